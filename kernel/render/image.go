@@ -1,0 +1,63 @@
+package render
+
+import (
+	"bytes"
+	"encoding/base64"
+	"fmt"
+	"image"
+	"image/png"
+
+	"piclab/plots"
+	"piclab/stdlib/display/plain"
+)
+
+const (
+	cssDPI   = 96
+	density  = 2    // device pixels drawn for each CSS pixel of a figure
+	maxSide  = 2048 // an image with a longer side is sampled down
+	showSide = 1024 // CSS pixels
+)
+
+func figure(f *plots.Figure) (Bundle, error) {
+	img, err := f.Image(cssDPI * density)
+	if err != nil {
+		return Bundle{}, err
+	}
+	size := img.Bounds().Size().Div(density)
+	return withPNG(plain.Text(f), img, Size{size.X, size.Y})
+}
+
+func describe(r image.Rectangle) string {
+	return fmt.Sprintf("<image of %d × %d pixels>", r.Dx(), r.Dy())
+}
+
+func picture(img image.Image) (Bundle, error) {
+	r := img.Bounds()
+	name := describe(r)
+	if r.Dx() <= 0 || r.Dy() <= 0 {
+		return text(name), nil
+	}
+	step := (max(r.Dx(), r.Dy())-1)/maxSide + 1
+	if step > 1 {
+		name = fmt.Sprintf("%s (one pixel in %d is shown along each side)", name, step)
+		small := image.NewNRGBA(image.Rect(0, 0, (r.Dx()-1)/step+1, (r.Dy()-1)/step+1))
+		for y := range small.Rect.Dy() {
+			for x := range small.Rect.Dx() {
+				small.Set(x, y, img.At(r.Min.X+x*step, r.Min.Y+y*step))
+			}
+		}
+		img, r = small, small.Rect
+	}
+	shrink := (max(r.Dx(), r.Dy())-1)/showSide + 1
+	return withPNG(name, img, Size{max(1, r.Dx()/shrink), max(1, r.Dy()/shrink)})
+}
+
+func withPNG(name string, img image.Image, size Size) (Bundle, error) {
+	var file bytes.Buffer
+	if err := png.Encode(&file, img); err != nil {
+		return Bundle{}, fmt.Errorf("cannot display %s: %w", name, err)
+	}
+	b := text(name).with(PNG, base64.StdEncoding.EncodeToString(file.Bytes()))
+	b.Metadata[PNG] = size
+	return b, nil
+}

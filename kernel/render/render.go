@@ -1,0 +1,121 @@
+package render
+
+import (
+	"fmt"
+	"image"
+	"reflect"
+	"strings"
+
+	"gonum.org/v1/plot"
+
+	"piclab/plots"
+	"piclab/stdlib/display/plain"
+	"piclab/stdlib/display/sink"
+)
+
+// The MIME types that a Bundle may hold.
+const (
+	Plain    = "text/plain"
+	HTML     = "text/html"
+	Markdown = "text/markdown"
+	LaTeX    = "text/latex"
+	PNG      = "image/png"
+)
+
+// maxMarkup bounds Markdown, LaTeX and HTML, which cannot be abbreviated.
+const maxMarkup = 16 << 20
+
+// Bundle is a value in each form that suits it. It marshals as the data and metadata of a Jupyter
+// message or a notebook's output.
+type Bundle struct {
+	// Data holds the forms by MIME type, and always has Plain. PNG is in base 64.
+	Data map[string]string `json:"data"`
+	// Metadata holds the size at which to show a PNG. It is never nil.
+	Metadata map[string]Size `json:"metadata"`
+}
+
+// Size is the size of an image on the page, in CSS pixels.
+type Size struct {
+	Width  int `json:"width"`
+	Height int `json:"height"`
+}
+
+// Text returns the plain-text form.
+func (b Bundle) Text() string { return b.Data[Plain] }
+
+// Value renders v. It fails, and never panics, if v is a figure that cannot be drawn, is markup
+// that is too long, or has a method that panics.
+func Value(v any) (b Bundle, err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			b, err = Bundle{}, fmt.Errorf("cannot display %T: panic: %s", v, plain.Text(r))
+		}
+	}()
+	if r := reflect.ValueOf(v); r.Kind() == reflect.Pointer && r.IsNil() {
+		return text("<nil>"), nil
+	}
+	switch v := v.(type) {
+	case sink.Markdown:
+		return markup(Markdown, string(v), string(v))
+	case sink.HTML:
+		return markup(HTML, string(v), string(v))
+	case sink.LaTeX:
+		return markup(LaTeX, delimit(string(v)), string(v))
+	case *plots.Figure:
+		return figure(v)
+	case *plot.Plot:
+		return figure(plots.From(v))
+	case image.Image:
+		return picture(v)
+	}
+	if t, ok := plain.Table(v); ok {
+		return text(t.String()).with(HTML, tableHTML(t)), nil
+	}
+	return text(plain.Text(v)), nil
+}
+
+// Text returns only the plain-text form of v. It draws nothing.
+func Text(v any) string {
+	switch v := v.(type) {
+	case *plot.Plot:
+		if v != nil {
+			return plain.Text(plots.From(v))
+		}
+	case image.Image:
+		if r := reflect.ValueOf(v); r.Kind() != reflect.Pointer || !r.IsNil() {
+			return describe(v.Bounds())
+		}
+	}
+	return plain.Text(v)
+}
+
+func text(s string) Bundle {
+	return Bundle{Data: map[string]string{Plain: s}, Metadata: map[string]Size{}}
+}
+
+func (b Bundle) with(mime, data string) Bundle {
+	b.Data[mime] = data
+	return b
+}
+
+func markup(mime, data, source string) (Bundle, error) {
+	if len(data) > maxMarkup {
+		return Bundle{}, fmt.Errorf("cannot display %d bytes of %s: the limit is %d; write it to a file instead",
+			len(data), mime, maxMarkup)
+	}
+	return text(plain.Text(source)).with(mime, data), nil
+}
+
+// delimit makes a bare formula into displayed mathematics.
+func delimit(formula string) string {
+	s := strings.TrimSpace(formula)
+	if strings.HasPrefix(s, `\[`) || strings.HasPrefix(s, `\(`) || strings.Contains(strings.ReplaceAll(s, `\$`, ""), "$") {
+		return s
+	}
+	for _, env := range []string{"equation", "align}", "align*", "gather}", "gather*", "multline", "eqnarray"} {
+		if strings.HasPrefix(s, `\begin{`+env) {
+			return s
+		}
+	}
+	return "$$" + s + "$$"
+}

@@ -1,0 +1,2 @@
+// Package plots draws figures fit for a paper, on gonum/plot.
+package plots
