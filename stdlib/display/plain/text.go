@@ -71,7 +71,7 @@ func (w *walker) full() bool { return w.Len() >= w.room }
 
 func (w *walker) text(s string) { w.WriteString(Shorten(s, min(stringBytes, w.room))) }
 
-func (w *walker) more(n int) { fmt.Fprintf(w, "…(%d more)…", n) }
+func (w *walker) more(n int) { fmt.Fprintf(&w.Builder, "…(%d more)…", n) }
 
 func (w *walker) value(v reflect.Value, depth int) {
 	switch {
@@ -119,7 +119,7 @@ func (w *walker) value(v reflect.Value, depth int) {
 			w.text(v.Type().String())
 		}
 	default:
-		fmt.Fprint(w, v)
+		fmt.Fprint(&w.Builder, v)
 	}
 }
 

@@ -1,0 +1,28 @@
+package plots_test
+
+import (
+	"fmt"
+	"math"
+
+	"piclab/plots"
+)
+
+func ExampleFigure_PowerLaw() {
+	dx, err := []float64{0.1, 0.2, 0.4}, []float64{0.003, 0.012, 0.048}
+	fmt.Println(plots.New().PowerLaw("midpoint", dx, err).XLabel("Δx").YLabel("error"))
+	// Output: <figure: x: Δx; y: error; midpoint, slope 2.00>
+}
+
+func ExampleFigure_Arrows() {
+	area := plots.Area{XMin: -math.Pi, XMax: math.Pi, YMin: -math.Pi, YMax: math.Pi}
+	u := area.Sample(16, func(x, y float64) float64 { return -y })
+	v := area.Sample(16, func(x, y float64) float64 { return x })
+	speed := plots.ColorScale{Label: "speed"}
+	fmt.Println(plots.New().Heatmap(area.Sample(64, math.Hypot), area, speed).Arrows(u, v, area).Equal())
+	// Output: <figure: longest arrow: 4.17>
+}
+
+func ExampleFigure_Err() {
+	fmt.Println(plots.New().Line("energy", []float64{0, 1}, []float64{1, 0}).LogY().Err())
+	// Output: plots: cannot draw the figure: series "energy" has y[1] = 0, which a logarithmic axis cannot show
+}

@@ -1,0 +1,83 @@
+package plots
+
+import (
+	"image"
+	"math"
+	"sort"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"piclab/plots/internal/canvas"
+)
+
+// Heatmap fills the area with the colours of a field, and adds a colour bar.
+func (f *Figure) Heatmap(z [][]float64, area Area, scale ColorScale) *Figure {
+	g, err := newField("the heat map", z, area)
+	if err != nil {
+		return f.fail(err)
+	}
+	bar, err := newColorBar(scale, emptySpan().with(g.values...))
+	if err != nil {
+		return f.fail(err)
+	}
+	return f.heatmap(g, bar)
+}
+
+func (f *Figure) heatmap(g field, bar *colorBar) *Figure {
+	return f.each(func(f *Figure) {
+		f.cover("the heat map", g.area)
+		f.setScale(bar)
+		f.plot.Add(heatmap{g, bar})
+	})
+}
+
+type heatmap struct {
+	field
+	bar *colorBar
+}
+
+func (h heatmap) Plot(c draw.Canvas, p *plot.Plot) {
+	columns, across := pixels(p.X, h.nx, h.area.XMin, h.area.XMax)
+	rows, up := pixels(p.Y, h.ny, h.area.YMin, h.area.YMax)
+	if len(columns) == 0 || len(rows) == 0 {
+		return
+	}
+	r := vg.Rectangle{Min: vg.Point{X: c.X(across.lo), Y: c.Y(up.lo)}, Max: vg.Point{X: c.X(across.hi), Y: c.Y(up.hi)}}
+	if isProbe(c) {
+		c.DrawImage(r, nil)
+		return
+	}
+	img := image.NewRGBA(image.Rect(0, 0, len(columns), len(rows)))
+	for y, j := range rows {
+		for x, i := range columns {
+			img.SetRGBA(x, len(rows)-1-y, h.bar.color(h.at(i, j)))
+		}
+	}
+	c.DrawImage(r, canvas.Cells{RGBA: img})
+	outline(c, c.Rectangle, frameLine)
+}
+
+// pixels divides the visible part of n cells from lo to hi into equal pixels. It returns the cell
+// of each pixel, and the share of the axis that they cover.
+func pixels(a plot.Axis, n int, lo, hi float64) (cells []int, covered span) {
+	const most = 2048
+	ends := emptySpan().with(a.Norm(lo), a.Norm(hi))
+	covered = span{max(0, ends.lo), min(1, ends.hi)}
+	if covered.lo >= covered.hi {
+		return nil, covered
+	}
+	count := min(n, most)
+	if isLog(a.Scale) || covered != ends {
+		count = max(count, 1024)
+	}
+	direction := math.Copysign(1, a.Norm(hi)-a.Norm(lo))
+	for k := range count {
+		t := covered.lo + (float64(k)+0.5)/float64(count)*(covered.hi-covered.lo)
+		cells = append(cells, sort.Search(n-1, func(i int) bool {
+			return direction*(a.Norm(lo+float64(i+1)/float64(n)*(hi-lo))-t) > 0
+		}))
+	}
+	return cells, covered
+}

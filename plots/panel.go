@@ -1,0 +1,163 @@
+package plots
+
+import (
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"piclab/plots/internal/canvas"
+	"piclab/plots/internal/typeset"
+)
+
+// margins is the room needed on each side of an area.
+type margins struct{ left, right, bottom, top vg.Length }
+
+// panel is one set of axes on its way to the page. Gonum draws its ticks and plotters; the title,
+// axis labels, legend and colour bar are placed here, so that the data of all panels line up.
+type panel struct {
+	source     *Figure
+	plot       plot.Plot // a copy, with its ranges and ticks settled
+	background color.Color
+	entries    []*series // of its own legend
+	bar        *colorBar // its own
+
+	size                  vg.Point // of the data area
+	ticks, all            margins  // the room for the tick labels, and for everything
+	title, xLabel, yLabel string   // wrapped
+	legend                legendBox
+	legendAt              vg.Point // from the corner of the data area
+	legendBelow           bool
+}
+
+func newPanel(f *Figure) (*panel, error) {
+	p := &panel{source: f, plot: *f.Plot(), entries: f.legend(), bar: f.scale}
+	q := &p.plot
+	p.background, q.BackgroundColor = q.BackgroundColor, nil
+	q.Title.Text, q.X.Label.Text, q.Y.Label.Text = "", "", ""
+	for _, style := range []*text.Style{
+		&q.Title.TextStyle, &q.Legend.TextStyle, &q.X.Label.TextStyle, &q.Y.Label.TextStyle, &q.X.Tick.Label, &q.Y.Tick.Label,
+	} {
+		if plain, ok := style.Handler.(text.Plain); ok {
+			style.Handler = typeset.Handler{Plain: plain}
+		}
+	}
+	if err := f.x.settle(&q.X); err != nil {
+		return nil, err
+	}
+	return p, f.y.settle(&q.Y)
+}
+
+// aspect returns the height of the data area over its width.
+func (p *panel) aspect() vg.Length {
+	if p.source.equal {
+		return vg.Length((p.plot.Y.Max - p.plot.Y.Min) / (p.plot.X.Max - p.plot.X.Min))
+	}
+	return 0.74
+}
+
+const labelGap = 3
+
+func height(style text.Style, txt string) vg.Length {
+	if txt == "" {
+		return 0
+	}
+	return style.Height(txt) + labelGap
+}
+
+// measure fits the data area into the room given, and finds the margins that it then needs.
+func (p *panel) measure(room vg.Point) {
+	p.size = room
+	if a := p.aspect(); p.source.equal {
+		p.size = vg.Point{X: max(1, min(room.X, room.Y/a)), Y: max(1, min(room.Y, room.X*a))}
+	}
+	q, from := &p.plot, p.source.plot
+	q.X.Tick.Marker, q.Y.Tick.Marker = from.X.Tick.Marker, from.Y.Tick.Marker
+	q.X.Tick.Marker, q.Y.Tick.Marker = chooseTicks(q.X, p.size.X, true), chooseTicks(q.Y, p.size.Y, false)
+	for range 3 { // gonum's padding depends a little on the size of the canvas
+		outer := p.outer(vg.Point{})
+		data := q.DataCanvas(draw.Canvas{Rectangle: outer})
+		p.ticks = margins{data.Min.X - outer.Min.X, outer.Max.X - data.Max.X, data.Min.Y - outer.Min.Y, outer.Max.Y - data.Max.Y}
+	}
+	p.title = typeset.Wrap(q.Title.TextStyle, from.Title.Text, room.X+16)
+	p.xLabel = typeset.Wrap(q.X.Label.TextStyle, from.X.Label.Text, room.X+16)
+	p.yLabel = typeset.Wrap(q.Y.Label.TextStyle, from.Y.Label.Text, room.Y+16)
+	p.all = p.ticks
+	p.all.left += height(q.Y.Label.TextStyle, p.yLabel)
+	p.all.bottom += height(q.X.Label.TextStyle, p.xLabel) + 2
+	p.all.top = max(p.all.top, 5, height(q.Title.TextStyle, p.title)+2)
+	p.all.right = max(p.all.right, 3)
+	if p.bar != nil {
+		p.all.right = max(p.all.right, p.bar.width(p.size.Y))
+	}
+	if p.legendBelow {
+		p.legend = flatLegend(p.entries, q.Legend.TextStyle, room.X+24)
+		p.all.bottom += p.legend.size.Y + labelGap
+		p.legendAt = vg.Point{X: (p.size.X - p.legend.size.X) / 2, Y: -p.all.bottom}
+	}
+}
+
+// outer returns the canvas on which gonum puts the corner of the data area at a given point.
+func (p *panel) outer(at vg.Point) vg.Rectangle {
+	return vg.Rectangle{
+		Min: at.Sub(vg.Point{X: p.ticks.left, Y: p.ticks.bottom}),
+		Max: at.Add(p.size).Add(vg.Point{X: p.ticks.right, Y: p.ticks.top}),
+	}
+}
+
+// rehearse draws the panel on a probe, which checks every position and shows where the legend can
+// go. It reports whether the legend has had to move out of the axes.
+func (p *panel) rehearse() (moved bool, err error) {
+	area := vg.Rectangle{Max: p.size}
+	probe := canvas.NewProbe(area)
+	p.plot.Draw(draw.Canvas{Canvas: probe, Rectangle: p.outer(area.Min)})
+	if probe.Err() != nil || len(p.entries) == 0 || p.legendBelow {
+		return false, probe.Err()
+	}
+	for columns := 1; columns <= min(2, len(p.entries)); columns++ {
+		p.legend = newLegend(p.entries, p.plot.Legend.TextStyle, columns, p.size.X)
+		var free bool
+		if p.legendAt, free = p.legend.place(area, probe); free {
+			return false, nil
+		}
+	}
+	p.legendBelow = true
+	return true, nil
+}
+
+func isProbe(c vg.Canvas) bool {
+	for {
+		switch inner := c.(type) {
+		case draw.Canvas:
+			c = inner.Canvas
+		case *canvas.Probe:
+			return true
+		default:
+			return false
+		}
+	}
+}
+
+// draw puts the lower left corner of the data area at a point.
+func (p *panel) draw(c draw.Canvas, at vg.Point) {
+	q, outer, middle := &p.plot, p.outer(at), at.Add(p.size.Scale(0.5))
+	if p.background != nil && p.background != color.White {
+		c.SetColor(p.background)
+		c.Fill(outer.Path())
+	}
+	q.Draw(draw.Canvas{Canvas: c.Canvas, Rectangle: outer})
+	style := q.Title.TextStyle
+	centred(c, style, vg.Point{X: middle.X, Y: at.Y + p.size.Y + labelGap + 1 + style.Height(p.title)/2}, false, p.title)
+	style = q.X.Label.TextStyle
+	centred(c, style, vg.Point{X: middle.X, Y: outer.Min.Y - labelGap - 1 - style.Height(p.xLabel)/2}, false, p.xLabel)
+	style = q.Y.Label.TextStyle
+	centred(c, style, vg.Point{X: outer.Min.X - labelGap - style.Height(p.yLabel)/2, Y: middle.Y}, true, p.yLabel)
+	if p.bar != nil {
+		p.bar.draw(c, vg.Rectangle{Min: at, Max: at.Add(p.size)})
+	}
+	if len(p.entries) > 0 {
+		p.legend.draw(c, at.Add(p.legendAt), !p.legendBelow)
+	}
+}
