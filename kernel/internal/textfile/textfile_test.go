@@ -1,0 +1,77 @@
+package textfile
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
+)
+
+func TestEveryEncodingReadsAlike(t *testing.T) {
+	const clean = "x := \"é λ 😀 \uFFFD\"\ny := 2\n"
+	for name, encoder := range map[string]transform.Transformer{
+		"UTF-8":    unicode.UTF8.NewEncoder(),
+		"UTF-16LE": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewEncoder(),
+		"UTF-16BE": unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder(),
+		"UTF-32LE": utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM).NewEncoder(),
+		"UTF-32BE": utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM).NewEncoder(),
+	} {
+		for _, mark := range []string{"", "\uFEFF"} {
+			for _, end := range []string{"\n", "\r\n", "\r"} {
+				saved, _, _ := transform.String(encoder, mark+strings.ReplaceAll(clean, "\n", end))
+				if got, err := Decode([]byte(saved)); got != clean {
+					t.Errorf("%s, mark %q, line end %q: got %q, %v", name, mark, end, got, err)
+				}
+			}
+		}
+	}
+}
+
+func TestDamageIsNamed(t *testing.T) {
+	for data, want := range map[string]string{
+		"a\nb := \"caf\xe9\"":         "line 2: byte 0xE9",
+		"\xff\xfea\x00b":              "truncated",
+		"\xff\xfe\n\x00\x00\xd8a\x00": "line 2 is not valid UTF-16",
+		"ELF\x00\x00":                 "byte 0x00",
+	} {
+		if _, err := Decode([]byte(data)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", data, err, want)
+		}
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	f.Add([]byte("\xff\xfea\x00\x3d\xd8\x00\xde"))
+	f.Add([]byte("\xef\xbb\xbfa\r\n"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if text, err := Decode(data); err == nil && !utf8.ValidString(text) {
+			t.Errorf("decoded to %q", text)
+		}
+	})
+}
+
+func TestWriteKeepsLinksAndPermissions(t *testing.T) {
+	dir := t.TempDir()
+	target, link := filepath.Join(dir, "target"), filepath.Join(dir, "link")
+	for _, err := range []error{os.WriteFile(target, []byte("old"), 0o600), os.Symlink(target, link), Writable(link), Write(link, []byte("new"))} {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	text, _ := Read(target)
+	info, _ := os.Stat(target)
+	entries, _ := os.ReadDir(dir)
+	if text != "new" || info.Mode().Perm() != 0o600 || len(entries) != 2 {
+		t.Errorf("the target holds %q with mode %v, among %v", text, info.Mode(), entries)
+	}
+	for _, path := range []string{dir, filepath.Join(dir, "absent", "file")} {
+		if err := Writable(path); err == nil || !strings.Contains(err.Error(), path) {
+			t.Errorf("%s: got %v", path, err)
+		}
+	}
+}
