@@ -1,0 +1,118 @@
+// Package page writes a notebook and its outputs as one HTML file that needs no network and no script.
+package page
+
+import (
+	"bytes"
+	_ "embed"
+	"fmt"
+	"html"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"piclab/kernel/notebook"
+	"piclab/kernel/output"
+	"piclab/kernel/render"
+)
+
+//go:embed page.css
+var style string
+
+// The policy keeps the page self-contained, whatever markup a cell has displayed.
+const head = `<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src data: 'unsafe-inline'">
+<title>%s</title>
+<style>
+%s</style>
+</head>
+<body>
+<main>
+`
+
+type page struct {
+	bytes.Buffer
+	dir string // against which the paths of images are resolved
+}
+
+// Render returns the page for a notebook that was read from path.
+func Render(nb *notebook.Notebook, path string) []byte {
+	p := &page{dir: filepath.Dir(path)}
+	p.printf(head, html.EscapeString(title(nb, path)), style)
+	for _, c := range nb.Cells {
+		switch c.Type {
+		case notebook.Markdown:
+			p.printf("<section class=\"prose\">\n%s</section>\n", p.markdown(string(c.Source), c))
+		case notebook.Raw:
+			p.printf("<pre class=\"raw\">\n%s</pre>\n", html.EscapeString(string(c.Source)))
+		case notebook.Code:
+			p.code(c)
+		}
+	}
+	p.printf("</main>\n</body>\n</html>\n")
+	return bytes.ToValidUTF8(p.Bytes(), []byte("\uFFFD"))
+}
+
+func (p *page) printf(format string, args ...any) { _, _ = fmt.Fprintf(p, format, args...) }
+
+var heading = regexp.MustCompile(`(?m)^# +(.+)$`)
+
+func title(nb *notebook.Notebook, path string) string {
+	for _, c := range nb.Cells {
+		if m := heading.FindStringSubmatch(string(c.Source)); m != nil && c.Type == notebook.Markdown {
+			return strings.TrimSpace(m[1])
+		}
+	}
+	return filepath.Base(path)
+}
+
+func (p *page) code(c *notebook.Cell) {
+	if strings.TrimSpace(string(c.Source)) == "" {
+		return
+	}
+	count := " "
+	if c.Count > 0 {
+		count = fmt.Sprint(c.Count)
+	}
+	p.printf("<section class=\"cell\">\n<span class=\"count\">[%s]</span>\n<pre class=\"source\"><code>%s</code></pre>\n", count, highlight(string(c.Source)))
+	for _, o := range c.Outputs {
+		p.printf("<div class=\"output\">%s</div>\n", p.output(o))
+	}
+	p.printf("</section>\n")
+}
+
+func (p *page) output(o notebook.Output) string {
+	data := o.Bundle.Data
+	switch {
+	case o.Err != nil:
+		return preformatted("error", strings.Join(output.Traceback(o.Err), "\n"))
+	case o.Kind == output.Stream:
+		return preformatted(string(o.Stream), o.Text)
+	case data[render.PNG] != "":
+		size := o.Bundle.Metadata[render.PNG]
+		return fmt.Sprintf(`<img alt="%s" width="%d" height="%d" src="data:image/png;base64,%s">`,
+			html.EscapeString(o.Bundle.Text()), size.Width, size.Height, data[render.PNG])
+	case data[render.HTML] != "":
+		return data[render.HTML]
+	case data[render.Markdown] != "":
+		return p.markdown(data[render.Markdown], nil)
+	case data[render.LaTeX] != "":
+		return p.markdown(data[render.LaTeX], nil)
+	}
+	return preformatted("value", o.Bundle.Text())
+}
+
+var (
+	colourCode  = regexp.MustCompile("\x1b\\[[0-9;?]*[A-Za-z]")
+	overwritten = regexp.MustCompile(`(?m)^.*\r([^\r\n])`)
+)
+
+// preformatted shows text as a terminal would leave it, without its colours.
+func preformatted(class, text string) string {
+	text = overwritten.ReplaceAllString(colourCode.ReplaceAllString(text, ""), "$1")
+	// A browser drops one line end after the tag.
+	return `<pre class="` + class + `">` + "\n" + html.EscapeString(strings.ReplaceAll(text, "\r", "")) + "</pre>"
+}
