@@ -1,6 +1,7 @@
 package table
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -36,8 +37,14 @@ func Number(v float64) Cell {
 }
 
 // Rounded returns a cell that shows v to the given number of significant digits.
+// Trailing zeros are dropped only when the text is exact, so 0.99999999 never
+// reads as 1.
 func Rounded(v float64, digits int) Cell {
-	return Cell{Text: strconv.FormatFloat(v, 'g', digits, 64), Value: v, Numeric: true}
+	text := strconv.FormatFloat(v, 'g', digits, 64)
+	if back, _ := strconv.ParseFloat(text, 64); back != v && digits > 0 {
+		text = strings.Replace(strings.TrimSuffix(fmt.Sprintf("%#.*g", digits, v), "."), ".e", "e", 1)
+	}
+	return Cell{Text: text, Value: v, Numeric: true}
 }
 
 // New returns a table with no rows.

@@ -21,3 +21,10 @@ func Example() {
 	// FLIP
 	// FLIP has no eigenvalue.
 }
+
+func ExampleRounded() {
+	for _, v := range []float64{1, 0.25, 0.99999999, 120.2, 1.0001e-9} {
+		fmt.Print(table.Rounded(v, 3).Text, " ")
+	}
+	// Output: 1 0.25 1.00 120 1.00e-09
+}
