@@ -1,0 +1,8 @@
+// Package grid holds uniform periodic grids, co-located or staggered, and the
+// fields on them.
+//
+// Cell (i, j, k) spans from Origin + dx (i, j, k) to the next such point. On a
+// co-located grid every velocity component sits at that corner, the node. On a
+// MAC grid component a sits at the centre of the cell's lower face along axis a.
+// Values are stored with i varying fastest.
+package grid

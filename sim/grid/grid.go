@@ -1,0 +1,137 @@
+package grid
+
+import (
+	"fmt"
+	"math"
+
+	"piclab/sim/geom"
+	"piclab/sim/internal/room"
+)
+
+// Staggering says where the velocity components sit.
+type Staggering int
+
+const (
+	Collocated Staggering = iota // all components at the nodes
+	MAC                          // each component at the centres of the faces normal to it
+)
+
+// String returns "co-located" or "MAC".
+func (s Staggering) String() string {
+	if s == MAC {
+		return "MAC"
+	}
+	return "co-located"
+}
+
+// MaxCells is the most cells that a grid may have.
+const MaxCells = 1 << 30
+
+// A Grid is the shape of a periodic grid of square cells. Make one with [New].
+type Grid struct {
+	dim        int
+	cells      [3]int
+	dx         float64
+	origin     geom.Vec
+	staggering Staggering
+}
+
+// New returns a grid over a 2D or 3D domain, with the given number of cells
+// along x. The other sides must hold a whole number of cells.
+func New(domain geom.Box, cells int, staggering Staggering) (Grid, error) {
+	if cells < 1 {
+		return Grid{}, fmt.Errorf("the grid has %d cells across; set Cells to a positive number, such as 64", cells)
+	}
+	if staggering != Collocated && staggering != MAC {
+		return Grid{}, fmt.Errorf("staggering %d is unknown; use grid.Collocated or grid.MAC", staggering)
+	}
+	size := domain.Size()
+	g := Grid{domain.Dim(), [3]int{1, 1, 1}, size[0] / float64(cells), domain.Min, staggering}
+	total := 1.0
+	for a := range g.dim {
+		if !size.Finite() || !(size[a] > 0) {
+			return Grid{}, fmt.Errorf("the domain runs from %v to %v; give it finite corners with Max above Min, as geom.Square(0, 1) has", domain.Min, domain.Max)
+		}
+		n := size[a] / g.dx
+		if !(math.Abs(n-math.Round(n)) <= 1e-9*n) {
+			return Grid{}, fmt.Errorf("with %d cells along x the domain is %.6g cells along %c; choose Cells so that every side is a whole number of cells", cells, n, "xyz"[a])
+		}
+		total *= math.Round(n)
+		g.cells[a] = int(math.Round(min(n, MaxCells)))
+	}
+	what := fmt.Sprintf("a %dD grid %d cells across", g.dim, cells)
+	if err := room.Check(total*8*float64(g.dim), "one field on "+what, "use fewer cells"); err != nil {
+		return Grid{}, err
+	}
+	if total > MaxCells {
+		return Grid{}, fmt.Errorf("%s has %.3g cells, and the limit is %d; use fewer cells", what, total, MaxCells)
+	}
+	return g, nil
+}
+
+// Dim returns 2 or 3.
+func (g Grid) Dim() int { return g.dim }
+
+// Cells returns the number of cells along each axis, with 1 for z in 2D.
+func (g Grid) Cells() [3]int { return g.cells }
+
+// Len returns the number of cells, which is also the number of values in one
+// component of a field.
+func (g Grid) Len() int { return g.cells[0] * g.cells[1] * g.cells[2] }
+
+// Dx returns the side of a cell.
+func (g Grid) Dx() float64 { return g.dx }
+
+// Staggering returns where the velocity components sit.
+func (g Grid) Staggering() Staggering { return g.staggering }
+
+// Domain returns the box that the grid covers.
+func (g Grid) Domain() geom.Box {
+	b := geom.Box{Min: g.origin, Max: g.origin}
+	for a := range g.dim {
+		b.Max[a] += g.dx * float64(g.cells[a])
+	}
+	return b
+}
+
+// Offset returns where a velocity component sits in its cell, in cells.
+func (g Grid) Offset(component int) geom.Vec {
+	var offset geom.Vec
+	for a := range g.dim {
+		if g.staggering == MAC && a != component {
+			offset[a] = 0.5
+		}
+	}
+	return offset
+}
+
+// Index returns where cell (i, j, k) is stored. Indices wrap round.
+func (g Grid) Index(i, j, k int) int {
+	return wrap(i, g.cells[0]) + g.cells[0]*(wrap(j, g.cells[1])+g.cells[1]*wrap(k, g.cells[2]))
+}
+
+func wrap(i, n int) int {
+	if uint(i) < uint(n) {
+		return i
+	}
+	return (i%n + n) % n
+}
+
+// Cell is the inverse of [Grid.Index].
+func (g Grid) Cell(index int) (i, j, k int) {
+	return index % g.cells[0], index / g.cells[0] % g.cells[1], index / (g.cells[0] * g.cells[1])
+}
+
+// Position returns where the value of a velocity component with the given index sits.
+func (g Grid) Position(component, index int) geom.Vec {
+	i, j, k := g.Cell(index)
+	return g.origin.Add(geom.Vec{float64(i), float64(j), float64(k)}.Add(g.Offset(component)).Scale(g.dx))
+}
+
+// String describes the grid, as in "64 × 64 MAC".
+func (g Grid) String() string {
+	if g.dim == 3 {
+		return fmt.Sprintf("%d × %d × %d %v", g.cells[0], g.cells[1], g.cells[2], g.staggering)
+	}
+	return fmt.Sprintf("%d × %d %v", g.cells[0], g.cells[1], g.staggering)
+}

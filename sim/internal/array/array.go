@@ -1,0 +1,129 @@
+// Package array is the storage and parallel arithmetic behind grid and particle
+// fields.
+package array
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"piclab/sim/internal/pool"
+	"piclab/sim/internal/vec"
+)
+
+// chunk is the length of one task. Sums are taken chunk by chunk, so they do not
+// depend on the number of threads.
+const chunk = 16384
+
+// An Array is some components of equal length. Its methods do not allocate, and
+// are not for use from two goroutines at once.
+type Array struct {
+	data [][]float64
+	job  job
+}
+
+// New returns an array of zeros.
+func New(components, n int) *Array {
+	a := &Array{data: make([][]float64, components)}
+	for c := range a.data {
+		a.data[c] = make([]float64, n)
+	}
+	a.job.results = make([]float64, components*pool.Chunks(n, chunk))
+	return a
+}
+
+// Data returns the components.
+func (a *Array) Data() [][]float64 { return a.data }
+
+// Len returns the length of a component.
+func (a *Array) Len() int { return len(a.data[0]) }
+
+// Zero sets a to zero.
+func (a *Array) Zero() { a.run(zero, 0, a) }
+
+// Set sets a to b.
+func (a *Array) Set(b *Array) { a.run(set, 0, b) }
+
+// Add sets a to a + k b.
+func (a *Array) Add(k float64, b *Array) { a.run(add, k, b) }
+
+// Scale sets a to k a.
+func (a *Array) Scale(k float64) { a.run(scale, k, a) }
+
+// Mul multiplies a by b, value by value.
+func (a *Array) Mul(b *Array) { a.run(mul, 0, b) }
+
+// Dot returns the sum of the products of a and b.
+func (a *Array) Dot(b *Array) float64 {
+	sum := 0.0
+	for _, part := range a.run(dot, 0, b) {
+		sum += part
+	}
+	return sum
+}
+
+// MaxAbs returns the largest magnitude, or NaN if any value is not finite.
+func (a *Array) MaxAbs() float64 {
+	top := 0.0
+	for _, part := range a.run(maxAbs, 0, a) {
+		top = max(top, part)
+	}
+	return top
+}
+
+type operation int
+
+const (
+	zero operation = iota
+	set
+	add
+	scale
+	mul
+	dot
+	maxAbs
+)
+
+type job struct {
+	op      operation
+	k       float64
+	a, b    [][]float64
+	results []float64 // one for each task
+}
+
+// run lets a b with one component stand for all of a's.
+func (a *Array) run(op operation, k float64, b *Array) []float64 {
+	if a.Len() != b.Len() || len(b.data) != len(a.data) && len(b.data) != 1 {
+		panic(fmt.Errorf("a field of %d × %d values cannot be combined with one of %d × %d; use fields of one simulation",
+			len(a.data), a.Len(), len(b.data), b.Len()))
+	}
+	j := &a.job
+	j.op, j.k, j.a, j.b = op, k, a.data, b.data
+	if a.Len() < chunk {
+		pool.Serial(len(j.results), j)
+	} else {
+		pool.Run(len(j.results), j)
+	}
+	return j.results
+}
+
+func (j *job) Do(_, task int) {
+	c := task % len(j.a)
+	lo, hi := pool.Chunk(len(j.a[0]), chunk, task/len(j.a))
+	a, b := j.a[c][lo:hi], j.b[c%len(j.b)][lo:hi]
+	switch j.op {
+	case zero:
+		clear(a)
+	case set:
+		copy(a, b)
+	case add:
+		floats.AddScaled(a, j.k, b)
+	case scale:
+		floats.Scale(j.k, a)
+	case mul:
+		floats.Mul(a, b)
+	case dot:
+		j.results[task] = floats.Dot(a, b)
+	case maxAbs:
+		j.results[task] = vec.Paths()[0].MaxAbs(a) // exact on every path
+	}
+}

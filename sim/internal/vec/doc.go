@@ -1,0 +1,14 @@
+// Package vec holds the inner loops of the transfers, each as portable Go and
+// as generated AVX2 and AVX-512 assembly.
+//
+// Particles pass through in batches of [Lanes]. Every quantity of a batch is a
+// [Row], so that arithmetic runs across particles and is the same for every
+// kernel width, dimension and set of modes. Only [Path.Fetch] and
+// [Path.Deposit] touch the grid.
+//
+// The assembly has no bounds checks. [Path.Locate] clamps every position, NaN
+// included, so the indices built from it stay inside the grid that its limits
+// describe.
+package vec
+
+//go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg vec

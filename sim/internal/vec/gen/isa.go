@@ -1,0 +1,178 @@
+package main
+
+import (
+	"math"
+
+	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// An isa is an instruction set. The methods in this file hide all that differs
+// between them.
+type isa struct {
+	name  string
+	width int // float64 values in a register
+}
+
+type (
+	vector = reg.VecVirtual
+	mem    = operand.Mem
+)
+
+func (v isa) wide() bool { return v.width == 8 }
+func (v isa) bytes() int { return 8 * v.width }
+
+func (v isa) vector() vector {
+	if v.wide() {
+		return b.ZMM()
+	}
+	return b.YMM()
+}
+
+func (v isa) vectors(n int) []vector {
+	list := make([]vector, n)
+	for i := range list {
+		list[i] = v.vector()
+	}
+	return list
+}
+
+// at addresses the ith vector after m.
+func (v isa) at(m mem, i int) mem { return m.Offset(i * v.bytes()) }
+
+func (v isa) load(m mem) vector {
+	r := v.vector()
+	b.VMOVUPD(m, r)
+	return r
+}
+
+func (v isa) broadcast(from operand.Op) vector {
+	r := v.vector()
+	b.VBROADCASTSD(from, r)
+	return r
+}
+
+// bits builds a constant from an immediate: a data symbol would need R15 in a plugin.
+func (v isa) bits(pattern uint64) vector {
+	g, x := b.GP64(), b.XMM()
+	b.MOVQ(operand.U64(pattern), g)
+	b.VMOVQ(g, x)
+	return v.broadcast(x)
+}
+
+func (v isa) constant(c float64) vector { return v.bits(math.Float64bits(c)) }
+
+func (v isa) param(name string) vector {
+	p, err := b.Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return v.broadcast(p.Addr)
+}
+
+func (v isa) floor(src, dst vector) {
+	const down = operand.U8(9)
+	if v.wide() {
+		b.VRNDSCALEPD(down, src, dst)
+	} else {
+		b.VROUNDPD(down, src, dst)
+	}
+}
+
+// storeInts truncates src and stores it as int32.
+func (v isa) storeInts(src vector, dst mem) {
+	if v.wide() {
+		b.VCVTTPD2DQ(src, src.AsY())
+		b.VMOVDQU(src.AsY(), dst)
+	} else {
+		b.VCVTTPD2DQY(src, src.AsX())
+		b.VMOVDQU(src.AsX(), dst)
+	}
+}
+
+// bySign returns a function that picks, lane by lane, by the sign bit of t.
+func (v isa) bySign(t vector) func(negative, positive vector) vector {
+	var mask reg.OpmaskVirtual
+	if v.wide() {
+		mask = b.K()
+		b.VPMOVQ2M(t, mask)
+	}
+	return func(negative, positive vector) vector {
+		r := v.vector()
+		if v.wide() {
+			b.VBLENDMPD(negative, positive, mask, r)
+		} else {
+			b.VBLENDVPD(t, negative, positive, r)
+		}
+		return r
+	}
+}
+
+// insert loads two values into the ith 128 bits of r. The first call clears the rest.
+func (v isa) insert(i int, from mem, r vector) {
+	switch {
+	case i == 0:
+		b.VMOVUPD(from, r.AsX())
+	case v.wide():
+		b.VINSERTF64X2(operand.U8(i), from, r, r)
+	default:
+		b.VINSERTF128(operand.U8(i), from, r, r)
+	}
+}
+
+// reduce folds the lanes of r into its first.
+func (v isa) reduce(r vector, fold func(...operand.Op)) reg.Register {
+	if v.wide() {
+		y := b.YMM()
+		b.VEXTRACTF64X4(operand.U8(1), r, y)
+		fold(y, r.AsY(), r.AsY())
+	}
+	x := b.XMM()
+	b.VEXTRACTF128(operand.U8(1), r.AsY(), x)
+	fold(x, r.AsX(), r.AsX())
+	b.VUNPCKHPD(r.AsX(), r.AsX(), x)
+	fold(x, r.AsX(), r.AsX())
+	return r.AsX()
+}
+
+func begin(name, signature string) {
+	b.TEXT(name, b.NOSPLIT, signature)
+	b.Pragma("noescape")
+}
+
+func end() {
+	b.VZEROUPPER()
+	b.RET()
+}
+
+func integer(name string) reg.Register { return b.Load(b.Param(name), b.GP64()) }
+func pointer(name string) mem          { return mem{Base: integer(name)} }
+
+func step(m mem, bytes int) { b.ADDQ(operand.I32(bytes), m.Base) }
+
+func clone(m mem) mem {
+	r := b.GP64()
+	b.LEAQ(m, r)
+	return mem{Base: r}
+}
+
+func loadInt32(m mem) reg.Register {
+	r := b.GP64()
+	b.MOVLQSX(m, r)
+	return r
+}
+
+func count(n int) reg.Register {
+	r := b.GP64()
+	b.MOVQ(operand.U32(n), r)
+	return r
+}
+
+// repeat runs body n times, for n of at least 1, and leaves n at zero.
+func repeat(label string, n reg.Register, body func()) {
+	b.Label(label)
+	body()
+	b.DECQ(n)
+	b.JNZ(operand.LabelRef(label))
+}

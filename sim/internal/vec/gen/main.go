@@ -1,0 +1,31 @@
+// Command gen writes the assembly of package vec. Each loop is written once,
+// over the vector width. It is a module of its own so that piclab does not
+// depend on avo.
+package main
+
+import "github.com/mmcloughlin/avo/build"
+
+// These mirror the constants of package vec.
+const (
+	lanes    = 64
+	rowBytes = (lanes + 8) * 8
+	maxWidth = 6
+)
+
+func main() {
+	build.ConstraintExpr("amd64")
+	for _, v := range []isa{{"AVX512", 8}, {"AVX2", 4}} {
+		v.locate()
+		v.index()
+		v.evaluate(1)
+		v.evaluate(2)
+		v.run()
+		v.fetch()
+		v.advance()
+		v.maxAbs()
+	}
+	for width := 2; width <= maxWidth; width++ {
+		deposit(width)
+	}
+	build.Generate()
+}
