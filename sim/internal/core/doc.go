@@ -1,0 +1,13 @@
+// Package core is the one transfer core: it owns the particles' positions and
+// their order in memory, and moves polynomial modes between them and a grid.
+//
+// A transfer is compiled into a [Plan] for a kernel and a set of modes. Plans
+// work on padded copies of the grid, so the inner loops never test for a
+// boundary: all that is known of boundaries is how the padding is filled before
+// a gather and folded after a scatter (pad.go).
+//
+// Particles are sorted into blocks, and blocks that could touch the same node
+// have different colours and never scatter at the same time (blocks.go). The
+// blocks depend on the grid alone, so every sum is taken in the same order on
+// any number of threads.
+package core

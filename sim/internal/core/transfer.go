@@ -1,0 +1,159 @@
+package core
+
+import (
+	"context"
+
+	"piclab/sim/internal/poly"
+	"piclab/sim/internal/pool"
+	"piclab/sim/internal/vec"
+)
+
+// Gather sets the particles' coefficients of each of the plan's modes from a
+// grid field. If ctx is cancelled it stops part way.
+func (c *Core) Gather(ctx context.Context, plan *Plan, modes []Vector, field Vector) {
+	j := &c.transfer
+	j.ctx, j.plan, j.modes, j.field = ctx, plan, modes, field
+	j.each(j.lineTasks(), (*transferJob).fill)
+	j.each(pool.Chunks(c.n, gatherChunk), (*transferJob).gather)
+	j.ctx = nil
+}
+
+// Scatter sets a grid field to the mass-weighted mean of the particles'
+// polynomials, and gridMass, unless it is empty, to the mass on each node. If ctx
+// is cancelled it leaves some particles out.
+func (c *Core) Scatter(ctx context.Context, plan *Plan, field, gridMass Vector, modes []Vector, mass []float64) {
+	j := &c.transfer
+	j.ctx, j.plan, j.modes, j.field, j.gridMass, j.mass = ctx, plan, modes, field, gridMass, mass
+	for _, j.colour = range c.blocks.colours {
+		if c.blocks.travelled > drift { // after Unmove, the blocks may not keep particles apart
+			j.phase = (*transferJob).scatter
+			pool.Serial(len(j.colour), j)
+		} else {
+			j.each(len(j.colour), (*transferJob).scatter)
+		}
+	}
+	j.each(j.lineTasks(), (*transferJob).fold)
+	j.ctx = nil
+}
+
+const (
+	gatherChunk = 64 * vec.Lanes
+	lineChunk   = 4096 // nodes in a task of fill or fold
+)
+
+type transferJob struct {
+	*Core
+	phase           func(j *transferJob, worker, task int)
+	ctx             context.Context
+	plan            *Plan
+	modes           []Vector
+	field, gridMass Vector
+	mass            []float64
+	colour          []int
+}
+
+func (j *transferJob) Do(worker, task int) { j.phase(j, worker, task) }
+
+func (j *transferJob) each(tasks int, phase func(j *transferJob, worker, task int)) {
+	j.phase = phase
+	j.run(tasks, j)
+}
+
+func (j *transferJob) lines() (count, perTask int) {
+	return j.pad.cells[1] * j.pad.cells[2], pool.Chunks(lineChunk, j.pad.cells[0])
+}
+
+func (j *transferJob) lineTasks() int { return pool.Chunks(j.lines()) }
+
+func (j *transferJob) fill(_, task int) {
+	count, perTask := j.lines()
+	lo, hi := pool.Chunk(count, perTask, task)
+	for a := range j.dim {
+		for line := lo; line < hi; line++ {
+			j.pad.fill(a, line, j.field[a])
+		}
+	}
+}
+
+func (j *transferJob) fold(_, task int) {
+	count, perTask := j.lines()
+	lo, hi := pool.Chunk(count, perTask, task)
+	for a := range j.dim {
+		for line := lo; line < hi; line++ {
+			j.pad.fold(a, line, j.field[a], j.gridMass[a])
+		}
+	}
+}
+
+// A worker is one thread's scratch space.
+type worker struct {
+	rows []vec.Row
+	at   vec.Indices
+}
+
+func (j *transferJob) worker(id int) *worker {
+	w := j.workers[id]
+	if w == nil || len(w.rows) < j.plan.rows {
+		w = &worker{rows: vec.NewRows(j.plan.rows)}
+		j.workers[id] = w
+	}
+	return w
+}
+
+// place finds a component's stencils for the batch that starts at p, and
+// evaluates the table along each axis. Axes that the component before it shares
+// are already done.
+func (j *transferJob) place(w *worker, p, component int, table *poly.Table) {
+	plan, rows, changed := j.plan, w.rows, false
+	for a := range j.dim {
+		axis := j.pad.axes[component][a]
+		if component > 0 && axis.Shift == j.pad.axes[component-1][a].Shift {
+			continue
+		}
+		j.path.Locate(&rows[plan.t], &rows[plan.first[a]], (*[vec.Lanes]float64)(j.x[a][p:p+vec.Lanes]), axis)
+		j.path.Evaluate(rows[plan.factors[a]:], &rows[plan.t], table)
+		changed = true
+	}
+	if changed {
+		j.path.Index(&w.at, &rows[plan.first[0]], &rows[plan.first[1]], &rows[plan.first[2]])
+	}
+}
+
+func (j *transferJob) gather(worker, task int) {
+	if cancelled(j.ctx) {
+		return
+	}
+	w, plan := j.worker(worker), j.plan
+	lo, hi := pool.Chunk(j.n, gatherChunk, task)
+	for p := lo; p < hi; p += vec.Lanes {
+		end := min(p+vec.Lanes, hi)
+		for a := range j.dim {
+			j.place(w, p, a, plan.basis.gather)
+			j.path.Fetch(w.rows[plan.nodes:], j.pad.values[a], &w.at, j.pad.stencil)
+			j.path.Run(w.rows, &plan.gather)
+			for m, row := range plan.modes {
+				copy(j.modes[m][a][p:end], w.rows[row][:])
+			}
+		}
+	}
+}
+
+func (j *transferJob) scatter(worker, task int) {
+	w, plan, block := j.worker(worker), j.plan, j.colour[task]
+	lo, hi := j.blocks.start[block], j.blocks.start[block+1]
+	for p := lo; p < hi; p += vec.Lanes {
+		if (p-lo)%gatherChunk == 0 && cancelled(j.ctx) {
+			return
+		}
+		end := min(p+vec.Lanes, hi)
+		copy(w.rows[plan.mass][:], j.mass[p:end])
+		for a := range j.dim {
+			for m, row := range plan.modes {
+				copy(w.rows[row][:], j.modes[m][a][p:end])
+			}
+			j.place(w, p, a, plan.basis.scatter)
+			j.path.Run(w.rows, &plan.scatter)
+			j.path.Deposit(j.pad.sums[a], w.rows[plan.nodes:], &w.at, end-p, j.pad.stencil)
+		}
+	}
+}

@@ -1,0 +1,61 @@
+package transfer
+
+import (
+	"piclab/sim/geom"
+	"piclab/sim/grid"
+)
+
+// Totals are the quantities that a transfer may conserve.
+type Totals struct {
+	Mass     float64
+	Momentum geom.Vec
+	// Angular is about the origin. On a periodic grid it is meaningful only while
+	// no particle's stencil crosses the boundary.
+	Angular geom.Vec
+	Energy  float64 // kinetic
+}
+
+// ParticleTotals returns the totals on the particles. Angular momentum and energy
+// include the modes (Ding 2019, eq. A.2).
+func (s *State) ParticleTotals() Totals {
+	var t Totals
+	for p, m := range s.mass.Component(0) {
+		v := s.V().At(p)
+		t.Mass += m
+		t.Momentum = t.Momentum.Add(v.Scale(m))
+		t.Angular = t.Angular.Add(s.Position(p).Cross(v).Scale(m))
+		for mode, degrees := range s.span.degrees {
+			for a := range s.dim {
+				c := s.vectors[mode][a][p]
+				moment := m * s.norm(p, a, degrees) * c
+				t.Energy += moment * c / 2
+				if degrees[0]+degrees[1]+degrees[2] == 1 {
+					r := geom.Vec{float64(degrees[0]), float64(degrees[1]), float64(degrees[2])}
+					t.Angular = t.Angular.Add(r.Cross(unit(a)).Scale(moment))
+				}
+			}
+		}
+	}
+	return t
+}
+
+// GridTotals returns the totals of a grid velocity, such as Old or New, with
+// GridMass. On a MAC grid the mass is the mean over the components.
+func (s *State) GridTotals(velocity *grid.Field) Totals {
+	var t Totals
+	for a := range s.dim {
+		for i, m := range s.gridMass.Component(a) {
+			v := velocity.Component(a)[i]
+			t.Mass += m / float64(s.dim)
+			t.Momentum[a] += m * v
+			t.Angular = t.Angular.Add(s.grid.Position(a, i).Cross(unit(a)).Scale(m * v))
+			t.Energy += m * v * v / 2
+		}
+	}
+	return t
+}
+
+func unit(axis int) (e geom.Vec) {
+	e[axis] = 1
+	return e
+}
