@@ -1,0 +1,115 @@
+// Package bench implements "piclab bench": it times a solver through the public
+// API, and prints the line that benchmarks/baseline/mpm.cpp prints.
+package bench
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"runtime"
+	"strings"
+	"time"
+
+	"piclab/sim/cases"
+	"piclab/sim/fluid"
+	"piclab/sim/transfer"
+)
+
+const usage = `usage: piclab bench mac [--dim 2|3] [--cells N] [--steps S] [--json]
+
+mac is the Taylor-Green vortex with APIC, on a MAC grid N cells across.
+By default D is 2, N is 256 (64 in 3D) and S is 100. Only the steps are timed.
+GOMAXPROCS sets the threads, and PICLAB_SIMD (avx512, avx2 or portable) the code path.`
+
+type options struct {
+	dim, cells, steps int
+	json              bool
+}
+
+// Run carries out the arguments that follow "piclab bench".
+func Run(ctx context.Context, args []string, stdout io.Writer) error {
+	o, err := parse(args)
+	if errors.Is(err, flag.ErrHelp) {
+		_, err = fmt.Fprintln(stdout, usage)
+		return err
+	}
+	if err != nil {
+		return fmt.Errorf("%w\n%s", err, usage)
+	}
+	setup := fluid.Setup{Case: cases.TaylorGreen(), Scheme: transfer.APIC(), Cells: o.cells}
+	if o.dim == 3 {
+		setup.Case = cases.TaylorGreen3D()
+	}
+	flow, err := fluid.NewContext(ctx, setup)
+	if err != nil {
+		return err
+	}
+	start := time.Now()
+	for range o.steps {
+		if err := flow.Step(ctx); err != nil {
+			return err
+		}
+	}
+	rate := float64(flow.Len()) * float64(o.steps) / max(time.Since(start), time.Nanosecond).Seconds()
+
+	// As in the baseline, the energy is Σ m|v|²/2, with no affine part.
+	_, velocities := flow.Particles()
+	size := setup.Case.Domain.Size()
+	mass := setup.Case.Density / float64(flow.Len())
+	for _, side := range size[:o.dim] {
+		mass *= side
+	}
+	energy := 0.0
+	for _, v := range velocities {
+		energy += mass * v.Dot(v) / 2
+	}
+	if o.json {
+		_, err = fmt.Fprintf(stdout, "{\"particles\":%d,\"particle_steps_per_second\":%.0f,\"kinetic_energy\":%.12e}\n", flow.Len(), rate, energy)
+	} else {
+		_, err = fmt.Fprintf(stdout, "%d particles, %d steps, %d threads, %s: %.1f million particle-steps a second, kinetic energy %.12e\n",
+			flow.Len(), o.steps, runtime.GOMAXPROCS(0), transfer.CodePath(), rate/1e6, energy)
+	}
+	return err
+}
+
+func parse(args []string) (options, error) {
+	var o options
+	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	flags.IntVar(&o.dim, "dim", 2, "")
+	flags.IntVar(&o.cells, "cells", 256, "")
+	flags.IntVar(&o.steps, "steps", 100, "")
+	flags.BoolVar(&o.json, "json", false, "")
+	var names []string
+	for {
+		if err := flags.Parse(args); err != nil {
+			return o, err
+		}
+		if flags.NArg() == 0 {
+			break
+		}
+		names, args = append(names, flags.Arg(0)), flags.Args()[1:]
+	}
+	given := false
+	flags.Visit(func(f *flag.Flag) { given = given || f.Name == "cells" })
+	if o.dim == 3 && !given {
+		o.cells = 64
+	}
+	switch name := strings.Join(names, " "); {
+	case name == "":
+		return o, errors.New("name the benchmark to run: mac")
+	case name == "mpm":
+		return o, errors.New("this build has no MPM solver, so it cannot run the mpm benchmark; use mac")
+	case name != "mac":
+		return o, fmt.Errorf("there is no benchmark %q; use mac", name)
+	case o.dim != 2 && o.dim != 3:
+		return o, fmt.Errorf("--dim is %d; use 2 or 3", o.dim)
+	case o.cells < 1:
+		return o, fmt.Errorf("--cells is %d; use at least 1", o.cells)
+	case o.steps < 1:
+		return o, fmt.Errorf("--steps is %d; use at least 1", o.steps)
+	}
+	return o, nil
+}

@@ -1,0 +1,125 @@
+package fluid
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"piclab/sim/converge"
+	"piclab/sim/geom"
+	"piclab/sim/grid"
+	"piclab/sim/internal/meter"
+	"piclab/sim/progress"
+)
+
+// The error norms of Ding 2019, §3.5.1. The L2 norms are root mean squares, over
+// faces or particles; the L∞ norms take the largest error in any component.
+const (
+	GridLinf     converge.Norm = "grid L∞"
+	GridL2       converge.Norm = "grid L2"
+	ParticleLinf converge.Norm = "particle L∞"
+	ParticleL2   converge.Norm = "particle L2"
+)
+
+var norms = []converge.Norm{GridLinf, GridL2, ParticleLinf, ParticleL2}
+
+var errInexact = errors.New("the case has no exact solution to measure errors against; set its Exact if its Velocity holds at all times, or use cases.TaylorGreen() or cases.ABC()")
+
+// Error returns the difference between the flow and the case's exact solution.
+// Grid values are compared where the faces are, not where they would move to.
+func (f *Flow) Error(norm converge.Norm) (float64, error) {
+	errs, err := f.errors(context.Background())
+	if err != nil {
+		return 0, err
+	}
+	if e, ok := errs[norm]; ok {
+		return e, nil
+	}
+	return 0, fmt.Errorf("%q is not a norm of a flow; use fluid.GridL2, GridLinf, ParticleL2 or ParticleLinf", norm)
+}
+
+func (f *Flow) errors(ctx context.Context) (map[converge.Norm]float64, error) {
+	if !f.setup.Case.Exact {
+		return nil, errInexact
+	}
+	var err error
+	exact := func(x geom.Vec) (v geom.Vec) {
+		if err != nil {
+			return v
+		}
+		if err = ctx.Err(); err != nil {
+			err = fmt.Errorf("measuring the error stopped: %w", err)
+		} else if v = f.setup.Case.Velocity(x, f.time); !v.Finite() {
+			err = fmt.Errorf("the case's Velocity at %s and t = %g is not finite; make it finite over the whole domain", f.place(x), f.time)
+		}
+		return v
+	}
+	onGrid := grid.NewField(f.grid).Fill(exact).Add(-1, f.system.New())
+	onParticles := f.system.V().Clone()
+	for p := range f.Len() {
+		onParticles.SetAt(p, onParticles.At(p).Sub(exact(f.system.Position(p))))
+	}
+	return map[converge.Norm]float64{
+		GridLinf:     onGrid.MaxAbs(),
+		GridL2:       math.Sqrt(onGrid.Dot(onGrid) / float64(f.grid.Len()*f.grid.Dim())),
+		ParticleLinf: onParticles.MaxAbs(),
+		ParticleL2:   math.Sqrt(onParticles.Dot(onParticles) / float64(f.Len())),
+	}, err
+}
+
+// Convergence runs the set-up for the case's Duration at each resolution, and
+// measures the four norms. The step shrinks with the cell; if the set-up has a Dt,
+// that is the step at its Cells.
+func Convergence(ctx context.Context, setup Setup, cells ...int) (*converge.Study, error) {
+	if err := converge.CheckCells(cells); err != nil {
+		return nil, err
+	}
+	if err := setup.check(); err != nil {
+		return nil, err
+	}
+	if !setup.Case.Exact {
+		return nil, errInexact
+	}
+	if setup.Dt > 0 && setup.Cells < 1 {
+		return nil, errors.New("the set-up has a Dt but no Cells; set Cells to the resolution that Dt is for")
+	}
+	duration := setup.Case.Duration
+	if duration == 0 {
+		duration = 1
+	}
+	cost := func(n int) float64 { return math.Pow(float64(n), float64(setup.Case.Domain.Dim()+1)) }
+	done, total := 0.0, 0.0
+	for _, n := range cells {
+		total += cost(n)
+	}
+	task := progress.Start(ctx, fmt.Sprintf("convergence of %v", setup.Scheme))
+	defer task.Finish()
+	ctx = meter.Study(ctx)
+
+	study := &converge.Study{Label: setup.label(), Cells: append([]int(nil), cells...)}
+	for _, norm := range norms {
+		study.Series = append(study.Series, converge.Series{Norm: norm, Errors: make([]float64, len(cells))})
+	}
+	// The finest goes first, so that a grid too large is refused before any waiting.
+	for i := len(cells) - 1; i >= 0; i-- {
+		n, one := cells[i], setup
+		one.Cells, one.Dt = n, setup.Dt*float64(setup.Cells)/float64(n)
+		flow, err := NewContext(ctx, one)
+		if err != nil {
+			return nil, err
+		}
+		var errs map[converge.Norm]float64
+		if err = flow.runUntil(ctx, duration, func(f float64) { task.Set((done + f*cost(n)) / total) }); err == nil {
+			errs, err = flow.errors(ctx)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("at %d cells: %w", n, err)
+		}
+		for _, series := range study.Series {
+			series.Errors[i] = errs[series.Norm]
+		}
+		study.Title, done = flow.name(), done+cost(n)
+	}
+	return study, nil
+}
