@@ -6,29 +6,35 @@ import (
 	"math"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Arrows draws the vector field with components u and v, at up to 24 points a side. The legend
-// gives the size of the longest arrow.
-func (f *Figure) Arrows(u, v [][]float64, area Area) *Figure {
+// Arrows draws the vector field with components u and v, at up to 24 points a side. If they are
+// staggered, v is interpolated to the points of u. The legend gives the size of the longest arrow.
+func (f *Figure) Arrows(u, v plotter.GridXYZ) *Figure {
 	var a arrows
 	var err error
-	if a.u, err = newField("the arrows' u", u, area); err != nil {
+	if a.u, err = newField("the arrows' u", u); err != nil {
 		return f.fail(err)
 	}
-	if a.v, err = newField("the arrows' v", v, area); err != nil {
+	if a.v, err = newField("the arrows' v", v); err != nil {
 		return f.fail(err)
 	}
-	if a.u.nx != a.v.nx || a.u.ny != a.v.ny {
-		return f.fail(fmt.Errorf("the arrows' u is %d × %d and their v is %d × %d", a.u.nx, a.u.ny, a.v.nx, a.v.ny))
+	apart := func(a, b, step float64) bool { return math.Abs(a-b) > step*1.001 }
+	p, q := a.u.area, a.v.area
+	if dx, dy := (p.XMax-p.XMin)/float64(a.u.nx), (p.YMax-p.YMin)/float64(a.u.ny); apart(p.XMin, q.XMin, dx) ||
+		apart(p.XMax, q.XMax, dx) || apart(p.YMin, q.YMin, dy) || apart(p.YMax, q.YMax, dy) {
+		return f.fail(fmt.Errorf("the arrows' u covers %+v but their v covers %+v", p, q))
 	}
 	a.stride = (max(a.u.nx, a.u.ny)-1)/24 + 1
-	a.visit(func(i, j int) { a.longest = max(a.longest, math.Hypot(a.u.at(i, j), a.v.at(i, j))) })
+	a.visit(func(i, j int) { a.longest = max(a.longest, math.Hypot(a.at(i, j))) })
 	return f.each(func(f *Figure) {
 		a.key = &series{name: fmt.Sprintf("longest arrow: %#.3g", a.longest), color: color.Black, arrow: true, guide: true}
-		f.cover("the arrows", a.u.area)
+		if f.scale == nil { // a staggered heat map would gain a white edge
+			f.cover("the arrows", a.u)
+		}
 		f.series = append(f.series, a.key)
 		f.plot.Add(a)
 	})
@@ -40,6 +46,8 @@ type arrows struct {
 	longest float64
 	key     *series
 }
+
+func (a arrows) at(i, j int) (u, v float64) { return a.u.Z(i, j), a.v.interpolate(a.u.X(i), a.u.Y(j)) }
 
 func (a arrows) visit(arrow func(i, j int)) {
 	for i := (a.u.nx - 1) % a.stride / 2; i < a.u.nx; i += a.stride {
@@ -57,7 +65,8 @@ func (a arrows) Plot(c draw.Canvas, p *plot.Plot) {
 	spacing := float64(a.stride) * min(math.Abs(float64(size.X))/float64(a.u.nx), math.Abs(float64(size.Y))/float64(a.u.ny))
 	nudge := 1e-4 * min((area.XMax-area.XMin)/float64(a.u.nx), (area.YMax-area.YMin)/float64(a.u.ny))
 	a.visit(func(i, j int) {
-		x, y, u, v := a.u.x(float64(i)), a.u.y(float64(j)), a.u.at(i, j), a.v.at(i, j)
+		x, y := a.u.X(i), a.u.Y(j)
+		u, v := a.at(i, j)
 		speed, at := math.Hypot(u, v), page(x, y)
 		if speed == 0 || !c.Contains(at) {
 			return

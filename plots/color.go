@@ -118,7 +118,8 @@ func (b *colorBar) shade(t float64) color.RGBA {
 			t = min(1, max(0, 0.5+(b.Min+t*(b.Max-b.Min))/(2*max(-b.Min, b.Max))))
 		}
 	}
-	t *= float64(len(stops) - 1)
+	const shades = 128 // finer steps cannot be seen, and make a PNG much larger
+	t = math.Round(t*shades) / shades * float64(len(stops)-1)
 	i := min(int(t), len(stops)-2)
 	from, to := rgb(stops[i]), rgb(stops[i+1])
 	mix := func(a, b uint8) uint8 { return uint8(float64(a) + (t-float64(i))*(float64(b)-float64(a)) + 0.5) }
@@ -177,10 +178,10 @@ func (b *colorBar) draw(c draw.Canvas, beside vg.Rectangle) {
 	if b.over {
 		top -= barWidth
 	}
-	const shades = 256
-	ramp := image.NewRGBA(image.Rect(0, 0, 1, shades))
-	for i := range shades {
-		ramp.SetRGBA(0, i, b.shade(1-float64(i)/(shades-1)))
+	const rows = 512
+	ramp := image.NewRGBA(image.Rect(0, 0, 1, rows))
+	for i := range rows {
+		ramp.SetRGBA(0, i, b.shade(1-(float64(i)+0.5)/rows))
 	}
 	c.DrawImage(vg.Rectangle{Min: vg.Point{X: left, Y: bottom}, Max: vg.Point{X: right, Y: top}}, canvas.Cells{RGBA: ramp})
 	foot := []vg.Point{{X: left, Y: bottom}, {X: (left + right) / 2, Y: beside.Min.Y}, {X: right, Y: bottom}}

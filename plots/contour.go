@@ -6,13 +6,14 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
 // Contours draws the lines along which a field equals each of the levels.
-func (f *Figure) Contours(z [][]float64, area Area, levels ...float64) *Figure {
-	g, err := newField("the contoured field", z, area)
+func (f *Figure) Contours(z plotter.GridXYZ, levels ...float64) *Figure {
+	g, err := newField("the contoured field", z)
 	if err == nil {
 		err = checkValues("the contoured field", "levels", levels)
 	}
@@ -23,7 +24,7 @@ func (f *Figure) Contours(z [][]float64, area Area, levels ...float64) *Figure {
 		return f.fail(err)
 	}
 	return f.each(func(f *Figure) {
-		f.cover("the contoured field", g.area)
+		f.cover("the contoured field", g)
 		f.plot.Add(contours{g, slices.Clone(levels), draw.LineStyle{Color: color.Black, Width: 0.6}})
 	})
 }
@@ -69,14 +70,14 @@ func (g field) trace(level float64, segment func(a, b [2]float64)) {
 			n, sum := 0, 0.0
 			for k, p := range corners[:4] {
 				q := corners[k+1]
-				a, b := g.at(i+p[0], j+p[1])-level, g.at(i+q[0], j+q[1])-level
+				a, b := g.Z(i+p[0], j+p[1])-level, g.Z(i+q[0], j+q[1])-level
 				if sum += a; (a > 0) != (b > 0) {
 					t := a / (a - b)
 					cuts[n] = [2]float64{g.x(float64(i+p[0]) + t*float64(q[0]-p[0])), g.y(float64(j+p[1]) + t*float64(q[1]-p[1]))}
 					n++
 				}
 			}
-			if n == 4 && (sum > 0) != (g.at(i, j) > level) { // a saddle that cuts off the first corner
+			if n == 4 && (sum > 0) != (g.Z(i, j) > level) { // a saddle that cuts off the first corner
 				cuts = [4][2]float64{cuts[3], cuts[0], cuts[1], cuts[2]}
 			}
 			for k := 0; k < n; k += 2 {

@@ -18,7 +18,7 @@ func ExampleFigure_Arrows() {
 	u := area.Sample(16, func(x, y float64) float64 { return -y })
 	v := area.Sample(16, func(x, y float64) float64 { return x })
 	speed := plots.ColorScale{Label: "speed"}
-	fmt.Println(plots.New().Heatmap(area.Sample(64, math.Hypot), area, speed).Arrows(u, v, area).Equal())
+	fmt.Println(plots.New().Heatmap(area.Sample(64, math.Hypot), speed).Arrows(u, v).Equal())
 	// Output: <figure: longest arrow: 4.17>
 }
 

@@ -1,73 +1,151 @@
 package plots
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+
+	"gonum.org/v1/plot/plotter"
+
+	"piclab/sim/grid"
 )
 
-// Area is the rectangle that a field covers. A field z has z[i][j] at the centre of the ith cell
-// along x and the jth along y. The zero Area puts z[i][j] at (i, j).
+// Area is a rectangle over which to lay a field of your own. The zero Area puts the centres of the
+// cells at 0, 1, 2 and so on.
 type Area struct{ XMin, XMax, YMin, YMax float64 }
 
 const maxCells = 1 << 24
 
-// Sample returns f at the centres of n × n cells of the area, as a field.
-// It returns nil, which no figure accepts, unless n is from 1 to 4096.
-func (a Area) Sample(n int, f func(x, y float64) float64) [][]float64 {
-	if n < 1 || n > 4096 {
-		return nil
+// Sample returns the field of f at the centres of n × n cells of the area.
+func (a Area) Sample(n int, f func(x, y float64) float64) plotter.GridXYZ {
+	g := a.divide(n, n)
+	if g.err == nil && f == nil {
+		g.err = errors.New("is sampled from a nil function")
 	}
-	g := field{area: a.orIndices(n, n), nx: n, ny: n}
-	z := make([][]float64, n)
-	for i := range z {
-		z[i] = make([]float64, n)
-		for j := range z[i] {
-			z[i][j] = f(g.x(float64(i)), g.y(float64(j)))
-		}
+	if g.err == nil {
+		g.fill(func(i, j int) float64 { return f(g.X(i), g.Y(j)) })
 	}
-	return z
+	return g
 }
 
-func (a Area) orIndices(nx, ny int) Area {
+// Values returns the field that has z[i][j] in the ith cell of the area along x, and the jth along y.
+func (a Area) Values(z [][]float64) plotter.GridXYZ {
+	if len(z) == 0 {
+		return a.divide(0, 0)
+	}
+	if i := slices.IndexFunc(z, func(row []float64) bool { return len(row) != len(z[0]) }); i >= 0 {
+		return field{err: fmt.Errorf("is ragged: z[0] has %d values and z[%d] has %d", len(z[0]), i, len(z[i]))}
+	}
+	g := a.divide(len(z), len(z[0]))
+	if g.err == nil {
+		g.values = slices.Concat(z...)
+	}
+	return g
+}
+
+// divide returns a field that has no values yet.
+func (a Area) divide(nx, ny int) field {
+	if nx < 1 || ny < 1 || nx > maxCells/ny {
+		return field{err: fmt.Errorf("has %d × %d values; it needs from 1 to %d in all", nx, ny, maxCells)}
+	}
 	if a == (Area{}) {
-		return Area{-0.5, float64(nx) - 0.5, -0.5, float64(ny) - 0.5}
+		a = Area{-0.5, float64(nx) - 0.5, -0.5, float64(ny) - 0.5}
 	}
-	return a
+	if w, h := a.XMax-a.XMin, a.YMax-a.YMin; !finite(w+h) || w <= 0 || h <= 0 {
+		return field{err: fmt.Errorf("cannot cover %+v: each Min must be below its Max", a)}
+	}
+	return field{area: a, nx: nx, ny: ny}
 }
 
-// field is a checked copy of a user's values.
+// field is values at the centres of equal cells.
 type field struct {
 	area   Area
 	nx, ny int
 	values []float64
+	axes   []string // the names of x and y, for a field from a simulation
+	err    error    // completes a sentence about the field
 }
 
-func newField(what string, z [][]float64, a Area) (field, error) {
-	if len(z) == 0 || len(z[0]) == 0 {
-		return field{}, fmt.Errorf("%s has no values (Area.Sample takes from 1 to 4096 cells a side)", what)
+func (g field) Dims() (columns, rows int) { return g.nx, g.ny }
+func (g field) Z(i, j int) float64        { return g.values[i*g.ny+j] }
+func (g field) X(i int) float64           { return g.x(float64(i)) }
+func (g field) Y(j int) float64           { return g.y(float64(j)) }
+
+func (g *field) fill(z func(i, j int) float64) {
+	g.values = make([]float64, g.nx*g.ny)
+	for k := range g.values {
+		g.values[k] = z(k/g.ny, k%g.ny)
 	}
-	g := field{nx: len(z), ny: len(z[0])}
-	if g.nx*g.ny > maxCells {
-		return field{}, fmt.Errorf("%s has %d × %d values; the limit is %d in all", what, g.nx, g.ny, maxCells)
+}
+
+// newField returns a checked copy of z.
+func newField(what string, z plotter.GridXYZ) (field, error) {
+	g := copyField(z)
+	if g.err != nil {
+		return g, fmt.Errorf("%s %w", what, g.err)
 	}
-	g.area = a.orIndices(g.nx, g.ny)
-	if w, h := g.area.XMax-g.area.XMin, g.area.YMax-g.area.YMin; !finite(w+h) || w <= 0 || h <= 0 {
-		return field{}, fmt.Errorf("%s cannot cover %+v: each Min must be below its Max", what, a)
+	if k := slices.IndexFunc(g.values, func(v float64) bool { return !finite(v) }); k >= 0 {
+		return g, fmt.Errorf("%s is %g at (%g, %g)", what, g.values[k], g.X(k/g.ny), g.Y(k%g.ny))
 	}
-	for i, row := range z {
-		if len(row) != g.ny {
-			return field{}, fmt.Errorf("%s is ragged: z[0] has %d values and z[%d] has %d", what, g.ny, i, len(row))
-		}
-		if err := checkValues(what, fmt.Sprintf("z[%d]", i), row); err != nil {
-			return field{}, err
-		}
-	}
-	g.values = slices.Concat(z...)
 	return g, nil
 }
 
-func (g field) at(i, j int) float64 { return g.values[i*g.ny+j] }
+func copyField(z plotter.GridXYZ) field {
+	var axes []string
+	switch z := z.(type) {
+	case nil:
+		return field{err: errors.New("is nil")}
+	case field:
+		return z
+	case grid.Samples:
+		if z.Size[2] > 1 {
+			return field{err: fmt.Errorf("has %d layers; choose one with its Slice method", z.Size[2])}
+		}
+		if len(z.Values) < z.Size[0]*z.Size[1] {
+			return field{err: fmt.Errorf("has %d values for a size of %v", len(z.Values), z.Size)}
+		}
+		axes = z.Axes[:2]
+	}
+	nx, ny := z.Dims()
+	if g := (Area{}).divide(nx, ny); g.err != nil {
+		return g
+	}
+	x, evenX := edges(nx, z.X)
+	y, evenY := edges(ny, z.Y)
+	if !evenX || !evenY {
+		return field{err: errors.New("is not evenly spaced in rising x and y")}
+	}
+	g := Area{x.lo, x.hi, y.lo, y.hi}.divide(nx, ny)
+	g.axes = axes
+	g.fill(z.Z)
+	return g
+}
+
+// edges returns the outer edges of n cells with the given centres, and whether the cells are equal.
+func edges(n int, centre func(int) float64) (span, bool) {
+	first, step := centre(0), 1.0
+	if n > 1 {
+		step = (centre(n-1) - first) / float64(n-1)
+	}
+	even := step > 0
+	for i := 0; i < n && even; i++ {
+		even = math.Abs(centre(i)-first-float64(i)*step) <= 1e-3*step
+	}
+	return span{first - step/2, first + (float64(n)-0.5)*step}, even
+}
+
+// interpolate returns the value at a point, bilinearly. Past the outer centres it is constant.
+func (g field) interpolate(x, y float64) float64 {
+	locate := func(v, lo, hi float64, n int) (below, above int, t float64) {
+		at := min(float64(n-1), max(0, (v-lo)/(hi-lo)*float64(n)-0.5))
+		return int(at), min(int(at)+1, n-1), at - math.Floor(at)
+	}
+	i0, i1, s := locate(x, g.area.XMin, g.area.XMax, g.nx)
+	j0, j1, t := locate(y, g.area.YMin, g.area.YMax, g.ny)
+	return (1-s)*((1-t)*g.Z(i0, j0)+t*g.Z(i0, j1)) + s*((1-t)*g.Z(i1, j0)+t*g.Z(i1, j1))
+}
 
 // x and y return the position of a cell's centre. An index need not be whole.
 func (g field) x(i float64) float64 {
@@ -77,24 +155,14 @@ func (g field) y(j float64) float64 {
 	return g.area.YMin + (j+0.5)/float64(g.ny)*(g.area.YMax-g.area.YMin)
 }
 
-// cover stretches the axes over an area.
-func (f *Figure) cover(what string, a Area) {
+// cover stretches the axes over a field. One from a simulation also names them and makes them equal.
+func (f *Figure) cover(what string, g field) {
+	if g.axes != nil {
+		f.equal = true
+		f.plot.X.Label.Text = cmp.Or(f.plot.X.Label.Text, g.axes[0])
+		f.plot.Y.Label.Text = cmp.Or(f.plot.Y.Label.Text, g.axes[1])
+	}
+	a := g.area
 	f.x.take(&f.plot.X, what, []float64{a.XMin, a.XMax}, false)
 	f.y.take(&f.plot.Y, what, []float64{a.YMin, a.YMax}, false)
-}
-
-// ColorScatter marks the points, each in the colour of its value, with a colour bar.
-func (f *Figure) ColorScatter(x, y, values []float64, scale ColorScale) *Figure {
-	if err := errors.Join(checkPoints("", x, y), checkValues("a series", "values", values)); err != nil {
-		return f.fail(err)
-	}
-	if len(values) != len(x) {
-		return f.fail(fmt.Errorf("a series has %d points and %d values to colour them", len(x), len(values)))
-	}
-	bar, err := newColorBar(scale, emptySpan().with(values...))
-	if err != nil {
-		return f.fail(err)
-	}
-	f.add(series{x: x, y: y, values: slices.Clone(values), scale: bar, color: grey, guide: true, radius: radiusFor(len(x))})
-	return f.each(func(f *Figure) { f.setScale(bar) })
 }

@@ -1,6 +1,7 @@
 package plots
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -48,7 +49,7 @@ func From(p *plot.Plot) *Figure {
 const maxPanels = 100
 
 // Panels arranges figures in rows of the given number of columns. A nil figure leaves a gap.
-// A colour bar or legend that is the same in every panel that has one is drawn once.
+// A colour bar, legend or axis label that the panels have in common is drawn once.
 func Panels(columns int, figures ...*Figure) *Figure {
 	f := &Figure{panels: slices.Clone(figures), columns: columns}
 	switch n := len(f.leaves()); {
@@ -101,11 +102,8 @@ func (f *Figure) each(change func(*Figure)) *Figure {
 func (f *Figure) Panel(i int) *Figure {
 	all := f.leaves()
 	if i < 0 || i >= len(all) {
-		err := fmt.Errorf("there is no panel %d: the figure has panels 0 to %d", i, len(all)-1)
-		if first := all[0]; first.err != nil {
-			return failed(first.err)
-		}
-		return failed(err)
+		f.fail(fmt.Errorf("there is no panel %d: the figure has panels 0 to %d", i, len(all)-1))
+		return failed(f.err)
 	}
 	return all[i]
 }
@@ -172,6 +170,13 @@ func (f *Figure) String() string {
 	if err := f.firstError(); err != nil {
 		return "<figure that cannot be drawn: " + err.Error() + ">"
 	}
+	if text := f.summary(); text != "" {
+		return "<figure: " + text + ">"
+	}
+	return "<figure>"
+}
+
+func (f *Figure) summary() string {
 	var parts []string
 	note := func(format, text string) {
 		if text != "" {
@@ -180,20 +185,22 @@ func (f *Figure) String() string {
 	}
 	if f.isGrid() {
 		note("%s", f.title)
-		note("%s panels", fmt.Sprint(len(f.leaves())))
-	} else {
-		p := f.Plot()
-		note("%s", p.Title.Text)
+		for _, p := range f.panels {
+			if p != nil {
+				note("[%s]", cmp.Or(p.summary(), "panel"))
+			}
+		}
+		return strings.Join(parts, " ")
+	}
+	p := f.Plot()
+	if note("%s", p.Title.Text); p.Title.Text == "" {
 		note("x: %s", p.X.Label.Text)
 		note("y: %s", p.Y.Label.Text)
-		for _, s := range f.legend() {
-			note("%s", s.name)
-		}
 	}
-	if len(parts) == 0 {
-		return "<figure>"
+	for _, s := range f.legend() {
+		note("%s", s.name)
 	}
-	return "<figure: " + strings.Join(parts, "; ") + ">"
+	return strings.Join(parts, "; ")
 }
 
 // firstError returns the first thing that went wrong in making the figure or a panel.

@@ -48,7 +48,7 @@ func find(img image.Image, c color.RGBA, limit int) (bounds image.Rectangle, n i
 const anywhere = math.MaxInt
 
 func TestBadInputIsExplained(t *testing.T) {
-	nan, square := math.NaN(), [][]float64{{0, 1}, {2, 3}}
+	nan, square := math.NaN(), plots.Area{}.Values([][]float64{{0, 1}, {2, 3}})
 	gonum := plot.New()
 	gonum.X.Min, gonum.X.Max, gonum.Y.Min, gonum.Y.Max = -1, 1, 0, 1
 	gonum.Add(plotter.NewFunction(math.Sqrt))
@@ -70,16 +70,16 @@ func TestBadInputIsExplained(t *testing.T) {
 		"over 1e300":                         plots.New().Line("", unit, []float64{-1e308, 1e308}),
 		"no series to style":                 plots.New().Dashed(),
 		"no style -1":                        plots.New().Style(-1),
-		"ragged":                             plots.New().Heatmap([][]float64{{1}, {}}, plots.Area{}, plots.ColorScale{}),
-		"z[1][0] = NaN":                      plots.New().Heatmap([][]float64{{1}, {nan}}, plots.Area{}, plots.ColorScale{}),
-		"from 1 to 4096":                     plots.New().Heatmap(plots.Area{}.Sample(1<<20, math.Max), plots.Area{}, plots.ColorScale{}),
-		"logarithmic colour scale":           plots.New().Heatmap(square, plots.Area{}, plots.ColorScale{Log: true}),
-		"Min must be below Max":              plots.New().Heatmap(square, plots.Area{}, plots.ColorScale{Min: 1}),
-		"each Min must be below":             plots.New().Contours(square, plots.Area{XMax: 1}, 1),
-		"levels":                             plots.New().Contours(square, plots.Area{}),
-		"one colour bar":                     plots.New().Heatmap(square, plots.Area{}, plots.ColorScale{}).ColorScatter(unit, unit, unit, plots.ColorScale{}),
+		"ragged":                             plots.New().Heatmap(plots.Area{}.Values([][]float64{{1}, {}}), plots.ColorScale{}),
+		"is NaN at (1, 0)":                   plots.New().Heatmap(plots.Area{}.Values([][]float64{{1}, {nan}}), plots.ColorScale{}),
+		"from 1 to 16777216":                 plots.New().Heatmap(plots.Area{}.Sample(1<<20, math.Max), plots.ColorScale{}),
+		"logarithmic colour scale":           plots.New().Heatmap(square, plots.ColorScale{Log: true}),
+		"Min must be below Max":              plots.New().Heatmap(square, plots.ColorScale{Min: 1}),
+		"each Min must be below":             plots.New().Contours(plots.Area{XMax: 1}.Sample(2, math.Max), 1),
+		"levels":                             plots.New().Contours(square),
+		"one colour bar":                     plots.New().Heatmap(square, plots.ColorScale{}).ColorScatter(unit, unit, unit, plots.ColorScale{}),
 		"1 values to colour":                 plots.New().ColorScatter(unit, unit, unit[:1], plots.ColorScale{}),
-		"their v is 1 × 2":                   plots.New().Arrows(square, square[:1], plots.Area{}),
+		"but their v covers":                 plots.New().Arrows(square, plots.Area{}.Sample(9, math.Max)),
 		"panel 1: a series has no points":    plots.Panels(2, plots.New(), plots.New().Line("", nil, nil)),
 		"panel 1: a series has y[0] = 0":     plots.Panels(2, plots.New(), plots.New().Line("", unit, unit).LogY()),
 		"columns, not 0":                     plots.Panels(0, plots.New()),
@@ -117,7 +117,7 @@ func TestAwkwardDataAreDrawn(t *testing.T) {
 
 func TestFirstIndexOfAFieldIsX(t *testing.T) {
 	area := plots.Area{XMin: 0, XMax: 2, YMin: 0, YMax: 2}
-	img := picture(t, plots.New().Heatmap([][]float64{{0, 1}, {2, 0.5}}, area, plots.ColorScale{}).Equal())
+	img := picture(t, plots.New().Heatmap(area.Values([][]float64{{0, 1}, {2, 0.5}}), plots.ColorScale{}).Equal())
 	const leftOfBar = 600
 	origin, _ := find(img, lowest, leftOfBar)
 	above, _ := find(img, middle, leftOfBar)
@@ -128,7 +128,7 @@ func TestFirstIndexOfAFieldIsX(t *testing.T) {
 }
 
 func TestZoomedHeatmapKeepsItsEdges(t *testing.T) {
-	f := plots.New().Heatmap([][]float64{{0}, {1}}, plots.Area{}, plots.ColorScale{}).XRange(0.4, 0.8).Size(5, 3)
+	f := plots.New().Heatmap(plots.Area{}.Values([][]float64{{0}, {1}}), plots.ColorScale{}).XRange(0.4, 0.8).Size(5, 3)
 	img := picture(t, f)
 	left, _ := find(img, lowest, 400)
 	if got := img.At(left.Min.X+39*left.Dx()/10, left.Min.Y+20); got != top {
@@ -201,7 +201,7 @@ func TestFigureKeepsItsOwnData(t *testing.T) {
 func TestContourOfAConeIsACircle(t *testing.T) {
 	area := plots.Area{XMin: -1, XMax: 1, YMin: -1, YMax: 1}
 	ring := func(f *plots.Figure) image.Image { return picture(t, f.XRange(-1, 1).YRange(-1, 1).Equal()) }
-	contour := ring(plots.New().Contours(area.Sample(64, math.Hypot), area, 0.6))
+	contour := ring(plots.New().Contours(area.Sample(64, math.Hypot), 0.6))
 	var x, y []float64
 	for a := 0.0; a < 6.3; a += 0.01 {
 		x, y = append(x, 0.6*math.Cos(a)), append(y, 0.6*math.Sin(a))

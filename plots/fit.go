@@ -3,7 +3,6 @@ package plots
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"gonum.org/v1/gonum/stat"
 )
@@ -39,24 +38,4 @@ func (f *Figure) Slope(slope, x0, y0, x1 float64) *Figure {
 	f.LogLog().add(guide("", []float64{x0, x1}, []float64{y0, y1}))
 	label := note{x: math.Sqrt(x0 * x1), y: math.Sqrt(y0) * math.Sqrt(y1), text: "slope " + fixed(slope, -1), below: slope > 0}
 	return f.each(func(f *Figure) { f.plot.Add(label) })
-}
-
-// fixed writes v with the given number of decimals, or with as many as it needs if that is negative.
-func fixed(v float64, decimals int) string {
-	s := fmt.Sprintf("%.*f", decimals, v)
-	if decimals < 0 {
-		s = fmt.Sprintf("%.4g", v)
-	}
-	return strings.ReplaceAll(s, "-", "−")
-}
-
-// joined puts commas between the parts that are not empty.
-func joined(parts ...string) string {
-	var kept []string
-	for _, p := range parts {
-		if p != "" {
-			kept = append(kept, p)
-		}
-	}
-	return strings.Join(kept, ", ")
 }

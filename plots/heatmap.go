@@ -6,17 +6,23 @@ import (
 	"sort"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"piclab/plots/internal/canvas"
+	"piclab/sim/grid"
 )
 
-// Heatmap fills the area with the colours of a field, and adds a colour bar.
-func (f *Figure) Heatmap(z [][]float64, area Area, scale ColorScale) *Figure {
-	g, err := newField("the heat map", z, area)
+// Heatmap draws a field in colours, with a colour bar. The field is a simulation's [grid.Samples],
+// which names the axes and the bar, or one made by an [Area], or any other that is evenly spaced.
+func (f *Figure) Heatmap(z plotter.GridXYZ, scale ColorScale) *Figure {
+	g, err := newField("the heat map", z)
 	if err != nil {
 		return f.fail(err)
+	}
+	if samples, ok := z.(grid.Samples); ok && scale.Label == "" {
+		scale.Label = samples.Name
 	}
 	bar, err := newColorBar(scale, emptySpan().with(g.values...))
 	if err != nil {
@@ -27,7 +33,7 @@ func (f *Figure) Heatmap(z [][]float64, area Area, scale ColorScale) *Figure {
 
 func (f *Figure) heatmap(g field, bar *colorBar) *Figure {
 	return f.each(func(f *Figure) {
-		f.cover("the heat map", g.area)
+		f.cover("the heat map", g)
 		f.setScale(bar)
 		f.plot.Add(heatmap{g, bar})
 	})
@@ -52,7 +58,7 @@ func (h heatmap) Plot(c draw.Canvas, p *plot.Plot) {
 	img := image.NewRGBA(image.Rect(0, 0, len(columns), len(rows)))
 	for y, j := range rows {
 		for x, i := range columns {
-			img.SetRGBA(x, len(rows)-1-y, h.bar.color(h.at(i, j)))
+			img.SetRGBA(x, len(rows)-1-y, h.bar.color(h.Z(i, j)))
 		}
 	}
 	c.DrawImage(r, canvas.Cells{RGBA: img})

@@ -19,7 +19,7 @@ type block struct {
 }
 
 const (
-	panelGap = 10
+	panelGap = 12
 	minData  = 20 // the least width and height of a data area
 )
 
@@ -123,6 +123,7 @@ func arrangeAxes(figures []*Figure, columns int, width, total vg.Length) (block,
 		}
 	}
 	s.share()
+	s.dropRepeatedLabels()
 	for again := true; again; {
 		if again = false; !s.fit() {
 			return block{}, errCramped
@@ -170,6 +171,19 @@ func (s *sheet) share() {
 		s.legend = flatLegend(listed[0].entries, listed[0].plot.Legend.TextStyle, s.width)
 		for _, p := range listed {
 			p.entries = nil
+		}
+	}
+}
+
+// dropRepeatedLabels leaves an axis unnamed if the panel below it, or left of it, has the same name.
+func (s *sheet) dropRepeatedLabels() {
+	n := len(s.columns)
+	for i, p := range s.present {
+		if i+n < len(s.panels) && s.panels[i+n] != nil && s.panels[i+n].source.plot.X.Label.Text == p.labels[0] {
+			p.labels[0] = ""
+		}
+		if i%n > 0 && s.panels[i-1] != nil && s.panels[i-1].source.plot.Y.Label.Text == p.labels[1] {
+			p.labels[1] = ""
 		}
 	}
 }

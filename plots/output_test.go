@@ -58,7 +58,7 @@ func TestTextStaysTextInSVG(t *testing.T) {
 
 func TestPanelsShareWhatTheyHaveInCommon(t *testing.T) {
 	panel := func(name string, most float64) *plots.Figure {
-		return plots.New().Heatmap([][]float64{{0, 1}}, plots.Area{}, plots.ColorScale{Label: "bar", Max: most}).Line(name, unit, unit)
+		return plots.New().Heatmap(plots.Area{}.Values([][]float64{{0, 1}}), plots.ColorScale{Label: "bar", Max: most}).Line(name, unit, unit)
 	}
 	same, different := texts(t, plots.Panels(2, panel("line", 1), panel("line", 1))), texts(t, plots.Panels(2, panel("line", 1), panel("line 2", 2)))
 	got := []int{count(same, "bar"), count(same, "line"), count(different, "bar"), count(different, "line")}
@@ -68,8 +68,8 @@ func TestPanelsShareWhatTheyHaveInCommon(t *testing.T) {
 }
 
 func TestPDFHasItsSizeAndGreekText(t *testing.T) {
-	f := plots.New().Title("λ∇ 😀").Size(4, 3).Scatter("a", unit, unit).Arrows([][]float64{{1}}, [][]float64{{1}}, plots.Area{})
-	file := encode(t, f.Heatmap([][]float64{{1}}, plots.Area{}, plots.ColorScale{}), "pdf")
+	f := plots.New().Title("λ∇ 😀").Size(4, 3).Scatter("a", unit, unit).Arrows(plots.Area{}.Sample(2, math.Max), plots.Area{}.Sample(2, math.Min))
+	file := encode(t, f.Heatmap(plots.Area{}.Values([][]float64{{1}}), plots.ColorScale{}), "pdf")
 	doc, err := pdf.NewReader(file, file.Size())
 	if err != nil {
 		t.Fatal(err)

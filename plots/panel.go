@@ -23,6 +23,7 @@ type panel struct {
 	background color.Color
 	entries    []*series // of its own legend
 	bar        *colorBar // its own
+	labels     [2]string // of its axes, unless a neighbour shows the same
 
 	size                  vg.Point // of the data area
 	ticks, all            margins  // the room for the tick labels, and for everything
@@ -35,6 +36,7 @@ type panel struct {
 func newPanel(f *Figure) (*panel, error) {
 	p := &panel{source: f, plot: *f.Plot(), entries: f.legend(), bar: f.scale}
 	q := &p.plot
+	p.labels = [2]string{q.X.Label.Text, q.Y.Label.Text}
 	p.background, q.BackgroundColor = q.BackgroundColor, nil
 	q.Title.Text, q.X.Label.Text, q.Y.Label.Text = "", "", ""
 	for _, style := range []*text.Style{
@@ -82,8 +84,8 @@ func (p *panel) measure(room vg.Point) {
 		p.ticks = margins{data.Min.X - outer.Min.X, outer.Max.X - data.Max.X, data.Min.Y - outer.Min.Y, outer.Max.Y - data.Max.Y}
 	}
 	p.title = typeset.Wrap(q.Title.TextStyle, from.Title.Text, room.X+16)
-	p.xLabel = typeset.Wrap(q.X.Label.TextStyle, from.X.Label.Text, room.X+16)
-	p.yLabel = typeset.Wrap(q.Y.Label.TextStyle, from.Y.Label.Text, room.Y+16)
+	p.xLabel = typeset.Wrap(q.X.Label.TextStyle, p.labels[0], room.X+16)
+	p.yLabel = typeset.Wrap(q.Y.Label.TextStyle, p.labels[1], room.Y+16)
 	p.all = p.ticks
 	p.all.left += height(q.Y.Label.TextStyle, p.yLabel)
 	p.all.bottom += height(q.X.Label.TextStyle, p.xLabel) + 2

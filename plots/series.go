@@ -109,6 +109,22 @@ func (f *Figure) Scatter(name string, x, y []float64) *Figure {
 	return f.add(series{name: name, x: x, y: y, radius: radiusFor(len(x))})
 }
 
+// ColorScatter marks the points, each in the colour of its value, with a colour bar.
+func (f *Figure) ColorScatter(x, y, values []float64, scale ColorScale) *Figure {
+	if err := errors.Join(checkPoints("", x, y), checkValues("a series", "values", values)); err != nil {
+		return f.fail(err)
+	}
+	if len(values) != len(x) {
+		return f.fail(fmt.Errorf("a series has %d points and %d values to colour them", len(x), len(values)))
+	}
+	bar, err := newColorBar(scale, emptySpan().with(values...))
+	if err != nil {
+		return f.fail(err)
+	}
+	f.add(series{x: x, y: y, values: slices.Clone(values), scale: bar, color: grey, guide: true, radius: radiusFor(len(x))})
+	return f.each(func(f *Figure) { f.setScale(bar) })
+}
+
 // Func draws y(x) at 400 points from lo to hi. Call LogX first to space them logarithmically.
 func (f *Figure) Func(name string, lo, hi float64, y func(x float64) float64) *Figure {
 	if y == nil {

@@ -137,6 +137,11 @@ func (s *series) drawMarker(c draw.Canvas, at vg.Point, radius vg.Length, ink co
 		}
 	}
 	path.Close()
+	if s.trend != nil { // open, since the errors of a study often coincide
+		c.SetLineStyle(draw.LineStyle{Color: ink, Width: min(1.1, radius)})
+		c.Stroke(path)
+		return
+	}
 	if radius >= markerRadius { // a white rim keeps it clear of lines, images and other markers
 		c.SetLineStyle(draw.LineStyle{Color: color.White, Width: 1.2})
 		c.Stroke(path)
