@@ -1,0 +1,185 @@
+package check
+
+import (
+	"fmt"
+	"go/ast"
+	"go/constant"
+	"go/token"
+	"go/types"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"piclab/kernel/cell/internal/typewalk"
+)
+
+// sameType is types.Identical, but for methods it also compares the kind of receiver, and lets the
+// receiver's type parameters correspond.
+func sameType(a, b types.Type) bool {
+	x, ok := a.(*types.Signature)
+	y, ok2 := b.(*types.Signature)
+	if !ok || !ok2 || x.Recv() == nil || y.Recv() == nil {
+		return types.Identical(a, b)
+	}
+	_, xPointer := types.Unalias(x.Recv().Type()).(*types.Pointer)
+	_, yPointer := types.Unalias(y.Recv().Type()).(*types.Pointer)
+	var args []types.Type
+	for p := range y.RecvTypeParams().TypeParams() {
+		args = append(args, p)
+	}
+	return xPointer == yPointer && types.Identical(typewalk.NewSubst(x.RecvTypeParams(), args, 0, 0).Type(x), y)
+}
+
+func sameValue(a, b types.Object) bool {
+	x, ok := a.(*types.Const)
+	y, ok2 := b.(*types.Const)
+	return !ok || !ok2 || constant.Compare(x.Val(), token.EQL, y.Val())
+}
+
+// findReused finds the types that the cell declares just as the notebook has them. Those are kept,
+// so that running a cell again leaves its earlier values and the functions of other cells usable.
+func (c *checker) findReused() bool {
+	same := map[*types.TypeName]*types.TypeName{}
+	for _, d := range c.Cell.Decls {
+		if d, ok := d.(*ast.GenDecl); ok && d.Tok == token.TYPE {
+			for _, spec := range d.Specs {
+				name := spec.(*ast.TypeSpec).Name
+				now, _ := c.Info.Defs[name].(*types.TypeName)
+				old, _ := c.Env.names[name.Name].(*types.TypeName)
+				if now != nil && old != nil && old.Pkg() == c.Env.pkg && !now.IsAlias() && !old.IsAlias() {
+					same[now] = old
+				}
+			}
+		}
+	}
+	for count := -1; count != len(same); {
+		count = len(same)
+		maps.DeleteFunc(same, func(now, old *types.TypeName) bool {
+			return !slices.EqualFunc(outline(now), outline(old), func(a, b mark) bool {
+				return a.text == b.text && (a.name == b.name || same[a.name] == b.name)
+			})
+		})
+	}
+	for _, old := range same {
+		c.reused[old.Name()] = old.Type().(*types.Named)
+	}
+	return len(same) > 0
+}
+
+// mark is one part of a type: how it is spelled and, if it is a named type, which.
+type mark struct {
+	text string
+	name *types.TypeName
+}
+
+func outline(t *types.TypeName) []mark {
+	marks := []mark{{text: t.String()}}
+	var visit func(part types.Type) bool
+	visit = func(part types.Type) bool {
+		named, ok := part.(*types.Named)
+		if !ok {
+			marks = append(marks, mark{text: part.String()})
+			return true
+		}
+		marks = append(marks, mark{part.String(), named.Obj()})
+		for _, arg := range typewalk.Args(named) {
+			typewalk.Walk(arg, visit)
+		}
+		return false
+	}
+	typewalk.Walk(t.Type().Underlying(), visit)
+	for p := range t.Type().(*types.Named).TypeParams().TypeParams() {
+		typewalk.Walk(p.Constraint(), visit)
+	}
+	return marks
+}
+
+// follows reports whether what was built on old now behaves as if it had been built on now.
+func (e *Env) follows(old, now types.Object) bool {
+	return e.entities[old] == e.entities[now] && sameValue(old, now)
+}
+
+// definitions returns the objects that have names, and the methods of the types among them.
+func (e *Env) definitions() (all []types.Object) {
+	for _, obj := range e.Objects() {
+		if e.entities[obj] == nil {
+			continue
+		}
+		all = append(all, obj)
+		if t, ok := obj.Type().(*types.Named); ok && t.Obj() == obj {
+			for m := range t.Methods() {
+				all = append(all, m)
+			}
+		}
+	}
+	return all
+}
+
+// outdated describes the definitions that go on using the replaced objects.
+func (e *Env) outdated(replaced []types.Object) (notes []string) {
+	slices.SortFunc(replaced, func(a, b types.Object) int { return strings.Compare(a.Name(), b.Name()) })
+	for _, old := range replaced {
+		var users []string
+		for _, obj := range e.definitions() {
+			if e.dependsOn(obj, old) {
+				users = append(users, e.nameOf(obj))
+			}
+		}
+		if t, ok := old.Type().(*types.Named); ok && t.Obj() == old {
+			for m := range t.Methods() {
+				if f := e.entities[m].Func; !f.withType && !e.hasMethod(old.Name(), m.Name()) {
+					users = append(users, f.Name)
+				}
+			}
+		}
+		if len(users) > 0 {
+			notes = append(notes, fmt.Sprintf("note: the earlier %s is still used by %s; run the cells that define those again to use the new one", e.nameOf(old), list(users)))
+		} else if Kind(old) == "variable" {
+			e.entities[old].Storage = reflect.Value{} // Whatever still runs has its own pointer.
+		}
+	}
+	return notes
+}
+
+func (e *Env) hasMethod(typeName, method string) bool {
+	m, _, _ := types.LookupFieldOrMethod(e.names[typeName].Type(), true, e.pkg, method)
+	return m != nil
+}
+
+func (e *Env) nameOf(obj types.Object) string {
+	if f := e.entities[obj].Func; f != nil {
+		return f.Name
+	}
+	return obj.Name()
+}
+
+func (e *Env) dependsOn(obj, old types.Object) bool {
+	entity, found := e.entities[obj], false
+	if Kind(old) == "method" && entity.Func != nil {
+		for n := range ast.Preorder(entity.Func.Decl) {
+			if s, ok := n.(*ast.SelectorExpr); ok {
+				m, ok := entity.Func.Info.Uses[s.Sel].(*types.Func)
+				found = found || ok && e.entities[m.Origin()] == e.entities[old]
+			}
+		}
+	}
+	if Kind(old) == "type" && Kind(obj) == "variable" {
+		typewalk.Walk(obj.Type(), func(part types.Type) bool {
+			named, ok := part.(*types.Named)
+			found = found || ok && named.Obj() == old
+			return !ok
+		})
+	}
+	return found || slices.ContainsFunc(entity.uses, func(used types.Object) bool {
+		return e.entities[used] == e.entities[old] && !e.follows(used, e.names[old.Name()])
+	})
+}
+
+func list(names []string) string {
+	const most = 8
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}

@@ -1,0 +1,201 @@
+package lower
+
+import (
+	"go/ast"
+	"go/types"
+	"reflect"
+	"slices"
+	"unsafe"
+
+	"piclab/kernel/cell/internal/check"
+	"piclab/kernel/cell/internal/rt"
+)
+
+// builtinName returns the name of the built-in function that e calls, or "".
+func (f *function) builtinName(e *ast.CallExpr) string {
+	id, _ := ast.Unparen(e.Fun).(*ast.Ident)
+	if qualified, ok := ast.Unparen(e.Fun).(*ast.SelectorExpr); ok {
+		id = qualified.Sel
+	}
+	if builtin, ok := f.info.Uses[id].(*types.Builtin); ok {
+		return builtin.Name()
+	}
+	return check.Prelude(f.info.Uses[id])
+}
+
+// prepareBuiltin lowers the built-in functions that may stand in a defer or go statement.
+func (f *function) prepareBuiltin(name string, e *ast.CallExpr) invocation {
+	c := invocation{callee: callee{nature: instant}, args: f.operands(e.Args)}
+	var fn reflect.Value
+	switch name {
+	case "panic":
+		fn, c.args[0] = reflect.ValueOf(rt.Throw), f.assignable(c.args[0], anyType)
+	case "recover":
+		fn, c.args, c.results = reflect.ValueOf(rt.Recover), []value{ownFrame}, []types.Type{anyType}
+	case "print", "println":
+		fn, c.args = rt.Print(name == "println"), []value{f.pack(c.args, types.NewSlice(anyType))}
+	case "close":
+		fn = rt.Close(c.args[0].work)
+	case "clear":
+		fn = rt.Clear(c.args[0].work)
+	case "copy":
+		if c.args[0] = f.plain(c.args[0]); !isString(c.args[1].typ) {
+			c.args[1] = f.plain(c.args[1])
+		}
+		fn, c.results = rt.Copy(c.args[0].work, c.args[1].work), []types.Type{types.Typ[types.Int]}
+	case "delete":
+		c.args[0] = f.plain(c.args[0])
+		fn, c.args[1] = rt.MapDelete(c.args[0].work), f.assignable(c.args[1], c.args[0].typ.Underlying().(*types.Map).Key())
+	default: // must, which checks its last argument
+		fn, c.args = reflect.ValueOf(rt.Must), []value{f.assignable(c.args[len(c.args)-1], errorType)}
+	}
+	c.value = f.export(fn)
+	return c
+}
+
+var errorType = types.Universe.Lookup("error").Type()
+
+// inlineBuiltin lowers a call of a built-in function that only gives a value.
+func (f *function) inlineBuiltin(e *ast.CallExpr) (results []value, inline bool) {
+	name, t := f.builtinName(e), types.Default(f.typeOf(e))
+	switch name {
+	case "", "panic", "recover", "print", "println", "close", "clear", "copy", "delete":
+		return nil, false
+	case "must":
+		return f.must(e), true
+	case "Sizeof", "Alignof", "Offsetof":
+		return []value{f.layout(name, e.Args[0])}, true
+	}
+	f.hoist(e.Args...)
+	var v value
+	switch name {
+	case "len", "cap":
+		v = f.measure(name, f.operand(e.Args[0]))
+	case "new":
+		v = f.newVariable(e.Args[0], t)
+	case "make":
+		v = f.make(e, t)
+	case "append":
+		v = f.append(e, t)
+	case "min", "max":
+		v = f.extreme(name, f.operands(e.Args), t)
+	case "complex", "real", "imag":
+		v = f.complexPart(name, f.operands(e.Args), t)
+	case "Add":
+		v = f.apply(reflect.ValueOf(func(p unsafe.Pointer, n int) unsafe.Pointer { return unsafe.Add(p, n) }), f.operandAs(e.Args[0], t), f.integer(e.Args[1]))
+	default:
+		refuse("unsafe.%s cannot be interpreted; put the code that needs it in a %%%%native cell", name)
+	}
+	return []value{v.as(t)}, true
+}
+
+// must returns all its arguments but the last, and checks that one.
+func (f *function) must(e *ast.CallExpr) []value {
+	args := f.operands(e.Args)
+	sig := f.typeOf(e.Fun).(*types.Signature)
+	for i := range args {
+		args[i] = f.assignable(args[i], sig.Params().At(i).Type())
+	}
+	f.at(e.Pos())
+	f.invoke(helper(f.unit, rt.Must), args[len(args)-1])
+	return slices.Clone(args[:len(args)-1])
+}
+
+// context is the predeclared ctx.
+func (f *function) context(t types.Type) value {
+	return f.apply(reflect.ValueOf(rt.Context)).as(t)
+}
+
+func (f *function) newVariable(arg ast.Expr, t types.Type) value {
+	f.at(arg.Pos())
+	cell := f.allocate(elem(t))
+	if !f.info.Types[arg].IsType() {
+		f.store(cell, f.operandAs(arg, elem(t)))
+	}
+	return f.address(cell)
+}
+
+func (f *function) make(e *ast.CallExpr, t types.Type) value {
+	length := literal(0)
+	if len(e.Args) > 1 {
+		length = f.integer(e.Args[1])
+	}
+	capacity := length
+	if len(e.Args) > 2 {
+		capacity = f.integer(e.Args[2])
+	}
+	f.at(e.Pos())
+	return f.apply(rt.Make(f.types.Work(t)), length, capacity)
+}
+
+func (f *function) append(e *ast.CallExpr, t types.Type) value {
+	const mostArguments = 16
+	args := f.operands(e.Args)
+	s, more := f.plain(f.assignable(args[0], t)), slices.Clone(args[1:])
+	var fn reflect.Value
+	switch elements := types.NewSlice(elem(t)); {
+	case e.Ellipsis.IsValid():
+		if isNil(more[0]) || !isString(more[0].typ) {
+			more[0] = f.assignable(more[0], elements)
+		}
+		fn = rt.AppendSlice(s.work, more[0].work)
+	case len(more) > mostArguments:
+		more = []value{f.pack(more, elements)}
+		fn = rt.AppendSlice(s.work, more[0].work)
+	default:
+		for i := range more {
+			more[i] = f.assignable(more[i], elem(t))
+		}
+		fn = rt.Append(s.work, len(more))
+	}
+	f.at(e.Pos())
+	return f.retype(f.apply(fn, append([]value{s}, more...)...), t)
+}
+
+// extreme is min or max. Those of floats go to the compiler's, which know of NaN and negative zero.
+func (f *function) extreme(name string, args []value, t types.Type) value {
+	fn, op := func(a, b float64) float64 { return min(a, b) }, "<"
+	if name == "max" {
+		fn, op = func(a, b float64) float64 { return max(a, b) }, ">"
+	}
+	if hasInfo(t, types.IsFloat) {
+		wide := types.Typ[types.Float64]
+		best := f.convert(args[0], wide)
+		for _, v := range args[1:] {
+			best = f.apply(reflect.ValueOf(fn), best, f.convert(v, wide)).as(wide)
+		}
+		return f.convert(best, t)
+	}
+	best := f.copyOf(f.convert(args[0], t))
+	for _, v := range args[1:] {
+		f.emit("if %s %s %s { %[3]s = %[1]s }", f.convert(v, t), op, best)
+	}
+	return best
+}
+
+// complexPart is complex, real or imag, by way of the 64-bit types, which is exact.
+func (f *function) complexPart(name string, args []value, t types.Type) value {
+	float, wide := types.Typ[types.Float64], types.Typ[types.Complex128]
+	switch name {
+	case "complex":
+		fn := reflect.ValueOf(func(re, im float64) complex128 { return complex(re, im) })
+		return f.convert(f.apply(fn, f.convert(args[0], float), f.convert(args[1], float)).as(wide), t)
+	case "real":
+		return f.convert(f.apply(reflect.ValueOf(func(z complex128) float64 { return real(z) }), f.convert(args[0], wide)).as(float), t)
+	default:
+		return f.convert(f.apply(reflect.ValueOf(func(z complex128) float64 { return imag(z) }), f.convert(args[0], wide)).as(float), t)
+	}
+}
+
+// layout is unsafe.Sizeof or Alignof of a type parameter, which the checker cannot fold.
+func (f *function) layout(name string, arg ast.Expr) value {
+	work := f.types.Work(f.typeOf(arg))
+	n := work.Size()
+	switch name {
+	case "Alignof":
+		n = uintptr(work.Align())
+	case "Offsetof":
+		refuse("unsafe.Offsetof cannot be interpreted in generic code; use reflect.TypeFor[T]().Field(i).Offset")
+	}
+	return f.export(reflect.ValueOf(n)).as(types.Typ[types.Uintptr])
+}

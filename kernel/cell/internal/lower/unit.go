@@ -1,0 +1,213 @@
+package lower
+
+import (
+	"fmt"
+	"go/token"
+	"go/types"
+	"io"
+	"reflect"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"github.com/traefik/yaegi/interp"
+
+	"piclab/kernel/cell/internal/check"
+	"piclab/kernel/cell/internal/reify"
+	"piclab/kernel/cell/internal/rt"
+	"piclab/kernel/cell/internal/rtype"
+	"piclab/kernel/cell/internal/syntax"
+)
+
+// Linker holds the types and functions that the cells of one notebook have compiled.
+type Linker struct {
+	types     *reify.Types
+	symbol    func(path, name string) reflect.Value
+	instances map[*check.Entity][]instance
+}
+
+// NewLinker returns an empty Linker that finds compiled names with symbol.
+func NewLinker(symbol func(path, name string) reflect.Value) *Linker {
+	return &Linker{reify.New(symbol), symbol, map[*check.Entity][]instance{}}
+}
+
+// Program is a cell that is ready to run.
+type Program struct {
+	// Revised is set if the cell has replaced a type that values may have already.
+	Revised bool
+
+	main   *rt.Func
+	values atomic.Pointer[[]any]
+	ran    map[*types.Var]*atomic.Bool
+}
+
+// Run runs the cell on the calling goroutine, which must be one of an rt.Run.
+func (p *Program) Run() { p.main.Value.Call(nil) }
+
+// Values returns the values of the final expression, once Run has returned.
+func (p *Program) Values() []any {
+	if values := p.values.Load(); values != nil {
+		return *values
+	}
+	return nil
+}
+
+// Ran reports whether the definition of one of the cell's variables has run.
+func (p *Program) Ran(v *types.Var) bool { return p.ran[v] != nil && p.ran[v].Load() }
+
+// Value returns the value of a notebook variable that has been defined, under its real type.
+func (l *Linker) Value(v *types.Var, e *check.Entity) reflect.Value {
+	return rtype.Cast(e.Storage.Elem().Elem(), rtype.Current(l.types.Real(v.Type())))
+}
+
+// unit is the one file that is made for a cell.
+type unit struct {
+	*Linker
+	cell    *check.Unit
+	program *Program
+
+	source  strings.Builder
+	symbols map[string]reflect.Value
+	named   map[reflect.Type]string
+	serial  int
+	bodies  map[string]pendingBody
+	queue   []func()
+	undo    []func()
+	// instantiated counts the instances of each function that are new in this unit.
+	instantiated map[*check.Entity]int
+	// pos is the last place in the user's own code that lowering has been at.
+	pos token.Pos
+}
+
+type pendingBody struct {
+	of   *rt.Func
+	body *rt.Body
+}
+
+// Compile lowers and compiles a cell, and gives the notebook's functions their new bodies. The error
+// is a syntax.Problems, and then nothing has changed.
+func (l *Linker) Compile(cell *check.Unit) (*Program, error) {
+	u := l.newUnit(cell)
+	err := u.build(func() {
+		u.program.Revised = len(cell.Revised) > 0 && l.types.Revise(cell.Revised)
+		for _, e := range cell.Defined {
+			u.redefine(e)
+		}
+		u.program.main = u.lowerCell()
+	})
+	return u.program, err
+}
+
+// Prepare makes the real types of notebook variables, which Value needs. The cell only lends its
+// view of the notebook.
+func (l *Linker) Prepare(cell *check.Unit, variables []*types.Var) error {
+	return l.newUnit(cell).build(func() {
+		for _, v := range variables {
+			l.types.Real(v.Type())
+		}
+	})
+}
+
+func (l *Linker) newUnit(cell *check.Unit) *unit {
+	return &unit{
+		Linker: l, cell: cell, program: &Program{ran: map[*types.Var]*atomic.Bool{}},
+		symbols: map[string]reflect.Value{}, named: map[reflect.Type]string{}, bodies: map[string]pendingBody{},
+		instantiated: map[*check.Entity]int{},
+	}
+}
+
+// build lowers what start asks for and all that it needs, and commits it or else nothing.
+func (u *unit) build(start func()) (err error) {
+	defer func() {
+		r := recover()
+		if r == nil {
+			return
+		}
+		u.types.Rollback()
+		for _, undo := range slices.Backward(u.undo) {
+			undo()
+		}
+		message, ok := r.(reify.Unsupported)
+		if !ok {
+			message = reify.Unsupported(fmt.Sprintf("piclab failed to compile this cell (%v); please report it, and try the cell under %%%%native", r))
+		}
+		err = syntax.Problems{{At: u.cell.Env.Files.Locate(u.pos), Message: string(message)}}
+	}()
+	start()
+	for {
+		for _, t := range u.types.TakeUnfinished() {
+			u.queue = append(u.queue, func() { u.fillMethodTable(t) })
+		}
+		if len(u.queue) == 0 {
+			break
+		}
+		next := u.queue[0]
+		u.queue = u.queue[1:]
+		next()
+	}
+	u.pos = token.NoPos
+	u.interpret()
+	u.types.Commit()
+	return nil
+}
+
+// interpret has yaegi compile the file, and installs the functions.
+func (u *unit) interpret() {
+	if len(u.bodies) == 0 {
+		return
+	}
+	in := interp.New(interp.Options{Stdout: io.Discard, Stderr: io.Discard})
+	if err := in.Use(interp.Exports{"symbols/symbols": u.symbols}); err != nil {
+		panic(err)
+	}
+	if _, err := in.Eval("package core\nimport . \"symbols\"\n" + u.source.String()); err != nil {
+		panic(u.explain(err))
+	}
+	compiled := in.Symbols("core")["core"]
+	for name, p := range u.bodies {
+		p.body.Code = rtype.BodyOf(compiled[name])
+	}
+	for _, p := range u.bodies {
+		p.of.SetBody(p.body)
+	}
+}
+
+// explain adds the line of the core that one of yaegi's errors is about.
+func (u *unit) explain(err error) string {
+	const header = 2
+	lines, line := strings.Split(u.source.String(), "\n"), 0
+	if _, scanErr := fmt.Sscanf(err.Error(), "%d:", &line); scanErr == nil && line > header && line-header <= len(lines) {
+		return fmt.Sprintf("%v, in %q", err, lines[line-header-1])
+	}
+	return err.Error()
+}
+
+func refuse(format string, args ...any) {
+	panic(reify.Unsupported(fmt.Sprintf(format, args...)))
+}
+
+// fresh returns a name that is new in the file.
+func (u *unit) fresh(prefix string) string {
+	u.serial++
+	return fmt.Sprint(prefix, u.serial)
+}
+
+// typeName returns the name that the file has for a type.
+func (u *unit) typeName(t reflect.Type) string {
+	if u.named[t] == "" {
+		u.named[t] = u.fresh("T")
+		u.symbols[u.named[t]] = reflect.Zero(reflect.PointerTo(t))
+	}
+	return u.named[t]
+}
+
+// export returns a compiled value as an operand. It must not be a nil pointer, which yaegi would take
+// for a type.
+func (u *unit) export(v reflect.Value) value {
+	name := u.fresh("S")
+	u.symbols[name] = v
+	return value{text: name, work: v.Type(), constant: true}
+}
+
+// helper exports a function of package rt.
+func helper[F any](u *unit, f F) value { return u.export(reflect.ValueOf(f)) }

@@ -1,0 +1,125 @@
+package rt
+
+import (
+	"fmt"
+	"runtime"
+	"sync"
+	"unsafe"
+
+	"piclab/kernel/cell/internal/rtype"
+	"piclab/kernel/cell/internal/syntax"
+)
+
+// Kind is a way in which running code fails.
+type Kind int
+
+// A cell can recover a Panic and a Failed. The others end its run.
+const (
+	Panic  Kind = iota
+	Failed      // must, or a final expression, met an error
+	Overflow
+	Interrupted
+	Exit
+)
+
+// Failure is a panic or the reason for a stop, and where it arose.
+type Failure struct {
+	Kind   Kind
+	Value  any
+	Status int
+	// Trace lists the innermost calls first. Omitted more belong in its middle.
+	Trace   []Call
+	Omitted int
+	// Background is set if it arose on a goroutine that the cell started, and Reported if Run.Crash
+	// has been told of it.
+	Background, Reported bool
+}
+
+// Call is a function of the user's, and the place that it had reached.
+type Call struct {
+	Function string
+	At       syntax.Location
+}
+
+// Error is for compiled code that catches a stop on its way out and prints it.
+func (f *Failure) Error() string { return "the cell was stopped" }
+
+// traceEnds is how many calls are kept at each end of a long trace.
+const traceEnds = 6
+
+func (g *goroutine) trace() (calls []Call, omitted int) {
+	for fr := g.top; fr != nil; fr = fr.parent {
+		if fr.At != nil && fr.body.Sites[*fr.At].Source != nil {
+			calls = append(calls, Call{fr.body.Name, fr.body.Sites[*fr.At]})
+		}
+	}
+	if omitted = len(calls) - 2*traceEnds; omitted <= 0 {
+		return calls, 0
+	}
+	return append(calls[:traceEnds:traceEnds], calls[len(calls)-traceEnds:]...), omitted
+}
+
+// failure returns the record of a panic that has just been caught.
+func (g *goroutine) failure(value any) *Failure {
+	if t := g.thrown; t != nil && (rtype.Same(t, value) || rtype.Same(t.Value, value)) {
+		return t
+	}
+	return g.record(Panic, value)
+}
+
+func (g *goroutine) record(kind Kind, value any) *Failure {
+	g.thrown = &Failure{Kind: kind, Value: value}
+	g.thrown.Trace, g.thrown.Omitted = g.trace()
+	return g.thrown
+}
+
+// Throw is the built-in panic.
+func Throw(value any) {
+	if value == nil {
+		value = new(runtime.PanicNilError)
+	}
+	panic(current().record(Panic, value).Value)
+}
+
+// Must fails the cell unless err is nil.
+func Must(err error) {
+	if err != nil {
+		panic(current().record(Failed, err).Value)
+	}
+}
+
+// Undefined fails the cell for a use of a notebook variable that has no value yet.
+func Undefined(name string) {
+	Must(fmt.Errorf("%s is used before the statement that defines it has run", name))
+}
+
+// runtimeError is a panic that the Go runtime would have raised, for those that it cannot be
+// provoked into raising.
+type runtimeError string
+
+func (e runtimeError) Error() string { return string(e) }
+func (runtimeError) RuntimeError()   {}
+
+// The functions below provoke the runtime's own errors, so that type and wording are the compiler's.
+
+var nilDereference = sync.OnceValue(func() (value any) {
+	defer func() { value = recover() }()
+	var p *int
+	return *p //nolint:govet // The fault is the point.
+})
+
+// NilPointer panics for the use of a nil pointer, function or interface.
+func NilPointer() { Throw(nilDereference()) }
+
+// OutOfRange panics for the index i of n elements.
+func OutOfRange(i, n int) { _ = make([]struct{}, n)[i] }
+
+// NegativeShift panics for a shift by n.
+func NegativeShift(n int) { _ = 1 << n }
+
+// checkBounds panics unless [low:high] can be taken of a string or an array of length n.
+func checkBounds(low, high, n int) {
+	if low < 0 || high < low || n < high {
+		_ = unsafe.String(new(byte), n)[low:high] // It panics before anything is read.
+	}
+}

@@ -1,0 +1,187 @@
+package rt
+
+import (
+	"reflect"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"piclab/kernel/cell/internal/rtype"
+	"piclab/kernel/cell/internal/syntax"
+)
+
+// stackLimit is how much stack a cell's recursion may fill. The runtime's own limit, which is fatal,
+// is raised to leave compiled code room above it.
+const stackLimit = 480 << 20
+
+var raiseStackLimit = sync.OnceFunc(func() { debug.SetMaxStack(1 << 30) })
+
+// Func is a function of a cell. Its body can be replaced, for all that have the function already.
+type Func struct {
+	// Value has the function's work type, with a receiver or captured variables as first parameters.
+	Value reflect.Value
+	body  atomic.Pointer[Body]
+}
+
+// Body is a function as yaegi has compiled it.
+type Body struct {
+	Name string
+	// Sites are the places that Frame.At can stand for.
+	Sites []syntax.Location
+	// Code takes a *Frame, then the arguments.
+	Code rtype.Body
+	// Forwards marks a generated function that only calls another, and so lets that one recover.
+	Forwards bool
+}
+
+// NewFunc returns a function that has no body yet.
+func NewFunc(t reflect.Type) *Func {
+	raiseStackLimit()
+	f := &Func{}
+	f.Value = reflect.MakeFunc(t, func(args []reflect.Value) []reflect.Value { return f.call(nil, args) })
+	return f
+}
+
+// SetBody defines or redefines the function.
+func (f *Func) SetBody(b *Body) { f.body.Store(b) }
+
+// Closure returns a function that takes the captured variables of f and returns a closure of type t.
+func (f *Func) Closure(t reflect.Type, captured []reflect.Type) reflect.Value {
+	return maker(captured, t, func(env []reflect.Value) reflect.Value {
+		env = slices.Clone(env)
+		return reflect.MakeFunc(t, func(args []reflect.Value) []reflect.Value { return f.call(env, args) })
+	})
+}
+
+// Frame is one call of a cell's function.
+type Frame struct {
+	// At points at the variable in which the body keeps its current site.
+	At *int
+
+	body     *Body
+	g        *goroutine
+	parent   *Frame
+	deferrer *Frame
+	deferred []deferred
+	failure  *Failure
+	// results points at the result variables of a function with defers, which may change them.
+	results   []reflect.Value
+	computing int32
+}
+
+func (f *Func) call(env, args []reflect.Value) []reflect.Value {
+	g := current()
+	if g == nil {
+		return f.callBack(env, args)
+	}
+	g.poll()
+	if rtype.StackInUse() > stackLimit {
+		g.abort(&Failure{Kind: Overflow})
+	}
+	fr := &Frame{body: f.body.Load(), g: g, parent: g.top, computing: g.computing}
+	if !fr.body.Forwards {
+		fr.deferrer, g.deferrer = g.deferrer, nil
+	}
+	g.top = fr
+	in := make([]reflect.Value, 1, 1+len(env)+len(args))
+	in[0] = reflect.ValueOf(fr)
+	out := fr.attempt(fr.body.Code, append(append(in, env...), args...))
+	fr.finish()
+	if fr.results != nil {
+		out = make([]reflect.Value, len(fr.results))
+		for i, p := range fr.results {
+			out[i] = p.Elem()
+		}
+	}
+	return out
+}
+
+// attempt calls code, and keeps its panic in the frame.
+func (fr *Frame) attempt(code rtype.Body, args []reflect.Value) (out []reflect.Value) {
+	returned := false
+	defer func() {
+		if returned {
+			return
+		}
+		fr.g.setComputing(fr.computing)
+		if value := recover(); value != nil {
+			fr.failure = fr.g.failure(value)
+		} else {
+			fr.failure = nil // runtime.Goexit
+			fr.finish()
+		}
+	}()
+	out = code(args)
+	returned = true
+	return out
+}
+
+// finish runs the deferred calls, leaves the frame, and passes on a panic that was not recovered.
+func (fr *Frame) finish() {
+	fr.runDeferred()
+	fr.g.top = fr.parent
+	if f := fr.failure; f != nil {
+		fr.g.thrown = f
+		if f.Kind > Failed {
+			panic(f)
+		}
+		panic(f.Value)
+	}
+}
+
+// callBack is a call on a goroutine that compiled code started. Nothing there is known to catch a
+// panic, and no result may be made up, so a panic stops the cell and ends that goroutine.
+func (f *Func) callBack(env, args []reflect.Value) []reflect.Value {
+	g := register(currentRun())
+	defer g.unregister()
+	defer func() {
+		if value := recover(); value != nil {
+			if failure := g.failure(value); g.run != idle() {
+				g.run.Stop(failure)
+			} else if report := Stray.Load(); report != nil {
+				(*report)(failure)
+			}
+			runtime.Goexit()
+		}
+	}()
+	return f.call(env, args)
+}
+
+// Stray is told of a callback that fails while no cell is running.
+var Stray atomic.Pointer[func(*Failure)]
+
+// maker makes a function with one result.
+func maker(in []reflect.Type, out reflect.Type, body func(args []reflect.Value) reflect.Value) reflect.Value {
+	return reflect.MakeFunc(reflect.FuncOf(in, []reflect.Type{out}, false), func(args []reflect.Value) []reflect.Value {
+		return []reflect.Value{body(args)}
+	})
+}
+
+// action makes a function with no result.
+func action(in []reflect.Type, body func(args []reflect.Value)) reflect.Value {
+	return reflect.MakeFunc(reflect.FuncOf(in, nil, false), func(args []reflect.Value) []reflect.Value {
+		body(args)
+		return nil
+	})
+}
+
+func list(ts ...reflect.Type) []reflect.Type { return ts }
+
+var (
+	intType   = reflect.TypeFor[int]()
+	boolType  = reflect.TypeFor[bool]()
+	frameType = reflect.TypeFor[*Frame]()
+)
+
+// invoke calls f with arguments whose variadic part is already a slice.
+func invoke(f reflect.Value, args []reflect.Value) []reflect.Value {
+	switch {
+	case f.IsNil():
+		NilPointer()
+	case f.Type().IsVariadic():
+		return f.CallSlice(args)
+	}
+	return f.Call(args)
+}

@@ -1,0 +1,154 @@
+package rt
+
+import (
+	"reflect"
+	"sync"
+	"time"
+
+	"piclab/kernel/cell/internal/rtype"
+)
+
+// goroutine is the state of a goroutine that is running a cell's code.
+type goroutine struct {
+	run *Run
+	top *Frame
+	// deferrer is the frame whose deferred call is being entered, and so may be recovered.
+	deferrer *Frame
+	// thrown is the panic in flight. It travels beside the panic's value, which compiled code on
+	// the way must see unchanged.
+	thrown *Failure
+	// cleaning counts the deferred calls that are running although the run has been stopped.
+	cleaning  int
+	computing int32
+	unwinding bool
+}
+
+var goroutines sync.Map // rtype.Goroutine to *goroutine
+
+func register(r *Run) *goroutine {
+	g := &goroutine{run: r}
+	goroutines.Store(rtype.Goroutine(), g)
+	return g
+}
+
+func (g *goroutine) unregister() {
+	g.setUnwinding(false)
+	g.setComputing(0)
+	goroutines.Delete(rtype.Goroutine())
+}
+
+// current returns nil on a goroutine that is not running a cell's code.
+func current() *goroutine {
+	v, _ := goroutines.Load(rtype.Goroutine())
+	g, _ := v.(*goroutine)
+	return g
+}
+
+// Poll ends the calling goroutine's work if its run has been stopped.
+func Poll() { current().poll() }
+
+func (g *goroutine) poll() {
+	if g == nil {
+		return
+	}
+	if reason := g.run.stop.failure.Load(); reason != nil && (g.cleaning == 0 || g.run.isAbandoned()) {
+		g.abort(reason)
+	}
+}
+
+// abort stops the run, and unwinds the goroutine with a panic that the cell cannot recover.
+func (g *goroutine) abort(reason *Failure) {
+	if reason.Trace == nil {
+		located := *reason
+		located.Trace, located.Omitted = g.trace()
+		reason = &located
+	}
+	g.run.Stop(reason)
+	g.thrown = reason
+	panic(reason)
+}
+
+// Begin and End stand round a call of compiled code that computes, and so is worth waiting for if
+// it outlives an interrupt.
+func Begin() {
+	g := current()
+	g.setComputing(g.computing + 1)
+}
+
+// End is the counterpart of Begin, and polls.
+func End() {
+	g := current()
+	g.setComputing(g.computing - 1)
+	g.poll()
+}
+
+func (g *goroutine) setComputing(n int32) {
+	if n != g.computing {
+		g.run.computing.Add(n - g.computing)
+		g.computing = n
+	}
+}
+
+func (g *goroutine) setUnwinding(on bool) {
+	switch {
+	case on && !g.unwinding:
+		g.run.unwinding.Add(1)
+	case !on && g.unwinding:
+		g.run.unwinding.Add(-1)
+	}
+	g.unwinding = on
+}
+
+// stopped returns the channel that is closed when the goroutine must stop blocking.
+func (g *goroutine) stopped() <-chan struct{} {
+	if g.cleaning > 0 {
+		return g.run.abandoned
+	}
+	return g.run.stop.raised
+}
+
+// wait is reflect.Select that gives way to an interrupt. To wait while one of the run's goroutines
+// has panicked stops the run, since what is waited for may never come, or come incomplete.
+func (g *goroutine) wait(cases []reflect.SelectCase) (chosen int, received reflect.Value, ok bool) {
+	n := len(cases)
+	for _, c := range []<-chan struct{}{g.stopped(), g.run.crash.raised} {
+		cases = append(cases, reflect.SelectCase{Dir: reflect.SelectRecv, Chan: reflect.ValueOf(c)})
+	}
+	chosen, received, ok = reflect.Select(cases)
+	// A goroutine's deferred Done or close comes before its panic is known to be final.
+	for patience := 2000; patience > 0 && !g.unwinding && g.run.unwinding.Load() > 0; patience-- {
+		time.Sleep(50 * time.Microsecond)
+		g.poll()
+	}
+	if crash := g.run.crash.failure.Load(); crash != nil && (g.cleaning == 0 || chosen >= n) {
+		lost := *crash
+		lost.Reported = true
+		g.abort(&lost)
+	}
+	g.poll()
+	return chosen, received, ok
+}
+
+// await waits until done is closed.
+func await(done <-chan struct{}) {
+	if g := current(); g != nil {
+		g.wait([]reflect.SelectCase{{Dir: reflect.SelectRecv, Chan: reflect.ValueOf(done)}})
+	} else {
+		<-done
+	}
+}
+
+func sleep(d time.Duration) {
+	g := current()
+	if g == nil {
+		time.Sleep(d)
+		return
+	}
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-timer.C:
+	case <-g.stopped():
+	}
+	g.poll()
+}

@@ -1,0 +1,182 @@
+package rt
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"reflect"
+	"sync"
+	"time"
+)
+
+// Replacement returns what cells get in place of a compiled function or method, named as
+// types.Func.FullName names it, or f itself. Those replaced could end the process, block beyond the
+// reach of an interrupt, or print into the wrong cell.
+func Replacement(name string, f reflect.Value) reflect.Value {
+	if r, ok := replacements[name]; ok {
+		return reflect.ValueOf(r)
+	}
+	if size, ok := allocators[name]; ok {
+		return reflect.MakeFunc(f.Type(), func(args []reflect.Value) []reflect.Value {
+			reserve(name, size(args), 1)
+			return invoke(f, args)
+		})
+	}
+	return f
+}
+
+var replacements = map[string]any{
+	"fmt.Print":    func(a ...any) (int, error) { return write(os.Stdout, fmt.Append(nil, a...)) },
+	"fmt.Println":  func(a ...any) (int, error) { return write(os.Stdout, fmt.Appendln(nil, a...)) },
+	"fmt.Printf":   func(format string, a ...any) (int, error) { return write(os.Stdout, fmt.Appendf(nil, format, a...)) },
+	"fmt.Fprint":   func(w io.Writer, a ...any) (int, error) { return write(w, fmt.Append(nil, a...)) },
+	"fmt.Fprintln": func(w io.Writer, a ...any) (int, error) { return write(w, fmt.Appendln(nil, a...)) },
+	"fmt.Fprintf": func(w io.Writer, format string, a ...any) (int, error) {
+		return write(w, fmt.Appendf(nil, format, a...))
+	},
+
+	"os.Exit":               exit,
+	"log.Fatal":             func(a ...any) { fatal(log.Default(), fmt.Sprint(a...)) },
+	"log.Fatalln":           func(a ...any) { fatal(log.Default(), fmt.Sprintln(a...)) },
+	"log.Fatalf":            func(format string, a ...any) { fatal(log.Default(), fmt.Sprintf(format, a...)) },
+	"(*log.Logger).Fatal":   func(l *log.Logger, a ...any) { fatal(l, fmt.Sprint(a...)) },
+	"(*log.Logger).Fatalln": func(l *log.Logger, a ...any) { fatal(l, fmt.Sprintln(a...)) },
+	"(*log.Logger).Fatalf":  func(l *log.Logger, format string, a ...any) { fatal(l, fmt.Sprintf(format, a...)) },
+
+	// The process's arguments are the kernel's, not the cell's.
+	"flag.Parse":            func() { Must(parseFlags(flag.CommandLine, nil)) },
+	"(*flag.FlagSet).Parse": parseFlags,
+
+	"time.Sleep": sleep,
+	"time.AfterFunc": func(d time.Duration, f func()) *time.Timer {
+		return time.AfterFunc(d, later(f))
+	},
+	"context.AfterFunc": func(ctx context.Context, f func()) func() bool { return context.AfterFunc(ctx, later(f)) },
+
+	"(*sync.WaitGroup).Go": func(wg *sync.WaitGroup, f func()) {
+		wg.Add(1)
+		currentRun().spawn(func() {
+			defer func() {
+				current().setUnwinding(current().thrown != nil)
+				wg.Done()
+			}()
+			f()
+		})
+	},
+	"(*sync.WaitGroup).Wait": func(wg *sync.WaitGroup) {
+		wg.Add(0) // A nil pointer must panic here, where it is caught.
+		done := make(chan struct{})
+		go func() {
+			defer close(done)
+			defer func() { _ = recover() }() // A group that is reused too early is the cell's own fault.
+			wg.Wait()
+		}()
+		await(done)
+	},
+	"(*sync.Mutex).Lock":      func(m *sync.Mutex) { acquire(m.TryLock) },
+	"(*sync.RWMutex).Lock":    func(m *sync.RWMutex) { acquire(m.TryLock) },
+	"(*sync.RWMutex).RLock":   func(m *sync.RWMutex) { acquire(m.TryRLock) },
+	"(*sync.Mutex).Unlock":    func(m *sync.Mutex) { release(m.TryLock, m.Unlock, m.Unlock, "unlock of unlocked mutex") },
+	"(*sync.RWMutex).Unlock":  func(m *sync.RWMutex) { release(m.TryRLock, m.RUnlock, m.Unlock, "Unlock of unlocked RWMutex") },
+	"(*sync.RWMutex).RUnlock": func(m *sync.RWMutex) { release(m.TryLock, m.Unlock, m.RUnlock, "RUnlock of unlocked RWMutex") },
+}
+
+// allocators gives the bytes that compiled functions allocate at the caller's word.
+var allocators = map[string]func(args []reflect.Value) float64{
+	"strings.Repeat":                     repeated,
+	"bytes.Repeat":                       repeated,
+	"math/rand.Perm":                     words(0),
+	"math/rand/v2.Perm":                  words(0),
+	"gonum.org/v1/gonum/mat.NewVecDense": words(0),
+	"gonum.org/v1/gonum/mat.NewDense":    words(0, 1),
+	"gonum.org/v1/gonum/mat.NewSymDense": words(0, 0),
+	"gonum.org/v1/gonum/mat.NewTriDense": words(0, 0),
+}
+
+func repeated(args []reflect.Value) float64 { return float64(args[0].Len()) * float64(args[1].Int()) }
+
+// words is the size of as many eight-byte values as the product of some arguments.
+func words(factors ...int) func([]reflect.Value) float64 {
+	return func(args []reflect.Value) float64 {
+		size := 8.0
+		for _, i := range factors {
+			size *= float64(args[i].Int())
+		}
+		return size
+	}
+}
+
+// write sends text on, unless formatting it has stopped the run.
+func write(w io.Writer, text []byte) (int, error) {
+	g := current()
+	g.poll()
+	if file, _ := w.(*os.File); g != nil && (file == os.Stdout || file == os.Stderr) && g.run.ended.Load() && g.run.Late != nil {
+		g.run.Late(file, text)
+		return len(text), nil
+	}
+	return w.Write(text)
+}
+
+// Print returns the built-in print or println, for arguments that are already in a slice.
+func Print(line bool) reflect.Value {
+	return reflect.ValueOf(func(args []any) {
+		var text []byte
+		for _, a := range args {
+			text = fmt.Append(text, a)
+		}
+		if line {
+			text = fmt.Appendln(nil, args...)
+		}
+		_, _ = write(os.Stdout, text) // The built-ins have no way to report an error.
+	})
+}
+
+func exit(status int) {
+	reason := &Failure{Kind: Exit, Status: status}
+	if g := current(); g != nil {
+		g.abort(reason)
+	}
+	currentRun().Stop(reason)
+}
+
+func fatal(l *log.Logger, message string) {
+	l.Print(message)
+	exit(1)
+}
+
+func parseFlags(set *flag.FlagSet, args []string) error {
+	if set.ErrorHandling() != flag.ExitOnError {
+		return set.Parse(args)
+	}
+	set.Init(set.Name(), flag.ContinueOnError)
+	defer set.Init(set.Name(), flag.ExitOnError)
+	if set.Parse(args) != nil {
+		exit(2)
+	}
+	return nil
+}
+
+// later makes a timer's function run on one of the cell's own goroutines.
+func later(f func()) func() {
+	r := currentRun()
+	return func() { r.spawn(f) }
+}
+
+// acquire polls for a lock, so that an interrupted cell is not left in line for it.
+func acquire(try func() bool) {
+	for wait := time.Microsecond; !try(); wait = min(2*wait, time.Millisecond) {
+		sleep(wait)
+	}
+}
+
+// release makes a panic of what the runtime makes a fatal error: if take succeeds, the lock was not held.
+func release(take func() bool, giveBack, unlock func(), misuse string) {
+	if take() {
+		giveBack()
+		Throw(runtimeError("sync: " + misuse))
+	}
+	unlock()
+}

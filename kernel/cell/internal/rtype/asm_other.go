@@ -1,0 +1,11 @@
+//go:build !amd64 && !arm64
+
+package rtype
+
+import "unsafe"
+
+const portedHere = false
+
+func getg() unsafe.Pointer { return nil }
+
+func firstStub() unsafe.Pointer { return nil }

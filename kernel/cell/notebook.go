@@ -1,0 +1,207 @@
+package cell
+
+import (
+	"context"
+	"errors"
+	"go/types"
+	"os"
+	"reflect"
+	"slices"
+	"sync"
+	"time"
+
+	"piclab/kernel/cell/internal/check"
+	"piclab/kernel/cell/internal/lower"
+	"piclab/kernel/cell/internal/rt"
+	"piclab/kernel/cell/internal/rtype"
+	"piclab/kernel/cell/internal/syntax"
+	"piclab/stdlib"
+)
+
+// compiler guards all checking and lowering, since notebooks share the types of imported packages.
+// It is not held while a cell runs.
+var compiler sync.Mutex
+
+// Notebook is the state that lasts from cell to cell. It runs one cell at a time; Complete, Inspect
+// and Names may be called meanwhile.
+type Notebook struct {
+	env    *check.Env
+	linker *lower.Linker
+
+	mu   sync.Mutex
+	runs []*rt.Run // those that may still have goroutines
+}
+
+// New returns an empty notebook.
+func New() *Notebook {
+	return &Notebook{env: check.NewEnv(), linker: lower.NewLinker(stdlib.Symbol)}
+}
+
+// Close stops the goroutines that the notebook's cells have left running.
+func (n *Notebook) Close() {
+	for _, r := range n.liveRuns() {
+		r.Stop(&rt.Failure{Kind: rt.Interrupted})
+	}
+}
+
+// Context returns the context of the cell to which the calling goroutine belongs.
+func Context() context.Context { return rt.Context() }
+
+// Run runs a cell. Cancelling ctx interrupts it, and Run then returns within about half a second.
+// The error is an *Error. A cell that does not compile changes nothing; one that fails later keeps
+// its declarations, and the variables that it had defined by then.
+func (n *Notebook) Run(ctx context.Context, c Cell) (Result, error) {
+	if err := n.awaitLingering(ctx, c); err != nil {
+		return Result{}, err
+	}
+	unit, program, err := n.compile(c, true)
+	if err != nil {
+		return Result{}, err
+	}
+	err = n.run(ctx, c, unit.Cell.Program, program.Run)
+
+	compiler.Lock()
+	notes := unit.Finish(program.Ran)
+	if len(unit.Cell.Decls) == 0 {
+		n.env.Files.Forget(unit.Cell)
+	}
+	compiler.Unlock()
+	for _, note := range notes {
+		c.note(note)
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	return Result{Values: program.Values()}, nil
+}
+
+// Repeat compiles statements once and returns a function that runs them a number of times. The names
+// that they define do not enter the notebook.
+func (n *Notebook) Repeat(ctx context.Context, c Cell) (func(times int) error, error) {
+	_, program, err := n.compile(c, false)
+	if err != nil {
+		return nil, err
+	}
+	return func(times int) error {
+		return n.run(ctx, c, false, func() {
+			for range times {
+				program.Run()
+			}
+		})
+	}, nil
+}
+
+// Call runs compiled code that may call the notebook's functions and methods, guarded as a cell is.
+// If it is interrupted, f may still be running when Call returns.
+func (n *Notebook) Call(ctx context.Context, f func()) error {
+	return n.run(ctx, Cell{}, false, f)
+}
+
+// compile takes a cell up to the point of running, and if it is to be kept, commits its declarations.
+func (n *Notebook) compile(c Cell, keep bool) (*check.Unit, *lower.Program, error) {
+	if err := rtype.Supported(); err != nil {
+		return nil, nil, compileError(err)
+	}
+	compiler.Lock()
+	defer compiler.Unlock()
+	parsed, err := n.env.Files.Parse(&syntax.Source{Name: c.Name, Text: c.Source})
+	if err == nil && !keep && len(parsed.Decls) > 0 {
+		err = errors.New("only statements can be repeated; declare types, constants and functions in a cell of their own")
+	}
+	var unit *check.Unit
+	if err == nil {
+		unit, err = n.env.Check(parsed)
+	}
+	if err != nil {
+		n.env.Files.Forget(parsed)
+		return nil, nil, compileError(err)
+	}
+	if !keep {
+		unit.Privatize()
+		parsed.Quiet = true
+	}
+	program, err := n.linker.Compile(unit)
+	if err != nil || !keep {
+		unit.Rollback()
+		n.env.Files.Forget(parsed)
+		return unit, program, compileError(err)
+	}
+	unit.Commit()
+	if program.Revised {
+		var values []reflect.Value
+		for _, v := range n.variables() {
+			values = append(values, n.env.Entity(v).Storage.Elem())
+		}
+		rt.Migrate(values)
+	}
+	return unit, program, nil
+}
+
+func (n *Notebook) variables() (vars []*types.Var) {
+	for _, obj := range n.env.Objects() {
+		if v, ok := obj.(*types.Var); ok && n.env.Entity(v) != nil {
+			vars = append(vars, v)
+		}
+	}
+	return vars
+}
+
+func (n *Notebook) run(ctx context.Context, c Cell, program bool, body func()) error {
+	r := rt.NewRun(ctx)
+	r.Program = program
+	r.Crash = func(f *rt.Failure) { c.note(runError(ctx, f).Report...) }
+	if c.Stream != nil {
+		r.Late = func(to *os.File, text []byte) {
+			if to == os.Stderr {
+				c.Stream(Stderr, text)
+			} else {
+				c.Stream(Stdout, text)
+			}
+		}
+	}
+	rt.Stray.Store(&r.Crash)
+	failure := r.Do(body)
+	n.liveRuns(r)
+	if failure == nil {
+		return nil
+	}
+	return runError(ctx, failure)
+}
+
+// liveRuns adds runs to those that the notebook watches, and returns the ones that have goroutines.
+func (n *Notebook) liveRuns(added ...*rt.Run) []*rt.Run {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.runs = slices.DeleteFunc(append(n.runs, added...), func(r *rt.Run) bool { return !r.Alive() })
+	return slices.Clone(n.runs)
+}
+
+// awaitLingering holds a cell back while an interrupted one is still inside a computation that takes
+// no notice of interrupts, since that may be writing to the notebook's values.
+func (n *Notebook) awaitLingering(ctx context.Context, c Cell) error {
+	for _, r := range n.liveRuns() {
+		if r.Lingering() {
+			c.note("note: waiting for compiled code that an interrupted cell called, as it may still be changing values; interrupt again to stop waiting")
+		}
+		for r.Lingering() {
+			select {
+			case <-time.After(5 * time.Millisecond):
+			case <-ctx.Done():
+				r.Forsake()
+				return runError(ctx, &rt.Failure{Kind: rt.Interrupted})
+			}
+		}
+	}
+	return nil
+}
+
+// note writes lines to the cell's standard error.
+func (c Cell) note(lines ...string) {
+	for _, line := range lines {
+		if c.Stream != nil {
+			c.Stream(Stderr, []byte(line+"\n"))
+		} else {
+			_, _ = os.Stderr.WriteString(line + "\n") // There is nowhere else to say it.
+		}
+	}
+}
