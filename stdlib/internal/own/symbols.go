@@ -5,8 +5,17 @@ package own
 
 import (
 	piclab_plots "piclab/plots"
+	piclab_sim_cases "piclab/sim/cases"
+	piclab_sim_converge "piclab/sim/converge"
+	piclab_sim_fluid "piclab/sim/fluid"
+	piclab_sim_geom "piclab/sim/geom"
+	piclab_sim_grid "piclab/sim/grid"
+	piclab_sim_particles "piclab/sim/particles"
 	piclab_sim_progress "piclab/sim/progress"
+	piclab_sim_spectrum "piclab/sim/spectrum"
+	piclab_sim_spline "piclab/sim/spline"
 	piclab_sim_table "piclab/sim/table"
+	piclab_sim_transfer "piclab/sim/transfer"
 	piclab_stdlib_display "piclab/stdlib/display"
 
 	"piclab/stdlib/internal/symbol"
@@ -15,8 +24,68 @@ import (
 // Packages is sorted by path, and each package's symbols by name.
 var Packages = []symbol.Package{
 	{Path: "piclab/plots", Name: "plots", Symbols: []symbol.Symbol{
+		{Name: "Area", Value: (*piclab_plots.Area)(nil)},
+		{Name: "ColorScale", Value: (*piclab_plots.ColorScale)(nil)},
+		{Name: "Convergence", Value: piclab_plots.Convergence},
+		{Name: "Eigenvalues", Value: piclab_plots.Eigenvalues},
+		{Name: "Falloffs", Value: piclab_plots.Falloffs},
 		{Name: "Figure", Value: (*piclab_plots.Figure)(nil)},
 		{Name: "From", Value: piclab_plots.From},
+		{Name: "Layout", Value: piclab_plots.Layout},
+		{Name: "New", Value: piclab_plots.New},
+		{Name: "Panels", Value: piclab_plots.Panels},
+		{Name: "Sections", Value: piclab_plots.Sections},
+		{Name: "Slices", Value: piclab_plots.Slices},
+		{Name: "Spectra", Value: piclab_plots.Spectra},
+		{Name: "Spectrum", Value: piclab_plots.Spectrum},
+	}},
+	{Path: "piclab/sim/cases", Name: "cases", Symbols: []symbol.Symbol{
+		{Name: "ABC", Value: piclab_sim_cases.ABC},
+		{Name: "Case", Value: (*piclab_sim_cases.Case)(nil)},
+		{Name: "TaylorGreen", Value: piclab_sim_cases.TaylorGreen},
+		{Name: "TaylorGreen3D", Value: piclab_sim_cases.TaylorGreen3D},
+	}},
+	{Path: "piclab/sim/converge", Name: "converge", Symbols: []symbol.Symbol{
+		{Name: "CheckCells", Value: piclab_sim_converge.CheckCells},
+		{Name: "New", Value: piclab_sim_converge.New},
+		{Name: "Norm", Value: (*piclab_sim_converge.Norm)(nil)},
+		{Name: "Series", Value: (*piclab_sim_converge.Series)(nil)},
+		{Name: "Study", Value: (*piclab_sim_converge.Study)(nil)},
+	}},
+	{Path: "piclab/sim/fluid", Name: "fluid", Symbols: []symbol.Symbol{
+		{Name: "Convergence", Value: piclab_sim_fluid.Convergence},
+		{Name: "Flow", Value: (*piclab_sim_fluid.Flow)(nil)},
+		{Name: "New", Value: piclab_sim_fluid.New},
+		{Name: "NewContext", Value: piclab_sim_fluid.NewContext},
+		{Name: "Setup", Value: (*piclab_sim_fluid.Setup)(nil)},
+	}},
+	{Path: "piclab/sim/geom", Name: "geom", Symbols: []symbol.Symbol{
+		{Name: "Box", Value: (*piclab_sim_geom.Box)(nil)},
+		{Name: "Cube", Value: piclab_sim_geom.Cube},
+		{Name: "Mat", Value: (*piclab_sim_geom.Mat)(nil)},
+		{Name: "Square", Value: piclab_sim_geom.Square},
+		{Name: "Vec", Value: (*piclab_sim_geom.Vec)(nil)},
+	}},
+	{Path: "piclab/sim/grid", Name: "grid", Symbols: []symbol.Symbol{
+		{Name: "Field", Value: (*piclab_sim_grid.Field)(nil)},
+		{Name: "Grid", Value: (*piclab_sim_grid.Grid)(nil)},
+		{Name: "New", Value: piclab_sim_grid.New},
+		{Name: "NewField", Value: piclab_sim_grid.NewField},
+		{Name: "NewSamples", Value: piclab_sim_grid.NewSamples},
+		{Name: "Samples", Value: (*piclab_sim_grid.Samples)(nil)},
+		{Name: "Staggering", Value: (*piclab_sim_grid.Staggering)(nil)},
+	}},
+	{Path: "piclab/sim/particles", Name: "particles", Symbols: []symbol.Symbol{
+		{Name: "At", Value: piclab_sim_particles.At},
+		{Name: "Block", Value: piclab_sim_particles.Block},
+		{Name: "Field", Value: (*piclab_sim_particles.Field)(nil)},
+		{Name: "Jittered", Value: piclab_sim_particles.Jittered},
+		{Name: "Layout", Value: (*piclab_sim_particles.Layout)(nil)},
+		{Name: "NewField", Value: piclab_sim_particles.NewField},
+		{Name: "Points", Value: piclab_sim_particles.Points},
+		{Name: "Poisson", Value: piclab_sim_particles.Poisson},
+		{Name: "Regular", Value: piclab_sim_particles.Regular},
+		{Name: "Tiled", Value: piclab_sim_particles.Tiled},
 	}},
 	{Path: "piclab/sim/progress", Name: "progress", Symbols: []symbol.Symbol{
 		{Name: "Start", Value: piclab_sim_progress.Start},
@@ -26,6 +95,26 @@ var Packages = []symbol.Package{
 		{Name: "With", Value: piclab_sim_progress.With},
 		{Name: "WithWarnings", Value: piclab_sim_progress.WithWarnings},
 	}},
+	{Path: "piclab/sim/spectrum", Name: "spectrum", Symbols: []symbol.Symbol{
+		{Name: "ErrMemory", Value: &piclab_sim_spectrum.ErrMemory},
+		{Name: "ErrNonlinear", Value: &piclab_sim_spectrum.ErrNonlinear},
+		{Name: "ErrNonlocal", Value: &piclab_sim_spectrum.ErrNonlocal},
+		{Name: "Falloff", Value: (*piclab_sim_spectrum.Falloff)(nil)},
+		{Name: "Projected", Value: piclab_sim_spectrum.Projected},
+		{Name: "RoundTrip", Value: piclab_sim_spectrum.RoundTrip},
+		{Name: "RoundTripContext", Value: piclab_sim_spectrum.RoundTripContext},
+		{Name: "RoundTripError", Value: piclab_sim_spectrum.RoundTripError},
+		{Name: "Section", Value: (*piclab_sim_spectrum.Section)(nil)},
+		{Name: "Setup", Value: (*piclab_sim_spectrum.Setup)(nil)},
+		{Name: "Spectrum", Value: (*piclab_sim_spectrum.Spectrum)(nil)},
+	}},
+	{Path: "piclab/sim/spline", Name: "spline", Symbols: []symbol.Symbol{
+		{Name: "Cubic", Value: piclab_sim_spline.Cubic},
+		{Name: "Func", Value: piclab_sim_spline.Func},
+		{Name: "Kernel", Value: (*piclab_sim_spline.Kernel)(nil)},
+		{Name: "Linear", Value: piclab_sim_spline.Linear},
+		{Name: "Quadratic", Value: piclab_sim_spline.Quadratic},
+	}},
 	{Path: "piclab/sim/table", Name: "table", Symbols: []symbol.Symbol{
 		{Name: "Cell", Value: (*piclab_sim_table.Cell)(nil)},
 		{Name: "New", Value: piclab_sim_table.New},
@@ -33,6 +122,32 @@ var Packages = []symbol.Package{
 		{Name: "Rounded", Value: piclab_sim_table.Rounded},
 		{Name: "Table", Value: (*piclab_sim_table.Table)(nil)},
 		{Name: "Text", Value: piclab_sim_table.Text},
+	}},
+	{Path: "piclab/sim/transfer", Name: "transfer", Symbols: []symbol.Symbol{
+		{Name: "AFLIP", Value: piclab_sim_transfer.AFLIP},
+		{Name: "APIC", Value: piclab_sim_transfer.APIC},
+		{Name: "ASFLIP", Value: piclab_sim_transfer.ASFLIP},
+		{Name: "Affine", Value: piclab_sim_transfer.Affine},
+		{Name: "CodePath", Value: piclab_sim_transfer.CodePath},
+		{Name: "FLIP", Value: piclab_sim_transfer.FLIP},
+		{Name: "FMPM", Value: piclab_sim_transfer.FMPM},
+		{Name: "Lowest", Value: piclab_sim_transfer.Lowest},
+		{Name: "Mode", Value: (*piclab_sim_transfer.Mode)(nil)},
+		{Name: "Monomial", Value: piclab_sim_transfer.Monomial},
+		{Name: "New", Value: piclab_sim_transfer.New},
+		{Name: "Node", Value: (*piclab_sim_transfer.Node)(nil)},
+		{Name: "PIC", Value: piclab_sim_transfer.PIC},
+		{Name: "PolyPIC", Value: piclab_sim_transfer.PolyPIC},
+		{Name: "RPIC", Value: piclab_sim_transfer.RPIC},
+		{Name: "Rotation", Value: piclab_sim_transfer.Rotation},
+		{Name: "Scheme", Value: (*piclab_sim_transfer.Scheme)(nil)},
+		{Name: "Setup", Value: (*piclab_sim_transfer.Setup)(nil)},
+		{Name: "State", Value: (*piclab_sim_transfer.State)(nil)},
+		{Name: "System", Value: (*piclab_sim_transfer.System)(nil)},
+		{Name: "Term", Value: (*piclab_sim_transfer.Term)(nil)},
+		{Name: "Totals", Value: (*piclab_sim_transfer.Totals)(nil)},
+		{Name: "Vector", Value: piclab_sim_transfer.Vector},
+		{Name: "XPIC", Value: piclab_sim_transfer.XPIC},
 	}},
 	{Path: "piclab/stdlib/display", Name: "display", Symbols: []symbol.Symbol{
 		{Name: "Clear", Value: piclab_stdlib_display.Clear},
