@@ -23,6 +23,7 @@ type Figure struct {
 	x, y   axis
 	equal  bool
 	series []*series
+	notes  []note
 	scale  *colorBar
 
 	// A grid:

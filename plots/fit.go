@@ -36,6 +36,5 @@ func (f *Figure) fitted(name string, x, y []float64, legend func(slope float64) 
 func (f *Figure) Slope(slope, x0, y0, x1 float64) *Figure {
 	y1 := y0 * math.Pow(x1/x0, slope)
 	f.LogLog().add(guide("", []float64{x0, x1}, []float64{y0, y1}))
-	label := note{x: math.Sqrt(x0 * x1), y: math.Sqrt(y0) * math.Sqrt(y1), text: "slope " + fixed(slope, -1), below: slope > 0}
-	return f.each(func(f *Figure) { f.plot.Add(label) })
+	return f.Note(math.Sqrt(x0)*math.Sqrt(x1), math.Sqrt(y0)*math.Sqrt(y1), "slope "+fixed(slope, -1))
 }

@@ -1,42 +1,68 @@
 package plots
 
 import (
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/text"
+	"fmt"
+
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"piclab/plots/internal/canvas"
 )
 
-// Note writes text beside the point (x, y): above and to the right, where there is room.
+// Note writes text beside the point (x, y), on a side where it covers nothing if there is one.
 func (f *Figure) Note(x, y float64, text string) *Figure {
-	if err := checkPoints(text, []float64{x}, []float64{y}); err != nil {
-		return f.fail(err)
+	what := fmt.Sprintf("note %q", text)
+	if !finite(x) || !finite(y) {
+		return f.fail(fmt.Errorf("%s is at (%g, %g)", what, x, y))
 	}
 	return f.each(func(f *Figure) {
-		f.x.take(&f.plot.X, "note "+text, []float64{x}, true)
-		f.y.take(&f.plot.Y, "note "+text, []float64{y}, true)
-		f.plot.Add(note{x: x, y: y, text: text})
+		f.x.take(&f.plot.X, what, []float64{x}, true)
+		f.y.take(&f.plot.Y, what, []float64{y}, true)
+		f.notes = append(f.notes, note{x, y, text})
 	})
 }
 
 type note struct {
-	x, y  float64
-	text  string
-	below bool
+	x, y float64
+	text string
 }
 
-func (n note) Plot(c draw.Canvas, p *plot.Plot) {
-	at := vg.Point{X: c.X(p.X.Norm(n.x)), Y: c.Y(p.Y.Norm(n.y))}
-	if !c.Contains(at) {
-		return
+// placedNote is a note's text and its middle, from the corner of the data area.
+type placedNote struct {
+	text string
+	at   vg.Point
+}
+
+var noteStyle = textStyle(8.5, 0, 0)
+
+// placeNotes gives each visible note a spot, and marks that as taken.
+func (p *panel) placeNotes(ink *canvas.Probe) {
+	area := draw.Canvas{Rectangle: vg.Rectangle{Max: p.size}}
+	p.notes = nil
+	for _, n := range p.source.notes {
+		point := vg.Point{X: area.X(p.plot.X.Norm(n.x)), Y: area.Y(p.plot.Y.Norm(n.y))}
+		if !area.Contains(point) {
+			continue
+		}
+		half := vg.Point{X: noteStyle.Width(n.text) / 2, Y: noteStyle.Height(n.text) / 2}
+		box := func(at vg.Point) vg.Rectangle { return vg.Rectangle{Min: at.Sub(half), Max: at.Add(half)} }
+		best, bestScore := point, -1
+		for _, gap := range []vg.Length{6, 9, 13} {
+			for _, side := range []vg.Point{{X: 1}, {X: -1}, {Y: 1}, {Y: -1}, {X: 1, Y: 1}, {X: -1, Y: 1}, {X: 1, Y: -1}, {X: -1, Y: -1}} {
+				at := point.Add(vg.Point{X: side.X * (half.X + gap), Y: side.Y * (half.Y + gap*0.8)})
+				score := 0
+				if r := box(at); area.Contains(r.Min) && area.Contains(r.Max) {
+					if score++; ink.Free(r) {
+						score++
+					}
+				}
+				if score > bestScore {
+					best, bestScore = at, score
+				}
+			}
+		}
+		taken := box(best)
+		ink.Fill(taken.Path())
+		p.notes = append(p.notes, placedNote{n.text, best})
 	}
-	style := textStyle(8.5, text.XCenter, text.YCenter)
-	dx, dy := style.Width(n.text)/2+4, style.Height(n.text)/2+2
-	if at.X+2*dx > c.Max.X {
-		dx = -dx
-	}
-	if n.below && at.Y-2*dy > c.Min.Y || at.Y+2*dy > c.Max.Y {
-		dy = -dy
-	}
-	centred(c, style, at.Add(vg.Point{X: dx, Y: dy}), false, n.text)
 }

@@ -139,6 +139,9 @@ func (f *Figure) checkText() error {
 		for _, s := range p.series {
 			texts = append(texts, s.name)
 		}
+		for _, n := range p.notes {
+			texts = append(texts, n.text)
+		}
 		if p.scale != nil {
 			texts = append(texts, p.scale.Label)
 		}

@@ -28,6 +28,7 @@ type panel struct {
 	size                  vg.Point // of the data area
 	ticks, all            margins  // the room for the tick labels, and for everything
 	title, xLabel, yLabel string   // wrapped
+	notes                 []placedNote
 	legend                legendBox
 	legendAt              vg.Point // from the corner of the data area
 	legendBelow           bool
@@ -87,7 +88,7 @@ func (p *panel) measure(room vg.Point) {
 	p.xLabel = typeset.Wrap(q.X.Label.TextStyle, p.labels[0], room.X+16)
 	p.yLabel = typeset.Wrap(q.Y.Label.TextStyle, p.labels[1], room.Y+16)
 	p.all = p.ticks
-	p.all.left += height(q.Y.Label.TextStyle, p.yLabel)
+	p.all.left += height(q.Y.Label.TextStyle, p.yLabel) + 2
 	p.all.bottom += height(q.X.Label.TextStyle, p.xLabel) + 2
 	p.all.top = max(p.all.top, 5, height(q.Title.TextStyle, p.title)+2)
 	p.all.right = max(p.all.right, 3)
@@ -109,12 +110,13 @@ func (p *panel) outer(at vg.Point) vg.Rectangle {
 	}
 }
 
-// rehearse draws the panel on a probe, which checks every position and shows where the legend can
-// go. It reports whether the legend has had to move out of the axes.
+// rehearse draws the panel on a probe, which checks every position and shows where the notes and the
+// legend can go. It reports whether the legend has had to move out of the axes.
 func (p *panel) rehearse() (moved bool, err error) {
 	area := vg.Rectangle{Max: p.size}
 	probe := canvas.NewProbe(area)
 	p.plot.Draw(draw.Canvas{Canvas: probe, Rectangle: p.outer(area.Min)})
+	p.placeNotes(probe)
 	if probe.Err() != nil || len(p.entries) == 0 || p.legendBelow {
 		return false, probe.Err()
 	}
@@ -155,7 +157,10 @@ func (p *panel) draw(c draw.Canvas, at vg.Point) {
 	style = q.X.Label.TextStyle
 	centred(c, style, vg.Point{X: middle.X, Y: outer.Min.Y - labelGap - 1 - style.Height(p.xLabel)/2}, false, p.xLabel)
 	style = q.Y.Label.TextStyle
-	centred(c, style, vg.Point{X: outer.Min.X - labelGap - style.Height(p.yLabel)/2, Y: middle.Y}, true, p.yLabel)
+	centred(c, style, vg.Point{X: outer.Min.X - labelGap - 2 - style.Height(p.yLabel)/2, Y: middle.Y}, true, p.yLabel)
+	for _, n := range p.notes {
+		centred(c, noteStyle, at.Add(n.at), false, n.text)
+	}
 	if p.bar != nil {
 		p.bar.draw(c, vg.Rectangle{Min: at, Max: at.Add(p.size)})
 	}

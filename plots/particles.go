@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
@@ -35,7 +36,11 @@ func Layout(layout particles.Layout, cells int) *Figure {
 	for _, p := range at {
 		x, y = append(x, p[0]), append(y, p[1])
 	}
-	f := New().Scatter("", x, y).Title(layout.String()).XLabel("x (cells)").YLabel("y (cells)")
+	f := New().Title(layout.String()).XLabel("x (cells)").YLabel("y (cells)")
+	lines := plotter.NewGrid()
+	lines.Vertical.Color, lines.Horizontal.Color = grey, grey
+	f.plot.Add(lines)
+	f.add(series{x: x, y: y, radius: radiusFor(2 * len(x))})
 	var nodes plot.ConstantTicks
 	for i := range cells + 1 {
 		nodes = append(nodes, plot.Tick{Value: float64(i), Label: strconv.Itoa(i)})

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg/draw"
 
+	"piclab/plots/internal/ticks"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/spectrum"
@@ -68,12 +69,19 @@ func Eigenvalues(image grid.Samples) *Figure {
 		logit:      true, under: true, over: true, unstable: max(data.hi, -data.lo) > stableLimit,
 	}
 	f := New().heatmap(g, bar)
-	if math.Abs(g.area.XMax-g.area.XMin-1) < 1e-9 { // the whole range of frequencies
-		marks := plot.ConstantTicks{{Value: -0.4, Label: "−0.4"}, {Value: -0.2}, {Label: "0"}, {Value: 0.2}, {Value: 0.4, Label: "0.4"}}
-		f.plot.X.Tick.Marker, f.plot.Y.Tick.Marker = marks, marks
-	}
+	f.plot.X.Tick.Marker, f.plot.Y.Tick.Marker = frequencyTicks{}, frequencyTicks{}
 	f.plot.Add(contours{g, []float64{0.5, 0.9, 0.99, 0.999}, draw.LineStyle{Color: color.NRGBA{A: 110}, Width: 0.4}})
 	return f
+}
+
+// frequencyTicks are symmetric about zero, which an image of an even number of pixels is not.
+type frequencyTicks struct{}
+
+func (frequencyTicks) Ticks(lo, hi float64) []plot.Tick {
+	if hi-lo < 0.9 || hi-lo > 1.1 || math.Abs(lo+hi) > 0.1 {
+		return ticks.Linear(lo, hi, 4)
+	}
+	return []plot.Tick{{Value: -0.4, Label: "−0.4"}, {Value: -0.2}, {Label: "0"}, {Value: 0.2}, {Value: 0.4, Label: "0.4"}}
 }
 
 // Spectra draws the eigenvalue images of spectra in rows of the given number of columns, each

@@ -118,7 +118,7 @@ func (s *series) limit(marks int) {
 var markers = []struct {
 	corners    int
 	turn, size float64
-}{{0, 0, 1}, {4, 0.125, 1.25}, {3, 0.25, 1.4}, {4, 0, 1.3}, {3, 0.75, 1.4}, {5, 0.25, 1.15}}
+}{{0, 0, 1}, {4, 0.125, 1.25}, {3, 0.25, 1.4}, {4, 0, 1.3}, {3, 0.75, 1.4}, {5, 0.25, 1.15}, {3, 0, 1.4}}
 
 func (s *series) drawMarker(c draw.Canvas, at vg.Point, radius vg.Length, ink color.Color) {
 	m := markers[s.marker]

@@ -24,7 +24,7 @@ func figure(f *plots.Figure) (Bundle, error) {
 		return Bundle{}, err
 	}
 	size := img.Bounds().Size().Div(density)
-	return withPNG(plain.Text(f), img, Size{size.X, size.Y})
+	return withPNG(plain.Text(f), paletted(img), Size{size.X, size.Y})
 }
 
 func describe(r image.Rectangle) string {

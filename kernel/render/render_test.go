@@ -10,6 +10,7 @@ import (
 	"image/color"
 	"image/png"
 	"io"
+	"math"
 	"strings"
 	"testing"
 
@@ -17,6 +18,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"piclab/kernel/render"
+	"piclab/plots"
 	"piclab/sim/table"
 	"piclab/stdlib/display/sink"
 )
@@ -79,6 +81,30 @@ func TestPlotIsDrawnAtTwiceItsSize(t *testing.T) {
 	size := b.Metadata[render.PNG]
 	if got := decode(t, b).Bounds().Size(); size.Width < 300 || got != image.Pt(2*size.Width, 2*size.Height) {
 		t.Errorf("%v pixels are shown at %v", got, size)
+	}
+}
+
+func TestFiguresLoseSizeButNotTheirLook(t *testing.T) {
+	field := plots.Area{}.Sample(200, math.Hypot)
+	f := plots.New().Heatmap(field, plots.ColorScale{}).Contours(field, 50, 100).Line("a", []float64{10, 190}, []float64{10, 150})
+	exact, err := f.Image(192)
+	if err != nil {
+		t.Fatal(err)
+	}
+	shown, ok := decode(t, bundle(t, f)).(*image.Paletted)
+	if !ok || shown.Bounds() != exact.Bounds() {
+		t.Fatalf("the figure has no palette, or is not %v", exact.Bounds())
+	}
+	var sum, worst float64
+	for y := range shown.Rect.Dy() {
+		for x := range shown.Rect.Dx() {
+			a, b := shown.At(x, y).(color.RGBA), exact.At(x, y).(color.RGBA)
+			off := math.Hypot(math.Hypot(float64(a.R)-float64(b.R), float64(a.G)-float64(b.G)), float64(a.B)-float64(b.B))
+			sum, worst = sum+off, max(worst, off)
+		}
+	}
+	if mean := sum / float64(len(shown.Pix)); mean > 1 || worst > 40 {
+		t.Errorf("colours are off by %g on average, and by %g at worst", mean, worst)
 	}
 }
 
