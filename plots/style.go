@@ -46,8 +46,8 @@ func applyStyle(p *plot.Plot) {
 	p.Title.TextStyle = textStyle(10.5, text.XCenter, text.YTop)
 	p.Legend.TextStyle = textStyle(9, text.XLeft, text.YBottom)
 	for _, a := range []*plot.Axis{&p.X, &p.Y} {
-		a.Padding = 0
-		a.LineStyle, a.Tick.LineStyle, a.Tick.Length = frameLine, frameLine, tickLength
+		a.Padding, a.Width = 0, 0 // the backdrop draws the frame
+		a.Tick.LineStyle, a.Tick.Length = frameLine, tickLength
 		a.Label.TextStyle = textStyle(10, text.XCenter, text.YBottom)
 		a.Tick.Label = textStyle(9, a.Tick.Label.XAlign, a.Tick.Label.YAlign)
 	}

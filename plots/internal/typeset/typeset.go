@@ -130,9 +130,15 @@ func (h Handler) Draw(c vg.Canvas, txt string, sty text.Style, at vg.Point) {
 }
 
 // Wrap breaks txt at spaces into lines no wider than limit, as far as its words allow.
+// It keeps a unit in brackets together if it can.
 func Wrap(sty text.Style, txt string, limit vg.Length) string {
 	var lines []string
 	for paragraph := range strings.SplitSeq(txt, "\n") {
+		if i := strings.LastIndex(paragraph, " ("); i > 0 && sty.Width(paragraph) > limit && !strings.Contains(paragraph, "{") &&
+			max(sty.Width(paragraph[:i]), sty.Width(paragraph[i+1:])) <= limit {
+			lines = append(lines, paragraph[:i], paragraph[i+1:])
+			continue
+		}
 		words := strings.Split(paragraph, " ")
 		line := words[0]
 		for _, word := range words[1:] {

@@ -40,6 +40,12 @@ func TestEverySymbolHasAGlyph(t *testing.T) {
 	}
 }
 
+func TestWrapKeepsUnitsWhole(t *testing.T) {
+	if got, want := Wrap(style, "k (cycles per cell)", style.Width("(cycles per cell)")), "k\n(cycles per cell)"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestWrapKeepsScriptsWhole(t *testing.T) {
 	if got, want := Wrap(style, "a b u_{in out} c", style.Width("a b")), "a b\nu_{in out}\nc"; got != want {
 		t.Errorf("got %q, want %q", got, want)
