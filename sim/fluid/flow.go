@@ -66,7 +66,10 @@ func NewContext(ctx context.Context, setup Setup) (*Flow, error) {
 	if err := system.Start(ctx); err != nil {
 		return nil, err
 	}
-	f := &Flow{setup: setup, grid: g, system: system, projection: poisson.NewPeriodic(g), ceiling: math.Inf(1)}
+	f := &Flow{setup: setup, grid: g, system: system, ceiling: math.Inf(1)}
+	if f.projection, err = poisson.NewPeriodic(g); err != nil {
+		return nil, err
+	}
 	if f.dt, err = f.chooseDt(); err != nil {
 		return nil, err
 	}

@@ -1,10 +1,10 @@
 package transfer
 
 import (
-	"math"
 	"slices"
 
 	"piclab/sim/internal/pool"
+	"piclab/sim/internal/vec"
 )
 
 // The core gathers every stored polynomial in every component. When a scheme's
@@ -23,8 +23,7 @@ type tie struct {
 
 type constraint struct {
 	*State
-	ties    []tie
-	scratch [pool.MaxWorkers][]float64
+	ties []tie
 }
 
 func newConstraint(s *State) *constraint {
@@ -92,119 +91,97 @@ func (c *constraint) Do(worker, task int) {
 	lo, hi := pool.Chunk(c.Len(), chunk, task)
 	for i := range c.ties {
 		t := &c.ties[i]
-		n := len(t.slots)
 		if len(t.shapes) == 0 {
 			clear(c.values(t.slots[0])[lo:hi])
 			continue
 		}
-		if need := n*(len(t.shapes)+1) + (n+1)*chunk; len(c.scratch[worker]) < need {
-			c.scratch[worker] = make([]float64, need)
-		}
-		if c.uniformNorms {
-			c.project(t, lo, hi, c.scratch[worker])
-			continue
-		}
-		for p := lo; p < hi; p++ {
-			c.project(t, p, p+1, c.scratch[worker])
+		n := len(t.slots)
+		rows := c.scratch.rows(worker, 2*n*len(t.shapes)+2*n+1+c.normRows())
+		duals, rows := rows[:n*len(t.shapes)], rows[n*len(t.shapes):]
+		basis, rows := rows[:len(duals)], rows[len(duals):]
+		for p := lo; p < hi; p += vec.Lanes {
+			if p == lo || !c.uniformNorms {
+				for i, s := range t.slots {
+					c.norms(&rows[i], rows[n:], p, s)
+				}
+				orthogonalise(basis, duals, t.shapes, rows[:n], rows[n:])
+			}
+			c.project(t, p, min(p+vec.Lanes, hi), basis, duals, rows)
 		}
 	}
 }
 
 func (c *constraint) values(s slot) []float64 { return c.vectors[s.mode][s.component] }
 
-// project works on particles lo to hi, which all have the norms of particle lo.
-func (c *constraint) project(t *tie, lo, hi int, scratch []float64) {
-	take := func(n int) []float64 {
-		part := scratch[:n]
-		scratch = scratch[n:]
-		clear(part)
-		return part
-	}
-	n, count := len(t.slots), hi-lo
-	norms := take(n)
+// project replaces the slots of a batch by Σ basis (dual · slots).
+func (c *constraint) project(t *tie, lo, hi int, basis, duals, scratch []vec.Row) {
+	n, path := len(t.slots), c.core.Path()
+	values, result, amount := scratch[:n], scratch[n:2*n], &scratch[2*n]
 	for i, s := range t.slots {
-		norms[i] = c.norm(lo, s.component, c.span.degrees[s.mode])
+		path.Load(&values[i], c.values(s)[lo:hi])
 	}
-	basis := orthonormalise(take(n*len(t.shapes)), t.shapes, norms)
-	result, amount := take(n*count), take(count)
-	for ; len(basis) > 0; basis = basis[n:] {
-		clear(amount)
-		for i, s := range t.slots {
-			addScaled(amount, basis[i]*norms[i], c.values(s)[lo:hi])
-		}
-		for i := range t.slots {
-			addScaled(result[i*count:][:count], basis[i], amount)
-		}
+	clear(result)
+	for shape := range t.shapes {
+		dot(amount, duals[shape*n:][:n], values)
+		addScaled(result, amount, basis[shape*n:][:n])
 	}
 	for i, s := range t.slots {
-		copy(c.values(s)[lo:hi], result[i*count:])
+		path.Store(c.values(s)[lo:hi], &result[i])
 	}
 }
 
-func addScaled(dst []float64, k float64, src []float64) {
-	for p, v := range src[:len(dst)] {
-		dst[p] += k * v
-	}
-}
-
-// orthonormalise is Gram-Schmidt under a diagonal metric. It drops shapes that
-// depend on earlier ones.
-func orthonormalise(store []float64, shapes [][]float64, norms []float64) []float64 {
-	dot := func(a, b []float64) (sum float64) {
-		for i, norm := range norms {
-			sum += a[i] * b[i] * norm
-		}
-		return sum
-	}
-	n, basis := len(norms), store[:0]
-	for _, shape := range shapes {
-		next := store[len(basis):][:n]
-		copy(next, shape)
-		for done := basis; len(done) > 0; done = done[n:] {
-			addScaled(next, -dot(next, done), done)
-		}
-		if size := dot(next, next); size > 1e-24*dot(shape, shape) {
-			for i := range next {
-				next[i] /= math.Sqrt(size)
+// orthogonalise is Gram-Schmidt under the diagonal metric of the norms, for each
+// particle of a batch. A shape that depends on earlier ones gets a dual of zero.
+func orthogonalise(basis, duals []vec.Row, shapes [][]float64, norms, scratch []vec.Row) {
+	n, overlap, before := len(norms), &scratch[0], &scratch[1]
+	for k, shape := range shapes {
+		next, dual := basis[k*n:][:n], duals[k*n:][:n]
+		*before = vec.Row{}
+		for i, weight := range shape {
+			for p := range vec.Lanes {
+				next[i][p] = weight
+				before[p] += weight * weight * norms[i][p]
 			}
-			basis = store[:len(basis)+n]
 		}
-	}
-	return basis
-}
-
-// norm returns Σ w s² for a polynomial at a particle. Where that vanishes, at the
-// edge of a stencil, a tiny floor keeps the projection defined.
-func (s *State) norm(p, component int, degrees [3]int) float64 {
-	product := 1.0
-	for axis, degree := range degrees {
-		if degree > 0 {
-			_, t := s.core.Locate(component, axis, s.core.X()[axis][p])
-			product *= max(s.basis.Norms.At(degree, t), 1e-18*math.Pow(s.grid.Dx(), float64(2*degree)))
-		}
-	}
-	return product
-}
-
-// respin is for kernels whose inertia D depends on the particle's position. APIC
-// carries B = C D through a move, which is what conserves angular momentum
-// (Jiang et al. 2017, §5.9); particles store C, so it is rescaled.
-type respin struct{ *State }
-
-func (r *respin) Do(_, task int) {
-	lo, hi := pool.Chunk(r.Len(), chunk, task)
-	for axis := range r.dim {
-		mode := slices.Index(r.span.degrees, slope(axis))
-		if mode < 0 {
-			continue
-		}
-		from, to := r.core.Previous()[axis], r.core.X()[axis]
-		for a := range r.dim {
-			for p := lo; p < hi; p++ {
-				_, before := r.core.Locate(a, axis, from[p])
-				_, after := r.core.Locate(a, axis, to[p])
-				r.vectors[mode][a][p] *= r.basis.Norms.At(1, before) / r.basis.Norms.At(1, after)
+		for done := range k {
+			dot(overlap, duals[done*n:][:n], next)
+			for p := range vec.Lanes {
+				overlap[p] = -overlap[p]
 			}
+			addScaled(next, overlap, basis[done*n:][:n])
+		}
+		clear(dual)
+		for i := range dual {
+			addScaled(dual[i:i+1], &norms[i], next[i:i+1])
+		}
+		dot(overlap, dual, next)
+		for p, size := range overlap[:vec.Lanes] {
+			inverse := 0.0
+			if size > 1e-24*before[p] {
+				inverse = 1 / size
+			}
+			for i := range dual {
+				dual[i][p] *= inverse
+			}
+		}
+	}
+}
+
+func dot(dst *vec.Row, a, b []vec.Row) {
+	*dst = vec.Row{}
+	for i := range a {
+		x, y := &a[i], &b[i]
+		for p := range vec.Lanes {
+			dst[p] += x[p] * y[p]
+		}
+	}
+}
+
+func addScaled(dst []vec.Row, k *vec.Row, src []vec.Row) {
+	for i := range dst {
+		x, y := &dst[i], &src[i]
+		for p := range vec.Lanes {
+			x[p] += k[p] * y[p]
 		}
 	}
 }

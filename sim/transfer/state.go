@@ -43,6 +43,7 @@ type State struct {
 	native  time.Duration // spent in operators
 	operand [1]core.Vector
 	loop    loop
+	scratch scratch
 }
 
 // Grid returns the grid.

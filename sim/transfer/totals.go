@@ -3,6 +3,7 @@ package transfer
 import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/vec"
 )
 
 // Totals are the quantities that a transfer may conserve.
@@ -19,19 +20,27 @@ type Totals struct {
 // include the modes (Ding 2019, eq. A.2).
 func (s *State) ParticleTotals() Totals {
 	var t Totals
-	for p, m := range s.mass.Component(0) {
+	mass := s.mass.Component(0)
+	for p, m := range mass {
 		v := s.V().At(p)
 		t.Mass += m
 		t.Momentum = t.Momentum.Add(v.Scale(m))
 		t.Angular = t.Angular.Add(s.Position(p).Cross(v).Scale(m))
-		for mode, degrees := range s.span.degrees {
-			for a := range s.dim {
-				c := s.vectors[mode][a][p]
-				moment := m * s.norm(p, a, degrees) * c
-				t.Energy += moment * c / 2
-				if degrees[0]+degrees[1]+degrees[2] == 1 {
-					r := geom.Vec{float64(degrees[0]), float64(degrees[1]), float64(degrees[2])}
-					t.Angular = t.Angular.Add(r.Cross(unit(a)).Scale(moment))
+	}
+	rows := vec.NewRows(1 + s.normRows())
+	for mode, degrees := range s.span.degrees {
+		for a := range s.dim {
+			moment, values := 0.0, s.vectors[mode][a]
+			for p := 0; p < len(values); p += vec.Lanes {
+				s.norms(&rows[0], rows[1:], p, slot{mode, a})
+				for i, c := range values[p:min(p+vec.Lanes, len(values))] {
+					moment += mass[p+i] * rows[0][i] * c
+					t.Energy += mass[p+i] * rows[0][i] * c * c / 2
+				}
+			}
+			for axis := range s.dim {
+				if degrees == slope(axis) {
+					t.Angular = t.Angular.Add(unit(axis).Cross(unit(a)).Scale(moment))
 				}
 			}
 		}

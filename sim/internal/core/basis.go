@@ -3,6 +3,7 @@ package core
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"piclab/sim/internal/poly"
 	"piclab/sim/internal/vec"
@@ -22,6 +23,9 @@ type Basis struct {
 	width   int
 	gather  *poly.Table // w_i, then w_i s_k(r_i) / |s_k|²
 	scatter *poly.Table // w_i, then s_k(r_i)
+	// A quotient is no polynomial. For these degrees, whose norms vary, gather
+	// holds w_i s_k(r_i), and ends with the norms to divide by.
+	divided []int
 
 	// Norms holds |s_k|² = Σ_i w_i s_k(r_i)², one row a degree. Row 1 is the inertia D.
 	Norms *poly.Table
@@ -43,18 +47,29 @@ func NewBasis(kernel spline.Kernel, degree int, dx float64) (*Basis, error) {
 		})
 		return table
 	}
-	rows := width * (degree + 1)
-	b := &Basis{
-		width:  width,
-		Norms:  fit(degree+1, func(o *orthogonal, k int) float64 { return o.norm[k] }),
-		gather: fit(rows, func(o *orthogonal, row int) float64 { return o.dual(row/width, row%width) }),
-		scatter: fit(rows, func(o *orthogonal, row int) float64 {
-			if row < width {
-				return o.w[row]
-			}
-			return o.s[row/width][row%width]
-		}),
+	b := &Basis{width: width, Norms: fit(degree+1, func(o *orthogonal, k int) float64 { return o.norm[k] })}
+	for k := 1; k <= min(degree, width-2); k++ {
+		if !b.Norms.Constant(k) {
+			b.divided = append(b.divided, k)
+		}
 	}
+	rows := width * (degree + 1)
+	b.gather = fit(rows+len(b.divided), func(o *orthogonal, row int) float64 {
+		k, i := row/width, row%width
+		switch {
+		case row >= rows:
+			return o.norm[b.divided[row-rows]]
+		case slices.Contains(b.divided, k):
+			return o.w[i] * o.s[k][i]
+		}
+		return o.dual(k, i)
+	})
+	b.scatter = fit(rows, func(o *orthogonal, row int) float64 {
+		if row < width {
+			return o.w[row]
+		}
+		return o.s[row/width][row%width]
+	})
 	for k := range degree + 1 {
 		unit := math.Pow(dx, float64(k))
 		b.Norms.Scale(k, unit*unit)

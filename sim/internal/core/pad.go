@@ -52,13 +52,7 @@ func newPadding(g grid.Grid, width int) padding {
 		}
 		stride *= p.size[axis]
 	}
-	var lines []int32
-	for k := range min(width, p.size[2]) {
-		for j := range width {
-			lines = append(lines, int32(p.size[0]*(j+p.size[1]*k)))
-		}
-	}
-	p.stencil = vec.NewStencil(width, lines)
+	p.stencil = vec.NewStencil(width, min(width, p.size[2]), p.size[0], p.size[0]*p.size[1])
 	for a := range g.Dim() {
 		p.values[a], p.sums[a] = make([]float64, stride), make([]float64, 2*stride)
 	}

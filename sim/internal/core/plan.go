@@ -22,6 +22,9 @@ type Plan struct {
 	modes         []int  // the coefficients
 	rows          int
 
+	// If the modes are constant or affine along x and y, planes do those two axes
+	// and the programs only z.
+	fit, weigh      []vec.Plane
 	gather, scatter vec.Program
 }
 
@@ -40,12 +43,25 @@ func (c *Core) Compile(basis *Basis, modes []Degrees) *Plan {
 	p.nodes = p.take(2 * c.pad.stencil.Nodes())
 
 	shared := p.rows
-	p.compileGather(c.dim, modes)
+	p.compileGather(c.dim, modes, planar(modes))
 	most := p.rows
 	p.rows = shared
-	p.compileScatter(c.dim, modes)
+	p.compileScatter(c.dim, modes, planar(modes))
 	p.rows = max(p.rows, most)
 	return p
+}
+
+// planeModes is the order of [vec.Plane.Modes].
+var planeModes = []Degrees{{}, {1}, {0, 1}}
+
+// planar reports whether the modes, along x and y, are the constant or all of planeModes.
+func planar(modes []Degrees) bool {
+	seen := map[int]bool{}
+	for _, degrees := range modes {
+		degrees[2] = 0
+		seen[slices.Index(planeModes, degrees)] = true
+	}
+	return !seen[-1] && seen[1] == seen[2]
 }
 
 func (p *Plan) take(rows int) int {
@@ -58,7 +74,7 @@ func (p *Plan) factor(axis, degree, node int) int {
 }
 
 // compileGather sums over x, then y, then z.
-func (p *Plan) compileGather(dim int, modes []Degrees) {
+func (p *Plan) compileGather(dim int, modes []Degrees, planar bool) {
 	// A partial sum has degrees along the axes summed so far, and a node along the rest.
 	type partial struct {
 		axes    int
@@ -74,6 +90,18 @@ func (p *Plan) compileGather(dim int, modes []Degrees) {
 		if row, ok := done[s]; ok {
 			return row
 		}
+		if dst == vec.None {
+			dst = p.take(1)
+		}
+		done[s] = dst
+		if planar && s.axes == 2 {
+			for len(p.fit) <= s.node {
+				p.fit = append(p.fit, vec.Plane{X: p.factors[0], Y: p.factors[1], Layer: len(p.fit)})
+			}
+			p.fit[s.node].Modes[slices.Index(planeModes, s.degrees)] = dst
+			p.fit[s.node].Slopes = p.fit[s.node].Slopes || s.degrees != Degrees{}
+			return dst
+		}
 		axis, inner := s.axes-1, s.degrees
 		inner[axis] = 0
 		var terms []vec.Product
@@ -81,11 +109,7 @@ func (p *Plan) compileGather(dim int, modes []Degrees) {
 			from := sum(partial{axis, inner, s.node*p.basis.width + i}, vec.None)
 			terms = append(terms, vec.Product{A: p.factor(axis, s.degrees[axis], i), B: from})
 		}
-		if dst == vec.None {
-			dst = p.take(1)
-		}
 		p.gather.Sum(dst, vec.None, terms...)
-		done[s] = dst
 		return dst
 	}
 	for m, degrees := range modes {
@@ -100,9 +124,17 @@ type term struct {
 }
 
 // compileScatter evaluates the particle's polynomial along z, then y, then x.
-func (p *Plan) compileScatter(dim int, modes []Degrees) {
+func (p *Plan) compileScatter(dim int, modes []Degrees, planar bool) {
 	var expand func(axis, node, mass int, terms []term)
 	expand = func(axis, node, mass int, terms []term) {
+		if planar && axis == 1 {
+			plane := vec.Plane{Slopes: len(terms) > 1, X: p.factors[0], Y: p.factors[1], Layer: node, Mass: mass, Nodes: p.nodes}
+			for _, t := range terms {
+				plane.Modes[slices.Index(planeModes, t.degrees)] = t.row
+			}
+			p.weigh = append(p.weigh, plane)
+			return
+		}
 		for i := range p.basis.width {
 			here, weight := node*p.basis.width+i, vec.Product{A: mass, B: p.factor(axis, 0, i)}
 			if axis == 0 {

@@ -101,9 +101,9 @@ func (j *transferJob) worker(id int) *worker {
 }
 
 // place finds a component's stencils for the batch that starts at p, and
-// evaluates the table along each axis. Axes that the component before it shares
+// evaluates the table along each axis, with the divisions of [Basis]. Axes that the component before it shares
 // are already done.
-func (j *transferJob) place(w *worker, p, component int, table *poly.Table) {
+func (j *transferJob) place(w *worker, p, component int, table *poly.Table, divided []int) {
 	plan, rows, changed := j.plan, w.rows, false
 	for a := range j.dim {
 		axis := j.pad.axes[component][a]
@@ -112,6 +112,9 @@ func (j *transferJob) place(w *worker, p, component int, table *poly.Table) {
 		}
 		j.path.Locate(&rows[plan.t], &rows[plan.first[a]], (*[vec.Lanes]float64)(j.x[a][p:p+vec.Lanes]), axis)
 		j.path.Evaluate(rows[plan.factors[a]:], &rows[plan.t], table)
+		for i, degree := range divided {
+			j.path.Divide(rows[plan.factor(a, degree, 0):][:j.width], &rows[plan.factors[a]+table.Rows()-len(divided)+i])
+		}
 		changed = true
 	}
 	if changed {
@@ -128,11 +131,16 @@ func (j *transferJob) gather(worker, task int) {
 	for p := lo; p < hi; p += vec.Lanes {
 		end := min(p+vec.Lanes, hi)
 		for a := range j.dim {
-			j.place(w, p, a, plan.basis.gather)
-			j.path.Fetch(w.rows[plan.nodes:], j.pad.values[a], &w.at, j.pad.stencil)
+			j.place(w, p, a, plan.basis.gather, plan.basis.divided)
+			if plan.fit == nil {
+				j.path.Fetch(w.rows[plan.nodes:], j.pad.values[a], &w.at, j.pad.stencil)
+			}
+			for i := range plan.fit {
+				j.path.FitPlane(w.rows, &plan.fit[i], j.pad.values[a], &w.at, j.pad.stencil)
+			}
 			j.path.Run(w.rows, &plan.gather)
 			for m, row := range plan.modes {
-				copy(j.modes[m][a][p:end], w.rows[row][:])
+				j.path.Store(j.modes[m][a][p:end], &w.rows[row])
 			}
 		}
 	}
@@ -146,14 +154,27 @@ func (j *transferJob) scatter(worker, task int) {
 			return
 		}
 		end := min(p+vec.Lanes, hi)
-		copy(w.rows[plan.mass][:], j.mass[p:end])
+		j.path.Load(&w.rows[plan.mass], j.mass[p:end])
 		for a := range j.dim {
 			for m, row := range plan.modes {
-				copy(w.rows[row][:], j.modes[m][a][p:end])
+				j.path.Load(&w.rows[row], j.modes[m][a][p:end])
 			}
-			j.place(w, p, a, plan.basis.scatter)
+			j.place(w, p, a, plan.basis.scatter, nil)
 			j.path.Run(w.rows, &plan.scatter)
+			for i := range plan.weigh {
+				j.path.WeighPlane(w.rows, &plan.weigh[i], j.pad.stencil)
+			}
 			j.path.Deposit(j.pad.sums[a], w.rows[plan.nodes:], &w.at, end-p, j.pad.stencil)
 		}
 	}
 }
+
+// Evaluate sets dst[2:] to the rows of a table for a component's stencils along an
+// axis, for the batch of x, which is X or Previous, that starts at index p.
+func (c *Core) Evaluate(dst []vec.Row, table *poly.Table, x Vector, p, component, axis int) {
+	c.path.Locate(&dst[0], &dst[1], (*[vec.Lanes]float64)(x[axis][p:p+vec.Lanes]), c.pad.axes[component][axis])
+	c.path.Evaluate(dst[2:], &dst[0], table)
+}
+
+// Path returns the inner loops that the core uses.
+func (c *Core) Path() vec.Path { return c.path }

@@ -6,75 +6,67 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
 	"piclab/sim/grid"
 	"piclab/sim/internal/pool"
+	"piclab/sim/internal/vec"
 )
 
 // Periodic projects a MAC velocity onto the fields with no discrete divergence,
 // exactly, on a periodic grid of any size.
 //
-// A real FFT along every axis but the last diagonalises those second
-// differences. What remains for each mode is p[j+1] - (2+μ) p[j] + p[j-1] = f[j],
-// which factors into two first-order recurrences, and is cheaper than a further
-// FFT and its inverse.
+// FFTs along y and z diagonalise those second differences. What remains on each
+// line along x is p[i+1] - (2+μ) p[i] + p[i-1] = f[i], which factors into two
+// first-order recurrences, and is cheaper than a further FFT and its inverse.
 type Periodic struct {
-	dim         int
-	n           [3]int
-	modes       int       // values in one layer across the last axis
-	p           []float64 // divergence, then pressure
-	root        []float64 // for each mode, the root ρ < 1 of ρ + 1/ρ = 2 + μ
-	wrap        []float64 // 1/(1 - ρ^n)
-	carry       []float64
-	workers     [pool.MaxWorkers]*worker
+	dim    int
+	n      [3]int
+	y, z   *transform
+	p      []float64 // divergence, then pressure
+	stride int       // between lines of p; the gap keeps them off the same cache sets
+	root   []float64 // for each line, the root ρ < 1 of ρ + 1/ρ = 2 + μ
+	wrap   []float64 // 1/(1 - ρ^n)
+
 	ctx         context.Context
 	u           *grid.Field
-	phase       func(s *Periodic, w *worker, lo, hi int)
+	forward     bool
+	phase       func(s *Periodic, worker, lo, hi int)
 	items, size int // the phase's items, and how many make a task
 }
 
-type worker struct {
-	fft  [2]*fourier.FFT
-	line []float64
-	coef []complex128
-}
+// strip is the number of columns that are transformed together.
+const strip = 64
 
 // NewPeriodic returns the projection for a MAC grid.
-func NewPeriodic(g grid.Grid) *Periodic {
-	s := &Periodic{dim: g.Dim(), n: g.Cells(), p: make([]float64, g.Len())}
-	last := s.n[s.dim-1]
-	s.modes = g.Len() / last
-	s.root, s.wrap, s.carry = make([]float64, s.modes), make([]float64, s.modes), make([]float64, s.modes)
-	for m := 1; m < s.modes; m++ {
-		mu := eigenvalue(m%s.n[0], s.n[0]) + eigenvalue(m/s.n[0], s.n[1])
-		s.root[m] = 2 / (2 + mu + math.Sqrt(mu*(mu+4)))
-		s.wrap[m] = 1 / (1 - math.Pow(s.root[m], float64(last)))
+func NewPeriodic(g grid.Grid) (*Periodic, error) {
+	path, err := vec.Choose()
+	if err != nil {
+		return nil, err
 	}
-	return s
-}
-
-// eigenvalue is minus that of the second difference, for place i of a packed transform.
-func eigenvalue(i, n int) float64 {
-	s := math.Sin(math.Pi * float64((i+1)/2) / float64(n))
-	return 4 * s * s
+	n := g.Cells()
+	lines := n[1] * n[2]
+	s := &Periodic{
+		dim: g.Dim(), n: n, y: newTransform(n[1], path), z: newTransform(n[2], path),
+		stride: n[0] + 8, root: make([]float64, lines), wrap: make([]float64, lines),
+	}
+	s.p = make([]float64, s.stride*lines)
+	for l := 1; l < lines; l++ {
+		mu := s.y.eigenvalue(l%n[1]) + s.z.eigenvalue(l/n[1])
+		s.root[l] = 2 / (2 + mu + math.Sqrt(mu*(mu+4)))
+		s.wrap[l] = 1 / (1 - math.Pow(s.root[l], float64(n[0])))
+	}
+	return s, nil
 }
 
 // Project subtracts the pressure gradient from u. If ctx is cancelled, u is left
 // part done.
 func (s *Periodic) Project(ctx context.Context, u *grid.Field) error {
 	s.ctx, s.u = ctx, u
-	lines, perTask := s.n[1]*s.n[2], pool.Chunks(4096, s.n[0])
+	lines, perTask := s.n[1]*s.n[2], 4*pool.Chunks(1024, s.n[0])
 	s.each(lines, perTask, (*Periodic).divergence)
-	if s.dim == 3 {
-		s.each(s.n[2], 1, (*Periodic).forwardY)
-	}
+	s.transform(true)
 	s.solveMean()
-	s.each(s.modes, 128, (*Periodic).solve)
-	if s.dim == 3 {
-		s.each(s.n[2], 1, (*Periodic).inverseY)
-	}
-	s.each(lines, perTask, (*Periodic).inverseX)
+	s.each(lines-1, perTask, (*Periodic).solve)
+	s.transform(false)
 	s.each(lines, perTask, (*Periodic).subtract)
 	if s.ctx = nil; ctx.Err() != nil {
 		return fmt.Errorf("the projection stopped: %w", ctx.Err())
@@ -82,155 +74,125 @@ func (s *Periodic) Project(ctx context.Context, u *grid.Field) error {
 	return nil
 }
 
-func (s *Periodic) each(items, size int, phase func(s *Periodic, w *worker, lo, hi int)) {
+func (s *Periodic) each(items, size int, phase func(s *Periodic, worker, lo, hi int)) {
 	s.phase, s.items, s.size = phase, items, size
 	pool.Run(pool.Chunks(items, size), s)
 }
 
 // Do implements [pool.Job].
-func (s *Periodic) Do(id, task int) {
-	if s.ctx.Err() != nil {
-		return
+func (s *Periodic) Do(worker, task int) {
+	if s.ctx.Err() == nil {
+		lo, hi := pool.Chunk(s.items, s.size, task)
+		s.phase(s, worker, lo, hi)
 	}
-	if s.workers[id] == nil {
-		longest := max(s.n[0], s.n[1])
-		s.workers[id] = &worker{
-			[2]*fourier.FFT{fourier.NewFFT(s.n[0]), fourier.NewFFT(s.n[1])},
-			make([]float64, longest), make([]complex128, longest/2+1),
-		}
-	}
-	lo, hi := pool.Chunk(s.items, s.size, task)
-	s.phase(s, s.workers[id], lo, hi)
 }
 
-// line returns a line of cells along x, or its neighbour along an axis.
-func (s *Periodic) line(values []float64, line, axis, step int) []float64 {
+func (s *Periodic) transform(forward bool) {
+	s.forward = forward
+	strips := pool.Chunks(s.n[0], strip)
+	s.each(strips*s.n[2], 1, (*Periodic).alongY)
+	if s.dim == 3 {
+		s.each(strips*s.n[1], 1, (*Periodic).alongZ)
+	}
+}
+
+func (s *Periodic) alongY(worker, task, _ int) {
+	lo, hi := pool.Chunk(s.n[0], strip, task/s.n[2])
+	s.y.apply(worker, s.p[task%s.n[2]*s.n[1]*s.stride+lo:], hi-lo, s.stride, s.forward)
+}
+
+func (s *Periodic) alongZ(worker, task, _ int) {
+	lo, hi := pool.Chunk(s.n[0], strip, task/s.n[1])
+	s.z.apply(worker, s.p[task%s.n[1]*s.stride+lo:], hi-lo, s.n[1]*s.stride, s.forward)
+}
+
+// neighbour returns the line of cells that is a step away along y or z.
+func (s *Periodic) neighbour(line, axis, step int) int {
 	at := [3]int{0, line % s.n[1], line / s.n[1]}
 	at[axis] = (at[axis] + step + s.n[axis]) % s.n[axis]
-	return values[s.n[0]*(at[1]+s.n[1]*at[2]):][:s.n[0]]
+	return at[1] + s.n[1]*at[2]
 }
 
-// divergence also transforms along x.
-func (s *Periodic) divergence(w *worker, lo, hi int) {
+func (s *Periodic) pressure(line int) []float64 { return s.p[line*s.stride:][:s.n[0]] }
+
+func (s *Periodic) velocity(component, line int) []float64 {
+	return s.u.Component(component)[line*s.n[0]:][:s.n[0]]
+}
+
+func (s *Periodic) divergence(_, lo, hi int) {
 	for l := lo; l < hi; l++ {
-		p, u := s.line(s.p, l, 1, 0), s.line(s.u.Component(0), l, 1, 0)
+		p, u := s.pressure(l), s.velocity(0, l)
 		for i, right := range u[1:] {
 			p[i] = right - u[i]
 		}
 		p[len(p)-1] = u[0] - u[len(p)-1]
 		for a := 1; a < s.dim; a++ {
-			below, above := s.line(s.u.Component(a), l, a, 0)[:len(p)], s.line(s.u.Component(a), l, a, 1)[:len(p)]
+			below, above := s.velocity(a, l)[:len(p)], s.velocity(a, s.neighbour(l, a, 1))[:len(p)]
 			for i := range p {
 				p[i] += above[i] - below[i]
 			}
 		}
-		w.forward(0, p)
 	}
 }
 
-func (s *Periodic) inverseX(w *worker, lo, hi int) {
-	for l := lo; l < hi; l++ {
-		w.inverse(0, s.line(s.p, l, 1, 0))
-	}
-}
-
-func (s *Periodic) forwardY(w *worker, k, _ int) { s.alongY(w, k, (*worker).forward) }
-func (s *Periodic) inverseY(w *worker, k, _ int) { s.alongY(w, k, (*worker).inverse) }
-
-func (s *Periodic) alongY(w *worker, k int, transform func(*worker, int, []float64)) {
-	layer, line := s.p[k*s.modes:][:s.modes], w.line[:s.n[1]]
-	for i := range s.n[0] {
-		for j := range line {
-			line[j] = layer[i+j*s.n[0]]
-		}
-		transform(w, 1, line)
-		for j, v := range line {
-			layer[i+j*s.n[0]] = v
-		}
-	}
-}
-
-// forward packs the transform in place as c0, Re c1, Im c1, Re c2, ...
-func (w *worker) forward(axis int, line []float64) {
-	coef := w.fft[axis].Coefficients(w.coef[:len(line)/2+1], line)
-	line[0] = real(coef[0])
-	for k := 1; k < len(coef); k++ {
-		if line[2*k-1] = real(coef[k]); 2*k < len(line) {
-			line[2*k] = imag(coef[k])
-		}
-	}
-}
-
-func (w *worker) inverse(axis int, line []float64) {
-	coef := w.coef[:len(line)/2+1]
-	coef[0] = complex(line[0], 0)
-	for k := 1; k < len(coef); k++ {
-		if coef[k] = complex(line[2*k-1], 0); 2*k < len(line) {
-			coef[k] = complex(line[2*k-1], line[2*k])
-		}
-	}
-	w.fft[axis].Sequence(line, coef)
-}
-
-// solve does modes lo to hi. The operator is -(1 - ρS)(1 - ρ/S)/ρ for the shift
+// solve does lines lo+1 to hi. The operator is -(1 - ρS)(1 - ρ/S)/ρ for the shift
 // S. Each recurrence takes two passes, the first to find its periodic start.
-func (s *Periodic) solve(_ *worker, lo, hi int) {
-	lo = max(lo, 1)
-	last := s.n[s.dim-1]
-	root, wrap, carry := s.root[lo:hi], s.wrap[lo:hi], s.carry[lo:hi]
-	for _, up := range [2]bool{true, false} {
-		layer := func(j int) []float64 {
-			if !up {
-				j = last - 1 - j
-			}
-			return s.p[j*s.modes+lo:][:len(carry)]
+//
+// Four lines go together, to hide the recurrences' latency. If fewer are left, the
+// last is done more than once, which is harmless.
+func (s *Periodic) solve(_, lo, hi int) {
+	norm := -1 / float64(s.n[1]*s.n[2])
+	for l := lo + 1; l <= hi; l += 4 {
+		l1, l2, l3 := min(l+1, hi), min(l+2, hi), min(l+3, hi)
+		a := s.pressure(l)
+		b, c, d := s.pressure(l1)[:len(a)], s.pressure(l2)[:len(a)], s.pressure(l3)[:len(a)]
+		ra, rb, rc, rd := s.root[l], s.root[l1], s.root[l2], s.root[l3]
+
+		var ya, yb, yc, yd float64
+		for i := range a {
+			ya, yb, yc, yd = a[i]+ra*ya, b[i]+rb*yb, c[i]+rc*yc, d[i]+rd*yd
 		}
-		clear(carry)
-		for j := range last {
-			for m, f := range layer(j) {
-				carry[m] = f + root[m]*carry[m]
-			}
+		ya, yb, yc, yd = ya*s.wrap[l], yb*s.wrap[l1], yc*s.wrap[l2], yd*s.wrap[l3]
+		for i := range a {
+			ya, yb, yc, yd = ra*ya+a[i], rb*yb+b[i], rc*yc+c[i], rd*yd+d[i]
+			a[i], b[i], c[i], d[i] = norm*ra*ya, norm*rb*yb, norm*rc*yc, norm*rd*yd
 		}
-		for m := range carry {
-			carry[m] *= wrap[m]
+
+		ya, yb, yc, yd = 0, 0, 0, 0
+		for i := len(a) - 1; i >= 0; i-- {
+			ya, yb, yc, yd = a[i]+ra*ya, b[i]+rb*yb, c[i]+rc*yc, d[i]+rd*yd
 		}
-		norm := -1 / float64(s.modes)
-		for j := range last {
-			p := layer(j)
-			for m, f := range p {
-				y := f + root[m]*carry[m]
-				if carry[m] = y; up {
-					y *= norm * root[m]
-				}
-				p[m] = y
-			}
+		ya, yb, yc, yd = ya*s.wrap[l], yb*s.wrap[l1], yc*s.wrap[l2], yd*s.wrap[l3]
+		for i := len(a) - 1; i >= 0; i-- {
+			ya, yb, yc, yd = a[i]+ra*ya, b[i]+rb*yb, c[i]+rc*yc, d[i]+rd*yd
+			a[i], b[i], c[i], d[i] = ya, yb, yc, yd
 		}
 	}
 }
 
-// solveMean does the mode with μ = 0, by summing twice.
+// solveMean does the line with μ = 0, by summing twice.
 func (s *Periodic) solveMean() {
-	slope, mean, last := 0.0, 0.0, s.n[s.dim-1]
-	for j := range last {
-		slope += s.p[j*s.modes]
-		s.p[j*s.modes] = slope
-		mean += slope / float64(last)
+	line, slope, mean := s.pressure(0), 0.0, 0.0
+	for i, f := range line {
+		slope += f
+		line[i] = slope
+		mean += slope / float64(len(line))
 	}
 	p := 0.0
-	for j := range last {
-		p, s.p[j*s.modes] = p+s.p[j*s.modes]-mean, p/float64(s.modes)
+	for i := range line {
+		p, line[i] = p+line[i]-mean, p/float64(s.n[1]*s.n[2])
 	}
 }
 
-func (s *Periodic) subtract(_ *worker, lo, hi int) {
+func (s *Periodic) subtract(_, lo, hi int) {
 	for l := lo; l < hi; l++ {
-		p, u := s.line(s.p, l, 1, 0), s.line(s.u.Component(0), l, 1, 0)
+		p, u := s.pressure(l), s.velocity(0, l)
 		u[0] -= p[0] - p[len(p)-1]
 		for i, right := range p[1:] {
 			u[i+1] -= right - p[i]
 		}
 		for a := 1; a < s.dim; a++ {
-			v, below := s.line(s.u.Component(a), l, a, 0)[:len(p)], s.line(s.p, l, a, -1)[:len(p)]
+			v, below := s.velocity(a, l)[:len(p)], s.pressure(s.neighbour(l, a, -1))[:len(p)]
 			for i := range p {
 				v[i] -= p[i] - below[i]
 			}

@@ -11,6 +11,7 @@ import (
 	_ "embed"
 	"encoding/json"
 	"math"
+	"strings"
 	"testing"
 
 	"piclab/sim/internal/vec"
@@ -41,6 +42,14 @@ func Near(t testing.TB, what string, got, want, tol float64) {
 	t.Helper()
 	if got != want && !(math.Abs(got-want) <= tol) {
 		t.Errorf("%s = %.15g, want %.15g within %.2g", what, got, want, tol)
+	}
+}
+
+// Refused fails the test unless err mentions want.
+func Refused(t testing.TB, err error, want string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got the error %v, want one with %q", err, want)
 	}
 }
 

@@ -12,12 +12,16 @@ func assembled() []Path {
 		list = append(list, &assembly{
 			"avx512", locateAVX512, indexAVX512, evaluate1AVX512, evaluate2AVX512,
 			runAVX512, fetchAVX512, advanceAVX512, maxAbsAVX512,
+			loadAVX512, storeAVX512, divideAVX512, butterfliesAVX512, transposedAVX512,
+			planesAVX512,
 		})
 	}
 	if x := cpu.X86; x.HasAVX2 && x.HasFMA {
 		list = append(list, &assembly{
 			"avx2", locateAVX2, indexAVX2, evaluate1AVX2, evaluate2AVX2,
 			runAVX2, fetchAVX2, advanceAVX2, maxAbsAVX2,
+			loadAVX2, storeAVX2, divideAVX2, butterfliesAVX2, transposedAVX2,
+			planesAVX2,
 		})
 	}
 	return list
@@ -25,21 +29,64 @@ func assembled() []Path {
 
 // assembly is the generated code for one vector width.
 type assembly struct {
-	name                 string
-	locate               func(t, first, x *float64, shift, limit, stride float64)
-	index                func(dst *int32, a, b, c *float64)
-	evaluate1, evaluate2 func(dst, t, coef *float64, terms *int32, rows int)
-	run                  func(rows *float64, code *int32, ops int)
-	fetch                func(dst, field *float64, at, pairs *int32, n int)
-	advance              func(dst, x, u *float64, n int, scale, period float64) float64
-	maxAbs               func(x *float64, n int) float64
+	name                    string
+	locate                  func(t, first, x *float64, shift, limit, stride float64)
+	index                   func(dst *int32, a, b, c *float64)
+	evaluate1, evaluate2    func(dst, t, coef *float64, terms *int32, rows int)
+	run                     func(rows *float64, code *int32, ops int)
+	fetch                   func(dst, field *float64, at, pairs *int32, n int)
+	advance                 func(dst, x, u *float64, n int, scale, period float64) float64
+	maxAbs                  func(x *float64, n int) float64
+	load, store             func(row, array *float64)
+	divide                  func(dst, by *float64, rows int)
+	butterflies, transposed func(matrix *float64, n, stride int, list *int32, count int)
+	planes                  [MaxWidth + 1][2]planeKernels // by width, then without and with slopes
 }
 
-var deposits = [MaxWidth + 1]func(sums, src *float64, at *int32, n int, lines *int32, count int){
+type planeKernels struct {
+	fit   func(x, y, v, cx, cy, field *float64, at *int32, lineStride int)
+	weigh func(x, y, v, cx, cy, mass, dst *float64)
+}
+
+var planesAVX512 = [MaxWidth + 1][2]planeKernels{
+	2: {{fitConstant2AVX512, weighConstant2AVX512}, {fitAffine2AVX512, weighAffine2AVX512}},
+	3: {{fitConstant3AVX512, weighConstant3AVX512}, {fitAffine3AVX512, weighAffine3AVX512}},
+	4: {{fitConstant4AVX512, weighConstant4AVX512}, {fitAffine4AVX512, weighAffine4AVX512}},
+	5: {{fitConstant5AVX512, weighConstant5AVX512}, {fitAffine5AVX512, weighAffine5AVX512}},
+	6: {{fitConstant6AVX512, weighConstant6AVX512}, {fitAffine6AVX512, weighAffine6AVX512}},
+}
+
+var planesAVX2 = [MaxWidth + 1][2]planeKernels{
+	2: {{fitConstant2AVX2, weighConstant2AVX2}, {fitAffine2AVX2, weighAffine2AVX2}},
+	3: {{fitConstant3AVX2, weighConstant3AVX2}, {fitAffine3AVX2, weighAffine3AVX2}},
+	4: {{fitConstant4AVX2, weighConstant4AVX2}, {fitAffine4AVX2, weighAffine4AVX2}},
+	5: {{fitConstant5AVX2, weighConstant5AVX2}, {fitAffine5AVX2, weighAffine5AVX2}},
+	6: {{fitConstant6AVX2, weighConstant6AVX2}, {fitAffine6AVX2, weighAffine6AVX2}},
+}
+
+var deposits = [MaxWidth + 1]func(sums, src *float64, at, order *int32, n, planes, lineStride, planeStride int){
 	2: deposit2, 3: deposit3, 4: deposit4, 5: deposit5, 6: deposit6,
 }
 
 func (a *assembly) Name() string { return a.name }
+
+func (a *assembly) Load(dst *Row, src []float64) {
+	if len(src) == Lanes {
+		a.load(&dst[0], &src[0])
+	} else {
+		portable{}.Load(dst, src)
+	}
+}
+
+func (a *assembly) Store(dst []float64, src *Row) {
+	if len(dst) == Lanes {
+		a.store(&src[0], &dst[0])
+	} else {
+		portable{}.Store(dst, src)
+	}
+}
+
+func (a *assembly) Divide(dst []Row, by *Row) { a.divide(&dst[0][0], &by[0], len(dst)) }
 
 func (a *assembly) Locate(t, first *Row, x *[Lanes]float64, axis Axis) {
 	a.locate(&t[0], &first[0], &x[0], axis.Shift, axis.Limit, axis.Stride)
@@ -60,22 +107,42 @@ func (a *assembly) Evaluate(dst []Row, t *Row, table *poly.Table) {
 }
 
 func (a *assembly) Run(rows []Row, p *Program) {
-	a.run(&rows[:p.rows][0][0], &p.code[0], len(p.ops))
+	if len(p.ops) > 0 {
+		a.run(&rows[:p.rows][0][0], &p.code[0], len(p.ops))
+	}
 }
 
 func (a *assembly) Fetch(dst []Row, field []float64, at *Indices, s *Stencil) {
 	a.fetch(&dst[:s.Nodes()][0][0], &field[0], &at[0], &s.pairs[0], len(s.pairs)/2)
 }
 
-func (a *assembly) Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil) {
-	deposits[s.width](&sums[0], &src[:2*s.Nodes()][0][0], &at[:n][0], n, &s.lines[0], len(s.lines))
+func (a *assembly) plane(p *Plane, s *Stencil) *planeKernels {
+	if p.Slopes {
+		return &a.planes[s.width][1]
+	}
+	return &a.planes[s.width][0]
 }
 
-// stride is the number of values that the streaming loops take at a time.
-const stride = 32
+func (a *assembly) FitPlane(rows []Row, p *Plane, field []float64, at *Indices, s *Stencil) {
+	a.plane(p, s).fit(&rows[p.X][0], &rows[p.Y][0], &rows[p.Modes[0]][0], &rows[p.Modes[1]][0], &rows[p.Modes[2]][0],
+		&field[p.Layer*s.planeStride], &at[0], s.lineStride)
+}
+
+func (a *assembly) WeighPlane(rows []Row, p *Plane, s *Stencil) {
+	pairs := 2 * s.width * s.width
+	a.plane(p, s).weigh(&rows[p.X][0], &rows[p.Y][0], &rows[p.Modes[0]][0], &rows[p.Modes[1]][0], &rows[p.Modes[2]][0],
+		&rows[p.Mass][0], &rows[p.Nodes+p.Layer*pairs:][:pairs][0][0])
+}
+
+func (a *assembly) Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil) {
+	deposits[s.width](&sums[0], &src[:2*s.Nodes()][0][0], &at[0], &visits(n)[0].lane, n, s.planes, s.lineStride, s.planeStride)
+}
+
+// group is the number of values that the loops over whole arrays take at a time.
+const group = 32
 
 func (a *assembly) Advance(dst, x, u []float64, scale, period float64) float64 {
-	n := len(u) / stride * stride
+	n := len(u) / group * group
 	top := portable{}.Advance(dst[n:], x[n:], u[n:], scale, period)
 	if n > 0 {
 		top = max(top, a.advance(&dst[0], &x[0], &u[0], n, scale, period))
@@ -84,10 +151,24 @@ func (a *assembly) Advance(dst, x, u []float64, scale, period float64) float64 {
 }
 
 func (a *assembly) MaxAbs(x []float64) float64 {
-	n := len(x) / stride * stride
+	n := len(x) / group * group
 	top := portable{}.MaxAbs(x[n:])
 	if n > 0 {
 		top = max(top, a.maxAbs(&x[0], n))
 	}
 	return top
+}
+
+func (a *assembly) Butterflies(matrix []float64, n, stride int, list []Butterfly, transpose bool) {
+	whole := n / 8 * 8
+	switch {
+	case whole == 0 || len(list) == 0:
+	case transpose:
+		a.transposed(&matrix[0], whole, stride, &list[len(list)-1].Rows[0], len(list))
+	default:
+		a.butterflies(&matrix[0], whole, stride, &list[0].Rows[0], len(list))
+	}
+	if whole < n {
+		portable{}.Butterflies(matrix[whole:], n-whole, stride, list, transpose)
+	}
 }

@@ -1,4 +1,4 @@
-// Package vec holds the inner loops of the transfers, each as portable Go and
+// Package vec holds the inner loops of the transfers and the FFT, each as portable Go and
 // as generated AVX2 and AVX-512 assembly.
 //
 // Particles pass through in batches of [Lanes]. Every quantity of a batch is a

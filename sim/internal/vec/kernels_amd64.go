@@ -5,6 +5,15 @@
 package vec
 
 //go:noescape
+func loadAVX512(row *float64, array *float64)
+
+//go:noescape
+func storeAVX512(row *float64, array *float64)
+
+//go:noescape
+func divideAVX512(dst *float64, by *float64, rows int)
+
+//go:noescape
 func locateAVX512(t *float64, first *float64, x *float64, shift float64, limit float64, stride float64)
 
 //go:noescape
@@ -23,10 +32,85 @@ func runAVX512(rows *float64, code *int32, ops int)
 func fetchAVX512(dst *float64, field *float64, at *int32, pairs *int32, n int)
 
 //go:noescape
+func fitConstant2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighConstant2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitAffine2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighAffine2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitConstant3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighConstant3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitAffine3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighAffine3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitConstant4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighConstant4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitAffine4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighAffine4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitConstant5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighConstant5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitAffine5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighAffine5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitConstant6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighConstant6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitAffine6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighAffine6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
 func advanceAVX512(dst *float64, x *float64, u *float64, n int, scale float64, period float64) float64
 
 //go:noescape
 func maxAbsAVX512(x *float64, n int) float64
+
+//go:noescape
+func butterfliesAVX512(matrix *float64, n int, stride int, list *int32, count int)
+
+//go:noescape
+func transposedAVX512(matrix *float64, n int, stride int, list *int32, count int)
+
+//go:noescape
+func loadAVX2(row *float64, array *float64)
+
+//go:noescape
+func storeAVX2(row *float64, array *float64)
+
+//go:noescape
+func divideAVX2(dst *float64, by *float64, rows int)
 
 //go:noescape
 func locateAVX2(t *float64, first *float64, x *float64, shift float64, limit float64, stride float64)
@@ -47,22 +131,88 @@ func runAVX2(rows *float64, code *int32, ops int)
 func fetchAVX2(dst *float64, field *float64, at *int32, pairs *int32, n int)
 
 //go:noescape
+func fitConstant2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighConstant2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitAffine2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighAffine2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitConstant3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighConstant3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitAffine3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighAffine3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitConstant4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighConstant4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitAffine4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighAffine4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitConstant5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighConstant5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitAffine5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighAffine5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitConstant6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighConstant6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitAffine6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+
+//go:noescape
+func weighAffine6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
 func advanceAVX2(dst *float64, x *float64, u *float64, n int, scale float64, period float64) float64
 
 //go:noescape
 func maxAbsAVX2(x *float64, n int) float64
 
 //go:noescape
-func deposit2(sums *float64, src *float64, at *int32, n int, lines *int32, count int)
+func butterfliesAVX2(matrix *float64, n int, stride int, list *int32, count int)
 
 //go:noescape
-func deposit3(sums *float64, src *float64, at *int32, n int, lines *int32, count int)
+func transposedAVX2(matrix *float64, n int, stride int, list *int32, count int)
 
 //go:noescape
-func deposit4(sums *float64, src *float64, at *int32, n int, lines *int32, count int)
+func deposit2(sums *float64, src *float64, at *int32, order *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func deposit5(sums *float64, src *float64, at *int32, n int, lines *int32, count int)
+func deposit3(sums *float64, src *float64, at *int32, order *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func deposit6(sums *float64, src *float64, at *int32, n int, lines *int32, count int)
+func deposit4(sums *float64, src *float64, at *int32, order *int32, n int, planes int, lineStride int, planeStride int)
+
+//go:noescape
+func deposit5(sums *float64, src *float64, at *int32, order *int32, n int, planes int, lineStride int, planeStride int)
+
+//go:noescape
+func deposit6(sums *float64, src *float64, at *int32, order *int32, n int, planes int, lineStride int, planeStride int)

@@ -35,9 +35,37 @@ type Axis struct {
 	Stride float64 // between neighbouring nodes in memory
 }
 
+// A Plane names the rows of a constant or affine function on width × width nodes.
+type Plane struct {
+	Slopes bool // if false, Modes[1:] and the second half of X and Y are not used
+	// X and Y each start width rows of weights w, then width more: for FitPlane
+	// the factors that give a slope, and for WeighPlane the offsets r.
+	X, Y  int
+	Modes [3]int // the value at the particle, and its slopes along x and y
+	Layer int    // which of the stencil's planes this is
+
+	Mass  int // for WeighPlane: the particle's mass on this plane
+	Nodes int // for WeighPlane: where the whole stencil's pairs of rows start
+}
+
+// A Butterfly is a step of a fast Hartley transform on four rows of a matrix:
+//
+//	t = P c + Q d,  u = Q c + R d,  (a, b, c, d) ← (a + t, b + u, a - t, b - u)
+type Butterfly struct {
+	Rows    [4]int32 // a, b, c and d
+	P, Q, R float64
+}
+
 // A Path is one implementation of the loops. Paths agree to rounding.
 type Path interface {
 	Name() string
+
+	// Load and Store copy up to Lanes values between a row and a particle array,
+	// and ask for the array's next values to be brought into cache.
+	Load(dst *Row, src []float64)
+	Store(dst []float64, src *Row)
+	// Divide divides each row of dst by another.
+	Divide(dst []Row, by *Row)
 
 	// Locate sets first to the stride times the stencil's first node along one
 	// axis, and t to the particle's distance from the stencil's centre.
@@ -50,6 +78,11 @@ type Path interface {
 	Run(rows []Row, p *Program)
 	// Fetch sets dst[i] to the field at node i of each particle's stencil.
 	Fetch(dst []Row, field []float64, at *Indices, s *Stencil)
+	// FitPlane and WeighPlane do the work of Fetch and Run, for one plane of the
+	// stencil, when the modes along x and y are at most affine. Fused, it takes a
+	// third of the loads and stores.
+	FitPlane(rows []Row, p *Plane, field []float64, at *Indices, s *Stencil)
+	WeighPlane(rows []Row, p *Plane, s *Stencil)
 	// Deposit adds the first n particles to sums, which holds momentum and mass
 	// for each node. Rows 2i and 2i+1 of src are the result of this path's
 	// [Program.Weigh] for node i.
@@ -59,6 +92,10 @@ type Path interface {
 	Advance(dst, x, u []float64, scale, period float64) float64
 	// MaxAbs returns the largest magnitude in x, or NaN if any is not finite.
 	MaxAbs(x []float64) float64
+
+	// Butterflies applies a list of them, in order, to the n columns of a
+	// matrix whose rows are stride apart, or else their transposes in reverse order.
+	Butterflies(matrix []float64, n, stride int, list []Butterfly, transpose bool)
 }
 
 // Variable names the environment variable that chooses a path.

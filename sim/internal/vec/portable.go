@@ -11,6 +11,18 @@ type portable struct{}
 
 func (portable) Name() string { return "portable" }
 
+func (portable) Load(dst *Row, src []float64)  { copy(dst[:Lanes], src) }
+func (portable) Store(dst []float64, src *Row) { copy(dst, src[:Lanes]) }
+
+func (portable) Divide(dst []Row, by *Row) {
+	for p := range Lanes {
+		inverse := 1 / by[p]
+		for row := range dst {
+			dst[row][p] *= inverse
+		}
+	}
+}
+
 func (portable) Locate(t, first *Row, x *[Lanes]float64, axis Axis) {
 	for p := range Lanes {
 		g := x[p] + axis.Shift
@@ -124,8 +136,64 @@ func (portable) Fetch(dst []Row, field []float64, at *Indices, s *Stencil) {
 	}
 }
 
+func (portable) FitPlane(rows []Row, plane *Plane, field []float64, at *Indices, s *Stencil) {
+	x, y := rows[plane.X:], rows[plane.Y:]
+	v, cx, cy := &rows[plane.Modes[0]], &Row{}, &Row{}
+	if plane.Slopes {
+		cx, cy = &rows[plane.Modes[1]], &rows[plane.Modes[2]]
+	}
+	*v, *cx, *cy = Row{}, Row{}, Row{}
+	for j, line := range s.lines[plane.Layer*s.width:][:s.width] {
+		var value, slope Row // along this line
+		for i := range s.width {
+			from, w := field[int(line)+i:], &x[i]
+			if !plane.Slopes {
+				for p, node := range at {
+					value[p] += w[p] * from[node]
+				}
+				continue
+			}
+			a := &x[s.width+i]
+			for p, node := range at {
+				u := from[node]
+				value[p], slope[p] = value[p]+w[p]*u, slope[p]+a[p]*u
+			}
+		}
+		w := &y[j]
+		for p := range Lanes {
+			v[p] += w[p] * value[p]
+		}
+		if plane.Slopes {
+			a := &y[s.width+j]
+			for p := range Lanes {
+				cx[p], cy[p] = cx[p]+w[p]*slope[p], cy[p]+a[p]*value[p]
+			}
+		}
+	}
+}
+
+func (portable) WeighPlane(rows []Row, plane *Plane, s *Stencil) {
+	dst := rows[plane.Nodes+2*plane.Layer*s.width*s.width:]
+	mass, v, cx, cy := &rows[plane.Mass], &rows[plane.Modes[0]], &zeros, &zeros
+	for j := range s.width {
+		for i := range s.width {
+			wx, wy, rx, ry := &rows[plane.X+i], &rows[plane.Y+j], &zeros, &zeros
+			if plane.Slopes {
+				cx, cy = &rows[plane.Modes[1]], &rows[plane.Modes[2]]
+				rx, ry = &rows[plane.X+s.width+i], &rows[plane.Y+s.width+j]
+			}
+			momentum, share := &dst[2*(i+j*s.width)], &dst[2*(i+j*s.width)+1]
+			for p := range Lanes {
+				m := mass[p] * wy[p] * wx[p]
+				momentum[p], share[p] = m*(v[p]+cy[p]*ry[p]+cx[p]*rx[p]), m
+			}
+		}
+	}
+}
+
 func (portable) Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil) {
-	for p, first := range at[:n] {
+	for _, v := range visits(n) {
+		p, first := v.lane, at[v.lane]
 		for l, line := range s.lines {
 			to, from := sums[2*int(first+line):][:2*s.width], src[2*l*s.width:][:2*s.width]
 			for i := 1; i < len(to); i += 2 {
@@ -156,4 +224,26 @@ func (portable) MaxAbs(x []float64) float64 {
 	}
 	largest := math.Float64frombits(top)
 	return largest + 0*largest
+}
+
+func (portable) Butterflies(matrix []float64, n, stride int, list []Butterfly, transpose bool) {
+	for i := range list {
+		if transpose {
+			i = len(list) - 1 - i
+		}
+		rows, cc, cd, dd := list[i].Rows, list[i].P, list[i].Q, list[i].R
+		a, b := matrix[int(rows[0])*stride:][:n], matrix[int(rows[1])*stride:][:n]
+		c, d := matrix[int(rows[2])*stride:][:n], matrix[int(rows[3])*stride:][:n]
+		if transpose {
+			for p := range n {
+				t, u := a[p]-c[p], b[p]-d[p]
+				a[p], b[p], c[p], d[p] = a[p]+c[p], b[p]+d[p], cc*t+cd*u, cd*t+dd*u
+			}
+			continue
+		}
+		for p := range n {
+			t, u := cc*c[p]+cd*d[p], cd*c[p]+dd*d[p]
+			a[p], b[p], c[p], d[p] = a[p]+t, b[p]+u, a[p]-t, b[p]-u
+		}
+	}
 }

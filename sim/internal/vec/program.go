@@ -51,18 +51,21 @@ func (p *Program) emit(rows ...int) {
 // MaxWidth is the most nodes that a stencil has along an axis.
 const MaxWidth = 6
 
-// A Stencil is the nodes around a particle, as lines of neighbours in memory.
+// A Stencil is the nodes round a particle, as lines of neighbours in memory.
 type Stencil struct {
-	width int
-	lines []int32 // each line's first node, counted from the stencil's
-	pairs []int32 // for Fetch: a node, and the byte offset of its row; the next node comes with it
+	width, planes           int
+	lineStride, planeStride int
+	lines                   []int32 // each line's first node, counted from the stencil's
+	pairs                   []int32 // for Fetch: a node, and the byte offset of its row; the next node comes with it
 }
 
-// NewStencil returns the stencil whose lines, of 2 to MaxWidth nodes, start at
-// the given offsets.
-func NewStencil(width int, lines []int32) *Stencil {
-	s := &Stencil{width: width, lines: lines}
-	for l, line := range lines {
+// NewStencil returns the stencil of some planes of width × width nodes, for a
+// width from 2 to MaxWidth.
+func NewStencil(width, planes, lineStride, planeStride int) *Stencil {
+	s := &Stencil{width: width, planes: planes, lineStride: lineStride, planeStride: planeStride}
+	for l := range width * planes {
+		line := int32(l%width*lineStride + l/width*planeStride)
+		s.lines = append(s.lines, line)
 		for i := 0; i < width; i += 2 {
 			node := min(i, width-2)
 			s.pairs = append(s.pairs, line+int32(node), int32(l*width+node)*rowBytes)
@@ -73,3 +76,28 @@ func NewStencil(width int, lines []int32) *Stencil {
 
 // Nodes returns the number of nodes.
 func (s *Stencil) Nodes() int { return s.width * len(s.lines) }
+
+// A visit is a particle of a batch, and the byte offset at which the assembly's
+// Weigh leaves its pair.
+type visit struct{ lane, offset int32 }
+
+// visits returns the order in which to deposit n particles. Neighbours in a batch
+// share nodes, and each addition to a node waits for the last, so a full batch is
+// taken as several interleaved runs.
+func visits(n int) []visit {
+	if n == Lanes {
+		return interleaved[:]
+	}
+	return consecutive[:n]
+}
+
+var consecutive, interleaved = func() (plain, mixed [Lanes]visit) {
+	const runs = 4
+	for p := range int32(Lanes) {
+		plain[p] = visit{p, p/2*16 + p%2*rowBytes}
+	}
+	for i := range mixed {
+		mixed[i] = plain[i%runs*(Lanes/runs)+i/runs]
+	}
+	return plain, mixed
+}()

@@ -9,8 +9,32 @@ import (
 
 // The loops in this file move values between a batch and the grid.
 
-// fetch loads two neighbouring nodes for each particle and transposes them into
-// two rows, which is faster than a gather instruction.
+// neighbours loads two neighbouring nodes for each particle and transposes them,
+// which is faster than a gather instruction.
+func (v isa) neighbours(address func(lane int) mem, wantLeft bool) (left, right vector) {
+	byParity := v.vectors(2)
+	for lane := range v.width {
+		v.insert(lane/2, address(lane), byParity[lane%2])
+	}
+	left, right = v.vector(), v.vector()
+	if wantLeft {
+		b.VUNPCKLPD(byParity[1], byParity[0], left)
+	}
+	b.VUNPCKHPD(byParity[1], byParity[0], right)
+	return left, right
+}
+
+// storePairs stores each particle's momentum beside its mass, with even particles
+// in the first row and odd ones in the second. It overwrites velocity.
+func (v isa) storePairs(velocity, mass vector, dst mem) {
+	even := v.vector()
+	b.VMULPD(mass, velocity, velocity)
+	b.VUNPCKLPD(mass, velocity, even)
+	b.VUNPCKHPD(mass, velocity, velocity)
+	b.VMOVUPD(even, dst)
+	b.VMOVUPD(velocity, dst.Offset(rowBytes))
+}
+
 func (v isa) fetch() {
 	begin("fetch"+v.name, "func(dst, field *float64, at, pairs *int32, n int)")
 	dst, field, at, pairs := pointer("dst"), pointer("field"), pointer("at"), pointer("pairs")
@@ -19,13 +43,7 @@ func (v isa) fetch() {
 		to := clone(dst.Idx(loadInt32(pairs.Offset(4)), 1))
 		nodes := clone(at)
 		repeat("vector", count(lanes/v.width), func() {
-			byParity := v.vectors(2)
-			for p := range v.width {
-				v.insert(p/2, from.Idx(loadInt32(nodes.Offset(4*p)), 8), byParity[p%2])
-			}
-			left, right := v.vector(), v.vector()
-			b.VUNPCKLPD(byParity[1], byParity[0], left)
-			b.VUNPCKHPD(byParity[1], byParity[0], right)
+			left, right := v.neighbours(func(lane int) mem { return from.Idx(loadInt32(nodes.Offset(4*lane)), 8) }, true)
 			b.VMOVUPD(left, to)
 			b.VMOVUPD(right, to.Offset(rowBytes))
 			step(to, v.bytes())
@@ -40,32 +58,33 @@ func (v isa) fetch() {
 // additions would overlap those of the next particle in part, which stalls
 // store forwarding.
 func deposit(width int) {
-	begin(fmt.Sprint("deposit", width), "func(sums, src *float64, at *int32, n int, lines *int32, count int)")
-	sums, src, at, n := pointer("sums"), pointer("src"), pointer("at"), integer("n")
-	b.Label("particles")
-	for parity := range 2 {
-		first := loadInt32(at.Offset(4 * parity))
-		from, lines := clone(src.Offset(parity*rowBytes)), pointer("lines")
-		repeat(fmt.Sprint("line", parity), integer("count"), func() {
-			node := loadInt32(lines)
-			b.ADDQ(first, node)
-			b.SHLQ(operand.U8(4), node)
-			b.ADDQ(sums.Base, node)
-			for i := range width {
-				pair, to := b.XMM(), mem{Base: node, Disp: 16 * i}
-				b.VMOVUPD(from.Offset(2*i*rowBytes), pair)
-				b.VADDPD(to, pair, pair)
-				b.VMOVUPD(pair, to)
+	const nodeBytes = 16
+	begin(fmt.Sprint("deposit", width), "func(sums, src *float64, at, order *int32, n, planes, lineStride, planeStride int)")
+	sums, src, at, order := pointer("sums"), pointer("src"), pointer("at"), pointer("order")
+	lineStride, planeStride := integer("lineStride"), integer("planeStride")
+	b.IMUL3Q(operand.U32(nodeBytes), lineStride, lineStride)
+	b.IMUL3Q(operand.U32(nodeBytes), planeStride, planeStride)
+	repeat("particle", integer("n"), func() {
+		plane, from := loadInt32(at.Idx(loadInt32(order), 4)), clone(src.Idx(loadInt32(order.Offset(4)), 1))
+		b.SHLQ(operand.U8(4), plane)
+		b.ADDQ(sums.Base, plane)
+		repeat("plane", integer("planes"), func() {
+			line := mem{Base: plane}
+			for j := range width {
+				if j > 0 {
+					line = clone(line.Idx(lineStride, 1))
+				}
+				for i := range width {
+					pair, to := b.XMM(), line.Offset(nodeBytes*i)
+					b.VMOVUPD(from.Offset(2*(i+j*width)*rowBytes), pair)
+					b.VADDPD(to, pair, pair)
+					b.VMOVUPD(pair, to)
+				}
 			}
-			step(from, 2*width*rowBytes)
-			step(lines, 4)
+			b.ADDQ(planeStride, plane)
+			step(from, 2*width*width*rowBytes)
 		})
-		b.DECQ(n)
-		b.JZ(operand.LabelRef("done"))
-	}
-	step(src, 16)
-	step(at, 8)
-	b.JMP(operand.LabelRef("particles"))
-	b.Label("done")
+		step(order, 8)
+	})
 	b.RET()
 }

@@ -109,11 +109,13 @@ func (v isa) bySign(t vector) func(negative, positive vector) vector {
 	}
 }
 
-// insert loads two values into the ith 128 bits of r. The first call clears the rest.
+// insert loads two values into the ith 128 bits of r. The first call overwrites the rest.
 func (v isa) insert(i int, from mem, r vector) {
 	switch {
+	case i == 0 && v.wide():
+		b.VBROADCASTF64X2(from, r)
 	case i == 0:
-		b.VMOVUPD(from, r.AsX())
+		b.VBROADCASTF128(from, r)
 	case v.wide():
 		b.VINSERTF64X2(operand.U8(i), from, r, r)
 	default:

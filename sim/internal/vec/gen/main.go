@@ -15,14 +15,25 @@ const (
 func main() {
 	build.ConstraintExpr("amd64")
 	for _, v := range []isa{{"AVX512", 8}, {"AVX2", 4}} {
+		v.copy("load")
+		v.copy("store")
+		v.divide()
 		v.locate()
 		v.index()
 		v.evaluate(1)
 		v.evaluate(2)
 		v.run()
 		v.fetch()
+		for width := 2; width <= maxWidth; width++ {
+			for _, slopes := range []bool{false, true} {
+				plane{v, width, slopes}.fit()
+				plane{v, width, slopes}.weigh()
+			}
+		}
 		v.advance()
 		v.maxAbs()
+		v.butterflies("butterflies")
+		v.butterflies("transposed")
 	}
 	for width := 2; width <= maxWidth; width++ {
 		deposit(width)

@@ -10,6 +10,46 @@ import (
 
 // The loops in this file work across the particles of a batch.
 
+// prefetch asks for the batch after next of a particle array. A transfer works
+// on too many arrays, in bursts too short, for the processor to do this itself.
+func (v isa) prefetch(array mem, i int) {
+	if i*v.bytes()%64 == 0 {
+		b.PREFETCHT0(v.at(array, i).Offset(2 * 8 * lanes))
+	}
+}
+
+func (v isa) copy(direction string) {
+	begin(direction+v.name, "func(row, array *float64)")
+	row, array := pointer("row"), pointer("array")
+	from, to := array, row
+	if direction == "store" {
+		from, to = row, array
+	}
+	for i := range lanes / v.width {
+		v.prefetch(array, i)
+		b.VMOVUPD(v.load(v.at(from, i)), v.at(to, i))
+	}
+	end()
+}
+
+func (v isa) divide() {
+	begin("divide"+v.name, "func(dst, by *float64, rows int)")
+	dst, by, one := pointer("dst"), pointer("by"), v.constant(1)
+	repeat("vector", count(lanes/v.width), func() {
+		inverse, row := v.vector(), clone(dst)
+		b.VDIVPD(by, one, inverse)
+		repeat("row", integer("rows"), func() {
+			x := v.vector()
+			b.VMULPD(row, inverse, x)
+			b.VMOVUPD(x, row)
+			step(row, rowBytes)
+		})
+		step(dst, v.bytes())
+		step(by, v.bytes())
+	})
+	end()
+}
+
 func (v isa) locate() {
 	begin("locate"+v.name, "func(t, first, x *float64, shift, limit, stride float64)")
 	t, first, x := pointer("t"), pointer("first"), pointer("x")
@@ -17,6 +57,7 @@ func (v isa) locate() {
 	zero, half := v.constant(0), v.constant(0.5)
 	for i := range lanes / v.width {
 		g, node := v.vector(), v.vector()
+		v.prefetch(x, i)
 		b.VADDPD(v.at(x, i), shift, g)
 		b.VMAXPD(zero, g, g) // in this order, NaN gives zero
 		b.VMINPD(limit, g, g)
@@ -142,16 +183,11 @@ func (v isa) run() {
 
 			b.Label("finish")
 			jumpIfNone(wa, "store")
-			b.Comment("Pair momentum with mass: even particles in the first row, odd ones in the second.")
 			x, y := row(wa), row(wb)
 			for i, s := range sum {
-				mass, even := v.load(v.at(x, i)), v.vector()
+				mass := v.load(v.at(x, i))
 				b.VMULPD(v.at(y, i), mass, mass)
-				b.VMULPD(mass, s, s)
-				b.VUNPCKLPD(mass, s, even)
-				b.VUNPCKHPD(mass, s, s)
-				b.VMOVUPD(even, v.at(dst, i))
-				b.VMOVUPD(s, v.at(dst.Offset(rowBytes), i))
+				v.storePairs(s, mass, v.at(dst, i))
 			}
 			b.JMP(operand.LabelRef("done"))
 			b.Label("store")

@@ -5,10 +5,10 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
-// The loops in this file run along whole arrays, whose length is a multiple of 32.
+// The loops in this file run along whole arrays.
 
 // scan calls body on each vector of the array u, advances the other pointers in
-// step, and returns MaxAbs(u) from the function.
+// step, and returns MaxAbs(u) from the function. The length is a multiple of 32.
 func (v isa) scan(u mem, others []mem, body func(i int, u vector)) {
 	const unroll = 2
 	n, magnitude := integer("n"), v.bits(1<<63-1)
@@ -58,4 +58,61 @@ func (v isa) advance() {
 		b.VFNMADD231PD(period, turns, y)
 		b.VMOVUPD(y, v.at(dst, i))
 	})
+}
+
+// butterflies takes a multiple of 8 columns. The transposed form walks the list
+// backwards from the entry that it is given.
+func (v isa) butterflies(name string) {
+	const entryBytes = 40 // of a Butterfly
+	begin(name+v.name, "func(matrix *float64, n, stride int, list *int32, count int)")
+	matrix, n, stride, list := pointer("matrix"), integer("n"), integer("stride"), pointer("list")
+	repeat("butterfly", integer("count"), func() {
+		cc, cd, dd := v.broadcast(list.Offset(16)), v.broadcast(list.Offset(24)), v.broadcast(list.Offset(32))
+		column := count(0)
+		var rows [4]mem
+		for i := range rows {
+			row := loadInt32(list.Offset(4 * i))
+			b.IMULQ(stride, row)
+			rows[i] = clone(matrix.Idx(row, 8)).Idx(column, 8)
+		}
+		mix := func(p, q vector) (vector, vector) {
+			t, u := v.vector(), v.vector()
+			b.VMULPD(cd, q, t)
+			b.VFMADD231PD(cc, p, t)
+			b.VMULPD(cd, p, u)
+			b.VFMADD231PD(dd, q, u)
+			return t, u
+		}
+		fork := func(p, q vector) (vector, vector) {
+			sum, difference := v.vector(), v.vector()
+			b.VADDPD(q, p, sum)
+			b.VSUBPD(q, p, difference)
+			return sum, difference
+		}
+		b.Label("column")
+		var x [4]vector
+		for i, row := range rows {
+			x[i] = v.load(row)
+		}
+		if name == "butterflies" {
+			x[2], x[3] = mix(x[2], x[3])
+		}
+		x[0], x[2] = fork(x[0], x[2])
+		x[1], x[3] = fork(x[1], x[3])
+		if name == "transposed" {
+			x[2], x[3] = mix(x[2], x[3])
+		}
+		for i, row := range rows {
+			b.VMOVUPD(x[i], row)
+		}
+		b.ADDQ(operand.U8(v.width), column)
+		b.CMPQ(column, n)
+		b.JL(operand.LabelRef("column"))
+		if name == "transposed" {
+			step(list, -entryBytes)
+		} else {
+			step(list, entryBytes)
+		}
+	})
+	end()
 }

@@ -1,0 +1,63 @@
+package fluid_test
+
+import (
+	"testing"
+
+	"piclab/sim/cases"
+	"piclab/sim/fluid"
+	"piclab/sim/internal/reference"
+	"piclab/sim/spline"
+	"piclab/sim/transfer"
+)
+
+func BenchmarkStep(b *testing.B) {
+	quadraticCopy := reference.Must(spline.Func(1.5, func(x float64) float64 {
+		if x < 0.5 {
+			return 0.75 - x*x
+		}
+		return 0.5 * (1.5 - x) * (1.5 - x)
+	}))
+	// This blend has a knot at every half cell, and an inertia that varies.
+	blend := reference.Must(spline.Func(1.5, func(x float64) float64 {
+		return (spline.Linear().Weight(x) + spline.Quadratic().Weight(x)) / 2
+	}))
+	for _, c := range []struct {
+		name  string
+		setup fluid.Setup
+	}{
+		{"APIC", fluid.Setup{Scheme: transfer.APIC()}},
+		{"APIC-func", fluid.Setup{Scheme: transfer.APIC(), Kernel: quadraticCopy}},
+		{"APIC-blend", fluid.Setup{Scheme: transfer.APIC(), Kernel: blend}},
+		{"APIC-linear", fluid.Setup{Scheme: transfer.APIC(), Kernel: spline.Linear()}},
+		{"APIC-cubic", fluid.Setup{Scheme: transfer.APIC(), Kernel: spline.Cubic()}},
+		{"PIC", fluid.Setup{Scheme: transfer.PIC()}},
+		{"RPIC", fluid.Setup{Scheme: transfer.RPIC()}},
+		{"RPIC-linear", fluid.Setup{Scheme: transfer.RPIC(), Kernel: spline.Linear()}},
+		{"PolyPIC9", fluid.Setup{Scheme: transfer.PolyPIC(9)}},
+		{"FLIP", fluid.Setup{Scheme: transfer.FLIP(1)}},
+		{"AFLIP", fluid.Setup{Scheme: transfer.AFLIP(0.97)}},
+		{"ASFLIP", fluid.Setup{Scheme: transfer.ASFLIP(0.97, 0, 1)}},
+		{"XPIC2", fluid.Setup{Scheme: transfer.XPIC(2)}},
+		{"XPIC5", fluid.Setup{Scheme: transfer.XPIC(5)}},
+		{"FMPM2", fluid.Setup{Scheme: transfer.FMPM(2)}},
+		{"APIC-3D", fluid.Setup{Scheme: transfer.APIC(), Case: cases.TaylorGreen3D(), Cells: 32}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			if c.setup.Cells == 0 {
+				c.setup.Case, c.setup.Cells = cases.TaylorGreen(), 256
+			}
+			flow := reference.Must(fluid.New(c.setup))
+			step := func() {
+				if err := flow.Step(b.Context()); err != nil {
+					b.Fatal(err)
+				}
+			}
+			step()
+			b.ReportAllocs()
+			for b.Loop() {
+				step()
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*flow.Len()), "ns/particle")
+		})
+	}
+}
