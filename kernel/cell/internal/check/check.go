@@ -103,14 +103,16 @@ func (c *checker) resolve(name string) types.Object {
 	return nil
 }
 
-// layer checks decls as one file of a package that holds just the objects in scope.
+// layer checks decls as the one file of a package that can see the objects in scope.
 func (c *checker) layer(decls []ast.Decl, scope map[string]types.Object, info *types.Info) (errs []types.Error) {
 	for {
-		// The Package must stay the same one, or earlier types would be another package's.
-		*c.Env.pkg = *types.NewPackage("main", "main")
+		// The package and its scope keep their addresses, or earlier types would be another package's.
+		// Those stand one scope out, since the checker expects to have declared all of its own.
+		outer := types.NewScope(types.Universe, token.NoPos, token.NoPos, "notebook")
 		for _, obj := range scope {
-			c.Env.pkg.Scope().Insert(obj)
+			outer.Insert(obj)
 		}
+		*c.Env.pkg.Scope() = *types.NewScope(outer, token.NoPos, token.NoPos, "cell")
 		errs = nil
 		conf := types.Config{Sizes: types.SizesFor("gc", runtime.GOARCH), Error: func(err error) {
 			if e, ok := errors.AsType[types.Error](err); ok && !strings.Contains(e.Msg, "declared and not used") {

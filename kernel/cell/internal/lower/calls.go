@@ -21,8 +21,10 @@ type callee struct {
 type nature int
 
 const (
-	// unknown is a function value or an interface's method.
+	// unknown is a function value.
 	unknown nature = iota
+	// dispatched is an interface's method.
+	dispatched
 	// interpreted functions poll for themselves.
 	interpreted
 	// instant is compiled code that cannot take long.
@@ -62,7 +64,7 @@ func (f *function) perform(c invocation, pos token.Pos) []value {
 	switch c.nature {
 	case computing:
 		f.invoke(helper(f.unit, rt.End))
-	case unknown, compiled:
+	case unknown, dispatched, compiled:
 		f.invoke(helper(f.unit, rt.Poll))
 	default:
 	}
@@ -153,12 +155,20 @@ func (f *function) native(obj *types.Func, symbol reflect.Value, work reflect.Ty
 
 // deferCall lowers a defer statement. The operands are read now.
 func (f *function) deferCall(e *ast.CallExpr) {
-	c := f.prepare(e)
-	f.at(e.Lparen)
+	c := f.prepareLater(e)
 	f.invoke(f.export(rt.Defer(c.work, c.nature <= interpreted)), append([]value{f.exit.frame, c.value}, c.args...)...)
 }
 
-func (f *function) goCall(e *ast.CallExpr) {
+// prepareLater prepares a call that is made later. The method of a nil interface panics now.
+func (f *function) prepareLater(e *ast.CallExpr) invocation {
 	c := f.prepare(e)
+	if c.nature == dispatched {
+		f.checkNotNil(c.args[0], e.Lparen)
+	}
+	return c
+}
+
+func (f *function) goCall(e *ast.CallExpr) {
+	c := f.prepareLater(e)
 	f.invoke(f.export(rt.Go(c.work)), append([]value{c.value}, c.args...)...)
 }

@@ -74,8 +74,11 @@ func (f *function) simple(s ast.Stmt) {
 	case *ast.IncDecStmt:
 		f.update(s.X, s.Tok-token.INC+token.ADD, nil, s.TokPos)
 	case *ast.DeclStmt:
-		if d := s.Decl.(*ast.GenDecl); d.Tok == token.VAR {
-			for _, spec := range d.Specs {
+		d := s.Decl.(*ast.GenDecl)
+		for _, spec := range d.Specs {
+			if t, ok := spec.(*ast.TypeSpec); ok && t.TypeParams != nil && f.subst != nil {
+				refuse("a generic type inside a generic function cannot be interpreted; declare %s outside the function", t.Name)
+			} else if d.Tok == token.VAR {
 				f.declareVars(spec.(*ast.ValueSpec))
 			}
 		}

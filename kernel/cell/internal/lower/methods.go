@@ -41,7 +41,7 @@ func (f *function) method(v value, m *types.Func, pos token.Pos) (callee, value)
 		v = f.field(v, i, pos)
 	}
 	if v.work.Kind() == reflect.Interface {
-		return callee{f.export(rt.Dispatch(f.withReceiver(v.work, m.Signature()), m.Name(), f.types.Method(m, m.Signature()).PkgPath)), unknown}, v
+		return callee{f.export(rt.Dispatch(f.withReceiver(v.work, m.Signature()), m.Name(), f.types.Method(m, m.Signature()).PkgPath)), dispatched}, v
 	}
 
 	t, isPointer := typewalk.Deref(v.typ)
@@ -68,7 +68,7 @@ func (f *function) method(v value, m *types.Func, pos token.Pos) (callee, value)
 // methodValue lowers x.M where it is not called, which binds a copy of the receiver.
 func (f *function) methodValue(e *ast.SelectorExpr) value {
 	fn, receiver := f.method(f.operand(e.X), f.info.Selections[e].Obj().(*types.Func), e.Sel.Pos())
-	if receiver.work.Kind() == reflect.Interface {
+	if fn.nature == dispatched {
 		f.checkNotNil(receiver, e.Sel.Pos())
 	}
 	t := f.typeOf(e)

@@ -23,7 +23,9 @@ func (f *function) rangeStatement(s *ast.RangeStmt, next, end string) {
 		f.iterate(s)
 		return
 	}
+	before := len(f.hoisted)
 	f.hoist(s.X)
+	calls := len(f.hoisted) > before
 	wantsValue := s.Value != nil && f.targetType(s.Value) != nil
 	var c cursor
 	switch under := t.Underlying().(type) {
@@ -37,9 +39,11 @@ func (f *function) rangeStatement(s *ast.RangeStmt, next, end string) {
 			return received[:1]
 		}
 	case *types.Array:
-		// With no value to give, an array is not read at all.
+		// With no value to give, and no call in it, an array is not evaluated at all.
 		if c = f.count(literal(int(under.Len()))); wantsValue {
 			c = f.overElements(f.freeze(f.operand(s.X)), s)
+		} else if calls {
+			f.operand(s.X)
 		}
 	case *types.Slice:
 		if v := f.operand(s.X); wantsValue {

@@ -96,9 +96,6 @@ func (ts *Types) of(t types.Type, real bool) reflect.Type {
 	if native := ts.Native(t); native != nil {
 		return native
 	}
-	if _, ok := t.(*types.TypeParam); ok {
-		panic(Unsupported("a generic type cannot be declared inside a generic function here; declare it outside"))
-	}
 	real = real || types.IsInterface(t)
 	if r, ok := ts.cache(real).At(t).(reflect.Type); ok {
 		return r

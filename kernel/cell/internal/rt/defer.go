@@ -66,7 +66,7 @@ func (fr *Frame) callDeferred(d deferred, stopped bool) []reflect.Value {
 // Recover is the built-in recover, called from the frame fr.
 func Recover(fr *Frame) any {
 	owner := fr.deferrer
-	if owner == nil || owner.failure == nil || fr.g.run.stop.failure.Load() != nil {
+	if owner == nil || owner.failure == nil || fr.failure != nil || fr.g.run.stop.failure.Load() != nil {
 		return nil
 	}
 	value := owner.failure.Value

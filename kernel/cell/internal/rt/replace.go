@@ -38,6 +38,7 @@ var replacements = map[string]any{
 		return write(w, fmt.Appendf(nil, format, a...))
 	},
 
+	"runtime.Breakpoint": func() { Throw("runtime.Breakpoint with no debugger") },
 	"os.Exit":               exit,
 	"log.Fatal":             func(a ...any) { fatal(log.Default(), fmt.Sprint(a...)) },
 	"log.Fatalln":           func(a ...any) { fatal(log.Default(), fmt.Sprintln(a...)) },

@@ -3,6 +3,7 @@ package typewalk
 import (
 	"go/token"
 	"go/types"
+	"strings"
 )
 
 // Subst replaces the type parameters of one generic function by one instance's arguments.
@@ -11,6 +12,8 @@ type Subst struct {
 	done map[types.Type]types.Type
 	// The types declared between from and to are local to the function: each instance has its own.
 	from, to token.Pos
+	// suffix is what the compiler adds to the names of those types, such as "[int]".
+	suffix string
 }
 
 // NewSubst returns the substitution for a function that is declared between from and to.
@@ -18,10 +21,12 @@ func NewSubst(params *types.TypeParamList, args []types.Type, from, to token.Pos
 	if len(args) == 0 {
 		return nil
 	}
-	s := &Subst{map[types.Type]types.Type{}, from, to}
+	s := &Subst{done: map[types.Type]types.Type{}, from: from, to: to}
+	names := make([]string, len(args))
 	for i, arg := range args {
-		s.done[params.At(i)] = arg
+		s.done[params.At(i)], names[i] = arg, arg.String()
 	}
+	s.suffix = "[" + strings.Join(names, ",") + "]"
 	return s
 }
 
@@ -80,7 +85,7 @@ func (s *Subst) build(t types.Type) types.Type {
 			return Instantiate(t.Origin(), s.List(t.TypeArgs()))
 		}
 		if s.from <= obj.Pos() && obj.Pos() < s.to && obj.Parent() != obj.Pkg().Scope() {
-			local := types.NewNamed(types.NewTypeName(obj.Pos(), obj.Pkg(), obj.Name(), nil), nil, nil)
+			local := types.NewNamed(types.NewTypeName(obj.Pos(), obj.Pkg(), obj.Name()+s.suffix, nil), nil, nil)
 			s.done[t] = local
 			local.SetUnderlying(s.Type(t.Underlying()))
 			return local
