@@ -181,7 +181,7 @@ func (f *Figure) summary() string {
 	var parts []string
 	note := func(format, text string) {
 		if text != "" {
-			parts = append(parts, fmt.Sprintf(format, text))
+			parts = append(parts, fmt.Sprintf(format, strings.ReplaceAll(text, "\n", " ")))
 		}
 	}
 	if f.isGrid() {

@@ -17,7 +17,7 @@ func (f *Figure) fitted(name string, x, y []float64, legend func(slope float64) 
 	if err := checkPoints(name, x, y); err != nil {
 		return f.fail(err)
 	}
-	s, ends := series{name: name, x: x, y: y, radius: radiusFor(len(x))}, emptySpan().with(x...)
+	s, ends := series{name: name, x: x, y: y, radius: radiusFor(len(x)), open: true}, emptySpan().with(x...)
 	if ends.lo == ends.hi {
 		return f.fail(fmt.Errorf("%s needs two different values of x for a fit", describe(name)))
 	}

@@ -13,6 +13,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/particles"
+	"piclab/sim/report"
 	"piclab/sim/spectrum"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
@@ -57,6 +58,19 @@ func ExampleConvergence() {
 	// Output:
 	// <figure: cubic [Euler; L1, order 1.00; L2, order 0.50] [midpoint; L1, order 2.00; L2, order 1.50]>
 	// <figure: cubic; Euler, order 1.00; midpoint, order 2.00>
+}
+
+func ExampleDissipationAgainstCost() {
+	value := func(v float64) report.Measure { return report.Measure{Value: v} }
+	card := &report.Card{Results: []report.Result{
+		{Name: "APIC", Cost: value(20), Loss: value(0.015), EnergyLoss: value(0.08)},
+		{Name: "limited", Cost: value(90), Loss: value(math.NaN()), EnergyLoss: value(0.2)},
+	}}
+	figure := plots.DissipationAgainstCost(card)
+	fmt.Println(figure.Panel(0).Plot().Title.Text, figure.Err())
+	// Output:
+	// A still vortex, 5 cells across
+	// (no value to plot for limited) <nil>
 }
 
 func TestScienceFiguresShowTheirLabels(t *testing.T) {
@@ -105,6 +119,7 @@ func TestBadResultsAreExplained(t *testing.T) {
 		"study is nil":      plots.Convergence(nil),
 		"resolutions":       plots.Convergence(&converge.Study{}),
 		"is 0 at 32 cells":  plots.Convergence(study("exact", math.Inf(1))),
+		"card is nil":       plots.DissipationAgainstCost(nil),
 		"1 to 16 cells":     plots.Layout(particles.Regular(2), 0),
 		"its Slice method":  plots.Eigenvalues(grid.Samples{Size: [3]int{1, 1, 2}}),
 		"not evenly spaced": plots.Eigenvalues(grid.Samples{Size: [3]int{2, 1, 1}, Values: unit}),

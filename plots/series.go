@@ -21,6 +21,7 @@ type series struct {
 	width   vg.Length // 0 for no line
 	marker  int       // index into markers
 	radius  vg.Length // 0 for no markers
+	open    bool      // hollow markers, for points that may coincide
 	guide   bool      // takes no colour from the cycle
 	arrow   bool      // the key of a vector field
 	trend   *series   // a fitted line, drawn in place of one through the points
@@ -83,7 +84,7 @@ func (f *Figure) add(s series) *Figure {
 
 func (s *series) restyle(i int) {
 	n := len(seriesColors)
-	s.color, s.marker = seriesColors[i%n], i%len(markers)
+	s.color, s.marker = seriesColors[i%n], (i+i/n)%len(markers)
 	if round := i / n; round > 0 {
 		s.dashes = [][]vg.Length{dashDot, dashed, dotted}[round%3]
 	}

@@ -137,7 +137,7 @@ func (s *series) drawMarker(c draw.Canvas, at vg.Point, radius vg.Length, ink co
 		}
 	}
 	path.Close()
-	if s.trend != nil { // open, since the errors of a study often coincide
+	if s.open {
 		c.SetLineStyle(draw.LineStyle{Color: ink, Width: min(1.1, radius)})
 		c.Stroke(path)
 		return

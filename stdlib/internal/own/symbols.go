@@ -12,6 +12,7 @@ import (
 	piclab_sim_grid "piclab/sim/grid"
 	piclab_sim_particles "piclab/sim/particles"
 	piclab_sim_progress "piclab/sim/progress"
+	piclab_sim_report "piclab/sim/report"
 	piclab_sim_spectrum "piclab/sim/spectrum"
 	piclab_sim_spline "piclab/sim/spline"
 	piclab_sim_table "piclab/sim/table"
@@ -27,6 +28,7 @@ var Packages = []symbol.Package{
 		{Name: "Area", Value: (*piclab_plots.Area)(nil)},
 		{Name: "ColorScale", Value: (*piclab_plots.ColorScale)(nil)},
 		{Name: "Convergence", Value: piclab_plots.Convergence},
+		{Name: "DissipationAgainstCost", Value: piclab_plots.DissipationAgainstCost},
 		{Name: "Eigenvalues", Value: piclab_plots.Eigenvalues},
 		{Name: "Falloffs", Value: piclab_plots.Falloffs},
 		{Name: "Figure", Value: (*piclab_plots.Figure)(nil)},
@@ -94,6 +96,14 @@ var Packages = []symbol.Package{
 		{Name: "Warn", Value: piclab_sim_progress.Warn},
 		{Name: "With", Value: piclab_sim_progress.With},
 		{Name: "WithWarnings", Value: piclab_sim_progress.WithWarnings},
+	}},
+	{Path: "piclab/sim/report", Name: "report", Symbols: []symbol.Symbol{
+		{Name: "Card", Value: (*piclab_sim_report.Card)(nil)},
+		{Name: "Compare", Value: piclab_sim_report.Compare},
+		{Name: "Entry", Value: (*piclab_sim_report.Entry)(nil)},
+		{Name: "Judge", Value: piclab_sim_report.Judge},
+		{Name: "Measure", Value: (*piclab_sim_report.Measure)(nil)},
+		{Name: "Result", Value: (*piclab_sim_report.Result)(nil)},
 	}},
 	{Path: "piclab/sim/spectrum", Name: "spectrum", Symbols: []symbol.Symbol{
 		{Name: "ErrMemory", Value: &piclab_sim_spectrum.ErrMemory},
