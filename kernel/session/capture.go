@@ -1,0 +1,152 @@
+package session
+
+import (
+	"bytes"
+	"crypto/rand"
+	"io"
+	"log"
+	"os"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"piclab/kernel/cell"
+	"piclab/kernel/output"
+)
+
+// capture stands pipes in for os.Stdout and os.Stderr. Its methods do nothing on a nil capture.
+type capture struct {
+	send    atomic.Pointer[func(output.Event)] // the Output of the latest cell
+	mu      sync.Mutex                         // held while a mark is on its way
+	streams [2]stream
+	logged  io.Writer // where the standard logger wrote before
+}
+
+// stream is one captured file.
+type stream struct {
+	name     cell.Stream
+	variable **os.File
+	original *os.File
+	pipe     *os.File      // the end that is written to
+	marked   chan struct{} // gets a value for each mark read, and is closed at the end of the pipe
+}
+
+// mark is written to a pipe to learn when all before it has been read. No text holds its first byte.
+var mark = []byte("\xff" + rand.Text())
+
+func newCapture() (*capture, error) {
+	c := &capture{logged: log.Writer(), streams: [2]stream{
+		{name: cell.Stdout, variable: &os.Stdout, original: os.Stdout},
+		{name: cell.Stderr, variable: &os.Stderr, original: os.Stderr},
+	}}
+	log.SetOutput(logWriter{c})
+	return c, c.begin(func(output.Event) {})
+}
+
+// begin sends what is printed from now on to a new cell. It replaces a pipe that a cell has closed.
+func (c *capture) begin(send func(output.Event)) error {
+	if c == nil {
+		return nil
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for i := range c.streams {
+		s := &c.streams[i]
+		if s.pipe != nil && s.drain() {
+			continue
+		}
+		r, w, err := os.Pipe()
+		if err != nil {
+			return err
+		}
+		s.pipe, s.marked, *s.variable = w, make(chan struct{}, 1), w
+		go c.read(s.name, r, s.marked)
+	}
+	c.send.Store(&send)
+	return nil
+}
+
+// sync returns once all that was written before the call has been sent.
+func (c *capture) sync() {
+	if c == nil {
+		return
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for i := range c.streams {
+		c.streams[i].drain()
+	}
+}
+
+// drain waits for the reader to catch up, and reports whether the pipe is still open.
+func (s *stream) drain() bool {
+	if _, err := s.pipe.Write(mark); err != nil {
+		// A child process may hold the pipe open for ever, so the wait for its end is brief.
+		awaitClosed(s.marked)
+		return false
+	}
+	_, open := <-s.marked
+	return open
+}
+
+func (c *capture) read(name cell.Stream, r *os.File, marked chan<- struct{}) {
+	defer close(marked)
+	defer r.Close() //nolint:errcheck // nothing was written
+	deliver := func(text []byte) {
+		if send := c.send.Load(); send != nil && len(text) > 0 {
+			(*send)(output.Print(name, string(text)))
+		}
+	}
+	buf := make([]byte, 64<<10)
+	for held := 0; ; {
+		n, err := r.Read(buf[held:])
+		data := buf[:held+n]
+		for {
+			text, rest, found := bytes.Cut(data, mark)
+			if !found {
+				break
+			}
+			deliver(text)
+			marked <- struct{}{}
+			data = rest
+		}
+		if err != nil {
+			deliver(data)
+			return
+		}
+		end := len(data)
+		if i := bytes.LastIndexByte(data, mark[0]); i >= 0 && bytes.HasPrefix(mark, data[i:]) {
+			end = i
+		}
+		deliver(data[:end])
+		held = copy(buf, data[end:])
+	}
+}
+
+func (c *capture) close() {
+	if c == nil {
+		return
+	}
+	c.sync()
+	log.SetOutput(c.logged)
+	for i := range c.streams {
+		s := &c.streams[i]
+		*s.variable = s.original
+		_ = s.pipe.Close()
+	}
+}
+
+// logWriter keeps the standard logger's lines in order with standard output, as a pipe would not.
+type logWriter struct{ c *capture }
+
+func (w logWriter) Write(p []byte) (int, error) {
+	outlet{w.c, *w.c.send.Load()}.print(cell.Stderr, string(p))
+	return len(p), nil
+}
+
+func awaitClosed(c <-chan struct{}) {
+	select {
+	case <-c:
+	case <-time.After(100 * time.Millisecond):
+	}
+}

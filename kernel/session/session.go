@@ -1,0 +1,128 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"piclab/kernel/cell"
+	"piclab/kernel/internal/textfile"
+	"piclab/kernel/output"
+	"piclab/stdlib/display/sink"
+)
+
+// Config says which of the process's standard streams a session takes over until it is closed.
+// Only one session at a time can do so.
+type Config struct {
+	// CaptureOutput turns what is written to os.Stdout, os.Stderr and the standard logger into events.
+	CaptureOutput bool
+	// CaptureInput turns reads of os.Stdin into calls of Request.Input.
+	CaptureInput bool
+}
+
+// Session is a notebook's state. Its methods must be called one at a time.
+type Session struct {
+	notebook *cell.Notebook
+	life     context.Context // the parent of every cell's context, until a reset
+	end      func()          // stops what the notebook's cells left running
+	capture  *capture        // nil unless output is captured
+	input    *input          // nil unless input is captured
+	history  []Entry
+}
+
+// Request is a cell to execute.
+type Request struct {
+	Source string
+	// Name is what errors call the cell. By default it is "In [n]".
+	Name string
+	// Unrecorded keeps the cell out of the history and the count.
+	Unrecorded bool
+	// Output receives the cell's events in order, from any goroutine. It goes on receiving those of
+	// the cell's goroutines after the cell has ended.
+	Output func(output.Event)
+	// Input asks the user for a line, and gives up when ctx ends. If it is nil or fails, the cell
+	// reads the end of the file.
+	Input func(ctx context.Context) (string, error)
+	// Page shows help apart from the output. If it is nil, help is printed.
+	Page func(text string)
+}
+
+// New returns an empty session.
+func New(config Config) (*Session, error) {
+	sink.Install(cell.Context)
+	s := &Session{}
+	s.reset()
+	var err error
+	if config.CaptureOutput {
+		s.capture, err = newCapture()
+	}
+	if config.CaptureInput && err == nil {
+		s.input, err = newInput()
+	}
+	if err != nil {
+		s.Close()
+		return nil, fmt.Errorf("capturing the standard streams: %w", err)
+	}
+	return s, nil
+}
+
+// Close stops the goroutines of every cell, and gives the standard streams back.
+func (s *Session) Close() {
+	s.end()
+	s.capture.close()
+	s.input.close()
+}
+
+func (s *Session) reset() {
+	if s.end != nil {
+		s.end()
+	}
+	notebook := cell.New()
+	life, cancel := context.WithCancel(context.Background())
+	s.notebook, s.life, s.end = notebook, life, func() { cancel(); notebook.Close() }
+}
+
+// Count returns the number of cells recorded so far.
+func (s *Session) Count() int { return len(s.history) }
+
+// Names lists what the notebook has defined.
+func (s *Session) Names() []cell.Name { return s.notebook.Names() }
+
+// Execute runs a cell, and returns how it failed, or nil. Cancelling ctx interrupts the cell, and has
+// no effect once Execute has returned. By then, all that the cell printed has gone to r.Output.
+func (s *Session) Execute(ctx context.Context, r Request) *cell.Error {
+	if !r.Unrecorded {
+		s.history = append(s.history, Entry{Count: s.Count() + 1, Source: r.Source})
+	}
+	if r.Name == "" {
+		r.Name = fmt.Sprintf("In [%d]", s.Count())
+	}
+	x := newExecution(ctx, s, r)
+	if err := errors.Join(s.capture.begin(r.Output), s.input.begin(r.Input, s.capture)); err != nil {
+		return asCellError(err)
+	}
+	err := x.source(r.Name, textfile.Clean(r.Source))
+	s.input.end(ctx.Err() != nil)
+	x.bars.settle()
+	s.capture.sync()
+	if !r.Unrecorded {
+		s.history[len(s.history)-1].Result = x.result
+	}
+	return asCellError(err)
+}
+
+func asCellError(err error) *cell.Error {
+	if err == nil {
+		return nil
+	}
+	if e, ok := errors.AsType[*cell.Error](err); ok {
+		return e
+	}
+	message, _, _ := strings.Cut(err.Error(), "\n")
+	return &cell.Error{Kind: cell.Failed, Message: message, Report: strings.Split(err.Error(), "\n")}
+}
+
+func interrupted() error {
+	return &cell.Error{Kind: cell.Interrupted, Message: "the cell was interrupted"}
+}

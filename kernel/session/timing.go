@@ -1,0 +1,107 @@
+package session
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"time"
+
+	"piclab/kernel/cell"
+)
+
+func (x *execution) time(p part) error {
+	return x.code(p, func(ctx context.Context, c cell.Cell) (cell.Result, error) {
+		start, cpu := time.Now(), cpuTime()
+		result, err := x.notebook.Run(ctx, c)
+		if err == nil {
+			x.print(cell.Stdout, fmt.Sprintf("Wall time: %s, CPU time: %s\n",
+				seconds(time.Since(start).Seconds()), seconds((cpuTime()-cpu).Seconds())))
+		}
+		return result, err
+	})
+}
+
+var (
+	timeitOptions = regexp.MustCompile(`^([ \t]+-[nr][ \t]*\d+\b)*`)
+	timeitOption  = regexp.MustCompile(`-([nr])\s*(\d+)`)
+)
+
+func (x *execution) timeit(p part) error {
+	const (
+		shortestRun = 0.1 // seconds
+		maxCount    = 1_000_000_000
+	)
+	counts := map[string]int{"r": 5}
+	for _, m := range timeitOption.FindAllStringSubmatch(p.text, -1) {
+		n, err := strconv.Atoi(m[2])
+		if err != nil || n < 1 || n > maxCount {
+			return fmt.Errorf("%s: -%s must be from 1 to %d", p.magic, m[1], maxCount)
+		}
+		counts[m[1]] = n
+	}
+	return x.guarded(func(ctx context.Context) error {
+		repeat, err := x.notebook.Repeat(ctx, x.cell(p))
+		if err != nil {
+			return err
+		}
+		var times []float64 // of one loop, in each run
+		loops, settled := max(counts["n"], 1), counts["n"] > 0
+		for len(times) < counts["r"] {
+			start := time.Now()
+			if err := repeat(loops); err != nil {
+				return err
+			}
+			took := time.Since(start).Seconds()
+			if settled = settled || took >= shortestRun || loops >= maxCount; settled {
+				times = append(times, took/float64(loops))
+			} else {
+				loops = nextRound(loops)
+			}
+		}
+		mean, deviation := spread(times)
+		x.print(cell.Stdout, fmt.Sprintf("%s ± %s per loop (mean ± std. dev. of %s, %s each)\n",
+			seconds(mean), seconds(deviation), plural(len(times), "run"), plural(loops, "loop")))
+		return nil
+	})
+}
+
+// nextRound steps through 1, 2, 5, 10, 20, 50 and so on.
+func nextRound(n int) int {
+	if strconv.Itoa(n)[0] == '2' {
+		return n / 2 * 5
+	}
+	return 2 * n
+}
+
+func spread(xs []float64) (mean, deviation float64) {
+	for _, x := range xs {
+		mean += x / float64(len(xs))
+	}
+	for _, x := range xs {
+		deviation += (x - mean) * (x - mean) / float64(len(xs))
+	}
+	return mean, math.Sqrt(deviation)
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// seconds writes a time to three digits, in a unit that suits it.
+func seconds(s float64) string {
+	if s >= 999.5 {
+		return time.Duration(math.Round(s) * float64(time.Second)).String()
+	}
+	for _, unit := range []string{"s", "ms", "µs"} {
+		if s >= 0.9995 {
+			return fmt.Sprintf("%.3g %s", s, unit)
+		}
+		s *= 1000
+	}
+	return fmt.Sprintf("%.3g ns", s)
+}
