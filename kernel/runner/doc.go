@@ -1,0 +1,2 @@
+// Package runner runs a notebook or a script from end to end, with no Jupyter.
+package runner

@@ -1,0 +1,87 @@
+package runner
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"piclab/kernel/internal/textfile"
+	"piclab/kernel/notebook"
+	"piclab/kernel/page"
+)
+
+// document is an input that has been read.
+type document struct {
+	*notebook.Notebook
+	path   string // absolute, since a cell may change directory
+	script bool
+}
+
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+func open(path string) (document, error) {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return document{}, err
+	}
+	doc := document{script: extension(path) != ".ipynb"}
+	if doc.path, err = filepath.Abs(path); err != nil {
+		return doc, err
+	}
+	if doc.script && extension(path) != ".go" && strings.HasPrefix(strings.TrimSpace(text), "{") && strings.Contains(text, `"cells"`) {
+		doc.script = false
+	}
+	if doc.script {
+		doc.Notebook = notebook.ParseScript(text)
+	} else if doc.Notebook, err = notebook.Parse(text); err != nil {
+		return doc, fmt.Errorf("%s: %w", path, err)
+	}
+	return doc, nil
+}
+
+// destination is an output file that has been checked.
+type destination struct {
+	path    string // absolute
+	html    bool
+	inPlace bool
+}
+
+// newDestination finds what is wrong with an output before the run. For no output, it returns nil.
+func newDestination(path string, doc document) (*destination, error) {
+	if path == "" {
+		return nil, nil
+	}
+	d := &destination{html: extension(path) == ".html" || extension(path) == ".htm"}
+	if !d.html && extension(path) != ".ipynb" {
+		return nil, fmt.Errorf("the output %s must end in .ipynb or .html", path)
+	}
+	in, inErr := os.Stat(doc.path)
+	out, outErr := os.Stat(path)
+	d.inPlace = inErr == nil && outErr == nil && os.SameFile(in, out)
+	if d.inPlace && (d.html || doc.script) {
+		return nil, fmt.Errorf("the output %s is the same file as the input", path)
+	}
+	var err error
+	if d.path, err = filepath.Abs(path); err != nil {
+		return nil, err
+	}
+	return d, textfile.Writable(path)
+}
+
+// write saves doc, and returns where. A failed run never replaces its input, whose later cells may
+// hold results that this run did not reach.
+func (d *destination) write(doc document, failed bool) (string, error) {
+	path := d.path
+	if failed && d.inPlace {
+		path = strings.TrimSuffix(path, filepath.Ext(path)) + ".failed.ipynb"
+	}
+	if d.html {
+		return path, textfile.Write(path, page.Render(doc.Notebook, doc.path))
+	}
+	data, err := doc.Marshal()
+	if err != nil {
+		return path, err
+	}
+	return path, textfile.Write(path, data)
+}
