@@ -131,16 +131,20 @@ func (s *Study) Table() table.Table {
 		for i := range s.Cells {
 			cell := table.Text("")
 			if i < len(one.Errors) {
-				cell = table.Cell{Text: fmt.Sprintf("%.4e", one.Errors[i]), Value: one.Errors[i], Numeric: true}
+				cell = number("%.4e", one.Errors[i])
 			}
 			t.Rows[i] = append(t.Rows[i], cell)
 		}
-		fitted = append(fitted, table.Rounded(s.Order(one.Norm), 3))
-		finest = append(finest, table.Rounded(s.FinestOrder(one.Norm), 3))
+		fitted = append(fitted, number("%.2f", s.Order(one.Norm)))
+		finest = append(finest, number("%.2f", s.FinestOrder(one.Norm)))
 	}
 	t.Add(fitted...)
 	t.Add(finest...)
 	return t
+}
+
+func number(format string, v float64) table.Cell {
+	return table.Cell{Text: fmt.Sprintf(format, v), Value: v, Numeric: true}
 }
 
 // String returns the study's table as text.

@@ -25,7 +25,8 @@ type Falloff struct {
 	Loss      []float64
 
 	// Order is γ in 1 - λ ≈ c K^γ, fitted from K = From to To (Ding 2019, §3.3.1).
-	// It is +Inf if nothing is lost along the line.
+	// It is +Inf if nothing is lost along the line, and NaN if rounding hides the loss
+	// at every frequency low enough to show it.
 	Order    float64
 	From, To float64
 }
@@ -77,7 +78,7 @@ func (s *Spectrum) Falloff(direction geom.Vec) (Falloff, error) {
 }
 
 // Order returns the order of the falloff along the diagonal {1, 1}: 2 for PIC, 4
-// for APIC and 2r for XPIC(r). It is +Inf if nothing is lost.
+// for APIC and 2r for XPIC(r). It is +Inf or NaN as [Falloff.Order] is.
 func (s *Spectrum) Order() float64 {
 	order, _, _ := s.fitOrder(diagonal)
 	return order
@@ -101,7 +102,7 @@ func (s *Spectrum) fitOrder(direction geom.Vec) (order, from, to float64) {
 		case !resolved || s.wave == nil && math.Abs(loss) < 1e-9:
 		case k == lowest:
 			return slope(k, 2*k), k, 2 * k
-		case k*float64(s.tile) > 0.15 && s.wave == nil || k > 0.15:
+		case k > 0.08:
 			return math.NaN(), k, k // too far from zero to show the order
 		default:
 			near, far := slope(k, k*ratio), slope(k*ratio, k*ratio*ratio)

@@ -138,9 +138,12 @@ func (s *Spectrum) Table() table.Table {
 		}
 		t.Add(table.Number(cells), table.Number(k), table.Rounded(s.At(k, k), 8), loss)
 	}
-	if order := s.Order(); math.IsInf(order, 1) {
+	switch order := s.Order(); {
+	case math.IsInf(order, 1):
 		t.Notes = []string{"Nothing is lost along the diagonal."}
-	} else {
+	case math.IsNaN(order):
+		t.Notes = []string{"Rounding hides the order with which 1 - λ falls off."}
+	default:
 		t.Notes = []string{fmt.Sprintf("1 - λ falls off with order %.2f along the diagonal.", order)}
 	}
 	return t

@@ -1,0 +1,48 @@
+package cases_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+
+	"piclab/sim/cases"
+	"piclab/sim/geom"
+	"piclab/sim/internal/reference"
+)
+
+func ExampleTaylorGreen() {
+	c := cases.TaylorGreen()
+	fmt.Printf("%v %.4f\n", c, c.Velocity(geom.Vec{1, 0.5}, 0))
+	// Output: Taylor-Green [-0.7385 0.2590 0.0000]
+}
+
+func gradient(f func(geom.Vec) geom.Vec, x geom.Vec) (m geom.Mat) {
+	for b := range x {
+		var h geom.Vec
+		h[b] = 1e-5
+		for a, d := range f(x.Add(h)).Sub(f(x.Sub(h))) {
+			m[a][b] = d / 2e-5
+		}
+	}
+	return m
+}
+
+func TestCasesSolveEuler(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, c := range []cases.Case{cases.TaylorGreen(), cases.TaylorGreen3D(), cases.ABC()} {
+		velocity := func(x geom.Vec) geom.Vec { return c.Velocity(x, 0) }
+		for range 20 {
+			x := geom.Vec{random.Float64(), random.Float64(), random.Float64()}.Scale(3)
+			g := c.Gradient(x)
+			for a, row := range gradient(velocity, x) {
+				reference.Near(t, c.Name+" gradient", row.Sub(g[a]).Norm(), 0, 1e-9)
+			}
+			reference.Near(t, c.Name+" divergence", g[0][0]+g[1][1]+g[2][2], 0, 1e-15)
+			// A flow is steady when a pressure can balance (v·∇)v, which then has no curl.
+			m := gradient(func(x geom.Vec) geom.Vec { return c.Gradient(x).Apply(velocity(x)) }, x)
+			if curl := (geom.Vec{m[2][1] - m[1][2], m[0][2] - m[2][0], m[1][0] - m[0][1]}).Norm(); curl < 1e-9 != c.Exact {
+				t.Errorf("%v: the curl of the acceleration is %g, and Exact is %v", c, curl, c.Exact)
+			}
+		}
+	}
+}
