@@ -32,7 +32,10 @@ func (f *Figure) Arrows(u, v plotter.GridXYZ) *Figure {
 	a.visit(func(i, j int) { a.longest = max(a.longest, math.Hypot(a.at(i, j))) })
 	return f.each(func(f *Figure) {
 		a.key = &series{name: fmt.Sprintf("longest arrow: %#.3g", a.longest), color: color.Black, arrow: true, guide: true}
-		if f.scale == nil { // a staggered heat map would gain a white edge
+		// Axes that already reach the outer arrows stay as they are, or a staggered heat map would gain a white edge.
+		x, y := f.plot.X, f.plot.Y
+		if slack := 1e-9 * (p.XMax - p.XMin); x.Min > a.u.X(0)+slack || x.Max < a.u.X(a.u.nx-1)-slack ||
+			y.Min > a.u.Y(0)+slack || y.Max < a.u.Y(a.u.ny-1)-slack {
 			f.cover("the arrows", a.u)
 		}
 		f.series = append(f.series, a.key)

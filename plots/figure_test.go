@@ -183,6 +183,22 @@ func TestLegendCoversNoData(t *testing.T) {
 	}
 }
 
+func TestArrowsWidenAxesThatWouldHideThem(t *testing.T) {
+	u := plots.Area{XMax: 10, YMax: 10}.Sample(5, math.Max)
+	if p := plots.New().ColorScatter(unit, unit, unit, plots.ColorScale{}).Arrows(u, u).Plot(); p.X.Max != 10 || p.Y.Max != 10 {
+		t.Errorf("the axes end at %g and %g", p.X.Max, p.Y.Max)
+	}
+}
+
+func TestBackgroundLiesBehindTheLabels(t *testing.T) {
+	f := plots.New().Title("title").YLabel("label")
+	f.Plot().BackgroundColor = red
+	img := picture(t, f)
+	if r, _ := find(img, red, anywhere); r.Min != (image.Point{}) || r.Dx() != img.Bounds().Dx() {
+		t.Errorf("the background covers %v of %v", r, img.Bounds())
+	}
+}
+
 type pairs struct{ x, y []float64 }
 
 func (p pairs) Len() int                    { return len(p.x) }

@@ -149,7 +149,11 @@ func (p *panel) draw(c draw.Canvas, at vg.Point) {
 	q, outer, middle := &p.plot, p.outer(at), at.Add(p.size.Scale(0.5))
 	if p.background != nil && p.background != color.White {
 		c.SetColor(p.background)
-		c.Fill(outer.Path())
+		whole := vg.Rectangle{
+			Min: at.Sub(vg.Point{X: p.all.left + pageEdge, Y: p.all.bottom + pageEdge}),
+			Max: at.Add(p.size).Add(vg.Point{X: p.all.right + pageEdge, Y: p.all.top + pageEdge}),
+		}
+		c.Fill(whole.Path())
 	}
 	q.Draw(draw.Canvas{Canvas: c.Canvas, Rectangle: outer})
 	style := q.Title.TextStyle
