@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
+
+	"piclab/kernel/cell"
 )
 
 type partKind int
@@ -31,9 +33,8 @@ type part struct {
 }
 
 var (
-	// goNegation starts a line that no shell would accept, or that is far likelier to be Go.
-	goNegation = regexp.MustCompile(`^!+(\(|[\pL_][\pL\pN_.]*\()`)
-	helpLine   = regexp.MustCompile(`^\s*(?:\?{1,2}\s*([\pL_%][\pL\pN_.%]*)?|([\pL_%][\pL\pN_.%]*)\?{1,2})\s*$`)
+	negatedCall = regexp.MustCompile(`^!+[\pL_][\pL\pN_.]*\(`)
+	helpLine    = regexp.MustCompile(`^\s*(?:\?{1,2}\s*([\pL_%][\pL\pN_.%]*)?|([\pL_%][\pL\pN_.%]*)\?{1,2})\s*$`)
 )
 
 // split cuts a cell into parts. A magic or a shell line is one that starts with % or ! where a
@@ -123,7 +124,7 @@ func goLength(src string) int {
 		if between && depth == 0 && (src[offset] == '%' || src[offset] == '!') {
 			start := strings.LastIndexByte(src[:offset], '\n') + 1
 			line := strings.TrimSpace(src[offset:lineEnd(src, offset)])
-			if strings.Trim(src[start:offset], " \t") == "" && !goNegation.MatchString(line) {
+			if strings.Trim(src[start:offset], " \t") == "" && !startsGo(line) {
 				length = start
 				return false
 			}
@@ -132,6 +133,16 @@ func goLength(src string) int {
 		return true
 	})
 	return length
+}
+
+// startsGo reports whether a line is a negated call, which no shell would accept, or a negated
+// bracket that is sound as Go, and so no subshell.
+func startsGo(line string) bool {
+	if strings.HasPrefix(line, "!(") {
+		readiness, _ := cell.IsComplete(line)
+		return readiness != cell.Invalid
+	}
+	return negatedCall.MatchString(line)
 }
 
 // statementLength returns the length of src up to the first line end that completes a statement.

@@ -16,6 +16,8 @@ var splits = map[string]string{
 	"if x {\n!b\n}":                        "go@1",
 	"x := 1; !b":                           "go@1",
 	"!strings.Contains(a,\nb)":             "go@1",
+	"!(cd a; make)":                        "shell@1",
+	"!(a &&\nb)":                           "go@1",
 	"!(a && b)":                            "go@1",
 	"!echo it's `odd\n%who":                "shell@1 %who@2",
 	"!echo a \\\n b\nx":                    "shell@1 go@3",
