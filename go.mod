@@ -28,3 +28,6 @@ require (
 	gonum.org/v1/plot v0.17.0 // indirect
 	rsc.io/pdf v0.1.1 // indirect
 )
+
+// A cell that calls rand.Seed expects a run that it can repeat.
+godebug randseednop=0

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"sync"
 
-	"piclab/stdlib/internal/gonum"
+	"piclab/stdlib/internal/modules"
 	"piclab/stdlib/internal/own"
 	"piclab/stdlib/internal/std"
 	"piclab/stdlib/internal/symbol"
@@ -29,7 +29,7 @@ var index = sync.OnceValue(func() catalogue {
 		}
 		return len(p.Path)
 	}
-	for _, group := range [][]symbol.Package{own.Packages, std.Packages, gonum.Packages, {{Path: "unsafe", Name: "unsafe"}}} {
+	for _, group := range [][]symbol.Package{own.Packages, std.Packages, modules.Packages, {{Path: "unsafe", Name: "unsafe"}}} {
 		group = slices.Clone(group)
 		slices.SortStableFunc(group, func(a, b symbol.Package) int { return cmp.Compare(rank(a), rank(b)) })
 		for _, p := range group {
@@ -42,6 +42,9 @@ var index = sync.OnceValue(func() catalogue {
 
 // Paths returns the paths of the packages that have this name, the likeliest first.
 func Paths(name string) []string { return slices.Clone(index().byName[name]) }
+
+// Has reports whether cells can import the package with this path.
+func Has(path string) bool { return index().byPath[path].Path != "" }
 
 // Packages returns the name of every package by its path.
 func Packages() map[string]string {

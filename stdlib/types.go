@@ -52,8 +52,8 @@ func NewImporter() *Importer {
 
 // Import returns the package with this path.
 func (im *Importer) Import(path string) (*types.Package, error) {
-	if _, ok := index().byPath[path]; !ok {
-		return nil, fmt.Errorf("package %s is not built into piclab, which has the standard library, gonum, gonum/plot and its own packages", path)
+	if !Has(path) {
+		return nil, fmt.Errorf("package %s is not built into piclab", path)
 	}
 	if p := im.packages[path]; p != nil && p.Complete() {
 		return p, nil

@@ -15,11 +15,8 @@ import (
 // mostProblems is where the compiler, too, stops listing errors.
 const mostProblems = 10
 
-// compileError lays out each problem with its line and a caret. It returns nil for nil.
-func compileError(err error) error {
-	if err == nil {
-		return nil
-	}
+// compileError lays out each problem with its line and a caret.
+func compileError(err error) *Error {
 	problems, ok := errors.AsType[syntax.Problems](err)
 	if !ok {
 		problems = syntax.Problems{{Message: err.Error()}}
@@ -69,7 +66,7 @@ func runError(ctx context.Context, f *rt.Failure) *Error {
 	e.Report, e.Message = strings.Split(heading+e.Message, "\n"), firstLine(e.Message)
 	for i, call := range f.Trace {
 		if f.Omitted > 0 && i == len(f.Trace)/2 {
-			e.Report = append(e.Report, fmt.Sprintf("… %d more calls …", f.Omitted))
+			e.Report = append(e.Report, "… more calls …")
 		}
 		place := call.At.String()
 		if call.Function != "cell" {

@@ -18,7 +18,7 @@ func (n *Notebook) Names() (names []Name) {
 	prepared := n.linker.Prepare(n.env.Probe(empty), n.variables()) == nil
 	for _, obj := range n.env.Objects() {
 		entity := n.env.Entity(obj)
-		if entity == nil {
+		if entity == nil || obj.Pkg() != n.env.Package() {
 			continue
 		}
 		name := Name{Name: obj.Name(), Kind: check.Kind(obj), Type: types.TypeString(obj.Type(), n.env.Qualifier)}

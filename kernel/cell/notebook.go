@@ -12,6 +12,7 @@ import (
 
 	"piclab/kernel/cell/internal/check"
 	"piclab/kernel/cell/internal/lower"
+	"piclab/kernel/cell/internal/native"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/rtype"
 	"piclab/kernel/cell/internal/syntax"
@@ -27,6 +28,9 @@ var compiler sync.Mutex
 type Notebook struct {
 	env    *check.Env
 	linker *lower.Linker
+	// native compiles native cells, unless unavailable says why it cannot.
+	native      *native.Compiler
+	unavailable error
 
 	mu   sync.Mutex
 	runs []*rt.Run // those that may still have goroutines
@@ -54,14 +58,19 @@ func (n *Notebook) Run(ctx context.Context, c Cell) (Result, error) {
 	if err := n.awaitLingering(ctx, c); err != nil {
 		return Result{}, err
 	}
-	unit, program, err := n.compile(c, true)
+	unit, program, err := n.compile(c, false, nil)
 	if err != nil {
-		return Result{}, err
+		return Result{}, compileError(err)
 	}
-	err = n.run(ctx, c, unit.Cell.Program, program.Run)
+	return n.finish(ctx, c, unit, program)
+}
+
+// finish runs a cell whose declarations have been committed, and defines its variables.
+func (n *Notebook) finish(ctx context.Context, c Cell, unit *check.Unit, program *lower.Program) (Result, error) {
+	err := n.run(ctx, c, unit.Cell.Program, program.Run)
 
 	compiler.Lock()
-	notes := unit.Finish(program.Ran)
+	notes := unit.Finish(program.Ran, program.Initialised)
 	if len(unit.Cell.Decls) == 0 {
 		n.env.Files.Forget(unit.Cell)
 	}
@@ -78,9 +87,9 @@ func (n *Notebook) Run(ctx context.Context, c Cell) (Result, error) {
 // Repeat compiles statements once and returns a function that runs them a number of times. The names
 // that they define do not enter the notebook.
 func (n *Notebook) Repeat(ctx context.Context, c Cell) (func(times int) error, error) {
-	_, program, err := n.compile(c, false)
+	_, program, err := n.compile(c, true, nil)
 	if err != nil {
-		return nil, err
+		return nil, compileError(err)
 	}
 	return func(times int) error {
 		return n.run(ctx, c, false, func() {
@@ -97,34 +106,37 @@ func (n *Notebook) Call(ctx context.Context, f func()) error {
 	return n.run(ctx, Cell{}, false, f)
 }
 
-// compile takes a cell up to the point of running, and if it is to be kept, commits its declarations.
-func (n *Notebook) compile(c Cell, keep bool) (*check.Unit, *lower.Program, error) {
+// compile takes a cell up to the point of running, and commits its declarations, unless it is only
+// to be repeated. If toolchain is not nil, the cell is native, and that compiles it.
+func (n *Notebook) compile(c Cell, repeated bool, toolchain func(*check.Unit) error) (unit *check.Unit, program *lower.Program, err error) {
 	if err := rtype.Supported(); err != nil {
-		return nil, nil, compileError(err)
+		return nil, nil, err
 	}
 	compiler.Lock()
 	defer compiler.Unlock()
 	parsed, err := n.env.Files.Parse(&syntax.Source{Name: c.Name, Text: c.Source})
-	if err == nil && !keep && len(parsed.Decls) > 0 {
+	if err == nil && repeated && len(parsed.Decls) > 0 {
 		err = errors.New("only statements can be repeated; declare types, constants and functions in a cell of their own")
 	}
-	var unit *check.Unit
 	if err == nil {
-		unit, err = n.env.Check(parsed)
+		unit, err = n.env.Check(parsed, toolchain != nil)
 	}
-	if err != nil {
+	if err == nil && toolchain != nil {
+		err = toolchain(unit)
+	}
+	if err == nil {
+		if repeated {
+			unit.Privatize()
+			parsed.Quiet = true
+		}
+		program, err = n.linker.Compile(unit)
+	}
+	if err != nil || repeated {
+		if unit != nil {
+			unit.Rollback()
+		}
 		n.env.Files.Forget(parsed)
-		return nil, nil, compileError(err)
-	}
-	if !keep {
-		unit.Privatize()
-		parsed.Quiet = true
-	}
-	program, err := n.linker.Compile(unit)
-	if err != nil || !keep {
-		unit.Rollback()
-		n.env.Files.Forget(parsed)
-		return unit, program, compileError(err)
+		return unit, program, err
 	}
 	unit.Commit()
 	if program.Revised {
@@ -139,7 +151,7 @@ func (n *Notebook) compile(c Cell, keep bool) (*check.Unit, *lower.Program, erro
 
 func (n *Notebook) variables() (vars []*types.Var) {
 	for _, obj := range n.env.Objects() {
-		if v, ok := obj.(*types.Var); ok && n.env.Entity(v) != nil {
+		if v, ok := obj.(*types.Var); ok && v.Pkg() == n.env.Package() {
 			vars = append(vars, v)
 		}
 	}

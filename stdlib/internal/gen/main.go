@@ -60,11 +60,11 @@ func generate() error {
 	if err != nil {
 		return err
 	}
-	gonum, err := l.load("gonum.org/v1/gonum/...", "gonum.org/v1/plot/...")
+	modules, err := l.load("gonum.org/v1/gonum/...", "gonum.org/v1/plot/...", "github.com/traefik/yaegi/interp")
 	if err != nil {
 		return err
 	}
-	return writeExternal(std, gonum)
+	return writeExternal(std, modules)
 }
 
 // writeOwn keeps piclab's data as a file a package, since it changes with every doc comment.
@@ -84,8 +84,8 @@ func writeOwn(pkgs []*loaded) error {
 	return writeTables("own", pkgs)
 }
 
-func writeExternal(std, gonum []*loaded) error {
-	files, err := describe(slices.Concat(std, gonum))
+func writeExternal(std, modules []*loaded) error {
+	files, err := describe(slices.Concat(std, modules))
 	if err != nil {
 		return err
 	}
@@ -112,7 +112,7 @@ func writeExternal(std, gonum []*loaded) error {
 	if err := writeTables("std", std); err != nil {
 		return err
 	}
-	return writeTables("gonum", gonum)
+	return writeTables("modules", modules)
 }
 
 func write(name string, data []byte) error {

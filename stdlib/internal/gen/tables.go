@@ -17,7 +17,7 @@ func writeTables(name string, pkgs []*loaded) error {
 	var imports, tables bytes.Buffer
 	for _, p := range pkgs {
 		path := p.types.Path()
-		alias := strings.NewReplacer("gonum.org/v1/", "", "/", "_", "-", "_").Replace(path)
+		alias := strings.NewReplacer("gonum.org/v1/", "", "github.com/traefik/", "", "/", "_", "-", "_").Replace(path)
 		var rows bytes.Buffer
 		for _, symbol := range p.types.Scope().Names() {
 			if form := reference(p.types.Scope().Lookup(symbol)); form != "" {

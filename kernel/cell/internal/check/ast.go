@@ -38,6 +38,14 @@ func receiverName(d *ast.FuncDecl) string {
 	return ""
 }
 
+// qualifiedName is such as "step" or "Grid.Dx".
+func qualifiedName(d *ast.FuncDecl) string {
+	if d.Recv == nil {
+		return d.Name.Name
+	}
+	return receiverName(d) + "." + d.Name.Name
+}
+
 // declaredBy returns the names that declarations give to a package.
 func declaredBy(decls []ast.Decl) (names []string) {
 	for _, d := range decls {

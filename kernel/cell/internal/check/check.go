@@ -17,7 +17,10 @@ import (
 // checker is a Unit in the making.
 type checker struct {
 	*Unit
+	native   bool
 	problems syntax.Problems
+	// importing lists the directories of the packages that are being read.
+	importing []string
 	// vars are the variable declarations that are checked as Go checks those of a package.
 	vars []ast.Decl
 	// reused are the types that the cell declares just as the notebook has them already.
@@ -26,9 +29,10 @@ type checker struct {
 	declared map[*ast.FuncDecl]*types.Func
 }
 
-// Check checks a cell. The error is a syntax.Problems, and then nothing has changed.
-func (e *Env) Check(cell *syntax.Cell) (*Unit, error) {
-	c := e.check(cell, false)
+// Check checks a cell, to be interpreted or, if it is native, compiled. The error is a syntax.Problems,
+// and then nothing has changed.
+func (e *Env) Check(cell *syntax.Cell, native bool) (*Unit, error) {
+	c := e.check(cell, native, false)
 	if len(c.problems) == 0 {
 		return c.Unit, nil
 	}
@@ -38,18 +42,19 @@ func (e *Env) Check(cell *syntax.Cell) (*Unit, error) {
 }
 
 // Probe checks as much of a faulty cell as it can. The Unit must be rolled back.
-func (e *Env) Probe(cell *syntax.Cell) *Unit { return e.check(cell, true).Unit }
+func (e *Env) Probe(cell *syntax.Cell) *Unit { return e.check(cell, false, true).Unit }
 
-func (e *Env) check(cell *syntax.Cell, persist bool) *checker {
+func (e *Env) check(cell *syntax.Cell, native, persist bool) *checker {
 	c := &checker{
+		native: native,
 		Unit: &Unit{
 			Env: e, Cell: cell, Info: newInfo(), Statements: cell.Body.Body.List,
 			names: map[string]types.Object{}, automatic: map[string]types.Object{}, entities: map[types.Object]*Entity{},
-			bodies: map[*Entity]*Func{}, uses: map[types.Object][]types.Object{},
+			bodies: map[*Entity]*Func{}, uses: map[types.Object][]types.Object{}, holds: map[types.Object][]types.Object{},
 		},
 		reused: map[string]*types.Named{}, declared: map[*ast.FuncDecl]*types.Func{},
 	}
-	for _, phase := range []func(){c.imports, c.declarations, c.statements, c.functions, c.orderGlobals, c.followConstants} {
+	for _, phase := range []func(){c.onlyDeclarations, c.imports, c.declarations, c.statements, c.functions, c.orderGlobals, c.followConstants} {
 		if len(c.problems) == 0 || persist {
 			c.guard(phase)
 		}
@@ -70,6 +75,8 @@ func (c *checker) guard(phase func()) {
 func (c *checker) errorf(pos token.Pos, format string, args ...any) {
 	c.problems = append(c.problems, syntax.Problem{At: c.Env.Files.Locate(pos), Message: fmt.Sprintf(format, args...)})
 }
+
+var sizes = types.SizesFor("gc", runtime.GOARCH)
 
 func newInfo() *types.Info {
 	return &types.Info{
@@ -114,8 +121,10 @@ func (c *checker) layer(decls []ast.Decl, scope map[string]types.Object, info *t
 		}
 		*c.Env.pkg.Scope() = *types.NewScope(outer, token.NoPos, token.NoPos, "cell")
 		errs = nil
-		conf := types.Config{Sizes: types.SizesFor("gc", runtime.GOARCH), Error: func(err error) {
-			if e, ok := errors.AsType[types.Error](err); ok && !strings.Contains(e.Msg, "declared and not used") {
+		conf := types.Config{Sizes: sizes, Error: func(err error) {
+			if e, _ := errors.AsType[types.Error](err); e.Soft && strings.Contains(e.Msg, "declared and not used") {
+				c.Unused = append(c.Unused, e.Pos)
+			} else {
 				errs = append(errs, e)
 			}
 		}}
@@ -157,7 +166,7 @@ func (c *checker) statements() {
 		for _, id := range definedBy(s) {
 			if v, ok := c.Info.Defs[id].(*types.Var); ok && id.Name != "_" {
 				c.adopt(v)
-				c.uses[v] = c.usedByClosures(s)
+				c.uses[v], c.holds[v] = c.usedByClosures(s), c.heldBy(s)
 			}
 		}
 	}
@@ -174,10 +183,7 @@ func (c *checker) functions() {
 				c.errorf(d.Name.Pos(), "missing function body")
 				continue
 			}
-			f := &Func{Name: d.Name.Name, Decl: d, Info: c.Info, withType: slices.Contains(declaredBy(c.Cell.Decls), receiverName(d))}
-			if d.Recv != nil {
-				f.Name = receiverName(d) + "." + f.Name
-			}
+			f := &Func{Name: qualifiedName(d), Decl: d, Info: c.Info, withType: slices.Contains(declaredBy(c.Cell.Decls), receiverName(d))}
 			funcs, decls = append(funcs, f), append(decls, withBody(d, "_", d.Body))
 		}
 	}
@@ -194,7 +200,7 @@ func (c *checker) functions() {
 			c.Inits = append(c.Inits, f)
 		case obj != nil:
 			c.define(c.Entity(obj), f)
-			if f.Name == "main" && !c.mentions(c.Cell.Body, obj) {
+			if f.Name == "main" && !c.native && !c.mentions(c.Cell.Body, obj) {
 				c.Main = obj
 			}
 		}
@@ -239,7 +245,7 @@ func (c *checker) followConstants() {
 	}
 	for _, obj := range c.Env.definitions() {
 		e := c.Entity(obj)
-		if e.Func == nil || c.bodies[e] != nil || !slices.ContainsFunc(e.uses, changed) {
+		if e.Func == nil || e.Func.compiled || c.bodies[e] != nil || !slices.ContainsFunc(e.uses, changed) {
 			continue
 		}
 		f := *e.Func

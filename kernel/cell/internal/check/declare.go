@@ -13,7 +13,7 @@ func (c *checker) declarations() {
 		return
 	}
 	decls, late, errs := c.signatures()
-	if !c.Cell.Program && c.findReused() {
+	if !c.Cell.Program && !c.native && c.findReused() {
 		decls, late, errs = c.signatures()
 	}
 	c.report(errs)
@@ -37,7 +37,7 @@ func (c *checker) takeLeadingVars() {
 			break
 		}
 		vars = append(vars, d.Decl)
-		if decl, ok := d.Decl.(*ast.GenDecl); !ok || !c.Cell.Program && slices.ContainsFunc(decl.Specs, c.readsWhatItRedefines) {
+		if decl, ok := d.Decl.(*ast.GenDecl); !ok || !c.Cell.Program && !c.native && slices.ContainsFunc(decl.Specs, c.readsWhatItRedefines) {
 			return
 		}
 	}
@@ -110,14 +110,14 @@ func (c *checker) adoptAll(decls []ast.Decl, late map[*ast.FuncDecl]*ast.FuncDec
 	for _, spec := range specs {
 		for _, id := range specNames(spec) {
 			if obj := c.Info.Defs[id]; obj != nil && id.Name != "_" {
-				c.adopt(obj)
+				c.adoptDeclared(obj)
 			}
 		}
 	}
 	for _, spec := range specs {
 		for _, id := range specNames(spec) {
 			if obj := c.Info.Defs[id]; Kind(obj) == "variable" {
-				c.uses[obj] = c.usedByClosures(spec)
+				c.uses[obj], c.holds[obj] = c.usedByClosures(spec), c.heldBy(spec)
 			} else {
 				c.uses[obj] = c.used(spec)
 			}
@@ -133,9 +133,16 @@ func (c *checker) adoptAll(decls []ast.Decl, late map[*ast.FuncDecl]*ast.FuncDec
 			c.successor(nil, obj)
 		} else if ok && d.Name.Name != "init" {
 			c.declared[d] = obj
-			c.adopt(obj)
+			c.adoptDeclared(obj)
 		}
 	}
+}
+
+func (c *checker) adoptDeclared(obj types.Object) {
+	if imported, ok := c.names[obj.Name()].(*types.PkgName); ok {
+		c.errorf(obj.Pos(), "%s already declared through import of %s", obj.Name(), imported.Imported())
+	}
+	c.adopt(obj)
 }
 
 func isLate(d *ast.FuncDecl, late map[*ast.FuncDecl]*ast.FuncDecl) bool {

@@ -23,7 +23,9 @@ type Env struct {
 	pkg      *types.Package
 	names    map[string]types.Object
 	entities map[types.Object]*Entity
-	guessed  map[string]string // the path last chosen for a package name that was not imported
+	compiled map[types.Object]string
+	packages map[string]*Package // by directory
+	guessed  map[string]string   // the path last chosen for a package name that was not imported
 }
 
 // Entity is what stays the same when a name is redefined with an unchanged type. Code refers to
@@ -36,6 +38,8 @@ type Entity struct {
 
 	// uses lists the notebook's objects that the current definition has built in.
 	uses []types.Object
+	// holds lists the native functions whose present code a variable was given.
+	holds []types.Object
 }
 
 // Func is a checked function body.
@@ -46,7 +50,10 @@ type Func struct {
 	// Signature declares the parameters, results and type parameters that the body refers to.
 	Signature *types.Signature
 	Info      *types.Info
+	// Compiled is the code of a native cell's function. Lowering sets it.
+	Compiled reflect.Value
 
+	compiled bool                    // it stands in a native cell
 	scope    map[string]types.Object // what the body was checked against
 	withType bool                    // a method that stands in the same cell as its type
 }
@@ -56,6 +63,7 @@ func NewEnv() *Env {
 	return &Env{
 		Files: syntax.NewFiles(), pkg: types.NewPackage("main", "main"),
 		names: map[string]types.Object{}, entities: map[types.Object]*Entity{}, guessed: map[string]string{},
+		compiled: map[types.Object]string{}, packages: map[string]*Package{},
 	}
 }
 
@@ -80,6 +88,3 @@ func (e *Env) Qualifier(p *types.Package) string {
 	}
 	return p.Name()
 }
-
-// NativePath starts the path of each package that a %%native cell is compiled into.
-const NativePath = "piclab/native/"

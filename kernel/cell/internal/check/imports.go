@@ -14,12 +14,12 @@ import (
 func (c *checker) imports() {
 	for _, spec := range c.Cell.Imports {
 		path, _ := strconv.Unquote(spec.Path.Value) // A broken literal has been reported.
-		p, err := Import(path)
+		p, err := c.importAny(path, ".")
 		switch {
 		case err != nil:
 			c.errorf(spec.Path.Pos(), "%v", err)
 		case spec.Name == nil:
-			c.names[p.Name()] = types.NewPkgName(spec.Pos(), c.Env.pkg, p.Name(), p)
+			c.importAs(p.Name(), p, spec)
 		case spec.Name.Name == ".":
 			for _, name := range p.Scope().Names() {
 				if token.IsExported(name) {
@@ -27,7 +27,7 @@ func (c *checker) imports() {
 				}
 			}
 		case spec.Name.Name != "_":
-			c.names[spec.Name.Name] = types.NewPkgName(spec.Pos(), c.Env.pkg, spec.Name.Name, p)
+			c.importAs(spec.Name.Name, p, spec)
 		}
 	}
 
@@ -54,6 +54,13 @@ func (c *checker) imports() {
 			c.automatic[name] = types.NewPkgName(token.NoPos, c.Env.pkg, name, p)
 		}
 	}
+}
+
+func (c *checker) importAs(name string, p *types.Package, spec *ast.ImportSpec) {
+	if other, ok := c.names[name].(*types.PkgName); ok && (other.Imported() != p || c.Cell.Program) {
+		c.errorf(spec.Pos(), "%s redeclared in this block", name)
+	}
+	c.names[name] = types.NewPkgName(spec.Pos(), c.Env.pkg, name, p)
 }
 
 // Guess returns the package of this name that has most of the members, or nil if there is none.

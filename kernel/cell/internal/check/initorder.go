@@ -54,10 +54,10 @@ func (c *checker) orderGlobals() {
 }
 
 // reach adds the objects that n refers to, and those that the cell's functions among them refer to.
-func (c *checker) reach(n ast.Node, reached map[types.Object]bool) {
+func (u *Unit) reach(n ast.Node, reached map[types.Object]bool) {
 	for n := range ast.Preorder(n) {
 		id, _ := n.(*ast.Ident)
-		obj := c.Info.Uses[id]
+		obj := u.Info.Uses[id]
 		if f, ok := obj.(*types.Func); ok {
 			obj = f.Origin()
 		}
@@ -65,8 +65,8 @@ func (c *checker) reach(n ast.Node, reached map[types.Object]bool) {
 			continue
 		}
 		reached[obj] = true
-		if f := c.bodies[c.entities[obj]]; f != nil {
-			c.reach(f.Decl.Body, reached)
+		if f := u.bodies[u.entities[obj]]; f != nil {
+			u.reach(f.Decl.Body, reached)
 		}
 	}
 }

@@ -29,7 +29,10 @@ func (c *checker) attach(late map[*ast.FuncDecl]*ast.FuncDecl) {
 		if t == nil || t.Obj().Pkg() != c.Env.pkg {
 			continue // The checker has said so.
 		}
-		t = t.Origin()
+		if t = t.Origin(); c.native || c.Env.compiled[t.Obj()] != "" {
+			c.errorf(d.Name.Pos(), "with %%%%native, a type and its methods must stand in one cell, and %s is from another", t.Obj().Name())
+			continue
+		}
 		if _, ok := sets[t]; !ok {
 			sets[t] = slices.Collect(t.Methods())
 		}

@@ -47,7 +47,7 @@ func (c *checker) findReused() bool {
 				name := spec.(*ast.TypeSpec).Name
 				now, _ := c.Info.Defs[name].(*types.TypeName)
 				old, _ := c.Env.names[name.Name].(*types.TypeName)
-				if now != nil && old != nil && old.Pkg() == c.Env.pkg && !now.IsAlias() && !old.IsAlias() {
+				if now != nil && old != nil && old.Pkg() == c.Env.pkg && c.Env.compiled[old] == "" && !now.IsAlias() && !old.IsAlias() {
 					same[now] = old
 				}
 			}
@@ -103,7 +103,7 @@ func (e *Env) follows(old, now types.Object) bool {
 // definitions returns the objects that have names, and the methods of the types among them.
 func (e *Env) definitions() (all []types.Object) {
 	for _, obj := range e.Objects() {
-		if e.entities[obj] == nil {
+		if e.entities[obj] == nil || obj.Pkg() != e.pkg {
 			continue
 		}
 		all = append(all, obj)
@@ -135,7 +135,7 @@ func (e *Env) outdated(replaced []types.Object) (notes []string) {
 		}
 		if len(users) > 0 {
 			notes = append(notes, fmt.Sprintf("note: the earlier %s is still used by %s; run the cells that define those again to use the new one", e.nameOf(old), list(users)))
-		} else if Kind(old) == "variable" {
+		} else if Kind(old) == "variable" && e.entities[old] != e.entities[e.names[old.Name()]] {
 			e.entities[old].Storage = reflect.Value{} // Whatever still runs has its own pointer.
 		}
 	}
@@ -171,8 +171,13 @@ func (e *Env) dependsOn(obj, old types.Object) bool {
 			return !ok
 		})
 	}
-	return found || slices.ContainsFunc(entity.uses, func(used types.Object) bool {
-		return e.entities[used] == e.entities[old] && !e.follows(used, e.names[old.Name()])
+	// Compiled code keeps whatever it was compiled with.
+	now := e.names[old.Name()]
+	fixed := func(used types.Object) bool {
+		return e.entities[used] == e.entities[old] && e.compiled[used] != e.compiled[now]
+	}
+	return found || slices.ContainsFunc(entity.holds, fixed) || slices.ContainsFunc(entity.uses, func(used types.Object) bool {
+		return e.entities[used] == e.entities[old] && !e.follows(used, now) || entity.Func != nil && entity.Func.compiled && fixed(used)
 	})
 }
 

@@ -2,11 +2,13 @@ package check
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
 	"maps"
 	"slices"
 
 	"piclab/kernel/cell/internal/syntax"
+	"piclab/stdlib"
 )
 
 // Unit is a checked cell. It must be committed or rolled back before the next is checked.
@@ -15,6 +17,9 @@ type Unit struct {
 	Cell *syntax.Cell
 	Info *types.Info
 
+	// Packages are the packages that it imports from source and that have yet to be initialised, each
+	// after those that it imports.
+	Packages []*Package
 	// Globals declares the variables at the top of the cell, in the order of their initialisation.
 	Globals []*ast.ValueSpec
 	// Inits are the init functions, which run next.
@@ -31,6 +36,12 @@ type Unit struct {
 	// Revised lists the types of earlier cells whose method sets change.
 	Revised []*types.Named
 
+	// Unused lists the declarations of variables that nothing reads.
+	Unused []token.Pos
+	// Compiled must be set before a native cell is lowered.
+	Compiled *Compiled
+
+	holds     map[types.Object][]types.Object
 	names     map[string]types.Object // the cell's own, as far as they have been checked
 	automatic map[string]types.Object // the prelude, and packages that were not imported
 	variables []*types.Var
@@ -45,7 +56,7 @@ type Unit struct {
 // and nil for any other object.
 func (u *Unit) Entity(obj types.Object) *Entity {
 	if f, ok := obj.(*types.Func); ok {
-		if obj = f.Origin(); f.Pkg() != u.Env.pkg {
+		if obj = f.Origin(); f.Pkg() != nil && (stdlib.Has(f.Pkg().Path()) || f.Pkg().Path() == twinsPath) {
 			return twin(f.Origin())
 		}
 	}
@@ -82,6 +93,9 @@ func (u *Unit) Rollback() {
 func (u *Unit) Commit() {
 	u.undo = nil
 	maps.Copy(u.Env.entities, u.entities)
+	if u.Compiled != nil {
+		u.commitCompiled()
+	}
 	for e, f := range u.bodies {
 		e.Func, e.uses = f, slices.Collect(maps.Values(f.scope))
 	}
@@ -91,7 +105,7 @@ func (u *Unit) Commit() {
 		}
 	}
 	for _, obj := range u.names {
-		if _, variable := obj.(*types.Var); !variable {
+		if _, variable := obj.(*types.Var); !variable || obj.Pkg() != u.Env.pkg {
 			u.bind(obj)
 		}
 	}
@@ -99,22 +113,32 @@ func (u *Unit) Commit() {
 
 // Finish gives the notebook those of the cell's variables whose definitions ran. It returns a note
 // for each redefinition that earlier definitions do not follow.
-func (u *Unit) Finish(ran func(*types.Var) bool) (notes []string) {
+func (u *Unit) Finish(ran func(*types.Var) bool, initialised func(*Package) bool) (notes []string) {
+	for _, p := range u.Packages {
+		if old := u.Env.packages[p.dir]; initialised(p) {
+			if u.Env.packages[p.dir] = p; old != nil {
+				notes = append(notes, "note: package "+p.Types.Path()+" has changed; what was defined before keeps the earlier one until its cell runs again")
+			}
+		}
+	}
 	for _, v := range u.variables {
 		if ran(v) {
 			u.bind(v)
 		}
 	}
-	return u.Env.outdated(u.replaced)
+	return append(notes, u.Env.outdated(u.replaced)...)
 }
 
 func (u *Unit) bind(obj types.Object) {
 	old := u.Env.names[obj.Name()]
 	u.Env.names[obj.Name()] = obj
-	if _, function := obj.(*types.Func); !function && u.Entity(obj) != nil && obj != old {
-		u.Entity(obj).uses = u.uses[obj]
+	if obj.Pkg() != u.Env.pkg {
+		return // It came with a dot import.
 	}
-	if old != nil && u.Entity(old) != nil && !u.Env.follows(old, obj) {
+	if _, function := obj.(*types.Func); !function && u.Entity(obj) != nil && obj != old {
+		u.Entity(obj).uses, u.Entity(obj).holds = u.uses[obj], u.holds[obj]
+	}
+	if old != nil && old.Pkg() == u.Env.pkg && u.Entity(old) != nil && (!u.Env.follows(old, obj) || u.Env.compiled[old] != u.Env.compiled[obj]) {
 		u.replaced = append(u.replaced, old)
 	}
 }
@@ -132,7 +156,7 @@ func (u *Unit) adopt(obj types.Object) *Entity {
 
 func (u *Unit) successor(old, obj types.Object) *Entity {
 	e := &Entity{}
-	if old != nil && u.Entity(old) != nil && Kind(old) == Kind(obj) && sameType(old.Type(), obj.Type()) {
+	if old != nil && old.Pkg() == u.Env.pkg && u.Entity(old) != nil && Kind(old) == Kind(obj) && sameType(old.Type(), obj.Type()) {
 		e = u.Entity(old)
 	}
 	u.entities[obj] = e

@@ -5,7 +5,6 @@ import (
 	"go/types"
 	"reflect"
 	"slices"
-	"unsafe"
 
 	"piclab/kernel/cell/internal/check"
 	"piclab/kernel/cell/internal/rt"
@@ -81,10 +80,8 @@ func (f *function) inlineBuiltin(e *ast.CallExpr) (results []value, inline bool)
 		v = f.extreme(name, f.operands(e.Args), t)
 	case "complex", "real", "imag":
 		v = f.complexPart(name, f.operands(e.Args), t)
-	case "Add":
-		v = f.apply(reflect.ValueOf(func(p unsafe.Pointer, n int) unsafe.Pointer { return unsafe.Add(p, n) }), f.operandAs(e.Args[0], t), f.integer(e.Args[1]))
 	default:
-		refuse("unsafe.%s cannot be interpreted; put the code that needs it in a %%%%native cell", name)
+		v = f.rawMemory(name, e, t)
 	}
 	return []value{v.as(t)}, true
 }
@@ -185,17 +182,4 @@ func (f *function) complexPart(name string, args []value, t types.Type) value {
 	default:
 		return f.convert(f.apply(reflect.ValueOf(func(z complex128) float64 { return imag(z) }), f.convert(args[0], wide)).as(float), t)
 	}
-}
-
-// layout is unsafe.Sizeof or Alignof of a type parameter, which the checker cannot fold.
-func (f *function) layout(name string, arg ast.Expr) value {
-	work := f.types.Work(f.typeOf(arg))
-	n := work.Size()
-	switch name {
-	case "Alignof":
-		n = uintptr(work.Align())
-	case "Offsetof":
-		refuse("unsafe.Offsetof cannot be interpreted in generic code; use reflect.TypeFor[T]().Field(i).Offset")
-	}
-	return f.export(reflect.ValueOf(n)).as(types.Typ[types.Uintptr])
 }

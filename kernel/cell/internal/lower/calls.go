@@ -16,6 +16,8 @@ import (
 type callee struct {
 	value
 	nature nature
+	// native is set for a function of a native cell.
+	native *rt.Func
 }
 
 type nature int
@@ -129,7 +131,12 @@ func (f *function) namedFunction(e ast.Expr) (callee, bool) {
 			return f.generic(obj, f.subst.List(instance.TypeArgs), f.subst.Type(instance.Type)), true
 		}
 		if entity := f.cell.Entity(obj); entity != nil {
-			return callee{f.export(f.instance(entity, nil).Value).as(obj.Type()), interpreted}, true
+			fn := f.instance(entity, nil)
+			c := callee{value: f.export(fn.Value).as(obj.Type()), nature: interpreted}
+			if f.cell.Body(entity).Compiled.IsValid() {
+				c.native = fn
+			}
+			return c, true
 		}
 		symbol := f.symbol(obj.Pkg().Path(), obj.Name())
 		f.types.Learn(obj.Type(), symbol.Type())
@@ -147,10 +154,10 @@ func (f *function) native(obj *types.Func, symbol reflect.Value, work reflect.Ty
 		nature = instant
 	case strings.HasPrefix(path, "piclab/"):
 		nature, symbol = computing, rt.WithCellContext(symbol)
-	case strings.HasPrefix(path, "gonum.org/") || path == "sort":
+	case strings.HasPrefix(path, "gonum.org/") || path == "sort" || path == "main":
 		nature = computing
 	}
-	return callee{f.export(reflect.ValueOf(rtype.Cast(symbol, work).Interface())).as(obj.Type()), nature}
+	return callee{value: f.export(reflect.ValueOf(rtype.Cast(symbol, work).Interface())).as(obj.Type()), nature: nature}
 }
 
 // deferCall lowers a defer statement. The operands are read now.

@@ -5,6 +5,7 @@ import (
 	"go/types"
 	"reflect"
 
+	"piclab/kernel/cell/internal/reify"
 	"piclab/kernel/cell/internal/rt"
 )
 
@@ -44,6 +45,8 @@ func (f *function) assignable(v value, t types.Type) value {
 		return f.convert(v, t) // an untyped boolean
 	case to.Kind() != reflect.Interface:
 		return f.retype(v, t)
+	case rt.StraddlesNative(f.types.Real(v.typ), to):
+		panic(reify.Unsupported(rt.Straddle))
 	case f.types.Real(v.typ) == v.work:
 		return f.compute(to, "%s", v).as(t)
 	default:

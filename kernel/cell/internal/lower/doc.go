@@ -21,6 +21,7 @@
 //	assign      assignments, tuples and definitions
 //	calls       calls, defer and go
 //	builtins    the built-in functions, ctx and must
+//	unsafe      the functions of package unsafe
 //	methods     promotion, method values and method tables
 //	functions   parameters, results, closures and return
 //	generics    one instance for each list of type arguments

@@ -57,8 +57,8 @@ type source struct {
 	onHeap  map[*types.Var]bool
 	hoisted map[ast.Expr][]value
 	labels  map[*types.Label]string
-	// topLevel is set for the cell's own statements.
-	topLevel bool
+	// inOrder is set for the cell's own statements, where a variable is defined before it is used.
+	inOrder bool
 }
 
 func (s *source) typeOf(e ast.Expr) types.Type { return s.subst.Type(s.info.TypeOf(e)) }

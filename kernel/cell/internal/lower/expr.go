@@ -19,7 +19,9 @@ func (f *function) operand(e ast.Expr) value {
 		return f.values(e)[0]
 	}
 	f.visit(e)
-	if fn, ok := f.namedFunction(e); ok {
+	if fn, ok := f.namedFunction(e); ok && fn.native != nil {
+		return f.apply(fn.native.Current()).as(fn.typ)
+	} else if ok {
 		return fn.value
 	}
 	switch e := e.(type) {

@@ -3,7 +3,6 @@ package lower
 import (
 	"fmt"
 	"go/ast"
-	"go/token"
 	"go/types"
 	"reflect"
 	"slices"
@@ -156,34 +155,4 @@ func (f *function) leave() {
 		}
 	}
 	f.emit("return %s", joined(values))
-}
-
-// lowerCell lowers what a cell does when it runs.
-func (u *unit) lowerCell() *rt.Func {
-	s := u.newSource(u.cell.Info, nil)
-	s.topLevel = true
-	s.findEscapes(u.cell.Cell.Body)
-	f := s.newFunction("cell", token.NoPos)
-	f.exit = exit{frame: ownFrame}
-	for _, spec := range u.cell.Globals {
-		f.scoped(&f.temporaries, func() { f.declareVars(spec) })
-	}
-	for _, decl := range u.cell.Inits {
-		in := instance{fn: rt.NewFunc(reflect.TypeFor[func()]())}
-		u.enqueue(decl, in)
-		f.invoke(f.export(in.fn.Value))
-	}
-	for _, statement := range u.cell.Statements {
-		f.statement(statement)
-	}
-	if u.cell.Result != nil {
-		f.show(u.cell.Result)
-	}
-	if u.cell.Main != nil {
-		f.at(token.NoPos)
-		f.invoke(f.export(u.instance(u.cell.Entity(u.cell.Main), nil).Value))
-	}
-	fn := rt.NewFunc(reflect.TypeFor[func()]())
-	f.finish(fn, nil, nil, false)
-	return fn
 }

@@ -2,11 +2,14 @@ package lower
 
 import (
 	"go/types"
+	"reflect"
 	"slices"
 
 	"piclab/kernel/cell/internal/check"
 	"piclab/kernel/cell/internal/rt"
+	"piclab/kernel/cell/internal/rtype"
 	"piclab/kernel/cell/internal/typewalk"
+	"piclab/stdlib"
 	"piclab/stdlib/generic"
 )
 
@@ -50,13 +53,26 @@ func substitution(decl *check.Func, args []types.Type) *typewalk.Subst {
 	return typewalk.NewSubst(params, args, decl.Decl.Pos(), decl.Decl.End())
 }
 
+// enqueue gives an instance its body, once for each unit.
 func (u *unit) enqueue(decl *check.Func, in instance) {
+	if u.queued[in.fn] {
+		return
+	}
+	u.queued[in.fn] = true
+	if decl.Compiled.IsValid() {
+		code := reflect.ValueOf(rtype.Cast(decl.Compiled, in.fn.Value.Type()).Interface())
+		u.bodies[u.fresh("F")] = pendingBody{in.fn, rt.NativeBody(decl.Name, code)}
+		return
+	}
 	u.queue = append(u.queue, func() { u.lowerDeclaration(decl, in) })
 }
 
 // redefine gives every instance of a function the body that the cell has for it.
 func (u *unit) redefine(e *check.Entity) {
 	decl := u.cell.Body(e)
+	if u.cell.Compiled != nil && decl.Info == u.cell.Info && decl.Signature.Recv() != nil {
+		return // The compiled type has it.
+	}
 	for _, in := range u.instances[e] {
 		u.enqueue(decl, in)
 	}
@@ -71,10 +87,10 @@ func (f *function) generic(obj *types.Func, args []types.Type, t types.Type) cal
 	if e == nil {
 		refuse("%s is compiled generic code, which a cell cannot instantiate; call it from a %%%%native cell", obj.Origin().FullName())
 	}
-	if t != nil && obj.Pkg() != f.cell.Env.Package() {
+	if t != nil && stdlib.Has(obj.Pkg().Path()) {
 		if fn := generic.Compiled(check.TwinName(obj), f.types.Work(t)); fn.IsValid() {
-			return callee{f.export(fn).as(t), computing}
+			return callee{value: f.export(fn).as(t), nature: computing}
 		}
 	}
-	return callee{f.export(f.instance(e, args).Value).as(t), interpreted}
+	return callee{value: f.export(f.instance(e, args).Value).as(t), nature: interpreted}
 }

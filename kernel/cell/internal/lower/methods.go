@@ -41,13 +41,14 @@ func (f *function) method(v value, m *types.Func, pos token.Pos) (callee, value)
 		v = f.field(v, i, pos)
 	}
 	if v.work.Kind() == reflect.Interface {
-		return callee{f.export(rt.Dispatch(f.withReceiver(v.work, m.Signature()), m.Name(), f.types.Method(m, m.Signature()).PkgPath)), dispatched}, v
+		dispatch := rt.Dispatch(f.withReceiver(v.work, m.Signature()), m.Name(), f.types.Method(m, m.Signature()).PkgPath)
+		return callee{value: f.export(dispatch), nature: dispatched}, v
 	}
 
 	t, isPointer := typewalk.Deref(v.typ)
 	native, pointer := f.types.Native(t), wantsPointer(m)
 	if native != nil {
-		_, onValue := native.MethodByName(m.Name())
+		_, onValue := native.MethodByName(rt.NativeName(m.Name()))
 		pointer = !onValue
 	}
 	if pointer && !isPointer {
@@ -60,7 +61,7 @@ func (f *function) method(v value, m *types.Func, pos token.Pos) (callee, value)
 	if native == nil {
 		return f.generic(m, typewalk.Args(types.Unalias(t).(*types.Named)), nil), v
 	}
-	symbol, _ := v.work.MethodByName(m.Name())
+	symbol, _ := v.work.MethodByName(rt.NativeName(m.Name()))
 	f.types.LearnMethod(m.Signature(), symbol.Type)
 	return f.native(m, symbol.Func, f.withReceiver(v.work, m.Signature())), v
 }
@@ -79,7 +80,7 @@ func (f *function) methodValue(e *ast.SelectorExpr) value {
 func (u *unit) methodFunc(t types.Type, m *types.Func) reflect.Value {
 	m, path := findMethod(t, m)
 	base, isPointer := typewalk.Deref(t)
-	if entity := u.cell.Entity(m); entity != nil && len(path) == 0 {
+	if entity := u.cell.Entity(m); entity != nil && len(path) == 0 && u.types.Native(base) == nil {
 		fn := u.instance(entity, typewalk.Args(types.Unalias(base).(*types.Named)))
 		if isPointer && !wantsPointer(m) {
 			return rt.ThroughPointer(fn)

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"github.com/traefik/yaegi/interp"
@@ -39,6 +40,7 @@ type Program struct {
 	main   *rt.Func
 	values atomic.Pointer[[]any]
 	ran    map[*types.Var]*atomic.Bool
+	ready  sync.Map // of *check.Package
 }
 
 // Run runs the cell on the calling goroutine, which must be one of an rt.Run.
@@ -54,6 +56,12 @@ func (p *Program) Values() []any {
 
 // Ran reports whether the definition of one of the cell's variables has run.
 func (p *Program) Ran(v *types.Var) bool { return p.ran[v] != nil && p.ran[v].Load() }
+
+// Initialised reports whether a package that the cell imports has been initialised.
+func (p *Program) Initialised(pkg *check.Package) bool {
+	_, ok := p.ready.Load(pkg)
+	return ok
+}
 
 // Value returns the value of a notebook variable that has been defined, under its real type.
 func (l *Linker) Value(v *types.Var, e *check.Entity) reflect.Value {
@@ -72,6 +80,7 @@ type unit struct {
 	serial  int
 	bodies  map[string]pendingBody
 	queue   []func()
+	queued  map[*rt.Func]bool
 	undo    []func()
 	// instantiated counts the instances of each function that are new in this unit.
 	instantiated map[*check.Entity]int
@@ -89,11 +98,18 @@ type pendingBody struct {
 func (l *Linker) Compile(cell *check.Unit) (*Program, error) {
 	u := l.newUnit(cell)
 	err := u.build(func() {
+		for _, p := range cell.Packages {
+			l.types.Interpret(p.Types)
+		}
 		u.program.Revised = len(cell.Revised) > 0 && l.types.Revise(cell.Revised)
+		if cell.Compiled != nil {
+			u.program.main = u.link(cell.Compiled)
+		} else {
+			u.program.main = u.lowerCell()
+		}
 		for _, e := range cell.Defined {
 			u.redefine(e)
 		}
-		u.program.main = u.lowerCell()
 	})
 	return u.program, err
 }
@@ -112,7 +128,7 @@ func (l *Linker) newUnit(cell *check.Unit) *unit {
 	return &unit{
 		Linker: l, cell: cell, program: &Program{ran: map[*types.Var]*atomic.Bool{}},
 		symbols: map[string]reflect.Value{}, named: map[reflect.Type]string{}, bodies: map[string]pendingBody{},
-		instantiated: map[*check.Entity]int{},
+		instantiated: map[*check.Entity]int{}, queued: map[*rt.Func]bool{},
 	}
 }
 
@@ -153,9 +169,6 @@ func (u *unit) build(start func()) (err error) {
 
 // interpret has yaegi compile the file, and installs the functions.
 func (u *unit) interpret() {
-	if len(u.bodies) == 0 {
-		return
-	}
 	in := interp.New(interp.Options{Stdout: io.Discard, Stderr: io.Discard})
 	if err := in.Use(interp.Exports{"symbols/symbols": u.symbols}); err != nil {
 		panic(err)
@@ -165,7 +178,9 @@ func (u *unit) interpret() {
 	}
 	compiled := in.Symbols("core")["core"]
 	for name, p := range u.bodies {
-		p.body.Code = rtype.BodyOf(compiled[name])
+		if p.body.Code == nil {
+			p.body.Code = rtype.BodyOf(compiled[name])
+		}
 	}
 	for _, p := range u.bodies {
 		p.of.SetBody(p.body)

@@ -26,7 +26,7 @@ func (f *function) place(v *types.Var, pos token.Pos) value {
 		return pointee(f.export(rtype.Cast(compiled, reflect.PointerTo(f.types.Work(v.Type())))), v.Type())
 	}
 	pointer := pointee(f.export(f.storage(v, e)), nil)
-	if !f.topLevel && e.Storage.Elem().IsNil() {
+	if !f.inOrder && e.Storage.Elem().IsNil() {
 		f.failIf(pointer.text+" == nil", pos, helper(f.unit, rt.Undefined), f.export(reflect.ValueOf(v.Name())))
 	}
 	return pointee(pointer, v.Type())

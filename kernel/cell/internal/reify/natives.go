@@ -7,13 +7,15 @@ import (
 
 // natives finds the compiled types behind the checker's named types.
 type natives struct {
-	symbol   func(path, name string) reflect.Value
-	known    map[*types.Named]reflect.Type
-	searched map[*types.Package]int // how many of its names had been read at the time
+	symbol      func(path, name string) reflect.Value
+	known       map[*types.Named]reflect.Type
+	sealed      map[*types.Named]bool
+	interpreted map[*types.Package]bool
+	searched    map[*types.Package]int // how many of its names had been read at the time
 }
 
 func newNatives(symbol func(path, name string) reflect.Value) *natives {
-	return &natives{symbol, map[*types.Named]reflect.Type{}, map[*types.Package]int{}}
+	return &natives{symbol, map[*types.Named]reflect.Type{}, map[*types.Named]bool{}, map[*types.Package]bool{}, map[*types.Package]int{}}
 }
 
 // find returns nil for a cell's types and for instances of generic ones.
@@ -22,10 +24,12 @@ func (n *natives) find(t *types.Named) reflect.Type {
 	switch {
 	case pkg == nil:
 		return reflect.TypeFor[error]()
-	case pkg.Path() == "main" || t.TypeArgs().Len() > 0:
-		return nil
 	case n.known[t] != nil:
 		return n.known[t]
+	case n.sealed[t.Origin()]:
+		panic(Unsupported(t.Obj().Name() + " is a generic type of a %%native cell, so only native cells can use it"))
+	case pkg.Path() == "main" || n.interpreted[pkg] || t.TypeArgs().Len() > 0:
+		return nil
 	}
 	if v := n.symbol(pkg.Path(), t.Obj().Name()); v.IsValid() && t.Obj().Parent() == pkg.Scope() {
 		n.known[t] = v.Type().Elem()
@@ -35,12 +39,25 @@ func (n *natives) find(t *types.Named) reflect.Type {
 	// something that a table does name.
 	n.search(pkg)
 	for other := range n.known {
-		if n.known[t] == nil {
+		if n.known[t] == nil && other.Obj().Pkg().Path() != "main" {
 			n.search(other.Obj().Pkg())
 		}
 	}
 	return n.known[t]
 }
+
+// Adopt records the compiled form of a native cell's type, given as a nil pointer to it. A generic
+// type has none.
+func (ts *Types) Adopt(t *types.Named, symbol reflect.Value) {
+	if symbol.IsValid() {
+		ts.natives.known[t] = symbol.Type().Elem()
+	} else {
+		ts.natives.sealed[t] = true
+	}
+}
+
+// Interpret records that a package has no compiled form.
+func (ts *Types) Interpret(pkg *types.Package) { ts.natives.interpreted[pkg] = true }
 
 // Learn notes the named types in t, whose compiled form is r.
 func (ts *Types) Learn(t types.Type, r reflect.Type) { ts.natives.match(t, r, false) }
@@ -77,7 +94,7 @@ func (n *natives) match(t types.Type, r reflect.Type, start bool) {
 	switch t := types.Unalias(t).(type) {
 	case *types.Named:
 		pkg := t.Obj().Pkg()
-		if pkg == nil || t.TypeArgs().Len() > 0 || r.Name() != t.Obj().Name() || n.known[t] != nil && !start {
+		if pkg == nil || pkg.Path() == "main" || t.TypeArgs().Len() > 0 || r.Name() != t.Obj().Name() || n.known[t] != nil && !start {
 			return
 		}
 		n.known[t] = r

@@ -19,7 +19,7 @@ func (ts *Types) Revise(changed []*types.Named) bool {
 		typewalk.Walk(t, func(part types.Type) bool {
 			named, ok := part.(*types.Named)
 			affected = affected || ok && slices.Contains(changed, named.Origin())
-			return !types.IsInterface(part) && (!ok || ts.Native(named) == nil)
+			return !types.IsInterface(part) && (!ok || !ts.natives.sealed[named.Origin()] && ts.Native(named) == nil)
 		})
 		if affected {
 			stale, old = append(stale, t), append(old, ts.real.At(t).(reflect.Type))

@@ -48,6 +48,7 @@ func (f *Failure) Error() string { return "the cell was stopped" }
 const traceEnds = 6
 
 func (g *goroutine) trace() (calls []Call, omitted int) {
+	calls = nativeCalls()
 	for fr := g.top; fr != nil; fr = fr.parent {
 		if fr.At != nil && fr.body.Sites[*fr.At].Source != nil {
 			calls = append(calls, Call{fr.body.Name, fr.body.Sites[*fr.At]})
@@ -68,6 +69,9 @@ func (g *goroutine) failure(value any) *Failure {
 }
 
 func (g *goroutine) record(kind Kind, value any) *Failure {
+	if g == nil {
+		g = new(goroutine)
+	}
 	g.thrown = &Failure{Kind: kind, Value: value}
 	g.thrown.Trace, g.thrown.Omitted = g.trace()
 	return g.thrown

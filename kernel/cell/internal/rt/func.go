@@ -32,6 +32,8 @@ type Body struct {
 	Sites []syntax.Location
 	// Code takes a *Frame, then the arguments.
 	Code rtype.Body
+	// Direct is the compiled function of a native cell that Code calls.
+	Direct reflect.Value
 	// Forwards marks a generated function that only calls another, and so lets that one recover.
 	Forwards bool
 }
@@ -77,9 +79,7 @@ func (f *Func) call(env, args []reflect.Value) []reflect.Value {
 		return f.callBack(env, args)
 	}
 	g.poll()
-	if rtype.StackInUse() > stackLimit {
-		g.abort(&Failure{Kind: Overflow})
-	}
+	checkStack()
 	fr := &Frame{body: f.body.Load(), g: g, parent: g.top, computing: g.computing}
 	if !fr.body.Forwards {
 		fr.deferrer, g.deferrer = g.deferrer, nil
@@ -138,19 +138,12 @@ func (f *Func) callBack(env, args []reflect.Value) []reflect.Value {
 	defer g.unregister()
 	defer func() {
 		if value := recover(); value != nil {
-			if failure := g.failure(value); g.run != idle() {
-				g.run.Stop(failure)
-			} else if report := Stray.Load(); report != nil {
-				(*report)(failure)
-			}
+			g.run.fail(g.failure(value))
 			runtime.Goexit()
 		}
 	}()
 	return f.call(env, args)
 }
-
-// Stray is told of a callback that fails while no cell is running.
-var Stray atomic.Pointer[func(*Failure)]
 
 // maker makes a function with one result.
 func maker(in []reflect.Type, out reflect.Type, body func(args []reflect.Value) reflect.Value) reflect.Value {

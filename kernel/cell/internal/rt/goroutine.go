@@ -2,6 +2,7 @@ package rt
 
 import (
 	"reflect"
+	"runtime"
 	"sync"
 	"time"
 
@@ -66,6 +67,16 @@ func (g *goroutine) abort(reason *Failure) {
 	g.run.Stop(reason)
 	g.thrown = reason
 	panic(reason)
+}
+
+// abort is the method of that name for the calling goroutine, which need not be a cell's own.
+func abort(reason *Failure) {
+	if g := current(); g != nil {
+		g.abort(reason)
+	}
+	reason.Trace, reason.Omitted = new(goroutine).trace()
+	currentRun().fail(reason)
+	runtime.Goexit()
 }
 
 // Begin and End stand round a call of compiled code that computes, and so is worth waiting for if

@@ -30,6 +30,8 @@ func Assert(iface, work, real reflect.Type, checked bool) reflect.Value {
 		case real.Kind() == reflect.Interface:
 			if ok = v.Type().Implements(real); ok {
 				result = v.Convert(real)
+			} else if StraddlesNative(v.Type(), real) {
+				Throw(runtimeError(Straddle))
 			}
 		case v.Type() == rtype.Current(real):
 			result, ok = rtype.Cast(v, work), true
@@ -79,7 +81,7 @@ func Equal(t reflect.Type) reflect.Value {
 // an interface value.
 func Dispatch(t reflect.Type, name, pkgPath string) reflect.Value {
 	index := slices.IndexFunc(slices.Collect(t.In(0).Methods()), func(m reflect.Method) bool {
-		return m.Name == name && m.PkgPath == pkgPath
+		return m.Name == name && m.PkgPath == pkgPath || m.Name == NativeName(name)
 	})
 	concrete := withReceiver(t, reflect.TypeFor[unsafe.Pointer]())
 	return reflect.MakeFunc(t, func(args []reflect.Value) []reflect.Value {

@@ -8,6 +8,7 @@ import (
 	"log"
 	"os"
 	"reflect"
+	"runtime"
 	"sync"
 	"time"
 )
@@ -38,7 +39,7 @@ var replacements = map[string]any{
 		return write(w, fmt.Appendf(nil, format, a...))
 	},
 
-	"runtime.Breakpoint": func() { Throw("runtime.Breakpoint with no debugger") },
+	"runtime.Breakpoint":    func() { Throw("runtime.Breakpoint with no debugger") },
 	"os.Exit":               exit,
 	"log.Fatal":             func(a ...any) { fatal(log.Default(), fmt.Sprint(a...)) },
 	"log.Fatalln":           func(a ...any) { fatal(log.Default(), fmt.Sprintln(a...)) },
@@ -50,6 +51,8 @@ var replacements = map[string]any{
 	// The process's arguments are the kernel's, not the cell's.
 	"flag.Parse":            func() { Must(parseFlags(flag.CommandLine, nil)) },
 	"(*flag.FlagSet).Parse": parseFlags,
+
+	"runtime.SetFinalizer": setFinalizer,
 
 	"time.Sleep": sleep,
 	"time.AfterFunc": func(d time.Duration, f func()) *time.Timer {
@@ -135,13 +138,7 @@ func Print(line bool) reflect.Value {
 	})
 }
 
-func exit(status int) {
-	reason := &Failure{Kind: Exit, Status: status}
-	if g := current(); g != nil {
-		g.abort(reason)
-	}
-	currentRun().Stop(reason)
-}
+func exit(status int) { abort(&Failure{Kind: Exit, Status: status}) }
 
 func fatal(l *log.Logger, message string) {
 	l.Print(message)
@@ -164,6 +161,22 @@ func parseFlags(set *flag.FlagSet, args []string) error {
 func later(f func()) func() {
 	r := currentRun()
 	return func() { r.spawn(f) }
+}
+
+// setFinalizer runs the finalizer as one of the cell's goroutines, and makes a panic of the misuses
+// that the runtime makes fatal.
+func setFinalizer(object, finalizer any) {
+	p, f, r := reflect.ValueOf(object), reflect.ValueOf(finalizer), currentRun()
+	if p.Kind() != reflect.Pointer || p.IsNil() ||
+		f.IsValid() && (f.Kind() != reflect.Func || f.Type().NumIn() != 1 || !p.Type().AssignableTo(f.Type().In(0))) {
+		Throw(runtimeError("runtime.SetFinalizer needs a pointer, and a function that takes it"))
+	}
+	runtime.SetFinalizer(object, nil)
+	if f.IsValid() {
+		runtime.SetFinalizer(object, func(object any) {
+			r.spawn(func() { f.Call([]reflect.Value{reflect.ValueOf(object)}) })
+		})
+	}
 }
 
 // acquire polls for a lock, so that an interrupted cell is not left in line for it.

@@ -57,7 +57,9 @@ func NewRun(ctx context.Context) *Run {
 var (
 	// foreground is the run to which a goroutine that no cell started belongs while it calls back.
 	foreground atomic.Pointer[Run]
-	idle       = sync.OnceValue(func() *Run { return NewRun(context.Background()) })
+	// stopping counts the runs that are stopped and still have goroutines. Native code polls only then.
+	stopping atomic.Int32
+	idle     = sync.OnceValue(func() *Run { return NewRun(context.Background()) })
 )
 
 // Do runs the cell's body on a goroutine of its own, until it ends or the run's context is cancelled.
@@ -107,9 +109,28 @@ func (r *Run) Stop(reason *Failure) {
 		return
 	}
 	r.cancel()
+	stopping.Add(1)
 	time.AfterFunc(grace, func() { close(r.abandoned) })
+	go func() {
+		defer stopping.Add(-1)
+		for wait := time.Millisecond; r.Alive(); wait = min(2*wait, time.Second) {
+			time.Sleep(wait)
+		}
+	}()
 	if r.ended.Load() && reason.Kind != Interrupted && r.Crash != nil {
 		r.Crash(reason)
+	}
+}
+
+// Stray is told of a failure that belongs to no cell.
+var Stray atomic.Pointer[func(*Failure)]
+
+// fail is Stop for a goroutine that only happens to be working for the run.
+func (r *Run) fail(reason *Failure) {
+	if r != idle() {
+		r.Stop(reason)
+	} else if report := Stray.Load(); report != nil {
+		(*report)(reason)
 	}
 }
 

@@ -50,13 +50,8 @@ func (fs *Files) Parse(src *Source) (*Cell, error) {
 		if !found && keep != statements {
 			return nil
 		}
-		base := fs.Set.Base()
-		f, err := parser.ParseFile(fs.Set, src.Name, slices.Concat([]byte(header), masked, []byte(footer)), parser.ParseComments|parser.SkipObjectResolution)
-		file := fs.Set.File(token.Pos(base))
-		fs.origins[file], c.files = origin{src, len(header)}, append(c.files, file)
-		if list, ok := errors.AsType[scanner.ErrorList](err); ok {
-			problems = append(problems, syntaxError(fs.Locate(file.Pos(list[0].Pos.Offset)), list[0].Msg))
-		}
+		f, file, more := fs.parse(src, header, masked, footer)
+		c.files, problems = append(c.files, file), append(problems, more...)
 		return f.Decls
 	}
 
@@ -89,6 +84,30 @@ func (fs *Files) Parse(src *Source) (*Cell, error) {
 	}
 	// After its first error a parser is guessing.
 	return c, Problems{slices.MinFunc(problems, func(a, b Problem) int { return a.At.Offset - b.At.Offset })}
+}
+
+// ParseFile parses an ordinary Go file.
+func (fs *Files) ParseFile(src *Source) (*ast.File, Problems) {
+	f, _, problems := fs.parse(src, "", []byte(src.Text), "")
+	return f, problems
+}
+
+func (fs *Files) parse(src *Source, header string, text []byte, footer string) (f *ast.File, file *token.File, problems Problems) {
+	base := fs.Set.Base()
+	f, err := parser.ParseFile(fs.Set, src.Name, slices.Concat([]byte(header), text, []byte(footer)), parser.ParseComments|parser.SkipObjectResolution)
+	file = fs.Set.File(token.Pos(base))
+	fs.origins[file] = origin{src, len(header)}
+	if list, ok := errors.AsType[scanner.ErrorList](err); ok {
+		problems = append(problems, syntaxError(fs.Locate(file.Pos(list[0].Pos.Offset)), list[0].Msg))
+	}
+	for _, group := range f.Comments {
+		for _, c := range group.List {
+			if strings.HasPrefix(c.Text, "//go:embed ") {
+				problems = append(problems, Problem{fs.Locate(c.Pos()), "go:embed needs a compiler; read the file with os.ReadFile"})
+			}
+		}
+	}
+	return f, file, problems
 }
 
 // stray finds a closing bracket that closes nothing, and so would end the cell's function early.

@@ -105,3 +105,12 @@ func (fs *Files) Forget(c *Cell) {
 		fs.Set.RemoveFile(f)
 	}
 }
+
+// Line returns the place where the text of a line starts, counting from 1.
+func (s *Source) Line(n int) Location {
+	rest := s.Text
+	for ; n > 1; n-- {
+		_, rest, _ = strings.Cut(rest, "\n")
+	}
+	return Location{s, len(s.Text) - len(strings.TrimLeft(rest, " \t"))}
+}

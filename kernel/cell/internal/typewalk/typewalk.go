@@ -92,3 +92,20 @@ func Receiver(m *types.Func) *types.Named {
 	named, _ := t.(*types.Named)
 	return named
 }
+
+// Names calls visit for each type name that spelling t out would use.
+func Names(t types.Type, visit func(*types.TypeName)) {
+	if named, ok := t.(interface {
+		Obj() *types.TypeName
+		TypeArgs() *types.TypeList
+	}); ok {
+		visit(named.Obj())
+		for arg := range named.TypeArgs().Types() {
+			Names(arg, visit)
+		}
+		return
+	}
+	for _, part := range parts(t) {
+		Names(part, visit)
+	}
+}

@@ -1,0 +1,175 @@
+package native
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"go/types"
+	"maps"
+	"os"
+	"path/filepath"
+	"plugin"
+	"reflect"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"piclab/kernel/cell/internal/check"
+	"piclab/kernel/cell/internal/rt"
+	"piclab/kernel/cell/internal/syntax"
+)
+
+// Compiler compiles the native cells of one notebook.
+type Compiler struct {
+	toolchain toolchain
+	// packages holds the source of the cells that have been loaded, by import path.
+	packages map[string]string
+}
+
+// NewCompiler returns a Compiler, or an Unavailable.
+func NewCompiler(ctx context.Context) (*Compiler, error) {
+	t, err := findToolchain(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return &Compiler{t, map[string]string{}}, nil
+}
+
+// Package is a cell as a Go package.
+type Package struct {
+	id, source string
+	cell       *syntax.Source
+	exports    []types.Object
+}
+
+func (p *Package) path() string { return rt.NativePath + p.id }
+func (p *Package) file() string { return p.id + ".cell" }
+
+// Translate makes a package of a cell. The error is a syntax.Problems.
+func Translate(u *check.Unit) (*Package, error) {
+	source, exports, err := translate(u)
+	if err != nil {
+		return nil, err
+	}
+	p := &Package{id: "c" + fingerprint(source, support), cell: u.Cell.Source, exports: exports}
+	p.source = strings.ReplaceAll(source, "/*line "+fileName, "/*line "+p.file())
+	return p, nil
+}
+
+func (c *Compiler) plugin(p *Package) string { return filepath.Join(c.toolchain.cache, p.id+".so") }
+
+// Cached reports whether the package has been built before.
+func (c *Compiler) Cached(p *Package) bool {
+	_, err := os.Stat(c.plugin(p))
+	return err == nil
+}
+
+// Load builds a package unless it is cached, and loads it. The error is a syntax.Problems if the cell
+// is at fault, an Unavailable if the machine is, or that of ctx.
+func (c *Compiler) Load(ctx context.Context, p *Package) (*check.Compiled, error) {
+	var loaded *plugin.Plugin
+	var err error
+	// A cached plugin that does not load is built once more.
+	for attempts := map[bool]int{true: 2, false: 1}[c.Cached(p)]; attempts > 0 && loaded == nil; attempts-- {
+		if !c.Cached(p) {
+			if err := c.build(ctx, p); err != nil {
+				return nil, err
+			}
+		}
+		touch(c.plugin(p))
+		if loaded, err = plugin.Open(c.plugin(p)); err != nil {
+			err = errors.Join(err, os.Remove(c.plugin(p)))
+		}
+	}
+	var entry plugin.Symbol
+	if err == nil {
+		entry, err = loaded.Lookup("Entry")
+	}
+	if err != nil {
+		return nil, Unavailable(fmt.Sprintf("the compiled cell does not load (%v)", err))
+	}
+	symbols, initialize, hooks := entry.(func() ([]any, func(), any))()
+	rt.ConnectNative(hooks, p.file(), p.cell)
+	c.packages[p.path()] = p.source
+	compiled := &check.Compiled{Path: p.path(), Init: initialize, Symbols: map[types.Object]reflect.Value{}}
+	for i, obj := range p.exports {
+		compiled.Symbols[obj] = reflect.ValueOf(symbols[i])
+	}
+	return compiled, nil
+}
+
+const entryFormat = `package main
+
+import cell %q
+
+func Entry() ([]any, func(), any) { return cell.Symbolsˍ, cell.Initˍ, &cell.Hooksˍ }
+`
+
+// build lays the cells' packages over the module, which stays as it is, and compiles the plugin.
+func (c *Compiler) build(ctx context.Context, p *Package) error {
+	work, err := os.MkdirTemp(c.toolchain.cache, "build")
+	if err != nil {
+		return Unavailable(err.Error())
+	}
+	defer func() { _ = os.RemoveAll(work) }() // What is left is pruned with the cache.
+
+	packages := maps.Clone(c.packages)
+	packages[p.path()] = p.source
+	files := map[string]string{p.path() + "/plugin/entry.go": fmt.Sprintf(entryFormat, p.path())}
+	for path, source := range packages {
+		files[path+"/cell.go"], files[path+"/support.go"] = source, support
+	}
+	overlay := struct{ Replace map[string]string }{map[string]string{}}
+	for name, text := range files {
+		real := filepath.Join(work, strconv.Itoa(len(overlay.Replace))+".go")
+		overlay.Replace[filepath.Join(c.toolchain.module, strings.TrimPrefix(name, "piclab/"))] = real
+		err = errors.Join(err, os.WriteFile(real, []byte(text), 0o600))
+	}
+	listing, jsonErr := json.Marshal(overlay)
+	overlayFile, output := filepath.Join(work, "overlay.json"), filepath.Join(work, "cell.so")
+	if err := errors.Join(err, jsonErr, os.WriteFile(overlayFile, listing, 0o600)); err != nil {
+		return Unavailable(err.Error())
+	}
+
+	args := append([]string{"build", "-buildmode=plugin", "-buildvcs=false", "-ldflags=-w", "-overlay", overlayFile, "-o", output}, c.toolchain.flags...)
+	log, err := c.toolchain.command(ctx, c.toolchain.module, append(args, p.path()+"/plugin")...).CombinedOutput()
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case err != nil:
+		return p.explain(string(log), err)
+	}
+	if err := os.Rename(output, c.plugin(p)); err != nil {
+		return Unavailable(err.Error())
+	}
+	return nil
+}
+
+var (
+	diagnostic = regexp.MustCompile(`(?m)(\w+\.cell|\w+\.go):(\d+)(?::\d+)?: (.*)$`)
+	ownNames   = regexp.MustCompile(`ˍ\w+\.|Xˍ`)
+)
+
+// explain maps the compiler's complaints to the cell's lines.
+func (p *Package) explain(log string, err error) error {
+	var problems syntax.Problems
+	if strings.Contains(log, "# "+p.path()+"\n") {
+		for _, m := range diagnostic.FindAllStringSubmatch(log, -1) {
+			problem := syntax.Problem{Message: ownNames.ReplaceAllString(m[3], "")}
+			if line, _ := strconv.Atoi(m[2]); m[1] == p.file() {
+				problem.At = p.cell.Line(line)
+			}
+			problems = append(problems, problem)
+		}
+	}
+	if len(problems) > 0 {
+		return problems
+	}
+	for line := range strings.Lines(log) {
+		if !strings.HasPrefix(line, "#") && !strings.HasPrefix(line, "go: downloading") {
+			return Unavailable("the toolchain failed (" + strings.TrimSpace(line) + ")")
+		}
+	}
+	return Unavailable(fmt.Sprintf("the toolchain failed (%v)", err))
+}
