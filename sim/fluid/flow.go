@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"piclab/sim/cases"
@@ -39,7 +40,8 @@ type Flow struct {
 
 	dt, time float64
 	steps    int
-	ceiling  float64 // the energy above which the run counts as unstable
+	speed    float64 // a bound on the true flow's root-mean-square speed
+	holed    bool    // a face has had no mass, and the user has been told
 }
 
 // New seeds the particles with the case's velocity, and transfers it to the grid,
@@ -66,16 +68,15 @@ func NewContext(ctx context.Context, setup Setup) (*Flow, error) {
 	if err := system.Start(ctx); err != nil {
 		return nil, err
 	}
-	f := &Flow{setup: setup, grid: g, system: system, ceiling: math.Inf(1)}
+	f := &Flow{setup: setup, grid: g, system: system}
 	if f.projection, err = poisson.NewPeriodic(g); err != nil {
 		return nil, err
 	}
 	if f.dt, err = f.chooseDt(); err != nil {
 		return nil, err
 	}
+	f.speed = math.Sqrt(2 * max(f.Energy(), f.ParticleEnergy()) / f.mass())
 	if c.Force == nil {
-		// With no force, energy cannot grow. The margin is for the grid's view of it.
-		f.ceiling = 10 * max(f.Energy(), f.ParticleEnergy())
 		return f, nil
 	}
 	f.force = grid.NewField(g)
@@ -120,7 +121,7 @@ func (f *Flow) chooseDt() (float64, error) {
 func (f *Flow) Step(ctx context.Context) error { return f.step(ctx, f.dt) }
 
 func (f *Flow) step(ctx context.Context, dt float64) error {
-	start := time.Now()
+	start, speed := time.Now(), f.speed
 	err := f.system.Step(ctx, dt, func(u *grid.Field) error {
 		if err := f.applyForce(ctx, u, dt); err != nil {
 			return err
@@ -128,13 +129,16 @@ func (f *Flow) step(ctx context.Context, dt float64) error {
 		if err := f.projection.Project(ctx, u); err != nil {
 			return err
 		}
-		return f.checkEnergy()
+		if f.force != nil {
+			speed += dt * math.Sqrt(f.force.Dot(f.force)/float64(f.grid.Len()))
+		}
+		return f.checkEnergy(speed)
 	})
 	if err != nil {
 		return fmt.Errorf("step %d, from t = %.6g: %w", f.steps+1, f.time, err)
 	}
-	f.time += dt
-	f.steps++
+	f.time, f.steps, f.speed = f.time+dt, f.steps+1, speed
+	f.warnOfHoles(ctx)
 	f.meter.Lap(ctx, time.Since(start), f.grid.Len()*f.grid.Dim(), "the case's Force", "call",
 		"set SteadyForce if it does not change with time, or define it in a %%native cell")
 	return nil
@@ -204,12 +208,24 @@ func (f *Flow) sampleForce(ctx context.Context, t float64) error {
 	return nil
 }
 
-func (f *Flow) checkEnergy() error {
-	if e := f.Energy(); e > f.ceiling {
-		return fmt.Errorf("the run is unstable: with no force, the kinetic energy has grown to %.3g times its initial value; use a shorter Dt, or look for an eigenvalue above 1 in the spectrum of %v",
-			10*e/f.ceiling, f.setup.Scheme)
+// checkEnergy refuses far more energy than the initial velocity and the force can
+// supply. The margin is for the grid's view of the particles.
+func (f *Flow) checkEnergy(speed float64) error {
+	if e, most := f.Energy(), f.mass()*speed*speed/2; e > 10*most {
+		return fmt.Errorf("the run is unstable: the kinetic energy is %.3g times what the initial velocity and any force could supply; use a shorter Dt, or look for an eigenvalue above 1 in the spectrum of %v",
+			e/most, f.setup.Scheme)
 	}
 	return nil
+}
+
+func (f *Flow) warnOfHoles(ctx context.Context) {
+	for a := 0; a < f.grid.Dim() && !f.holed; a++ {
+		if i := slices.Index(f.system.GridMass().Component(a), 0); i >= 0 {
+			f.holed = true
+			progress.Warn(ctx, fmt.Sprintf("no particle reaches the face at %s at t = %.4g (%s, %d cells), so it enters the projection at rest; use more particles in a cell, or a wider kernel",
+				f.place(f.grid.Position(a, i)), f.time, f.setup.label(), f.setup.Cells))
+		}
+	}
 }
 
 func (f *Flow) place(x geom.Vec) string { return fmt.Sprintf("%.4g", x[:f.grid.Dim()]) }

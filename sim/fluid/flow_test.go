@@ -171,6 +171,45 @@ func TestProgressAndWarning(t *testing.T) {
 	}
 }
 
+func TestWarnsOnceOfEmptyFaces(t *testing.T) {
+	var warnings []string
+	ctx := progress.WithWarnings(t.Context(), func(m string) { warnings = append(warnings, m) })
+	setup := taylorGreen(transfer.APIC(), 0)
+	setup.Layout = particles.Block(4, geom.Vec{})
+	reference.Must(fluid.Convergence(ctx, setup, 8, 16))
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "use more particles") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+}
+
+func TestReportsInstability(t *testing.T) {
+	growing := transfer.Scheme{Name: "growing", ToParticles: func(s *transfer.State) { s.GatherModes(s.New()).Scale(1.5) }}
+	for _, force := range []func(geom.Vec, float64) geom.Vec{nil, cases.TaylorGreen().Velocity} {
+		setup := taylorGreen(growing, 16)
+		setup.Case.Force = force
+		flow := run(t, setup, 0)
+		e0 := flow.Energy()
+		reference.Refused(t, flow.RunUntil(t.Context(), 1), "kinetic energy is")
+		if ratio := flow.Energy() / e0; !(ratio > 2 && ratio < 30) {
+			t.Errorf("the last whole step has %g times the energy", ratio)
+		}
+	}
+}
+
+func TestSteadyStepDoesNotAllocate(t *testing.T) {
+	for _, setup := range []fluid.Setup{taylorGreen(transfer.APIC(), 32), taylorGreen(transfer.APIC(), 30), {Case: cases.ABC(), Scheme: transfer.APIC(), Cells: 8}} {
+		flow := run(t, setup, 0.2)
+		steps := func() {
+			for range 20 { // enough for a sort
+				if err := flow.Step(t.Context()); err != nil {
+					t.Fatal(err)
+				}
+			}
+		}
+		near(t, fmt.Sprint("allocations on ", flow.Grid()), testing.AllocsPerRun(1, steps), 0, 0)
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	nan := func(x geom.Vec, _ float64) geom.Vec { return geom.Vec{0, math.Log(x[0])} }
 	for want, change := range map[string]func(*fluid.Setup){

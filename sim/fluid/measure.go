@@ -1,8 +1,6 @@
 package fluid
 
 import (
-	"math"
-
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/table"
@@ -28,12 +26,12 @@ func (f *Flow) Len() int { return f.system.Len() }
 
 // Energy returns the kinetic energy on the grid: the sum of ρ v² dx^d / 2 over the faces.
 func (f *Flow) Energy() float64 {
-	density, u := f.setup.Case.Density, f.system.New()
-	if density == 0 {
-		density = 1
-	}
-	return density * math.Pow(f.grid.Dx(), float64(f.grid.Dim())) * u.Dot(u) / 2
+	u := f.system.New()
+	return f.mass() / float64(f.grid.Len()) * u.Dot(u) / 2
 }
+
+// mass is that of all the particles, which have equal shares.
+func (f *Flow) mass() float64 { return f.system.Mass().Component(0)[0] * float64(f.Len()) }
 
 // ParticleEnergy returns the kinetic energy on the particles, their modes included.
 func (f *Flow) ParticleEnergy() float64 { return f.system.ParticleTotals().Energy }

@@ -23,6 +23,7 @@ import (
 type State struct {
 	grid   grid.Grid
 	dim    int
+	origin geom.Vec
 	kernel spline.Kernel
 	core   *core.Core
 
@@ -95,7 +96,7 @@ func (s *State) Position(p int) geom.Vec {
 	for a := range s.dim {
 		x[a] = s.core.X()[a][p] * s.grid.Dx()
 	}
-	return x.Add(s.grid.Domain().Min)
+	return x.Add(s.origin)
 }
 
 // ID returns the identity of the particle at index p: its place in the layout's

@@ -71,7 +71,7 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 	}
 
 	s := &State{
-		grid: g, dim: g.Dim(), kernel: setup.Kernel, core: c, ctx: context.Background(),
+		grid: g, dim: g.Dim(), origin: g.Domain().Min, kernel: setup.Kernel, core: c, ctx: context.Background(),
 		span: span, basis: basis, uniformNorms: true,
 		plain: c.Compile(plain, span.degrees[:1]), full: c.Compile(basis, span.degrees),
 		old: grid.NewField(g), new: grid.NewField(g), gridMass: grid.NewField(g),

@@ -41,11 +41,14 @@ func (m *Meter) Lap(ctx context.Context, total time.Duration, items int, what, i
 }
 
 // Study returns a context for the runs that make up one study. It shows none of
-// their progress, which the study reports as a whole, and only the first of
-// their warnings.
+// their progress, which the study reports as a whole, and only the first of their
+// warnings of each kind. Warnings of a kind open with the same words.
 func Study(ctx context.Context) context.Context {
-	var once sync.Once
+	const opening = 16
+	var seen sync.Map
 	return progress.WithWarnings(progress.With(ctx, nil), func(message string) {
-		once.Do(func() { progress.Warn(ctx, message) })
+		if _, again := seen.LoadOrStore(message[:min(opening, len(message))], true); !again {
+			progress.Warn(ctx, message)
+		}
 	})
 }

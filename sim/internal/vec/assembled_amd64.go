@@ -64,7 +64,7 @@ var planesAVX2 = [MaxWidth + 1][2]planeKernels{
 	6: {{fitConstant6AVX2, weighConstant6AVX2}, {fitAffine6AVX2, weighAffine6AVX2}},
 }
 
-var deposits = [MaxWidth + 1]func(sums, src *float64, at, order *int32, n, planes, lineStride, planeStride int){
+var deposits = [MaxWidth + 1]func(sums, src *float64, at *int32, n, planes, lineStride, planeStride int){
 	2: deposit2, 3: deposit3, 4: deposit4, 5: deposit5, 6: deposit6,
 }
 
@@ -135,7 +135,7 @@ func (a *assembly) WeighPlane(rows []Row, p *Plane, s *Stencil) {
 }
 
 func (a *assembly) Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil) {
-	deposits[s.width](&sums[0], &src[:2*s.Nodes()][0][0], &at[0], &visits(n)[0].lane, n, s.planes, s.lineStride, s.planeStride)
+	deposits[s.width](&sums[0], &src[:2*s.Nodes()][0][0], &at[:n][0], n, s.planes, s.lineStride, s.planeStride)
 }
 
 // group is the number of values that the loops over whole arrays take at a time.

@@ -3,8 +3,8 @@
 //
 // Particles pass through in batches of [Lanes]. Every quantity of a batch is a
 // [Row], so that arithmetic runs across particles and is the same for every
-// kernel width, dimension and set of modes. Only [Path.Fetch] and
-// [Path.Deposit] touch the grid.
+// kernel width, dimension and set of modes. Only [Path.Fetch],
+// [Path.FitPlane] and [Path.Deposit] touch the grid.
 //
 // The assembly has no bounds checks. [Path.Locate] clamps every position, NaN
 // included, so the indices built from it stay inside the grid that its limits

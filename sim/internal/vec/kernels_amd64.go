@@ -203,16 +203,16 @@ func butterfliesAVX2(matrix *float64, n int, stride int, list *int32, count int)
 func transposedAVX2(matrix *float64, n int, stride int, list *int32, count int)
 
 //go:noescape
-func deposit2(sums *float64, src *float64, at *int32, order *int32, n int, planes int, lineStride int, planeStride int)
+func deposit2(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func deposit3(sums *float64, src *float64, at *int32, order *int32, n int, planes int, lineStride int, planeStride int)
+func deposit3(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func deposit4(sums *float64, src *float64, at *int32, order *int32, n int, planes int, lineStride int, planeStride int)
+func deposit4(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func deposit5(sums *float64, src *float64, at *int32, order *int32, n int, planes int, lineStride int, planeStride int)
+func deposit5(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func deposit6(sums *float64, src *float64, at *int32, order *int32, n int, planes int, lineStride int, planeStride int)
+func deposit6(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)

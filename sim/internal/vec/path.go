@@ -79,8 +79,8 @@ type Path interface {
 	// Fetch sets dst[i] to the field at node i of each particle's stencil.
 	Fetch(dst []Row, field []float64, at *Indices, s *Stencil)
 	// FitPlane and WeighPlane do the work of Fetch and Run, for one plane of the
-	// stencil, when the modes along x and y are at most affine. Fused, it takes a
-	// third of the loads and stores.
+	// stencil, when the modes along x and y are at most affine. They need far
+	// fewer loads and stores.
 	FitPlane(rows []Row, p *Plane, field []float64, at *Indices, s *Stencil)
 	WeighPlane(rows []Row, p *Plane, s *Stencil)
 	// Deposit adds the first n particles to sums, which holds momentum and mass

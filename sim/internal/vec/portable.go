@@ -192,8 +192,7 @@ func (portable) WeighPlane(rows []Row, plane *Plane, s *Stencil) {
 }
 
 func (portable) Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil) {
-	for _, v := range visits(n) {
-		p, first := v.lane, at[v.lane]
+	for p, first := range at[:n] {
 		for l, line := range s.lines {
 			to, from := sums[2*int(first+line):][:2*s.width], src[2*l*s.width:][:2*s.width]
 			for i := 1; i < len(to); i += 2 {

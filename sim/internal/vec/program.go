@@ -76,28 +76,3 @@ func NewStencil(width, planes, lineStride, planeStride int) *Stencil {
 
 // Nodes returns the number of nodes.
 func (s *Stencil) Nodes() int { return s.width * len(s.lines) }
-
-// A visit is a particle of a batch, and the byte offset at which the assembly's
-// Weigh leaves its pair.
-type visit struct{ lane, offset int32 }
-
-// visits returns the order in which to deposit n particles. Neighbours in a batch
-// share nodes, and each addition to a node waits for the last, so a full batch is
-// taken as several interleaved runs.
-func visits(n int) []visit {
-	if n == Lanes {
-		return interleaved[:]
-	}
-	return consecutive[:n]
-}
-
-var consecutive, interleaved = func() (plain, mixed [Lanes]visit) {
-	const runs = 4
-	for p := range int32(Lanes) {
-		plain[p] = visit{p, p/2*16 + p%2*rowBytes}
-	}
-	for i := range mixed {
-		mixed[i] = plain[i%runs*(Lanes/runs)+i/runs]
-	}
-	return plain, mixed
-}()

@@ -55,20 +55,20 @@ func (v isa) fetch() {
 }
 
 // deposit adds one (momentum, mass) pair a node, at every vector width. Wider
-// additions would overlap those of the next particle in part, which stalls
-// store forwarding.
+// additions overlap those of the next particle in part, and are no faster.
 func deposit(width int) {
 	const nodeBytes = 16
-	begin(fmt.Sprint("deposit", width), "func(sums, src *float64, at, order *int32, n, planes, lineStride, planeStride int)")
-	sums, src, at, order := pointer("sums"), pointer("src"), pointer("at"), pointer("order")
+	begin(fmt.Sprint("deposit", width), "func(sums, src *float64, at *int32, n, planes, lineStride, planeStride int)")
+	sums, src, at, n := pointer("sums"), pointer("src"), pointer("at"), integer("n")
 	lineStride, planeStride := integer("lineStride"), integer("planeStride")
 	b.IMUL3Q(operand.U32(nodeBytes), lineStride, lineStride)
 	b.IMUL3Q(operand.U32(nodeBytes), planeStride, planeStride)
-	repeat("particle", integer("n"), func() {
-		plane, from := loadInt32(at.Idx(loadInt32(order), 4)), clone(src.Idx(loadInt32(order.Offset(4)), 1))
+	b.Label("particles")
+	for parity := range 2 {
+		plane, from := loadInt32(at.Offset(4*parity)), clone(src.Offset(parity*rowBytes))
 		b.SHLQ(operand.U8(4), plane)
 		b.ADDQ(sums.Base, plane)
-		repeat("plane", integer("planes"), func() {
+		repeat(fmt.Sprint("plane", parity), integer("planes"), func() {
 			line := mem{Base: plane}
 			for j := range width {
 				if j > 0 {
@@ -84,7 +84,12 @@ func deposit(width int) {
 			b.ADDQ(planeStride, plane)
 			step(from, 2*width*width*rowBytes)
 		})
-		step(order, 8)
-	})
+		b.DECQ(n)
+		b.JZ(operand.LabelRef("done"))
+	}
+	step(src, 16)
+	step(at, 8)
+	b.JMP(operand.LabelRef("particles"))
+	b.Label("done")
 	b.RET()
 }
