@@ -7,13 +7,18 @@ import (
 	"io"
 	"math"
 	"net"
+	"sync/atomic"
 )
 
 // Limits on what a peer may send. A message beyond them is skipped without being stored.
 const (
 	MaxMessage = 32 << 20
 	MaxFrames  = 1024
-	maxCommand = 64 << 10
+	// maxSmall bounds commands, subscriptions and heartbeats.
+	maxSmall = 64 << 10
+	// maxArriving bounds the larger messages that a socket's peers have begun and not finished, so that
+	// many connections can hold no more memory than a few.
+	maxArriving = 4 * MaxMessage
 )
 
 // The framing of ZMTP 3.0 (ZeroMQ RFC 23).
@@ -38,10 +43,13 @@ type guard struct {
 	left    uint64 // bytes of the current frame still to be read
 	size    uint64 // of the current message so far
 	frames  int
+
+	arriving *atomic.Int64 // shared by a socket's peers
+	claimed  int64         // this one's share of it
 }
 
-func newGuard(c net.Conn) *guard {
-	return &guard{Conn: c, r: bufio.NewReader(c), w: bufio.NewWriterSize(c, 16<<10), limit: maxCommand, left: greetingSize}
+func newGuard(c net.Conn, arriving *atomic.Int64) *guard {
+	return &guard{Conn: c, r: bufio.NewReader(c), w: bufio.NewWriterSize(c, 16<<10), limit: maxSmall, left: greetingSize, arriving: arriving}
 }
 
 type frameHeader struct {
@@ -70,24 +78,30 @@ func (g *guard) Read(p []byte) (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		if h.size > g.limit-g.size || g.frames == MaxFrames || h.flags&flagCommand != 0 && h.size > maxCommand {
+		if h.size > g.limit-g.size || g.frames == MaxFrames || h.flags&flagCommand != 0 && h.size > maxSmall {
 			return 0, errTooLarge
 		}
-		g.left = uint64(h.length) + h.size
-		g.size += h.size
-		g.frames++
-		if h.flags&flagMore == 0 {
-			g.size, g.frames = 0, 0
+		if g.size += h.size; g.size > maxSmall {
+			if g.claimed += int64(h.size); g.arriving.Add(int64(h.size)) > maxArriving {
+				return 0, errTooLarge
+			}
 		}
+		g.left = uint64(h.length) + h.size
+		g.frames++
 	}
 	n, err := g.r.Read(p[:min(uint64(len(p)), g.left)])
 	g.left -= uint64(n)
 	return n, err
 }
 
+// endMessage starts the count of bytes and frames again.
+func (g *guard) endMessage() {
+	g.arriving.Add(-g.claimed)
+	g.size, g.frames, g.claimed = 0, 0, 0
+}
+
 // skipMessage discards the rest of a message that Read has refused.
 func (g *guard) skipMessage() error {
-	g.size, g.frames = 0, 0
 	for {
 		h, err := g.peekHeader()
 		if err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-zeromq/zmq4"
@@ -31,14 +32,14 @@ type Peer struct {
 }
 
 // handshake greets a new connection.
-func handshake(c net.Conn, kind zmq4.SocketType) (p *Peer, err error) {
+func handshake(c net.Conn, kind zmq4.SocketType, arriving *atomic.Int64) (p *Peer, err error) {
 	defer func() {
 		// zmq4 indexes past the end of malformed metadata.
 		if r := recover(); r != nil {
 			err = fmt.Errorf("malformed handshake: %v", r)
 		}
 	}()
-	g := newGuard(c)
+	g := newGuard(c, arriving)
 	if err := c.SetDeadline(time.Now().Add(handshakeTimeout)); err != nil {
 		return nil, err
 	}
@@ -46,14 +47,22 @@ func handshake(c net.Conn, kind zmq4.SocketType) (p *Peer, err error) {
 	if err != nil {
 		return nil, err
 	}
-	g.greeted, g.limit = true, MaxMessage
+	g.endMessage()
+	g.greeted = true
+	queued := maxQueued
+	switch kind {
+	case zmq4.Router:
+		g.limit = MaxMessage
+	case zmq4.Rep:
+		queued = maxSmall
+	}
 	return &Peer{
 		identity: conn.Peer.Meta["Identity"],
 		guard:    g,
 		conn:     conn,
 		wake:     make(chan struct{}, 1),
 		written:  make(chan struct{}),
-		queue:    queue{limit: maxQueued},
+		queue:    queue{limit: queued},
 	}, c.SetDeadline(time.Time{})
 }
 
@@ -127,12 +136,14 @@ func (p *Peer) receive() ([][]byte, error) {
 		}
 		if h.flags&flagCommand == 0 {
 			msg, err := p.conn.RecvMsg()
+			p.guard.endMessage()
 			if errors.Is(err, errTooLarge) && p.guard.skipMessage() != nil {
 				return nil, net.ErrClosed
 			}
 			return msg.Frames, err
 		}
 		cmd, err := p.conn.RecvCmd()
+		p.guard.endMessage()
 		if err != nil {
 			return nil, net.ErrClosed
 		}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-zeromq/zmq4"
@@ -43,6 +44,7 @@ type server struct {
 	log      *log.Logger
 	handle   func(*Peer, [][]byte)
 	left     func(*Peer) // if not nil, called with mu held when a peer has gone
+	arriving atomic.Int64
 
 	mu     sync.Mutex
 	conns  map[net.Conn]struct{}
@@ -93,7 +95,7 @@ func (s *server) serve(c net.Conn) {
 	if !s.whileOpen(func() { s.conns[c] = struct{}{} }) {
 		return
 	}
-	p, err := handshake(c, s.kind)
+	p, err := handshake(c, s.kind, &s.arriving)
 	if err != nil || !s.whileOpen(func() { s.peers = append(s.peers, p) }) {
 		return
 	}
@@ -103,7 +105,7 @@ func (s *server) serve(c net.Conn) {
 		frames, err := p.receive()
 		switch {
 		case errors.Is(err, errTooLarge):
-			s.log.Printf("dropped a message of more than %d MiB or %d frames", MaxMessage>>20, MaxFrames)
+			s.log.Printf("dropped a message that is too large: a request may have %d MiB and %d frames", MaxMessage>>20, MaxFrames)
 		case err != nil:
 			return
 		default:

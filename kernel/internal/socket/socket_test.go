@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -66,6 +67,35 @@ func TestOversizedMessagesAreSkipped(t *testing.T) {
 	if got := must(c.RecvMsg()).Frames; string(got[0]) != "fits" {
 		t.Errorf("the first message served was %q", got)
 	}
+}
+
+func TestUnfinishedMessagesShareOneBound(t *testing.T) {
+	l := listen()
+	r := NewRouter(l, quiet, func(r *Router, from *Peer, frames [][]byte) { r.Send(from, frames) })
+	defer r.Close()
+	await := func(want int64) {
+		for start := time.Now(); r.arriving.Load() != want; time.Sleep(time.Millisecond) {
+			if time.Since(start) > time.Minute {
+				t.Fatalf("%d bytes are held, want %d", r.arriving.Load(), want)
+			}
+		}
+	}
+	var holders []*zmq4.Conn
+	for range 20 {
+		c := dial(t, l, zmq4.Dealer, "")
+		must(c.Write(binary.BigEndian.AppendUint64([]byte{flagLong}, MaxMessage)))
+		holders = append(holders, c)
+	}
+	await(maxArriving)
+	c := dial(t, l, zmq4.Dealer, "")
+	send(t, c, []byte("small"))
+	if got := must(c.RecvMsg()).Bytes(); string(got) != "small" {
+		t.Errorf("got %q", got)
+	}
+	for _, c := range holders {
+		_ = c.Close()
+	}
+	await(0)
 }
 
 func TestAReplyFollowsTheIdentity(t *testing.T) {
@@ -186,7 +216,7 @@ func FuzzPeer(f *testing.F) {
 		f.Add(binary.BigEndian.AppendUint64(append(slices.Clone(ready), flagLong), size))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		p, err := handshake(scripted{r: bytes.NewReader(slices.Concat(greeting, data))}, zmq4.Router)
+		p, err := handshake(scripted{r: bytes.NewReader(slices.Concat(greeting, data))}, zmq4.Router, new(atomic.Int64))
 		for err == nil {
 			var frames [][]byte
 			if frames, err = p.receive(); err == nil && (len(frames) == 0 || len(slices.Concat(frames...)) > len(data)) {
