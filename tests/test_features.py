@@ -22,12 +22,12 @@ class Output(KernelCase):
         self.assertEqual(run.stream(), "é😀")
 
     def test_a_goroutine_prints_to_its_own_cell(self):
-        first = self.client.execute('c := make(chan int)\ngo func() { <-c; fmt.Println("late"); display.Markdown("shown"); c <- 1 }()')
+        first = self.client.execute('c := make(chan int)\ngo func() { <-c; fmt.Println("late"); log.Print("logged"); display.Markdown("shown"); c <- 1 }()')
         self.finish(first)
         run = self.ok('c <- 1\n<-c\nfmt.Println("mine")\ntime.Sleep(300 * time.Millisecond)')
         self.assertEqual([m["content"]["text"] for m in run.messages], ["mine\n"])
         late = [m["msg_type"] for m in self.others if m["parent_header"].get("msg_id") == first]
-        self.assertEqual(late, ["stream", "display_data"])
+        self.assertEqual(late, ["stream", "stream", "display_data"])
 
     def test_a_display_is_updated_from_a_later_cell(self):
         (shown,) = self.ok('live := display.NewLive()\nlive.Markdown("one")').of("display_data")

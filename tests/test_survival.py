@@ -6,6 +6,12 @@ import time
 from harness import PATIENCE, KernelCase
 
 STATE = "kept := 40\nnext := func() int { kept++; return kept }"
+ON_A_WORKER = """
+    broken := transfer.Scheme{Name: "broken", ToParticles: func(s *transfer.State) {
+        s.ForEach(func(lo, hi int) { panic("on a worker") })
+    }}
+    flow := must(fluid.New(fluid.Setup{Case: cases.TaylorGreen(), Scheme: broken, Cells: 128}))
+    flow.RunUntil(ctx, 1)"""
 
 
 class Interrupts(KernelCase):
@@ -74,6 +80,7 @@ class Crashes(KernelCase):
             ('log.Fatal("fatal words")', "fatal words"),
             ("n := 1 << 42\nhuge := make([]float64, n)", "memory"),
             ('sort.Slice([]int{2, 1}, func(i, j int) bool { panic("in a callback") })', "in a callback"),
+            (ON_A_WORKER, "on a worker"),
         ]:
             with self.subTest(code):
                 run = self.fails(code)

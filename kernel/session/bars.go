@@ -40,11 +40,20 @@ type task struct {
 }
 
 func (b *bars) report(u progress.Update) {
+	// On a terminal, the bar must be gone before the cell prints again.
+	if vanished := b.record(u); vanished {
+		b.settle()
+	}
+}
+
+// record notes an update, and reports whether it ends a task that may have a bar.
+func (b *bars) record(u progress.Update) (vanished bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	i := slices.IndexFunc(b.tasks, func(t task) bool { return t.Task == u.Task })
 	switch {
 	case i >= 0 && u.Finished:
+		vanished = time.Since(b.tasks[i].started) >= barDelay
 		b.tasks = slices.Delete(b.tasks, i, i+1)
 	case i >= 0:
 		b.tasks[i].Update = u
@@ -52,6 +61,7 @@ func (b *bars) report(u progress.Update) {
 		b.tasks = append(b.tasks, task{u, time.Now()})
 	}
 	b.schedule()
+	return vanished
 }
 
 func (b *bars) schedule() {

@@ -12,6 +12,7 @@ import (
 
 	"piclab/kernel/cell"
 	"piclab/kernel/output"
+	"piclab/stdlib/display/sink"
 )
 
 // capture stands pipes in for os.Stdout and os.Stderr. Its methods do nothing on a nil capture.
@@ -136,11 +137,16 @@ func (c *capture) close() {
 	}
 }
 
-// logWriter keeps the standard logger's lines in order with standard output, as a pipe would not.
+// logWriter gives the standard logger's lines to the cell that logs them, and in order with standard
+// output, as a pipe would not.
 type logWriter struct{ c *capture }
 
 func (w logWriter) Write(p []byte) (int, error) {
-	outlet{w.c, *w.c.send.Load()}.print(cell.Stderr, string(p))
+	out, ok := sink.Current().(outlet)
+	if !ok {
+		out = outlet{w.c, *w.c.send.Load()}
+	}
+	out.print(cell.Stderr, string(p))
 	return len(p), nil
 }
 

@@ -104,7 +104,6 @@ func (s *Session) Execute(ctx context.Context, r Request) *cell.Error {
 	}
 	err := x.source(r.Name, textfile.Clean(r.Source))
 	s.input.end(ctx.Err() != nil)
-	x.bars.settle()
 	s.capture.sync()
 	if !r.Unrecorded {
 		s.history[len(s.history)-1].Result = x.result
