@@ -1,6 +1,8 @@
 package jupyter
 
 import (
+	"slices"
+
 	"piclab/kernel/cell"
 	"piclab/kernel/internal/about"
 	"piclab/kernel/output"
@@ -24,7 +26,10 @@ type failure struct {
 }
 
 func newFailure(err *cell.Error) *failure {
-	return &failure{string(err.Kind), err.Message, output.Traceback(err)}
+	// Some front ends set a traceback apart from other output only by its own colours.
+	lines := slices.Clone(output.Traceback(err))
+	lines[0] = "\x1b[31m" + lines[0] + "\x1b[0m"
+	return &failure{string(err.Kind), err.Message, lines}
 }
 
 type errorReply struct {
