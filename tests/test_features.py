@@ -2,6 +2,7 @@
 import base64
 import subprocess
 import sys
+import time
 
 from harness import PATIENCE, KernelCase
 
@@ -122,6 +123,14 @@ class Requests(KernelCase):
             requests = [self.client.execute(code, stop_on_error=stop) for code in codes]
             self.assertEqual([self.finish(r).reply["status"] for r in requests], statuses)
             self.assertEqual(self.ok("n").value, n)
+
+    def test_more_cells_than_the_kernel_reads_ahead_are_all_stopped(self):
+        self.ok("n := 0")
+        requests = [self.client.execute(code) for code in ['for { if _, err := os.Stat("go"); err == nil { panic("x") } }'] + 1500 * ["n++"]]
+        time.sleep(1)
+        (self.dir / "go").touch()
+        self.assertEqual(self.finish(requests[-1]).reply["status"], "aborted")
+        self.assertEqual(self.ok("n").value, "0")
 
     def test_silent_cells_and_user_expressions(self):
         self.ok("x := 2")

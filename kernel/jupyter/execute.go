@@ -95,18 +95,12 @@ func (k *kernel) publishEvent(parent []byte, count int, e output.Event) {
 
 // abortWaiting marks the requests that were sent before their client could know of a failure.
 func (k *kernel) abortWaiting() {
-	for limit := time.After(maxQuietWait); ; {
-		select {
-		case r := <-k.waiting:
-			k.aborted = append(k.aborted, r)
-		case <-time.After(quietTime):
-			if len(k.waiting) == 0 {
-				return
-			}
-		case <-limit:
-			for len(k.waiting) > 0 {
-				k.aborted = append(k.aborted, <-k.waiting)
-			}
+	for start := time.Now(); ; time.Sleep(time.Millisecond) {
+		quiet := len(k.waiting) == 0 && time.Since(*k.arrived.Load()) >= quietTime
+		for range len(k.waiting) {
+			k.aborted = append(k.aborted, <-k.waiting)
+		}
+		if quiet || time.Since(start) >= maxQuietWait {
 			return
 		}
 	}

@@ -39,7 +39,8 @@ type kernel struct {
 	life     context.Context
 	shutDown context.CancelFunc
 	waiting  chan request
-	aborted  []request // taken from waiting after a cell failed
+	arrived  atomic.Pointer[time.Time] // when a request last joined waiting
+	aborted  []request                 // taken from waiting after a cell failed
 	answers  chan message
 
 	mu         sync.Mutex
@@ -128,6 +129,7 @@ func (k *kernel) receiver(ready <-chan struct{}, take func(request)) func(*socke
 }
 
 func (k *kernel) enqueue(r request) {
+	k.arrived.Store(new(time.Now()))
 	select {
 	case k.waiting <- r:
 	case <-k.life.Done():
