@@ -75,7 +75,7 @@ func NewContext(ctx context.Context, setup Setup) (*Flow, error) {
 	if f.dt, err = f.chooseDt(); err != nil {
 		return nil, err
 	}
-	f.speed = math.Sqrt(2 * max(f.Energy(), f.ParticleEnergy()) / f.mass())
+	f.speed = math.Sqrt(max(2*f.Energy()/f.mass(), system.V().Dot(system.V())/float64(f.Len())))
 	if c.Force == nil {
 		return f, nil
 	}

@@ -148,3 +148,13 @@ func TestRefusals(t *testing.T) {
 		t.Errorf("a cancelled card gives %v", err)
 	}
 }
+
+func BenchmarkJudge(b *testing.B) {
+	for _, scheme := range []transfer.Scheme{transfer.APIC(), transfer.XPIC(5)} {
+		b.Run(scheme.Name, func(b *testing.B) {
+			for b.Loop() {
+				reference.Must(Judge(b.Context(), scheme))
+			}
+		})
+	}
+}

@@ -46,10 +46,15 @@ func (s *System) Step(ctx context.Context, dt float64, update func(velocity *gri
 		return errors.New("the system has not been started; call Start once the particles have their velocity")
 	}
 	start := time.Now()
-	if err := s.phase(ctx, s.save); err != nil {
+	if err := stopped(ctx); err != nil {
 		return err
 	}
 	if err := s.move(dt); err != nil {
+		return err
+	}
+	// The move may sort, so the copies are made after it.
+	if err := s.phase(ctx, s.save); err != nil {
+		s.core.Unmove()
 		return err
 	}
 	whole := false
@@ -169,6 +174,10 @@ func (s *System) phase(ctx context.Context, work func()) (err error) {
 	if ctx.Err() == nil {
 		work()
 	}
+	return stopped(ctx)
+}
+
+func stopped(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return fmt.Errorf("the transfer stopped: %w", err)
 	}

@@ -65,7 +65,7 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 	if err != nil {
 		return nil, err
 	}
-	c, err := core.New(g, width, positions)
+	c, err := core.New(ctx, g, width, positions)
 	if err != nil {
 		return nil, err
 	}

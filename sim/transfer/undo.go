@@ -45,7 +45,7 @@ func (s *System) save() {
 	u.new.Set(s.new)
 	for i, f := range u.fields {
 		if i == len(u.copies) {
-			u.copies = append(u.copies, s.attach(s.newParticleField(f.Components())))
+			u.copies = append(u.copies, s.newParticleField(f.Components()))
 		}
 		if s.ctx.Err() == nil {
 			u.copies[i].Set(f)

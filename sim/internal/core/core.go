@@ -3,6 +3,7 @@ package core
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"piclab/sim/geom"
@@ -40,7 +41,7 @@ type Core struct {
 
 // New returns a core for particles at the given positions, in cells, and a
 // kernel that is width nodes wide.
-func New(g grid.Grid, width int, positions []geom.Vec) (*Core, error) {
+func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Core, error) {
 	path, err := vec.Choose()
 	if err != nil {
 		return nil, err
@@ -53,11 +54,14 @@ func New(g grid.Grid, width int, positions []geom.Vec) (*Core, error) {
 	for p := range c.id {
 		c.id[p] = int32(p)
 	}
-	for a := range c.dim {
+	for a := 0; a < c.dim && !cancelled(ctx); a++ {
 		c.x[a], c.previous[a] = make([]float64, c.n, c.n+vec.Lanes), make([]float64, c.n, c.n+vec.Lanes)
 		for p, x := range positions {
 			c.x[a][p] = x[a]
 		}
+	}
+	if cancelled(ctx) {
+		return nil, fmt.Errorf("seeding stopped: %w", ctx.Err())
 	}
 	c.pad = newPadding(g, width)
 	c.blocks = newBlocks(g, width)
