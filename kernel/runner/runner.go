@@ -92,7 +92,8 @@ func Run(ctx context.Context, o Options) error {
 	}
 	defer leave()
 	// With nothing to record, cells write straight to our own streams, as a compiled program would.
-	if r.session, err = session.New(session.Config{CaptureOutput: dest != nil || o.Quiet}); err != nil {
+	config := session.Config{CaptureOutput: dest != nil || o.Quiet, Args: append([]string{o.Input}, o.Args...)}
+	if r.session, err = session.New(config); err != nil {
 		return err
 	}
 	failure := r.cells(ctx, injected)
@@ -111,7 +112,7 @@ func Run(ctx context.Context, o Options) error {
 	return errors.Join(failure, err)
 }
 
-// enter sets the working directory and the arguments that cells see.
+// enter sets the working directory that cells see.
 func (r *run) enter() (leave func(), err error) {
 	before, err := os.Getwd()
 	if err != nil {
@@ -126,9 +127,7 @@ func (r *run) enter() (leave func(), err error) {
 			return nil, err
 		}
 	}
-	args := os.Args
-	os.Args = append([]string{r.Input}, r.Args...)
-	return func() { os.Args, _ = args, os.Chdir(before) }, nil
+	return func() { _ = os.Chdir(before) }, nil
 }
 
 // timeout is the cause of a context that ran out of time.
@@ -214,6 +213,8 @@ func (r *run) cell(ctx context.Context, c *notebook.Cell) *cell.Error {
 	request := session.Request{Source: string(c.Source), Output: r.printer.Add}
 	if c.Line > 0 {
 		request.Name, request.Source = r.Input, strings.Repeat("\n", c.Line-1)+request.Source
+	} else if r.script {
+		request.Name = "parameters"
 	}
 	if r.Output != "" {
 		throttle := output.NewThrottle(func(e output.Event) { r.recorder.Add(c, e) })

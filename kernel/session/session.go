@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 
 	"piclab/kernel/cell"
@@ -12,13 +13,15 @@ import (
 	"piclab/stdlib/display/sink"
 )
 
-// Config says which of the process's standard streams a session takes over until it is closed.
+// Config says what of the process a session takes over until it is closed.
 // Only one session at a time can do so.
 type Config struct {
 	// CaptureOutput turns what is written to os.Stdout, os.Stderr and the standard logger into events.
 	CaptureOutput bool
 	// CaptureInput turns reads of os.Stdin into calls of Request.Input.
 	CaptureInput bool
+	// Args is what cells find in os.Args. By default it is the program's name alone.
+	Args []string
 }
 
 // Session is a notebook's state. Its methods must be called one at a time.
@@ -29,6 +32,7 @@ type Session struct {
 	capture  *capture        // nil unless output is captured
 	input    *input          // nil unless input is captured
 	history  []Entry
+	args     []string // the process's own
 }
 
 // Request is a cell to execute.
@@ -51,7 +55,10 @@ type Request struct {
 // New returns an empty session.
 func New(config Config) (*Session, error) {
 	sink.Install(cell.Context)
-	s := &Session{}
+	s := &Session{args: os.Args}
+	if os.Args = config.Args; len(os.Args) == 0 {
+		os.Args = s.args[:1:1]
+	}
 	s.reset()
 	var err error
 	if config.CaptureOutput {
@@ -72,6 +79,7 @@ func (s *Session) Close() {
 	s.end()
 	s.capture.close()
 	s.input.close()
+	os.Args = s.args
 }
 
 func (s *Session) reset() {
