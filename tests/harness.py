@@ -11,7 +11,7 @@ from jupyter_client.manager import KernelManager
 
 NOTEBOOKS = pathlib.Path(__file__).resolve().parent.parent / "notebooks"
 # Only a hang takes this long. No test measures speed.
-PATIENCE = 120
+PATIENCE = 300
 
 
 def program():

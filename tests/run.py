@@ -12,7 +12,7 @@ def main():
     here = os.path.dirname(os.path.abspath(__file__))
     names = sys.argv[1:] or ["discover", "-s", here]
     with tempfile.TemporaryDirectory() as scratch:
-        for variable in ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"):
+        for variable in ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "PICLAB_CACHE"):
             os.environ[variable] = os.path.join(scratch, variable.lower())
         result = unittest.main(module=None, argv=["run.py", *names], exit=False, verbosity=2, warnings="ignore").result
     # A test with several failing subtests is one failure.

@@ -27,8 +27,7 @@ type magic struct {
 	run     func(*execution, part) error
 }
 
-// magics is the one list from which magics are parsed, run, completed and explained. A cell magic that
-// evaluates its code in another way needs only a row whose run calls execution.code.
+// magics is the one list from which magics are parsed, run, completed and explained.
 var magics []magic
 
 func init() {
@@ -42,6 +41,7 @@ func init() {
 		{name: "%%time", help: "the same for the rest of the cell", takesCode: true, run: (*execution).time},
 		{name: "%timeit", usage: "[-n LOOPS] [-r RUNS] STATEMENT", help: "time a statement by repeating it", takesCode: true, options: timeitOptions, run: (*execution).timeit},
 		{name: "%%timeit", usage: "[-n LOOPS] [-r RUNS]", help: "the same for the rest of the cell", takesCode: true, options: timeitOptions, run: (*execution).timeit},
+		{name: "%%native", help: "compile the cell's declarations, to run at full speed", takesCode: true, run: (*execution).native},
 	}
 }
 
@@ -105,6 +105,8 @@ func (x *execution) help(p part) error {
 	}
 	return nil
 }
+
+func (x *execution) native(p part) error { return x.code(p, x.notebook.RunNative) }
 
 func (x *execution) who(part) error {
 	names := x.Names()
