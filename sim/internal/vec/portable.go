@@ -48,14 +48,29 @@ func (portable) Evaluate(dst []Row, t *Row, table *poly.Table) {
 		return
 	}
 	for row := range table.Rows() {
+		// Horner's rule, on up to four coefficients in the first pass and one in each after.
 		out, coef := &dst[row], table.Row(row)
-		for p := 0; p < Lanes; p += 4 {
-			t0, t1, t2, t3 := t[p], t[p+1], t[p+2], t[p+3]
-			s0, s1, s2, s3 := coef[0], coef[0], coef[0], coef[0]
-			for _, c := range coef[1:] {
-				s0, s1, s2, s3 = s0*t0+c, s1*t1+c, s2*t2+c, s3*t3+c
+		var c [4]float64
+		coef = coef[copy(c[max(0, 4-len(coef)):], coef):]
+		c3, c2, c1, c0 := c[0], c[1], c[2], c[3]
+		switch {
+		case c3 != 0:
+			for p := range Lanes {
+				out[p] = ((c3*t[p]+c2)*t[p]+c1)*t[p] + c0
 			}
-			out[p], out[p+1], out[p+2], out[p+3] = s0, s1, s2, s3
+		case c2 != 0:
+			for p := range Lanes {
+				out[p] = (c2*t[p]+c1)*t[p] + c0
+			}
+		default:
+			for p := range Lanes {
+				out[p] = c1*t[p] + c0
+			}
+		}
+		for _, next := range coef {
+			for p := range Lanes {
+				out[p] = out[p]*t[p] + next
+			}
 		}
 	}
 }
@@ -123,84 +138,6 @@ func addProducts(dst, sum *Row, rows []Row, terms []Product) []Product {
 		dst[p] = sum[p] + a[p]*b[p] + c[p]*d[p] + e[p]*f[p]
 	}
 	return nil
-}
-
-func (portable) Fetch(dst []Row, field []float64, at *Indices, s *Stencil) {
-	for l, line := range s.lines {
-		for i := range s.width {
-			out, from := &dst[l*s.width+i], field[int(line)+i:]
-			for p, node := range at {
-				out[p] = from[node]
-			}
-		}
-	}
-}
-
-func (portable) FitPlane(rows []Row, plane *Plane, field []float64, at *Indices, s *Stencil) {
-	x, y := rows[plane.X:], rows[plane.Y:]
-	v, cx, cy := &rows[plane.Modes[0]], &Row{}, &Row{}
-	if plane.Slopes {
-		cx, cy = &rows[plane.Modes[1]], &rows[plane.Modes[2]]
-	}
-	*v, *cx, *cy = Row{}, Row{}, Row{}
-	for j, line := range s.lines[plane.Layer*s.width:][:s.width] {
-		var value, slope Row // along this line
-		for i := range s.width {
-			from, w := field[int(line)+i:], &x[i]
-			if !plane.Slopes {
-				for p, node := range at {
-					value[p] += w[p] * from[node]
-				}
-				continue
-			}
-			a := &x[s.width+i]
-			for p, node := range at {
-				u := from[node]
-				value[p], slope[p] = value[p]+w[p]*u, slope[p]+a[p]*u
-			}
-		}
-		w := &y[j]
-		for p := range Lanes {
-			v[p] += w[p] * value[p]
-		}
-		if plane.Slopes {
-			a := &y[s.width+j]
-			for p := range Lanes {
-				cx[p], cy[p] = cx[p]+w[p]*slope[p], cy[p]+a[p]*value[p]
-			}
-		}
-	}
-}
-
-func (portable) WeighPlane(rows []Row, plane *Plane, s *Stencil) {
-	dst := rows[plane.Nodes+2*plane.Layer*s.width*s.width:]
-	mass, v, cx, cy := &rows[plane.Mass], &rows[plane.Modes[0]], &zeros, &zeros
-	for j := range s.width {
-		for i := range s.width {
-			wx, wy, rx, ry := &rows[plane.X+i], &rows[plane.Y+j], &zeros, &zeros
-			if plane.Slopes {
-				cx, cy = &rows[plane.Modes[1]], &rows[plane.Modes[2]]
-				rx, ry = &rows[plane.X+s.width+i], &rows[plane.Y+s.width+j]
-			}
-			momentum, share := &dst[2*(i+j*s.width)], &dst[2*(i+j*s.width)+1]
-			for p := range Lanes {
-				m := mass[p] * wy[p] * wx[p]
-				momentum[p], share[p] = m*(v[p]+cy[p]*ry[p]+cx[p]*rx[p]), m
-			}
-		}
-	}
-}
-
-func (portable) Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil) {
-	for p, first := range at[:n] {
-		for l, line := range s.lines {
-			to, from := sums[2*int(first+line):][:2*s.width], src[2*l*s.width:][:2*s.width]
-			for i := 1; i < len(to); i += 2 {
-				to[i-1] += from[i-1][p]
-				to[i] += from[i][p]
-			}
-		}
-	}
 }
 
 func (portable) Advance(dst, x, u []float64, scale, period float64) float64 {
