@@ -80,6 +80,7 @@ func NewContext(ctx context.Context, setup Setup) (*Flow, error) {
 		return f, nil
 	}
 	f.force = grid.NewField(g)
+	f.meter.Watch(c.Force)
 	if c.SteadyForce {
 		if err := f.sampleForce(ctx, 0); err != nil {
 			return nil, err

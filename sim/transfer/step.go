@@ -89,7 +89,7 @@ func (s *System) Step(ctx context.Context, dt float64, update func(velocity *gri
 	}
 	whole = true
 	s.meter.Lap(ctx, time.Since(start), s.Len(), "the scheme's own code", "particle",
-		"write it with whole-array operators, or put its loop over particles in a %%native cell")
+		"if it runs interpreted code for each particle, use whole-array operators, or move that code to a %%native cell")
 	return nil
 }
 

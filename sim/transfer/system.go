@@ -97,6 +97,7 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 	}
 
 	sys := &System{State: s, scheme: scheme, drift: s.V()}
+	sys.meter.Watch(scheme.ToGrid, scheme.ToParticles, scheme.Move)
 	if scheme.ToParticles != nil || scheme.Move != nil {
 		sys.drift = s.attach(particles.NewField(s.dim, c.Len()))
 	}
