@@ -75,6 +75,8 @@ func TestBadSteps(t *testing.T) {
 	for want, hook := range map[string]func(*transfer.State){
 		"another grid":        func(s *transfer.State) { s.Gather(s.V(), other.New()) },
 		"and needs 2 on 256":  func(s *transfer.State) { s.Scatter(s.Old(), s.Mass()) },
+		"inside ForEach":      func(s *transfer.State) { s.ForEach(func(int, int) { s.Gather(s.V(), s.New()) }) },
+		"before the loop":     func(s *transfer.State) { s.ForEach(func(int, int) { s.Keep("new") }) },
 		"Keep and KeepScalar": func(s *transfer.State) { s.Keep("a"); s.KeepScalar("a") },
 		"before its loop": func(s *transfer.State) {
 			for {

@@ -105,7 +105,7 @@ func (s *State) ID(p int) int { return int(s.core.ID()[p]) }
 
 // Gather interpolates a grid field to the particles: dst_p = Σ_i w_ip src_i.
 func (s *State) Gather(dst *particles.Field, src *grid.Field) *particles.Field {
-	defer s.clock(time.Now())
+	defer s.clock(s.begin())
 	s.operand[0] = s.onParticles(dst)
 	s.core.Gather(s.ctx, s.plain, s.operand[:], s.onGrid(src))
 	return dst
@@ -114,13 +114,14 @@ func (s *State) Gather(dst *particles.Field, src *grid.Field) *particles.Field {
 // Scatter averages a particle field on the grid:
 // dst_i = Σ_p m_p w_ip src_p / m_i, or zero where m_i is. It also sets GridMass.
 func (s *State) Scatter(dst *grid.Field, src *particles.Field) *grid.Field {
+	s.requireAlone()
 	s.operand[0] = s.onParticles(src)
 	return s.scatter(dst, s.plain, s.operand[:])
 }
 
 // GatherModes fits V and the scheme's modes to a grid field, and returns V.
 func (s *State) GatherModes(src *grid.Field) *particles.Field {
-	defer s.clock(time.Now())
+	defer s.clock(s.begin())
 	s.core.Gather(s.ctx, s.full, s.vectors, s.onGrid(src))
 	s.constraint.apply()
 	return s.V()
@@ -131,13 +132,25 @@ func (s *State) GatherModes(src *grid.Field) *particles.Field {
 func (s *State) ScatterModes(dst *grid.Field) *grid.Field { return s.scatter(dst, s.full, s.vectors) }
 
 func (s *State) scatter(dst *grid.Field, plan *core.Plan, modes []core.Vector) *grid.Field {
-	defer s.clock(time.Now())
+	defer s.clock(s.begin())
 	var mass core.Vector
 	if dst != s.gridMass {
 		mass = s.onGrid(s.gridMass)
 	}
 	s.core.Scatter(s.ctx, plan, s.onGrid(dst), mass, modes, s.mass.Component(0))
 	return dst
+}
+
+func (s *State) begin() time.Time {
+	s.requireAlone()
+	return time.Now()
+}
+
+// requireAlone refuses a call that would race with others from a ForEach.
+func (s *State) requireAlone() {
+	if s.loop.body != nil {
+		refuse("an operator or a new field was asked for inside ForEach, which runs on several cores at once; do that before the loop")
+	}
 }
 
 func (s *State) clock(start time.Time) { s.native += time.Since(start) }
@@ -210,7 +223,11 @@ const chunk = 2048
 // body may write only to its own particles, and must not call whole-array
 // operators. A panic in body is raised in the caller.
 func (s *State) ForEach(body func(lo, hi int)) {
+	if s.requireAlone(); body == nil {
+		refuse("ForEach was given a nil function")
+	}
 	s.loop = loop{s.ctx, s.Len(), body}
+	defer func() { s.loop.body = nil }()
 	pool.Run(pool.Chunks(s.Len(), chunk), &s.loop)
 }
 

@@ -30,6 +30,7 @@ type temps[F any] struct {
 }
 
 func (t *temps[F]) next(s *State, create func(*State) F) F {
+	s.requireAlone()
 	if t.used == len(t.fields) {
 		if t.used == maxFields {
 			refuse("a hook asked for more than %d temporary fields; take them before its loop, and reuse them", maxFields)
@@ -67,6 +68,7 @@ func (s *State) KeepScalar(name string) *particles.Field { return s.keep(name, 1
 func (s *State) keep(name string, components int) *particles.Field {
 	i := slices.IndexFunc(s.kept, func(k kept) bool { return k.name == name })
 	if i < 0 {
+		s.requireAlone()
 		if i = len(s.kept); i == maxFields {
 			refuse("the scheme keeps more than %d fields; use the same names in every step", maxFields)
 		}

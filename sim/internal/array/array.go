@@ -4,6 +4,7 @@ package array
 
 import (
 	"fmt"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,10 +16,10 @@ import (
 // depend on the number of threads.
 const chunk = 16384
 
-// An Array is some components of equal length. Its methods do not allocate, and
-// are not for use from two goroutines at once.
+// An Array is some components of equal length. Its methods do not allocate.
 type Array struct {
 	data [][]float64
+	mu   sync.Mutex // guards job, so that goroutines may take reductions at once
 	job  job
 }
 
@@ -54,22 +55,10 @@ func (a *Array) Scale(k float64) { a.run(scale, k, a) }
 func (a *Array) Mul(b *Array) { a.run(mul, 0, b) }
 
 // Dot returns the sum of the products of a and b.
-func (a *Array) Dot(b *Array) float64 {
-	sum := 0.0
-	for _, part := range a.run(dot, 0, b) {
-		sum += part
-	}
-	return sum
-}
+func (a *Array) Dot(b *Array) float64 { return a.run(dot, 0, b) }
 
 // MaxAbs returns the largest magnitude, or NaN if any value is not finite.
-func (a *Array) MaxAbs() float64 {
-	top := 0.0
-	for _, part := range a.run(maxAbs, 0, a) {
-		top = max(top, part)
-	}
-	return top
-}
+func (a *Array) MaxAbs() float64 { return a.run(maxAbs, 0, a) }
 
 type operation int
 
@@ -91,11 +80,13 @@ type job struct {
 }
 
 // run lets a b with one component stand for all of a's.
-func (a *Array) run(op operation, k float64, b *Array) []float64 {
+func (a *Array) run(op operation, k float64, b *Array) (result float64) {
 	if a.Len() != b.Len() || len(b.data) != len(a.data) && len(b.data) != 1 {
 		panic(fmt.Errorf("a field of %d × %d values cannot be combined with one of %d × %d; use fields of one simulation",
 			len(a.data), a.Len(), len(b.data), b.Len()))
 	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
 	j := &a.job
 	j.op, j.k, j.a, j.b = op, k, a.data, b.data
 	if a.Len() < chunk {
@@ -103,7 +94,15 @@ func (a *Array) run(op operation, k float64, b *Array) []float64 {
 	} else {
 		pool.Run(len(j.results), j)
 	}
-	return j.results
+	for _, part := range j.results {
+		switch op {
+		case dot:
+			result += part
+		case maxAbs:
+			result = max(result, part)
+		}
+	}
+	return result
 }
 
 func (j *job) Do(_, task int) {
