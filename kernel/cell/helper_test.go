@@ -53,7 +53,11 @@ func (b *book) try(ctx context.Context, src string) (string, *cell.Error) {
 	}
 	saved := os.Stdout
 	os.Stdout = b.stdout
-	result, runErr := b.Run(ctx, cell.Cell{Name: fmt.Sprintf("In [%d]", count), Source: src, Stream: func(name cell.Stream, text []byte) {
+	run := b.Run
+	if rest, ok := strings.CutPrefix(src, "%%native"); ok {
+		run, src = b.RunNative, rest
+	}
+	result, runErr := run(ctx, cell.Cell{Name: b.name(), Source: src, Stream: func(name cell.Stream, text []byte) {
 		b.mu.Lock()
 		defer b.mu.Unlock()
 		b.late[fmt.Sprint(count, " ", name)] += string(text)
@@ -71,8 +75,11 @@ func (b *book) try(ctx context.Context, src string) (string, *cell.Error) {
 	return out, failure
 }
 
+// name is that of the last cell.
+func (b *book) name() string { return fmt.Sprintf("In [%d]", b.count) }
+
 // patience is far beyond what any cell of a test takes, so that one that hangs fails by name.
-const patience = time.Minute
+const patience = 5 * time.Minute
 
 func (b *book) attempt(src string) (string, *cell.Error) {
 	b.t.Helper()

@@ -20,7 +20,7 @@ type instance struct {
 }
 
 // mostInstances is more than any cell needs, unless a function instantiates itself for ever.
-const mostInstances = 500
+const mostInstances = 300
 
 // instance returns a function of the notebook or a twin, and sees to it that it gets a body.
 func (u *unit) instance(e *check.Entity, args []types.Type) *rt.Func {

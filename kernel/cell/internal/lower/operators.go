@@ -28,7 +28,7 @@ func (f *function) unary(e *ast.UnaryExpr) value {
 func (f *function) binary(e *ast.BinaryExpr) value {
 	x := f.operand(e.X)
 	if comparison(e.Op) {
-		return f.boolean(f.compute(boolType, "%s", f.compare(e.Op, x, f.operand(e.Y), e.OpPos)), f.typeOf(e))
+		return f.boolean(f.compute(boolType, "%s", f.compare(e.Op, x, f.operand(e.Y), e.OpPos).holds), f.typeOf(e))
 	}
 	return f.arithmetic(e.Op, x, e.Y, e.OpPos)
 }
@@ -64,14 +64,31 @@ func (f *function) arithmetic(op token.Token, x value, right ast.Expr, pos token
 	return f.operate(x.work, "%s %s %s", x, op, y).as(x.typ)
 }
 
-// compare returns a condition of the core.
-func (f *function) compare(op token.Token, x, y value, pos token.Pos) string {
+// condition is a test in the core, and its opposite if it has one.
+type condition struct{ holds, fails string }
+
+func isTrue(v value) condition { return condition{v.text, "!" + v.text} }
+
+var opposites = map[token.Token]token.Token{
+	token.EQL: token.NEQ, token.NEQ: token.EQL, token.LSS: token.GEQ, token.GEQ: token.LSS, token.GTR: token.LEQ, token.LEQ: token.GTR,
+}
+
+func relation(x value, op token.Token, y value) condition {
+	c := condition{holds: fmt.Sprintf("%s %s %s", x, op, y)}
+	// A NaN is neither less than a number, nor greater or equal.
+	if kind := x.work.Kind(); kind != reflect.Float32 && kind != reflect.Float64 {
+		c.fails = fmt.Sprintf("%s %s %s", x, opposites[op], y)
+	}
+	return c
+}
+
+func (f *function) compare(op token.Token, x, y value, pos token.Pos) condition {
 	if isNil(x) {
 		x, y = y, x
 	}
 	switch {
 	case isNil(y) && x.work.Kind() != reflect.UnsafePointer:
-		return fmt.Sprintf("%s %s nil", f.variable(x), op)
+		return relation(f.variable(x), op, y)
 	case types.AssignableTo(y.typ, x.typ):
 		y = f.assignable(y, x.typ)
 	default:
@@ -81,14 +98,14 @@ func (f *function) compare(op token.Token, x, y value, pos token.Pos) string {
 		if y.constant {
 			x = f.variable(x)
 		}
-		return fmt.Sprintf("%s %s %s", x, op, y)
+		return relation(x, op, y)
 	}
 	f.at(pos)
-	equal := f.apply(rt.Equal(x.work), x, y)
+	equal := isTrue(f.apply(rt.Equal(x.work), x, y))
 	if op == token.NEQ {
-		return "!" + equal.text
+		return condition{equal.fails, equal.holds}
 	}
-	return equal.text
+	return equal
 }
 
 // logical lowers && or || for its value.
@@ -101,11 +118,11 @@ func (f *function) logical(e *ast.BinaryExpr) value {
 }
 
 // branch goes to a label if the condition is when, and else goes on.
-func (f *function) branch(condition ast.Expr, when bool, label string) {
-	condition = ast.Unparen(condition)
-	unary, _ := condition.(*ast.UnaryExpr)
-	binary, _ := condition.(*ast.BinaryExpr)
-	switch folded := f.info.Types[condition].Value != nil; {
+func (f *function) branch(e ast.Expr, when bool, label string) {
+	e = ast.Unparen(e)
+	unary, _ := e.(*ast.UnaryExpr)
+	binary, _ := e.(*ast.BinaryExpr)
+	switch folded := f.info.Types[e].Value != nil; {
 	case !folded && unary != nil && unary.Op == token.NOT:
 		f.branch(unary.X, !when, label)
 	case !folded && binary != nil && (binary.Op == token.LAND || binary.Op == token.LOR):
@@ -120,23 +137,25 @@ func (f *function) branch(condition ast.Expr, when bool, label string) {
 		}
 	default:
 		f.scoped(&f.temporaries, func() {
-			f.hoist(condition)
+			f.hoist(e)
 			if !folded && binary != nil {
 				f.jumpIf(f.compare(binary.Op, f.operand(binary.X), f.operand(binary.Y), binary.OpPos), when, label)
 			} else {
-				f.jumpIf(f.copyOf(f.convert(f.operand(condition), types.Typ[types.Bool])).text, when, label)
+				f.jumpIf(isTrue(f.variable(f.freeze(f.convert(f.operand(e), types.Typ[types.Bool])))), when, label)
 			}
 		})
 	}
 }
 
-// jumpIf never turns a comparison round, which would be wrong for a NaN.
-func (f *function) jumpIf(condition string, when bool, label string) {
-	if when {
-		f.emit("if %s { goto %s }", condition, label)
-		return
+func (f *function) jumpIf(c condition, when bool, label string) {
+	switch {
+	case when:
+		f.emit("if %s { goto %s }", c.holds, label)
+	case c.fails != "":
+		f.emit("if %s { goto %s }", c.fails, label)
+	default:
+		holds := f.fresh("L")
+		f.emit("if %s { goto %s }; goto %s", c.holds, holds, label)
+		f.label(holds)
 	}
-	holds := f.fresh("L")
-	f.emit("if %s { goto %s }; goto %s", condition, holds, label)
-	f.label(holds)
 }

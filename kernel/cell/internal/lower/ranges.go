@@ -35,7 +35,7 @@ func (f *function) rangeStatement(s *ast.RangeStmt, next, end string) {
 		ch := f.freeze(f.operand(s.X))
 		c.turn = func(end string) []value {
 			received := f.receive(ch, s.X.Pos())
-			f.jumpIf(received[1].text, false, end)
+			f.jumpIf(isTrue(received[1]), false, end)
 			return received[:1]
 		}
 	case *types.Array:
@@ -128,7 +128,7 @@ func (f *function) overMap(m value, t *types.Map) cursor {
 	iterator := f.apply(start, m)
 	return cursor{turn: func(end string) []value {
 		entry := f.invoke(f.export(next), iterator)
-		f.jumpIf(entry[2].text, false, end)
+		f.jumpIf(isTrue(entry[2]), false, end)
 		return []value{entry[0].as(t.Key()), entry[1].as(t.Elem())}
 	}}
 }

@@ -84,11 +84,11 @@ func (f *function) typeSwitch(s *ast.TypeSwitchStmt, end string) {
 	narrowed := map[*ast.CaseClause]value{}
 	f.clauses(s.Body, end, func(c *ast.CaseClause, e ast.Expr, label string) {
 		if f.info.Types[e].IsNil() {
-			f.jumpIf(subject.text+" == nil", true, label)
+			f.jumpIf(condition{holds: subject.text + " == nil"}, true, label)
 			return
 		}
 		results := f.assert(subject, f.typeOf(e), true)
-		f.jumpIf(results[1].text, true, label)
+		f.jumpIf(isTrue(results[1]), true, label)
 		if len(c.List) == 1 {
 			narrowed[c] = results[0]
 		}

@@ -176,17 +176,21 @@ func (r *Run) start(body func(), main bool, end func(*Failure)) {
 	r.live.Add(1)
 	go func() {
 		g := register(r)
+		returned := false
 		defer func() {
 			var f *Failure
 			if v := recover(); v != nil {
 				f = g.failure(v)
 				f.Background = !main
+			} else if main && !returned {
+				f = &Failure{Value: "runtime.Goexit ended the cell"}
 			}
 			end(f)
 			g.unregister()
 			r.live.Add(-1)
 		}()
 		body()
+		returned = true
 	}()
 }
 
