@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"go/constant"
+	"go/doc/comment"
 	"go/token"
 	"go/types"
 	"io/fs"
@@ -98,5 +99,6 @@ func Doc(path, name string) string {
 	if data, err := read(path + ".json"); err != nil || json.Unmarshal(data, &docs) != nil {
 		return ""
 	}
-	return docs[name]
+	parser, printer := comment.Parser{LookupSym: func(string, string) bool { return true }}, comment.Printer{TextWidth: 96}
+	return strings.TrimSpace(string(printer.Text(parser.Parse(docs[name]))))
 }

@@ -53,17 +53,17 @@ func TestInspect(t *testing.T) {
 	b := newBook(t)
 	b.run(assisted)
 	for marked, want := range map[string][]string{
-		"math.Hy|pot":              {"func math.Hypot(p float64, q float64) float64", "Hypot returns"},
-		"math.Hypot(1, |":          {"func math.Hypot"},
-		"math.Hypot(1, 2)|":        {"func math.Hypot"},
-		"d.weight|":                {"func (*body).weight() float64", "in newtons"},
-		"dense|":                   {"var dense *mat.Dense", "func (*mat.Dense).At("},
-		"fluid.Setup{|":            {"type fluid.Setup struct {", "Cells int"},
-		"http.Server{ReadTimeout|": {"field ReadTimeout time.Duration", "maximum duration"},
-		"spline|":                  {`import "piclab/sim/spline"`, "Package spline"},
-		"math.Pi|":                 {"= 3.14159"},
-		"must(|":                   {"func must[T any]"},
-		"append(|":                 {"func append("},
+		"math.Hy|pot":                  {"func math.Hypot(p float64, q float64) float64", "Hypot returns Sqrt("},
+		"math.Hypot(1, |":              {"func math.Hypot"},
+		"math.Hypot(1, 2)|":            {"func math.Hypot"},
+		"d.weight|":                    {"func (*body).weight() float64", "in newtons"},
+		"dense|":                       {"var dense *mat.Dense", "func (*mat.Dense).At("},
+		"fluid.Setup{|":                {"type fluid.Setup struct {", "Cells int"},
+		"http.Server{ReadTimeout|: 1}": {"field ReadTimeout time.Duration", "maximum duration"},
+		"spline|":                      {`import "piclab/sim/spline"`, "Package spline"},
+		"math.Pi|":                     {"= 3.14159"},
+		"must(|":                       {"func must[T any]"},
+		"append(|":                     {"func append("},
 	} {
 		text, _ := b.Inspect(at(marked))
 		for _, fragment := range want {

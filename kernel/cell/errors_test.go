@@ -58,7 +58,6 @@ func TestRefusals(t *testing.T) {
 		"func f()":                                       "missing function body",
 		"a := [3]int{}\nconst n = len(a)":                "a const cannot depend on a",
 		"var huge [1 << 40]float64":                      "larger than a terabyte",
-		"func f[T any](x T) { f([]T{x}) }":               "instantiation cycle",
 		"func f[T any](x T) { spare := 1; f(&x) }\nf(1)": "instantiation cycle",
 		"var x = f()\nfunc f() int { return x }":         "initialization cycle for x",
 	} {

@@ -109,7 +109,7 @@ func (b *book) expect(src, want string) {
 }
 
 // fail runs a cell that must fail in a certain way, with all the fragments in its report.
-func (b *book) fail(src string, kind cell.Kind, fragments ...string) *cell.Error {
+func (b *book) fail(src string, kind cell.Kind, fragments ...string) {
 	b.t.Helper()
 	out, failure := b.attempt(src)
 	if failure == nil {
@@ -124,7 +124,6 @@ func (b *book) fail(src string, kind cell.Kind, fragments ...string) *cell.Error
 			b.t.Errorf("%s\nthe report lacks %q:\n%s", src, fragment, report)
 		}
 	}
-	return failure
 }
 
 // notes returns what piclab has said about the last cell.

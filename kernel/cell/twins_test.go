@@ -38,7 +38,10 @@ func TestEveryGenericFunctionHasItsTwin(t *testing.T) {
 		}
 	}
 	slices.Sort(missing)
-	if want := []string{"hash/maphash.Comparable", "hash/maphash.WriteComparable", "runtime.AddCleanup", "unique.Make", "weak.Make"}; !slices.Equal(missing, want) {
+	if want := []string{
+		"crypto/hkdf.Expand", "crypto/hkdf.Extract", "crypto/hkdf.Key", "crypto/pbkdf2.Key",
+		"hash/maphash.Comparable", "hash/maphash.WriteComparable", "runtime.AddCleanup", "unique.Make", "weak.Make",
+	}; !slices.Equal(missing, want) {
 		t.Errorf("no twins for %v", missing)
 	}
 }

@@ -78,7 +78,9 @@ func (c *checker) signatures() (decls []ast.Decl, late map[*ast.FuncDecl]*ast.Fu
 			}
 			return ok && c.reused[t.Name.Name] != nil
 		})
-		decls = append(decls, &kept)
+		if len(kept.Specs) > 0 {
+			decls = append(decls, &kept)
+		}
 	}
 	late = map[*ast.FuncDecl]*ast.FuncDecl{}
 	for _, d := range c.Cell.Decls {

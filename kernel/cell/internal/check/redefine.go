@@ -74,7 +74,7 @@ type mark struct {
 }
 
 func outline(t *types.TypeName) []mark {
-	marks := []mark{{text: t.String()}}
+	marks := []mark{{text: t.Type().String()}}
 	var visit func(part types.Type) bool
 	visit = func(part types.Type) bool {
 		named, ok := part.(*types.Named)

@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -80,7 +81,11 @@ func (f *Func) call(env, args []reflect.Value) []reflect.Value {
 	}
 	g.poll()
 	checkStack()
-	fr := &Frame{body: f.body.Load(), g: g, parent: g.top, computing: g.computing}
+	body := f.body.Load()
+	if strings.HasSuffix(body.Name, "Error") && yaegiIsLogging() {
+		return []reflect.Value{reflect.Zero(f.Value.Type().Out(0))}
+	}
+	fr := &Frame{body: body, g: g, parent: g.top, computing: g.computing}
 	if !fr.body.Forwards {
 		fr.deferrer, g.deferrer = g.deferrer, nil
 	}
@@ -96,6 +101,21 @@ func (f *Func) call(env, args []reflect.Value) []reflect.Value {
 		}
 	}
 	return out
+}
+
+// yaegiIsLogging reports whether the nearest of yaegi's frames is the one that calls Error on every
+// panic that passes it. A cell's own method must not run for that: it may print, or panic itself.
+func yaegiIsLogging() bool {
+	var pcs [16]uintptr
+	frames := runtime.CallersFrames(pcs[:runtime.Callers(0, pcs[:])])
+	for more := true; more; {
+		var frame runtime.Frame
+		frame, more = frames.Next()
+		if name, ok := strings.CutPrefix(frame.Function, "github.com/traefik/yaegi/interp."); ok {
+			return name == "runCfg.func1"
+		}
+	}
+	return false
 }
 
 // attempt calls code, and keeps its panic in the frame.

@@ -48,8 +48,7 @@ var replacements = map[string]any{
 	"(*log.Logger).Fatalln": func(l *log.Logger, a ...any) { fatal(l, fmt.Sprintln(a...)) },
 	"(*log.Logger).Fatalf":  func(l *log.Logger, format string, a ...any) { fatal(l, fmt.Sprintf(format, a...)) },
 
-	// The process's arguments are the kernel's, not the cell's.
-	"flag.Parse":            func() { Must(parseFlags(flag.CommandLine, nil)) },
+	"flag.Parse":            func() { Must(parseFlags(flag.CommandLine, os.Args[1:])) },
 	"(*flag.FlagSet).Parse": parseFlags,
 
 	"runtime.SetFinalizer": setFinalizer,

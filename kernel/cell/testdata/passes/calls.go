@@ -21,6 +21,10 @@ func guarded() (result string) {
 	panic("first")
 }
 
+type loud struct{}
+
+func (loud) Error() string { fmt.Println("Error was called"); return "loud" }
+
 type catcher struct{}
 
 func (catcher) Catch() { fmt.Println("caught", recover()) }
@@ -35,6 +39,10 @@ func main() {
 		var c interface{ Catch() } = &struct{ catcher }{}
 		defer c.Catch()
 		panic(fmt.Errorf("through a promoted method"))
+	}()
+	func() {
+		defer func() { fmt.Printf("%T\n", recover()) }()
+		func() { panic(loud{}) }()
 	}()
 	var wg sync.WaitGroup
 	job := [1]int{1}
