@@ -58,7 +58,10 @@ func TestAutomaticImports(t *testing.T) {
 	for range 2 {
 		b.expect("path := path.Base(\"a/b\")\npath", "=> b")
 	}
-	b.fail(`path.Dir("a/b")`, cell.Compile, `import "path" gives the name back`)
+	b.expect(`path.Dir("a/b")`, "=> a")
+	b.expect("max := 2\nvar log strings.Builder", "")
+	b.expect("max := max(1, 3)\nmax", "=> 3")
+	b.fail(`log.Print(log.Len())`, cell.Compile, `import "log" gives the name back`)
 	b.expect("import \"path\"\npath.Dir(\"a/b\")", "=> a")
 	b.expect("import m \"math\"\nimport . \"strings\"", "")
 	b.expect(`m.Abs(-1) + float64(Count("aa", "a"))`, "=> 3")

@@ -101,6 +101,7 @@ func TestNotebookSurvives(t *testing.T) {
 		{"var wg sync.WaitGroup\nwg.Go(func() { panic(\"part\") })\nwg.Wait()", cell.Panic, "one of its goroutines had failed: part"},
 		{"done := make(chan int)\ngo func() { defer close(done); panic(\"part\") }()\n<-done", cell.Panic, "one of its goroutines had failed: part"},
 		{"quad.Fixed(func(float64) float64 { panic(\"on a worker\") }, 0, 1, 8, nil, 2)", cell.Panic, "on a worker"},
+		{"optimize.Minimize(optimize.Problem{Func: func(x []float64) float64 { return x[5] }}, []float64{0}, nil, nil)", cell.Panic, "index out of range"},
 		{"runtime.Goexit()", cell.Panic, "runtime.Goexit"},
 	} {
 		b.fail(c.src, c.kind, c.want)

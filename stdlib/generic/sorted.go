@@ -8,7 +8,7 @@ import (
 )
 
 func CmpLess[T cmp.Ordered](x, y T) bool {
-	return x < y || x != x && y == y //nolint:staticcheck // A NaN differs from itself, and sorts first.
+	return x < y || x != x && y == y // A NaN differs from itself, and sorts first.
 }
 
 func CmpCompare[T cmp.Ordered](x, y T) int {

@@ -117,7 +117,9 @@ func (c *checker) layer(decls []ast.Decl, scope map[string]types.Object, info *t
 		// Those stand one scope out, since the checker expects to have declared all of its own.
 		outer := types.NewScope(types.Universe, token.NoPos, token.NoPos, "notebook")
 		for _, obj := range scope {
-			outer.Insert(obj)
+			if obj.Parent() != types.Universe {
+				outer.Insert(obj)
+			}
 		}
 		*c.Env.pkg.Scope() = *types.NewScope(outer, token.NoPos, token.NoPos, "cell")
 		errs = nil

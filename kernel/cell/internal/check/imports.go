@@ -39,6 +39,10 @@ func (c *checker) imports() {
 				if x, ok := n.X.(*ast.Ident); ok {
 					selected[x.Name] = append(selected[x.Name], n.Sel)
 				}
+			case *ast.CallExpr:
+				if f, ok := n.Fun.(*ast.Ident); ok && c.meansBuiltin(f.Name) {
+					c.automatic[f.Name] = types.Universe.Lookup(f.Name)
+				}
 			case *ast.Ident:
 				if obj := prelude(n.Name); obj != nil && (c.Env.names[n.Name] == nil || c.Cell.Program) {
 					c.automatic[n.Name] = obj
@@ -47,10 +51,11 @@ func (c *checker) imports() {
 		}
 	}
 	for name, members := range selected {
-		if c.names[name] != nil || c.Env.names[name] != nil && !c.meansPackage(name, members) {
+		old := c.Env.names[name]
+		if c.names[name] != nil || old != nil && Kind(old) != "variable" {
 			continue
 		}
-		if p := c.Env.Guess(name, members); p != nil {
+		if p := c.Env.Guess(name, members); p != nil && (old == nil || c.meansPackage(old, p, members)) {
 			c.automatic[name] = types.NewPkgName(token.NoPos, c.Env.pkg, name, p)
 		}
 	}
@@ -91,15 +96,30 @@ func (e *Env) Guess(name string, members []*ast.Ident) (best *types.Package) {
 	return best
 }
 
-// meansPackage lets a cell such as "spectrum := must(spectrum.RoundTrip(…))" run a second time: it
-// reports whether the cell defines a variable of this name, and until then uses it as a package.
-func (c *checker) meansPackage(name string, members []*ast.Ident) bool {
+// A notebook variable such as max or spectrum would hide the built-in function or the package for good.
+// So a cell gets those back where its use of the name makes sense for nothing else.
+
+func (c *checker) meansBuiltin(name string) bool {
 	old, isVariable := c.Env.names[name].(*types.Var)
-	i := slices.IndexFunc(c.Statements, func(s ast.Stmt) bool {
-		return slices.ContainsFunc(definedBy(s), func(id *ast.Ident) bool { return id.Name == name })
+	if _, builtin := types.Universe.Lookup(name).(*types.Builtin); !builtin || !isVariable {
+		return false
+	}
+	_, callable := old.Type().Underlying().(*types.Signature)
+	return !callable
+}
+
+func (c *checker) meansPackage(old types.Object, p *types.Package, members []*ast.Ident) (means bool) {
+	redefined := slices.IndexFunc(c.Statements, func(s ast.Stmt) bool {
+		return slices.ContainsFunc(definedBy(s), func(id *ast.Ident) bool { return id.Name == old.Name() })
 	})
-	return isVariable && i >= 0 && slices.ContainsFunc(members, func(m *ast.Ident) bool {
-		member, _, _ := types.LookupFieldOrMethod(old.Type(), true, c.Env.pkg, m.Name)
-		return member == nil && c.Statements[0].Pos() <= m.Pos() && m.Pos() < c.Statements[i].End()
-	})
+	for _, m := range members {
+		if redefined >= 0 && m.Pos() >= c.Statements[redefined].End() {
+			continue
+		}
+		if own, _, _ := types.LookupFieldOrMethod(old.Type(), true, c.Env.pkg, m.Name); own != nil {
+			return false
+		}
+		means = means || p.Scope().Lookup(m.Name) != nil
+	}
+	return means
 }

@@ -109,7 +109,7 @@ func (runtimeError) RuntimeError()   {}
 var nilDereference = sync.OnceValue(func() (value any) {
 	defer func() { value = recover() }()
 	var p *int
-	return *p //nolint:govet // The fault is the point.
+	return *p
 })
 
 // NilPointer panics for the use of a nil pointer, function or interface.

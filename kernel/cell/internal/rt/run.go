@@ -128,6 +128,7 @@ var Stray atomic.Pointer[func(*Failure)]
 // fail is Stop for a goroutine that only happens to be working for the run.
 func (r *Run) fail(reason *Failure) {
 	if r != idle() {
+		r.Forsake() // What started the goroutine may wait for it for ever.
 		r.Stop(reason)
 	} else if report := Stray.Load(); report != nil {
 		(*report)(reason)

@@ -44,14 +44,14 @@ type structType struct {
 }
 
 type structField struct {
-	name   *byte
-	typ    *header
-	offset uintptr
+	name *byte
+	_    *header // type
+	_    uintptr // offset
 }
 
 type interfaceType struct {
 	header
-	pkgPath *byte
+	_       *byte // package path
 	methods []struct{ name, typ int32 }
 }
 

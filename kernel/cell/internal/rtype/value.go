@@ -45,7 +45,7 @@ func BodyOf(f reflect.Value) Body {
 func closureOf(f reflect.Value) unsafe.Pointer { return *(*unsafe.Pointer)(address(f)) }
 
 var bodyOffset = sync.OnceValue(func() uintptr {
-	var body Body = func([]reflect.Value) []reflect.Value { return nil }
+	body := func([]reflect.Value) []reflect.Value { return nil }
 	want := *(*uintptr)(unsafe.Pointer(&body))
 	made := closureOf(reflect.MakeFunc(reflect.TypeFor[func()](), body))
 	offset := uintptr(0)
