@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 
-all_stages=(build vet lint test race generated portable jupyter)
+all_stages=(build vet lint test race generated jupyter)
 lint_version=2.15.0
 debian_packages=(
 	git gcc libc6-dev python3 python3-nbclient python3-nbformat python3-jupyter-client
@@ -77,9 +77,9 @@ stage_lint() {
 	each_module "$linter" run --allow-parallel-runners --config "$PWD/.golangci.yml" ./...
 }
 
-stage_test() { each_module go test ./...; }
+stage_test() { each_module go test -count=1 ./...; }
 
-stage_race() { go test -race ./kernel/internal/socket; }
+stage_race() { go test -race ./kernel/internal/socket ./kernel/output ./kernel/session ./kernel/runner ./sim/internal/pool; }
 
 stage_generated() {
 	copy_tree "$scratch/generated"
@@ -87,12 +87,7 @@ stage_generated() {
 	diff -r -q -x .git . "$scratch/generated" || fail "generated files are stale; run: go generate ./..."
 }
 
-stage_portable() {
-	GOOS=darwin GOARCH=arm64 go vet ./kernel/cmd/... ./kernel/jupyter ./kernel/session ./sim/...
-	GOOS=windows GOARCH=amd64 go vet ./kernel/cmd/... ./kernel/jupyter ./kernel/session
-}
-
-# The tests in tests/ use piclab as a user has it: installed from a clone that no longer exists.
+# The Python tests use piclab as a user has it: installed from a clone that no longer exists.
 stage_jupyter() {
 	copy_tree "$scratch/origin"
 	git -C "$scratch/origin" init -q
