@@ -14,37 +14,27 @@ import (
 // Arrows draws the vector field with components u and v, at up to 24 points a side. If they are
 // staggered, v is interpolated to the points of u. The legend gives the size of the longest arrow.
 func (f *Figure) Arrows(u, v plotter.GridXYZ) *Figure {
-	var a arrows
-	var err error
-	if a.u, err = newField("the arrows' u", u); err != nil {
+	w, err := newVectors("the arrows'", u, v)
+	if err != nil {
 		return f.fail(err)
 	}
-	if a.v, err = newField("the arrows' v", v); err != nil {
-		return f.fail(err)
-	}
-	apart := func(a, b, step float64) bool { return math.Abs(a-b) > step*1.001 }
-	p, q := a.u.area, a.v.area
-	if dx, dy := (p.XMax-p.XMin)/float64(a.u.nx), (p.YMax-p.YMin)/float64(a.u.ny); apart(p.XMin, q.XMin, dx) ||
-		apart(p.XMax, q.XMax, dx) || apart(p.YMin, q.YMin, dy) || apart(p.YMax, q.YMax, dy) {
-		return f.fail(fmt.Errorf("the arrows' u covers %+v but their v covers %+v", p, q))
-	}
+	a := arrows{vectors: w}
 	a.stride = (max(a.u.nx, a.u.ny)-1)/24 + 1
-	a.visit(func(i, j int) { a.longest = max(a.longest, math.Hypot(a.at(i, j))) })
+	a.visit(func(i, j int) {
+		if speed := math.Hypot(a.at(i, j)); speed > a.longest { // and so not a gap
+			a.longest = speed
+		}
+	})
 	return f.each(func(f *Figure) {
 		a.key = &series{name: fmt.Sprintf("longest arrow: %#.3g", a.longest), color: color.Black, arrow: true, guide: true}
-		// Axes that already reach the outer arrows stay as they are, or a staggered heat map would gain a white edge.
-		x, y := f.plot.X, f.plot.Y
-		if slack := 1e-9 * (p.XMax - p.XMin); x.Min > a.u.X(0)+slack || x.Max < a.u.X(a.u.nx-1)-slack ||
-			y.Min > a.u.Y(0)+slack || y.Max < a.u.Y(a.u.ny-1)-slack {
-			f.cover("the arrows", a.u)
-		}
+		f.reach("the arrows", w)
 		f.series = append(f.series, a.key)
 		f.plot.Add(a)
 	})
 }
 
 type arrows struct {
-	u, v    field
+	vectors
 	stride  int
 	longest float64
 	key     *series
@@ -71,7 +61,7 @@ func (a arrows) Plot(c draw.Canvas, p *plot.Plot) {
 		x, y := a.u.X(i), a.u.Y(j)
 		u, v := a.at(i, j)
 		speed, at := math.Hypot(u, v), page(x, y)
-		if speed == 0 || !c.Contains(at) {
+		if !(speed > 0) || !c.Contains(at) {
 			return
 		}
 		d := page(x+nudge*(u/speed), y+nudge*(v/speed)).Sub(at)

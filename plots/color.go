@@ -39,6 +39,8 @@ var (
 // colorBar is a scale whose ends are known.
 type colorBar struct {
 	ColorScale
+	asked       ColorScale // before the ends were filled in
+	data        span
 	logit       bool // logarithmic towards both 0 and 1, for eigenvalues
 	under, over bool // whether any data lie beyond the ends
 	unstable    bool // whether any eigenvalue exceeds 1
@@ -50,7 +52,7 @@ const stableLimit = 1 + 1e-9
 var unstableColor = rgb(0xE4002B)
 
 func newColorBar(s ColorScale, data span) (*colorBar, error) {
-	automatic := s.Min == 0 && s.Max == 0
+	asked, automatic := s, s.Min == 0 && s.Max == 0
 	if automatic {
 		ends := data
 		if s.Diverging && !s.Log {
@@ -67,10 +69,11 @@ func newColorBar(s ColorScale, data span) (*colorBar, error) {
 	}
 	ends := span{s.Min, s.Max}.widened(s.Log)
 	s.Min, s.Max = ends.lo, ends.hi
-	return &colorBar{ColorScale: s, under: data.lo < s.Min, over: data.hi > s.Max}, nil
+	return &colorBar{ColorScale: s, asked: asked, data: data, under: data.lo < s.Min, over: data.hi > s.Max}, nil
 }
 
 func (f *Figure) setScale(b *colorBar) {
+	f.bars = append(f.bars, b)
 	if f.scale != nil {
 		merged, ok := f.scale.merge(b)
 		if !ok {

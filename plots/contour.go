@@ -3,6 +3,7 @@ package plots
 import (
 	"errors"
 	"image/color"
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -76,6 +77,9 @@ func (g field) trace(level float64, segment func(a, b [2]float64)) {
 					cuts[n] = [2]float64{g.x(float64(i+p[0]) + t*float64(q[0]-p[0])), g.y(float64(j+p[1]) + t*float64(q[1]-p[1]))}
 					n++
 				}
+			}
+			if math.IsNaN(sum) { // a corner is a gap
+				continue
 			}
 			if n == 4 && (sum > 0) != (g.Z(i, j) > level) { // a saddle that cuts off the first corner
 				cuts = [4][2]float64{cuts[3], cuts[0], cuts[1], cuts[2]}

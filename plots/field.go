@@ -1,7 +1,6 @@
 package plots
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -65,7 +64,9 @@ type field struct {
 	nx, ny int
 	values []float64
 	axes   []string // the names of x and y, for a field from a simulation
-	err    error    // completes a sentence about the field
+	name   string
+	gaps   bool  // whether NaN marks a cell that has no value
+	err    error // completes a sentence about the field
 }
 
 func (g field) Dims() (columns, rows int) { return g.nx, g.ny }
@@ -86,14 +87,14 @@ func newField(what string, z plotter.GridXYZ) (field, error) {
 	if g.err != nil {
 		return g, fmt.Errorf("%s %w", what, g.err)
 	}
-	if k := slices.IndexFunc(g.values, func(v float64) bool { return !finite(v) }); k >= 0 {
+	if k := slices.IndexFunc(g.values, func(v float64) bool { return math.IsInf(v, 0) || math.IsNaN(v) && !g.gaps }); k >= 0 {
 		return g, fmt.Errorf("%s is %g at (%g, %g)", what, g.values[k], g.X(k/g.ny), g.Y(k%g.ny))
 	}
 	return g, nil
 }
 
 func copyField(z plotter.GridXYZ) field {
-	var axes []string
+	var from field
 	switch z := z.(type) {
 	case nil:
 		return field{err: errors.New("is nil")}
@@ -106,7 +107,7 @@ func copyField(z plotter.GridXYZ) field {
 		if len(z.Values) < z.Size[0]*z.Size[1] {
 			return field{err: fmt.Errorf("has %d values for a size of %v", len(z.Values), z.Size)}
 		}
-		axes = z.Axes[:2]
+		from = field{axes: z.Axes[:2], name: z.Name, gaps: true}
 	}
 	nx, ny := z.Dims()
 	if g := (Area{}).divide(nx, ny); g.err != nil {
@@ -118,9 +119,44 @@ func copyField(z plotter.GridXYZ) field {
 		return field{err: errors.New("is not evenly spaced in rising x and y")}
 	}
 	g := Area{x.lo, x.hi, y.lo, y.hi}.divide(nx, ny)
-	g.axes = axes
+	g.axes, g.name, g.gaps = from.axes, from.name, from.gaps
 	g.fill(z.Z)
 	return g
+}
+
+// Masked returns z with a gap, which figures leave blank, in each cell whose centre is hidden.
+// The values there may be anything. A simulation's fields come with their own gaps, as NaN.
+func Masked(z plotter.GridXYZ, hidden func(x, y float64) bool) plotter.GridXYZ {
+	g := copyField(z)
+	if g.err == nil && hidden == nil {
+		g.err = errors.New("is masked by a nil function")
+	}
+	if g.err != nil {
+		return g
+	}
+	masked := g
+	masked.gaps = true
+	masked.fill(func(i, j int) float64 {
+		if hidden(g.X(i), g.Y(j)) {
+			return math.NaN()
+		}
+		if math.IsNaN(g.Z(i, j)) && !g.gaps && masked.err == nil {
+			masked.err = fmt.Errorf("is NaN at (%g, %g), outside its mask", g.X(i), g.Y(j))
+		}
+		return g.Z(i, j)
+	})
+	return masked
+}
+
+// span returns the range of the values.
+func (g field) span() span {
+	s := emptySpan()
+	for _, v := range g.values {
+		if !math.IsNaN(v) {
+			s = s.with(v)
+		}
+	}
+	return s
 }
 
 // edges returns the outer edges of n cells with the given centres, and whether the cells are equal.
@@ -137,6 +173,7 @@ func edges(n int, centre func(int) float64) (span, bool) {
 }
 
 // interpolate returns the value at a point, bilinearly. Past the outer centres it is constant.
+// Beside a gap it is NaN.
 func (g field) interpolate(x, y float64) float64 {
 	locate := func(v, lo, hi float64, n int) (below, above int, t float64) {
 		at := min(float64(n-1), max(0, (v-lo)/(hi-lo)*float64(n)-0.5))
@@ -158,10 +195,9 @@ func (g field) y(j float64) float64 {
 // cover stretches the axes over a field. One from a simulation also names them and makes them equal.
 func (f *Figure) cover(what string, g field) {
 	if g.axes != nil {
-		f.equal = true
-		f.plot.X.Label.Text = cmp.Or(f.plot.X.Label.Text, g.axes[0])
-		f.plot.Y.Label.Text = cmp.Or(f.plot.Y.Label.Text, g.axes[1])
+		f.spatial(g.axes[0], g.axes[1])
 	}
+	f.numbers += len(g.values)
 	a := g.area
 	f.x.take(&f.plot.X, what, []float64{a.XMin, a.XMax}, false)
 	f.y.take(&f.plot.Y, what, []float64{a.YMin, a.YMax}, false)

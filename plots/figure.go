@@ -10,6 +10,8 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
+
+	"piclab/sim/geom"
 )
 
 // Figure is one set of axes, or a grid of figures. Its methods change it and return it, so that
@@ -19,12 +21,14 @@ type Figure struct {
 	width, height vg.Length // zero for automatic
 
 	// One set of axes:
-	plot   *plot.Plot
-	x, y   axis
-	equal  bool
-	series []*series
-	notes  []note
-	scale  *colorBar
+	plot    *plot.Plot
+	x, y    axis
+	equal   bool
+	series  []*series
+	notes   []note
+	scale   *colorBar
+	bars    []*colorBar // of the layers, which scale stands for
+	numbers int         // how many the layers hold
 
 	// A grid:
 	panels  []*Figure
@@ -155,6 +159,18 @@ func (f *Figure) YRange(lo, hi float64) *Figure {
 
 // Equal gives a unit the same length on both axes, so that circles are round.
 func (f *Figure) Equal() *Figure { return f.each(func(f *Figure) { f.equal = true }) }
+
+// Domain makes the axes span a simulation's box in x and y, at equal scales.
+func (f *Figure) Domain(box geom.Box) *Figure {
+	return f.XRange(box.Min[0], box.Max[0]).YRange(box.Min[1], box.Max[1]).each(func(f *Figure) { f.spatial("x", "y") })
+}
+
+// spatial makes the axes equal, and names those that have no name.
+func (f *Figure) spatial(x, y string) {
+	f.equal = true
+	f.plot.X.Label.Text = cmp.Or(f.plot.X.Label.Text, x)
+	f.plot.Y.Label.Text = cmp.Or(f.plot.Y.Label.Text, y)
+}
 
 // Size sets the width and height in inches, each from 1 to 40. Text keeps its size in points.
 // A height of 0 is chosen to suit the width. The size of a figure that is a panel is ignored.

@@ -118,7 +118,6 @@ func TestAwkwardDataAreDrawn(t *testing.T) {
 func TestFirstIndexOfAFieldIsX(t *testing.T) {
 	area := plots.Area{XMin: 0, XMax: 2, YMin: 0, YMax: 2}
 	img := picture(t, plots.New().Heatmap(area.Values([][]float64{{0, 1}, {2, 0.5}}), plots.ColorScale{}).Equal())
-	const leftOfBar = 600
 	origin, _ := find(img, lowest, leftOfBar)
 	above, _ := find(img, middle, leftOfBar)
 	right, _ := find(img, top, leftOfBar)

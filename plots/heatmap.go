@@ -1,6 +1,8 @@
 package plots
 
 import (
+	"cmp"
+	"errors"
 	"image"
 	"math"
 	"sort"
@@ -11,24 +13,30 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"piclab/plots/internal/canvas"
-	"piclab/sim/grid"
 )
 
-// Heatmap draws a field in colours, with a colour bar. The field is a simulation's [grid.Samples],
+// Heatmap draws a field in colours, with a colour bar. The field is a simulation's grid.Samples,
 // which names the axes and the bar, or one made by an [Area], or any other that is evenly spaced.
+// Gaps are left blank; see [Masked].
 func (f *Figure) Heatmap(z plotter.GridXYZ, scale ColorScale) *Figure {
 	g, err := newField("the heat map", z)
 	if err != nil {
 		return f.fail(err)
 	}
-	if samples, ok := z.(grid.Samples); ok && scale.Label == "" {
-		scale.Label = samples.Name
-	}
-	bar, err := newColorBar(scale, emptySpan().with(g.values...))
+	bar, err := fieldBar(scale, g.name, g.span())
 	if err != nil {
 		return f.fail(err)
 	}
 	return f.heatmap(g, bar)
+}
+
+// fieldBar returns the bar for a named quantity, unless it has no values at all.
+func fieldBar(scale ColorScale, name string, data span) (*colorBar, error) {
+	if data == emptySpan() {
+		return nil, errors.New("the field has nothing to draw: every cell is masked or NaN")
+	}
+	scale.Label = cmp.Or(scale.Label, name)
+	return newColorBar(scale, data)
 }
 
 func (f *Figure) heatmap(g field, bar *colorBar) *Figure {
@@ -58,7 +66,9 @@ func (h heatmap) Plot(c draw.Canvas, p *plot.Plot) {
 	img := image.NewRGBA(image.Rect(0, 0, len(columns), len(rows)))
 	for y, j := range rows {
 		for x, i := range columns {
-			img.SetRGBA(x, len(rows)-1-y, h.bar.color(h.Z(i, j)))
+			if v := h.Z(i, j); !math.IsNaN(v) {
+				img.SetRGBA(x, len(rows)-1-y, h.bar.color(v))
+			}
 		}
 	}
 	c.DrawImage(r, canvas.Cells{RGBA: img})

@@ -131,17 +131,20 @@ func (p *panel) rehearse() (moved bool, err error) {
 	return true, nil
 }
 
-func isProbe(c vg.Canvas) bool {
+// backing returns the canvas that c is a part of.
+func backing(c vg.Canvas) vg.Canvas {
 	for {
-		switch inner := c.(type) {
-		case draw.Canvas:
-			c = inner.Canvas
-		case *canvas.Probe:
-			return true
-		default:
-			return false
+		part, ok := c.(draw.Canvas)
+		if !ok {
+			return c
 		}
+		c = part.Canvas
 	}
+}
+
+func isProbe(c vg.Canvas) bool {
+	_, ok := backing(c).(*canvas.Probe)
+	return ok
 }
 
 // draw puts the lower left corner of the data area at a point.

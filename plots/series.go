@@ -77,7 +77,7 @@ func (f *Figure) add(s series) *Figure {
 		if s.spanned != 'y' {
 			f.y.take(&f.plot.Y, describe(s.name), s.y, true)
 		}
-		f.series = append(f.series, &s)
+		f.series, f.numbers = append(f.series, &s), f.numbers+2*len(s.x)+len(s.values)
 		f.plot.Add(&s)
 	})
 }

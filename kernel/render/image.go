@@ -7,15 +7,17 @@ import (
 	"image"
 	"image/png"
 
+	"piclab/internal/palette"
 	"piclab/plots"
 	"piclab/stdlib/display/plain"
 )
 
 const (
 	cssDPI   = 96
-	density  = 2    // device pixels drawn for each CSS pixel of a figure
-	maxSide  = 2048 // an image with a longer side is sampled down
-	showSide = 1024 // CSS pixels
+	density  = 2       // device pixels drawn for each CSS pixel of a figure
+	maxSide  = 2048    // an image with a longer side is sampled down
+	showSide = 1024    // CSS pixels
+	maxFilm  = 8 << 20 // bytes: a larger animation loses frames
 )
 
 func figure(f *plots.Figure) (Bundle, error) {
@@ -24,7 +26,21 @@ func figure(f *plots.Figure) (Bundle, error) {
 		return Bundle{}, err
 	}
 	size := img.Bounds().Size().Div(density)
-	return withPNG(plain.Text(f), paletted(img), Size{size.X, size.Y})
+	return withPNG(plain.Text(f), palette.Reduce(img), Size{size.X, size.Y})
+}
+
+// animation renders an animated PNG, which plays wherever a browser shows a PNG: unlike HTML it
+// needs no trust, and unlike a GIF it is known to every front end and converter.
+func animation(a *plots.Animation) (Bundle, error) {
+	var file bytes.Buffer
+	if err := a.Within(maxFilm).Encode(&file, "png"); err != nil {
+		return Bundle{}, err
+	}
+	c, err := png.DecodeConfig(bytes.NewReader(file.Bytes()))
+	if err != nil {
+		return Bundle{}, err
+	}
+	return withFile(plain.Text(a), file.Bytes(), Size{c.Width * cssDPI / a.Dots(), c.Height * cssDPI / a.Dots()}), nil
 }
 
 func describe(r image.Rectangle) string {
@@ -57,7 +73,11 @@ func withPNG(name string, img image.Image, size Size) (Bundle, error) {
 	if err := png.Encode(&file, img); err != nil {
 		return Bundle{}, fmt.Errorf("cannot display %s: %w", name, err)
 	}
-	b := text(name).with(PNG, base64.StdEncoding.EncodeToString(file.Bytes()))
+	return withFile(name, file.Bytes(), size), nil
+}
+
+func withFile(name string, file []byte, size Size) Bundle {
+	b := text(name).with(PNG, base64.StdEncoding.EncodeToString(file))
 	b.Metadata[PNG] = size
-	return b, nil
+	return b
 }

@@ -63,6 +63,14 @@ func Value(v any) (b Bundle, err error) {
 		return markup(LaTeX, delimit(string(v)), string(v))
 	case *plots.Figure:
 		return figure(v)
+	case *plots.Animation:
+		return animation(v)
+	case plots.Animation:
+		return animation(&v)
+	case *plots.History:
+		return figure(v.Figure())
+	case plots.History:
+		return figure(v.Figure())
 	case *plot.Plot:
 		return figure(plots.From(v))
 	case image.Image:
@@ -81,6 +89,10 @@ func Text(v any) string {
 		if v != nil {
 			return plain.Text(plots.From(v))
 		}
+	case plots.Animation:
+		return plain.Text(&v)
+	case plots.History:
+		return plain.Text(&v)
 	case image.Image:
 		if r := reflect.ValueOf(v); r.Kind() != reflect.Pointer || !r.IsNil() {
 			return describe(v.Bounds())

@@ -25,6 +25,7 @@ import (
 // Packages is sorted by path, and each package's symbols by name.
 var Packages = []symbol.Package{
 	{Path: "piclab/plots", Name: "plots", Symbols: []symbol.Symbol{
+		{Name: "Animation", Value: (*piclab_plots.Animation)(nil)},
 		{Name: "Area", Value: (*piclab_plots.Area)(nil)},
 		{Name: "ColorScale", Value: (*piclab_plots.ColorScale)(nil)},
 		{Name: "Convergence", Value: piclab_plots.Convergence},
@@ -33,9 +34,15 @@ var Packages = []symbol.Package{
 		{Name: "Falloffs", Value: piclab_plots.Falloffs},
 		{Name: "Figure", Value: (*piclab_plots.Figure)(nil)},
 		{Name: "From", Value: piclab_plots.From},
+		{Name: "History", Value: (*piclab_plots.History)(nil)},
+		{Name: "Layers", Value: piclab_plots.Layers},
 		{Name: "Layout", Value: piclab_plots.Layout},
+		{Name: "Masked", Value: piclab_plots.Masked},
 		{Name: "New", Value: piclab_plots.New},
+		{Name: "NewAnimation", Value: piclab_plots.NewAnimation},
+		{Name: "Norms", Value: piclab_plots.Norms},
 		{Name: "Panels", Value: piclab_plots.Panels},
+		{Name: "Planes", Value: piclab_plots.Planes},
 		{Name: "Sections", Value: piclab_plots.Sections},
 		{Name: "Slices", Value: piclab_plots.Slices},
 		{Name: "Spectra", Value: piclab_plots.Spectra},

@@ -1,4 +1,5 @@
-package render
+// Package palette reduces opaque figures to at most 256 colours.
+package palette
 
 import (
 	"cmp"
@@ -16,13 +17,29 @@ const (
 	edgeError    = 40  // for the blends along edges
 )
 
-// paletted returns an opaque figure in 256 colours, which makes its PNG about half of the size.
+// Reduce returns a figure in 256 colours, which makes its PNG about half of the size.
 // If that would change how it looks, it returns the figure as it is.
-func paletted(img image.Image) image.Image {
+func Reduce(img image.Image) image.Image {
 	full, ok := img.(*image.RGBA)
 	if !ok || full.Stride != 4*full.Rect.Dx() {
 		return img
 	}
+	if small, faithful := extend(nil, full, 256, 0); faithful {
+		return small
+	}
+	return img
+}
+
+// Extend returns an image in the colours of p, and in as few new ones as keep its look, up to a
+// total of limit. The images of a sequence can thus share the palette of the last.
+func Extend(p color.Palette, full *image.RGBA, limit int) *image.Paletted {
+	small, _ := extend(p, full, limit, 1)
+	return small
+}
+
+// extend adds colours until no squared error is over the given share of what is allowed.
+// It reports whether all are within what is allowed.
+func extend(palette color.Palette, full *image.RGBA, limit int, share float64) (*image.Paletted, bool) {
 	counts := map[color.RGBA]int{}
 	runs(full, func(c color.RGBA, start, end int) {
 		if counts[c] += end - start; end-start >= commonRun {
@@ -40,24 +57,22 @@ func paletted(img image.Image) image.Image {
 			allowed[i] = closeError * closeError
 		}
 	}
-	var palette color.Palette
 	worst := 0
-	for len(palette) < 256 && excess[worst] > 0 {
-		added := colors[worst]
+	for k := 0; k < len(palette) || k < limit && excess[worst] > share; k++ {
+		if k == len(palette) {
+			palette = append(palette, colors[worst])
+		}
+		added := color.RGBAModel.Convert(palette[k]).(color.RGBA)
 		worst = 0
 		for i, c := range colors {
 			r, g, b := int(c.R)-int(added.R), int(c.G)-int(added.G), int(c.B)-int(added.B)
 			if e := float64(r*r+g*g+b*b) / allowed[i]; e < excess[i] {
-				excess[i], nearest[i] = e, uint8(len(palette))
+				excess[i], nearest[i] = e, uint8(k)
 			}
 			if excess[i] > excess[worst] {
 				worst = i
 			}
 		}
-		palette = append(palette, added)
-	}
-	if excess[worst] > 1 {
-		return img
 	}
 
 	for i, c := range colors {
@@ -69,7 +84,7 @@ func paletted(img image.Image) image.Image {
 			small.Pix[i] = index
 		}
 	})
-	return small
+	return small, excess[worst] <= 1
 }
 
 // runs visits each stretch of pixels of one colour.

@@ -1,0 +1,45 @@
+package plots
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/plot/plotter"
+)
+
+// vectors is a vector field, whose components may be staggered.
+type vectors struct{ u, v field }
+
+func newVectors(whose string, u, v plotter.GridXYZ) (w vectors, err error) {
+	if w.u, err = newField(whose+" u", u); err != nil {
+		return w, err
+	}
+	if w.v, err = newField(whose+" v", v); err != nil {
+		return w, err
+	}
+	apart := func(a, b, step float64) bool { return math.Abs(a-b) > step*1.001 }
+	p, q := w.u.area, w.v.area
+	if dx, dy := w.u.step(); apart(p.XMin, q.XMin, dx) || apart(p.XMax, q.XMax, dx) || apart(p.YMin, q.YMin, dy) || apart(p.YMax, q.YMax, dy) {
+		return w, fmt.Errorf("%s u covers %+v but their v covers %+v", whose, p, q)
+	}
+	return w, nil
+}
+
+func (g field) step() (dx, dy float64) {
+	return (g.area.XMax - g.area.XMin) / float64(g.nx), (g.area.YMax - g.area.YMin) / float64(g.ny)
+}
+
+// area returns the cells that the components belong to. If they are staggered, u lies on the cells'
+// left and right sides, and v on their lower and upper ones.
+func (w vectors) area() Area { return Area{w.v.area.XMin, w.v.area.XMax, w.u.area.YMin, w.u.area.YMax} }
+
+// reach stretches the axes over a vector field. Axes that already reach its outer samples stay as
+// they are, or a staggered heat map would gain a white edge.
+func (f *Figure) reach(what string, w vectors) {
+	x, y, u := f.plot.X, f.plot.Y, w.u
+	if slack := 1e-9 * (u.area.XMax - u.area.XMin); x.Min > u.X(0)+slack || x.Max < u.X(u.nx-1)-slack ||
+		y.Min > u.Y(0)+slack || y.Max < u.Y(u.ny-1)-slack {
+		f.cover(what, field{area: w.area(), axes: u.axes})
+	}
+	f.numbers += len(w.u.values) + len(w.v.values)
+}

@@ -1,0 +1,91 @@
+package plots
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// view is what one panel of an animation keeps through all its frames.
+type view struct {
+	x, y extent
+	bar  *colorBar
+}
+
+// extent is the room that data take on an axis.
+type extent struct{ all, loose span }
+
+func (e extent) with(lo, hi float64, a axis) extent {
+	return extent{e.all.union(span{lo, hi}), e.loose.union(a.loose)}
+}
+
+func (s span) union(t span) span { return span{min(s.lo, t.lo), max(s.hi, t.hi)} }
+
+// commonViews returns, for each panel, the axes and the colour scale that serve every frame.
+func commonViews(frames []*Figure) ([]view, error) {
+	none := extent{emptySpan(), emptySpan()}
+	views := slices.Repeat([]view{{x: none, y: none}}, len(frames[0].leaves()))
+	for _, frame := range frames {
+		for i, f := range frame.leaves() {
+			v, p := &views[i], f.plot
+			v.x, v.y = v.x.with(p.X.Min, p.X.Max, f.x), v.y.with(p.Y.Min, p.Y.Max, f.y)
+			for _, b := range f.bars {
+				if err := v.include(b); err != nil {
+					return nil, fmt.Errorf("panel %d: %w", i, err)
+				}
+			}
+		}
+	}
+	return views, nil
+}
+
+func (v *view) include(b *colorBar) (err error) {
+	switch {
+	case v.bar == nil:
+		first := *b
+		v.bar = &first
+	case v.bar.asked != b.asked || v.bar.logit != b.logit:
+		return errors.New("the frames have different ColorScales: give them all the same one, or leave Min and Max out")
+	case b.logit:
+		v.bar, _ = v.bar.merge(b)
+	default:
+		v.bar, err = newColorBar(b.asked, v.bar.data.union(b.data))
+	}
+	return err
+}
+
+// renderFrame draws a clone of a frame in the given views.
+func renderFrame[C vg.Canvas](frame *Figure, views []view, open func(w, h vg.Length) (C, error)) (C, error) {
+	for i, f := range frame.leaves() {
+		v, p := views[i], f.plot
+		p.X.Min, p.X.Max, f.x.loose = v.x.all.lo, v.x.all.hi, v.x.loose
+		p.Y.Min, p.Y.Max, f.y.loose = v.y.all.lo, v.y.all.hi, v.y.loose
+		f.scale = v.bar
+		for _, b := range f.bars { // the clone shares its layers with the user's figure
+			defer func(own colorBar) { *b = own }(*b)
+			*b = *v.bar
+		}
+	}
+	return render(frame, open)
+}
+
+// clone returns a figure with the same layers, whose axes, text and list of layers are its own.
+func (f *Figure) clone() *Figure {
+	if f == nil {
+		return nil
+	}
+	if !f.isGrid() {
+		p := *f.Plot()
+		c := *f
+		c.plot = &p
+		return &c
+	}
+	c := *f
+	c.panels = make([]*Figure, len(f.panels))
+	for i, p := range f.panels {
+		c.panels[i] = p.clone()
+	}
+	return &c
+}
