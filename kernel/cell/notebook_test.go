@@ -144,6 +144,8 @@ func TestPastedPrograms(t *testing.T) {
 	b.expect(fmt.Sprintf(program, 1), "2")
 	b.expect("a", "=> 2")
 	b.expect(fmt.Sprintf(program, 5), "6")
+	b.run("func min(a, b int) int { return 0 }")
+	b.expect("package main\nfunc main() { print(min(1, 2)) }", "1")
 	b.expect("#!/usr/bin/env piclab\nfunc main() { print(1) }\nmain()", "1")
 	b.fail("package main\nfunc main() { go func() { panic(\"lost\") }(); select {} }", cell.Panic, "lost")
 }

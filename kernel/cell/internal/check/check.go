@@ -76,6 +76,9 @@ func (c *checker) errorf(pos token.Pos, format string, args ...any) {
 	c.problems = append(c.problems, syntax.Problem{At: c.Env.Files.Locate(pos), Message: fmt.Sprintf(format, args...)})
 }
 
+// language is the version of Go that lowering knows, whichever release has built it.
+const language = "go1.26"
+
 var sizes = types.SizesFor("gc", runtime.GOARCH)
 
 func newInfo() *types.Info {
@@ -123,7 +126,7 @@ func (c *checker) layer(decls []ast.Decl, scope map[string]types.Object, info *t
 		}
 		*c.Env.pkg.Scope() = *types.NewScope(outer, token.NoPos, token.NoPos, "cell")
 		errs = nil
-		conf := types.Config{Sizes: sizes, Error: func(err error) {
+		conf := types.Config{GoVersion: language, Sizes: sizes, Error: func(err error) {
 			if e, _ := errors.AsType[types.Error](err); e.Soft && strings.Contains(e.Msg, "declared and not used") {
 				c.Unused = append(c.Unused, e.Pos)
 			} else {

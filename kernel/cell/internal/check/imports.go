@@ -46,6 +46,8 @@ func (c *checker) imports() {
 			case *ast.Ident:
 				if obj := prelude(n.Name); obj != nil && (c.Env.names[n.Name] == nil || c.Cell.Program) {
 					c.automatic[n.Name] = obj
+				} else if obj := types.Universe.Lookup(n.Name); obj != nil && c.Cell.Program {
+					c.automatic[n.Name] = obj
 				}
 			}
 		}

@@ -116,7 +116,7 @@ func (c *checker) checkPackage(path string, p *Package) error {
 		files, c.problems = append(files, file), append(c.problems, problems...)
 	}
 	if len(c.problems) == before {
-		conf := types.Config{Importer: p, Sizes: sizes, Error: func(err error) {
+		conf := types.Config{GoVersion: language, Importer: p, Sizes: sizes, Error: func(err error) {
 			e, _ := errors.AsType[types.Error](err)
 			c.errorf(e.Pos, "%s", e.Msg)
 		}}
