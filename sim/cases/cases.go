@@ -6,30 +6,50 @@ import (
 	"piclab/sim/geom"
 )
 
-// A Case is an inviscid flow in a periodic box. Its functions are called from one
+// A Case is an incompressible flow in a box. Its functions are called from one
 // goroutine at a time.
 type Case struct {
 	Name    string
 	Domain  geom.Box // 2D or 3D
 	Density float64  // 1 by default
+	// Viscosity is kinematic, μ/ρ.
+	Viscosity float64
 
-	// Velocity is the initial velocity at t = 0.
+	// Boundaries apply in order, so a later one overrides an earlier. An axis whose
+	// sides none names is periodic. On the other axes, what none covers is a slip wall.
+	Boundaries []Boundary
+	Obstacles  []Obstacle
+	// Liquid is where the fluid is at first, with a free surface and nothing beyond
+	// it. If nil, the fluid fills the domain at all times.
+	Liquid geom.Shape
+
+	// Velocity is the initial velocity at t = 0. If nil, the fluid starts at rest.
 	Velocity func(x geom.Vec, t float64) geom.Vec
 	// Exact says that Velocity is the solution at every t, so errors can be measured.
 	Exact bool
 	// Gradient is that of the initial velocity. If nil, it is found by differences.
 	Gradient func(x geom.Vec) geom.Mat
 
-	// Force is the body force per unit mass. It may be nil.
+	// Gravity is a uniform acceleration.
+	Gravity geom.Vec
+	// Force is a further body force per unit mass. It may be nil.
 	Force func(x geom.Vec, t float64) geom.Vec
 	// SteadyForce says that Force does not depend on t, so it is sampled only once.
 	SteadyForce bool
 
-	// DtPerDx gives the time step as a multiple of the cell size. By default the
-	// fastest particle at the start moves a quarter of a cell in a step.
+	// DtPerDx gives the time step as a multiple of the cell size. By default, in a
+	// periodic box with no obstacles, liquid or gravity, the fastest particle at the
+	// start moves a quarter of a cell in a step. Other flows choose each step so that
+	// nothing moves over half a cell.
 	DtPerDx float64
 	// Duration is how long a convergence study runs: 1 by default.
 	Duration float64
+}
+
+// An Obstacle is a solid at rest. Its shape is sampled once, at the grid's nodes.
+type Obstacle struct {
+	Shape  geom.Shape
+	NoSlip bool // if false, the fluid slides along it
 }
 
 // String returns the case's name.

@@ -8,7 +8,6 @@ import (
 
 	"piclab/sim/converge"
 	"piclab/sim/geom"
-	"piclab/sim/grid"
 	"piclab/sim/internal/meter"
 	"piclab/sim/progress"
 )
@@ -27,7 +26,8 @@ var norms = []converge.Norm{GridLinf, GridL2, ParticleLinf, ParticleL2}
 var errInexact = errors.New("the case has no exact solution to measure errors against; set its Exact if its Velocity holds at all times, or use cases.TaylorGreen() or cases.ABC()")
 
 // Error returns the difference between the flow and the case's exact solution.
-// Grid values are compared where the faces are, not where they would move to.
+// Grid values are compared where the faces are, not where they would move to, on
+// the open faces of the cells that hold fluid.
 func (f *Flow) Error(norm converge.Norm) (float64, error) {
 	errs, err := f.errors(context.Background())
 	if err != nil {
@@ -43,6 +43,9 @@ func (f *Flow) errors(ctx context.Context) (map[converge.Norm]float64, error) {
 	if !f.setup.Case.Exact {
 		return nil, errInexact
 	}
+	if f.Len() == 0 {
+		return nil, errors.New("the flow has no particles, so it has no error to measure; run it until some have come in")
+	}
 	var err error
 	exact := func(x geom.Vec) (v geom.Vec) {
 		if err != nil {
@@ -50,19 +53,27 @@ func (f *Flow) errors(ctx context.Context) (map[converge.Norm]float64, error) {
 		}
 		if err = ctx.Err(); err != nil {
 			err = fmt.Errorf("measuring the error stopped: %w", err)
-		} else if v = f.setup.Case.Velocity(x, f.time); !v.Finite() {
+		} else if v = f.problem.Velocity(x, f.time); !v.Finite() {
 			err = fmt.Errorf("the case's Velocity at %s and t = %g is not finite; make it finite over the whole domain", f.place(x), f.time)
 		}
 		return v
 	}
-	onGrid := grid.NewField(f.grid).Fill(exact).Add(-1, f.system.New())
+	var worst, squares, faces float64
+	for a := range f.grid.Dim() {
+		for i, u := range f.system.New().Component(a) {
+			if f.solver.WetFace(a, i) {
+				d := u - exact(f.solver.FacePlace(a, i))[a]
+				worst, squares, faces = max(worst, math.Abs(d)), squares+d*d, faces+1
+			}
+		}
+	}
 	onParticles := f.system.V().Clone()
 	for p := range f.Len() {
-		onParticles.SetAt(p, onParticles.At(p).Sub(exact(f.system.Position(p))))
+		onParticles.SetAt(p, onParticles.At(p).Sub(exact(f.position(p))))
 	}
 	return map[converge.Norm]float64{
-		GridLinf:     onGrid.MaxAbs(),
-		GridL2:       math.Sqrt(onGrid.Dot(onGrid) / float64(f.grid.Len()*f.grid.Dim())),
+		GridLinf:     worst,
+		GridL2:       math.Sqrt(squares / faces),
 		ParticleLinf: onParticles.MaxAbs(),
 		ParticleL2:   math.Sqrt(onParticles.Dot(onParticles) / float64(f.Len())),
 	}, err
@@ -119,7 +130,7 @@ func Convergence(ctx context.Context, setup Setup, cells ...int) (*converge.Stud
 		for _, series := range study.Series {
 			series.Errors[i] = errs[series.Norm]
 		}
-		study.Title, done = flow.name(), done+cost(n)
+		study.Title, done = flow.problem.Name, done+cost(n)
 	}
 	return study, nil
 }

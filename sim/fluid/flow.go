@@ -1,47 +1,45 @@
 package fluid
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-	"time"
 
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/mac"
 	"piclab/sim/internal/meter"
-	"piclab/sim/internal/poisson"
-	"piclab/sim/particles"
 	"piclab/sim/progress"
-	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
 
-// A Setup describes a flow.
-type Setup struct {
-	Case   cases.Case
-	Scheme transfer.Scheme
-	Cells  int              // along x
-	Kernel spline.Kernel    // quadratic by default
-	Layout particles.Layout // Regular(2) by default
-	Dt     float64          // the case's own by default
-}
-
 // A Flow is a running simulation. It is not for use from two goroutines at once.
 type Flow struct {
-	setup      Setup
-	grid       grid.Grid
-	system     *transfer.System
-	projection *poisson.Periodic
-	force      *grid.Field // nil if the case has none
-	meter      meter.Meter
+	setup   Setup
+	problem cases.Case // the set-up's, with its defaults
+	grid    grid.Grid  // of the domain; the system's has margins
+	system  *transfer.System
+	solver  *mac.Solver
+	force   *grid.Field // nil if the case has none
+	half    *grid.Field // for reflection
+	meter   meter.Meter
 
-	dt, time float64
-	steps    int
-	speed    float64 // a bound on the true flow's root-mean-square speed
-	holed    bool    // a face has had no mass, and the user has been told
+	dt, cfl float64 // with a cfl, dt is the longest step, and may be infinite
+	clock
+	busy   bool // a step or its hook is running
+	warned struct{ holes, waves, viscous bool }
+}
+
+// A clock is what a whole step changes, beyond the system and the solver.
+type clock struct {
+	time   float64
+	steps  int
+	speed  float64 // what the initial velocity and the forces could make the root-mean-square speed
+	driven float64 // the fastest that a wall or an inlet has been
+	push   float64 // the largest component of the force
 }
 
 // New seeds the particles with the case's velocity, and transfers it to the grid,
@@ -53,187 +51,158 @@ func NewContext(ctx context.Context, setup Setup) (*Flow, error) {
 	if err := setup.check(); err != nil {
 		return nil, err
 	}
-	c := setup.Case
+	c := filled(setup.Case)
 	g, err := grid.New(c.Domain, setup.Cells, grid.MAC)
 	if err != nil {
 		return nil, err
 	}
-	system, err := transfer.New(ctx, transfer.Setup{Grid: g, Scheme: setup.Scheme, Kernel: setup.Kernel, Layout: setup.Layout, Density: c.Density})
+	solver, region, err := mac.New(ctx, mac.Setup{
+		Case: c, Grid: g, Kernel: setup.Kernel, Layout: setup.Layout, Tolerance: cmp.Or(setup.Tolerance, 1e-8),
+		Reseed: setup.reseeds(), LookAhead: setup.Advection != transfer.Euler,
+	})
 	if err != nil {
 		return nil, err
 	}
-	if err := system.SetVelocity(ctx, func(x geom.Vec) geom.Vec { return c.Velocity(x, 0) }, c.Gradient); err != nil {
+	system, err := transfer.New(ctx, transfer.Setup{
+		Grid: solver.Grid, Scheme: setup.Scheme, Kernel: setup.Kernel, Layout: setup.Layout, Density: c.Density, Region: region,
+	})
+	if err != nil {
 		return nil, err
 	}
-	if err := system.Start(ctx); err != nil {
+	f := &Flow{setup: setup, problem: c, grid: g, system: system, solver: solver}
+	if err := f.start(ctx); err != nil {
 		return nil, err
-	}
-	f := &Flow{setup: setup, grid: g, system: system}
-	if f.projection, err = poisson.NewPeriodic(g); err != nil {
-		return nil, err
-	}
-	if f.dt, err = f.chooseDt(); err != nil {
-		return nil, err
-	}
-	f.speed = math.Sqrt(max(2*f.Energy()/f.mass(), system.V().Dot(system.V())/float64(f.Len())))
-	if c.Force == nil {
-		return f, nil
-	}
-	f.force = grid.NewField(g)
-	f.meter.Watch(c.Force)
-	if c.SteadyForce {
-		if err := f.sampleForce(ctx, 0); err != nil {
-			return nil, err
-		}
 	}
 	return f, nil
 }
 
-func (s Setup) check() error {
-	if s.Case.Velocity == nil {
-		return errors.New("the case has no Velocity; set Case to one such as cases.TaylorGreen()")
+func (f *Flow) start(ctx context.Context) error {
+	c, system := f.problem, f.system
+	if err := system.SetVelocity(ctx, f.initial, c.Gradient); err != nil {
+		return err
 	}
-	for _, v := range []struct {
-		name  string
-		value float64
-	}{{"Dt", s.Dt}, {"the case's DtPerDx", s.Case.DtPerDx}, {"the case's Duration", s.Case.Duration}} {
-		if !(v.value >= 0) || math.IsInf(v.value, 0) {
-			return fmt.Errorf("%s is %g; make it positive and finite, or leave it zero for the default", v.name, v.value)
+	if err := system.Start(ctx); err != nil {
+		return err
+	}
+	f.solver.Start(system.New(), system.GridMass())
+	if f.Len() > 0 {
+		f.speed = math.Sqrt(max(2*f.Energy()/f.mass(), system.V().Dot(system.V())/float64(f.Len())))
+	}
+	if f.setup.Reflection {
+		f.half = grid.NewField(system.Grid())
+	}
+	f.dt, f.cfl = f.setup.Dt, f.setup.CFL
+	if f.dt == 0 && f.cfl == 0 {
+		f.dt = c.DtPerDx * f.grid.Dx()
+	}
+	if f.dt == 0 && f.cfl == 0 && mac.Periodic(c) && c.Gravity == (geom.Vec{}) {
+		f.dt = 0.25 * f.grid.Dx() / system.V().MaxAbs()
+	}
+	if f.dt == 0 {
+		f.dt, f.cfl = math.Inf(1), cmp.Or(f.cfl, 0.5)
+	}
+	if c.Force != nil {
+		f.force = grid.NewField(system.Grid())
+		f.meter.Watch(c.Force)
+	}
+	if c.Force != nil && (c.SteadyForce || f.cfl > 0) {
+		if err := f.sampleForce(ctx, 0); err != nil {
+			return err
 		}
+		f.push = f.force.MaxAbs()
+	}
+	if math.IsInf(f.Dt(), 0) {
+		return errors.New("the flow starts at rest, so it suggests no time step; set Dt, or the case's DtPerDx")
 	}
 	return nil
 }
 
-func (f *Flow) chooseDt() (float64, error) {
-	if f.setup.Dt > 0 {
-		return f.setup.Dt, nil
+// initial is the case's velocity at t = 0. Schemes with higher modes ask for it on the
+// whole grid, where the case need not give it beyond the walls or in the obstacles.
+func (f *Flow) initial(place geom.Vec) geom.Vec {
+	if f.solver.Plain() {
+		return f.problem.Velocity(place, 0)
 	}
-	if ratio := f.setup.Case.DtPerDx; ratio > 0 {
-		return ratio * f.grid.Dx(), nil
+	x, ok := f.solver.Locate(place, 1e-3)
+	if !ok {
+		return geom.Vec{}
 	}
-	if dt := 0.25 * f.grid.Dx() / f.system.V().MaxAbs(); !math.IsInf(dt, 0) {
-		return dt, nil
+	v := f.problem.Velocity(f.within(place), 0)
+	if !v.Finite() && f.solver.InSolid(x) {
+		return geom.Vec{}
 	}
-	return 0, errors.New("the flow starts at rest, so it suggests no time step; set Dt, or the case's DtPerDx")
+	return v
+}
+
+// within moves a place to between the walls, which rounding may have put it beyond.
+func (f *Flow) within(place geom.Vec) geom.Vec {
+	for a, walled := range f.solver.Walled {
+		if walled {
+			place[a] = max(f.problem.Domain.Min[a], min(f.problem.Domain.Max[a], place[a]))
+		}
+	}
+	return place
+}
+
+// Dt returns the length of the next step.
+func (f *Flow) Dt() float64 {
+	if f.cfl == 0 {
+		return f.dt
+	}
+	speed := f.solver.Now.Speed
+	if f.solver.Plain() {
+		speed = f.system.New().MaxAbs()
+	}
+	// The root is the speed that the forces give over a cell, and that of the shortest waves.
+	return min(f.dt, f.cfl*f.grid.Dx()/(speed+math.Sqrt((f.push+f.problem.Gravity.Norm())*f.grid.Dx())))
 }
 
 // Step advances the flow by one time step. On return the grid velocity is
 // divergence free. A step that fails or is interrupted leaves the flow as it was.
-func (f *Flow) Step(ctx context.Context) error { return f.step(ctx, f.dt) }
-
-func (f *Flow) step(ctx context.Context, dt float64) error {
-	start, speed := time.Now(), f.speed
-	err := f.system.Step(ctx, dt, func(u *grid.Field) error {
-		if err := f.applyForce(ctx, u, dt); err != nil {
-			return err
-		}
-		if err := f.projection.Project(ctx, u); err != nil {
-			return err
-		}
-		if f.force != nil {
-			speed += dt * math.Sqrt(f.force.Dot(f.force)/float64(f.grid.Len()))
-		}
-		return f.checkEnergy(speed)
-	})
-	if err != nil {
-		return fmt.Errorf("step %d, from t = %.6g: %w", f.steps+1, f.time, err)
-	}
-	f.time, f.steps, f.speed = f.time+dt, f.steps+1, speed
-	f.warnOfHoles(ctx)
-	f.meter.Lap(ctx, time.Since(start), f.grid.Len()*f.grid.Dim(), "the case's Force", "call",
-		"set SteadyForce if it does not change with time, or define it in a %%native cell")
-	return nil
+func (f *Flow) Step(ctx context.Context) error {
+	dt := f.Dt()
+	return f.step(ctx, dt, f.time+dt)
 }
 
-// RunUntil steps to time t, shortening the last step to land on it. If it returns
+// RunUntil steps to time t, shortening the last steps to land on it. If it returns
 // an error, the flow is at its last whole step and can go on from there.
 func (f *Flow) RunUntil(ctx context.Context, t float64) error {
-	task := progress.Start(ctx, fmt.Sprintf("%s, %v, %d cells", f.name(), f.setup.Scheme, f.setup.Cells))
+	task := progress.Start(ctx, fmt.Sprintf("%s, %v, %d cells", f.problem.Name, f.setup.Scheme, f.setup.Cells))
 	defer task.Finish()
 	return f.runUntil(ctx, t, task.Set)
 }
 
 func (f *Flow) runUntil(ctx context.Context, t float64, report func(fraction float64)) error {
-	start, slack := f.time, 1e-6*f.dt
-	if !(t >= start-slack) || math.IsInf(t, 0) {
-		return fmt.Errorf("cannot run until t = %g: the flow is at t = %g; give a later, finite time, or make a new flow", t, start)
-	}
-	if t+f.dt == t {
-		return fmt.Errorf("cannot run until t = %g in steps of %g; give an earlier time, or a longer Dt", t, f.dt)
-	}
-	for t-f.time > slack {
-		dt := f.dt
-		if left := t - f.time; left < dt-slack {
+	start := f.time
+	for {
+		dt, left := f.Dt(), t-f.time
+		slack := 1e-6 * dt
+		if math.IsInf(dt, 0) {
+			slack = 0
+		}
+		switch {
+		case !(left >= -slack) || math.IsInf(t, 0):
+			return fmt.Errorf("cannot run until t = %g: the flow is at t = %g; give a later, finite time, or make a new flow", t, start)
+		case t+dt == t:
+			return fmt.Errorf("cannot run until t = %g in steps of %g; give an earlier time, or a longer Dt", t, dt)
+		case left <= slack:
+			report(1)
+			return nil
+		case math.IsInf(dt, 0): // step refuses it
+		case left < dt-slack:
 			dt = left
+		case f.cfl > 0 && left > dt+slack && left < 2*dt: // a sliver of a step would have a poor pressure
+			dt = left / 2
 		}
-		if err := f.step(ctx, dt); err != nil {
+		end := f.time + dt
+		if t-end <= slack {
+			end = t
+		}
+		if err := f.step(ctx, dt, end); err != nil {
 			return err
-		}
-		if t-f.time <= slack {
-			f.time = t
 		}
 		report((f.time - start) / (t - start))
-	}
-	report(1)
-	return nil
-}
-
-func (f *Flow) applyForce(ctx context.Context, u *grid.Field, dt float64) error {
-	if f.force == nil {
-		return nil
-	}
-	if !f.setup.Case.SteadyForce {
-		start := time.Now()
-		if err := f.sampleForce(ctx, f.time+dt); err != nil {
-			return err
-		}
-		f.meter.Callback(time.Since(start))
-	}
-	u.Add(dt, f.force)
-	return nil
-}
-
-func (f *Flow) sampleForce(ctx context.Context, t float64) error {
-	for a := range f.grid.Dim() {
-		values := f.force.Component(a)
-		for i := range values {
-			if err := ctx.Err(); err != nil {
-				return fmt.Errorf("sampling the force stopped: %w", err)
-			}
-			x := f.grid.Position(a, i)
-			if values[i] = f.setup.Case.Force(x, t)[a]; 0*values[i] != 0 {
-				return fmt.Errorf("the force at %s and t = %g is %g; make the case's Force finite over the whole domain", f.place(x), t, values[i])
-			}
-		}
-	}
-	return nil
-}
-
-// checkEnergy refuses far more energy than the initial velocity and the force can
-// supply. The margin is for the grid's view of the particles.
-func (f *Flow) checkEnergy(speed float64) error {
-	if e, most := f.Energy(), f.mass()*speed*speed/2; e > 10*most {
-		return fmt.Errorf("the run is unstable: the kinetic energy is %.3g times what the initial velocity and any force could supply; use a shorter Dt, or look for an eigenvalue above 1 in the spectrum of %v",
-			e/most, f.setup.Scheme)
-	}
-	return nil
-}
-
-func (f *Flow) warnOfHoles(ctx context.Context) {
-	for a := 0; a < f.grid.Dim() && !f.holed; a++ {
-		if i := slices.Index(f.system.GridMass().Component(a), 0); i >= 0 {
-			f.holed = true
-			progress.Warn(ctx, fmt.Sprintf("no particle reaches the face at %s at t = %.4g (%s, %d cells), so it enters the projection at rest; use more particles in a cell, or a wider kernel",
-				f.place(f.grid.Position(a, i)), f.time, f.setup.label(), f.setup.Cells))
-		}
 	}
 }
 
 func (f *Flow) place(x geom.Vec) string { return fmt.Sprintf("%.4g", x[:f.grid.Dim()]) }
-
-func (f *Flow) name() string {
-	if f.setup.Case.Name == "" {
-		return "flow"
-	}
-	return f.setup.Case.Name
-}

@@ -1,6 +1,11 @@
 package fluid
 
 import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/table"
@@ -18,97 +23,166 @@ func (f *Flow) Time() float64 { return f.time }
 // Steps returns the number of steps taken.
 func (f *Flow) Steps() int { return f.steps }
 
-// Dt returns the length of a step.
-func (f *Flow) Dt() float64 { return f.dt }
-
 // Len returns the number of particles.
 func (f *Flow) Len() int { return f.system.Len() }
 
-// Energy returns the kinetic energy on the grid: the sum of ρ v² dx^d / 2 over the faces.
-func (f *Flow) Energy() float64 {
-	u := f.system.New()
-	return f.mass() / float64(f.grid.Len()) * u.Dot(u) / 2
+// Energy returns the kinetic energy on the grid: the sum of m v²/2 over the faces, where
+// m is ρ dx^d times the face's open share. For a liquid it is [Flow.LumpedEnergy].
+func (f *Flow) Energy() float64 { return f.solver.Energy(f.system.New(), true) }
+
+// LumpedEnergy returns the kinetic energy on the grid with the masses that the particles
+// give the faces (Ding 2019, §3.5.2). Reseeding changes the particles' total mass, so it
+// is the one to set beside [Flow.ParticleEnergy].
+func (f *Flow) LumpedEnergy() float64 {
+	mass := f.solver.Now.Mass
+	if f.solver.Plain() {
+		f.system.Scatter(grid.NewField(f.grid), f.system.V()) // a broken step may have left other masses
+		mass = f.system.GridMass()
+	}
+	return f.solver.LumpedEnergy(f.system.New(), mass)
 }
 
 // mass is that of all the particles, which have equal shares.
-func (f *Flow) mass() float64 { return f.system.Mass().Component(0)[0] * float64(f.Len()) }
+func (f *Flow) mass() float64 {
+	if f.Len() == 0 {
+		return 0
+	}
+	return f.system.Mass().Component(0)[0] * float64(f.Len())
+}
 
 // ParticleEnergy returns the kinetic energy on the particles, their modes included.
 func (f *Flow) ParticleEnergy() float64 { return f.system.ParticleTotals().Energy }
 
-// Velocity returns a copy of the grid velocity.
-func (f *Flow) Velocity() *grid.Field { return f.system.New().Clone() }
+// Volume returns that of the fluid. For a liquid it is measured within the surface, so it
+// shows whether the particles have crowded together or spread.
+func (f *Flow) Volume() float64 { return f.solver.Volume() }
 
-// Particles returns each particle's position and velocity. A particle keeps its
-// index in these lists for the whole run.
+// Iterations returns how many the last step's pressure solve took, and the relative
+// residual that it reached. Both are zero for the FFT, which is exact.
+func (f *Flow) Iterations() (count int, residual float64) {
+	return f.solver.Now.Stats.Iterations, f.solver.Now.Stats.Residual
+}
+
+// Force returns the fluid's force on one of the case's obstacles, averaged over the last
+// step. In 2D it is per unit depth.
+func (f *Flow) Force(obstacle int) (geom.Vec, error) {
+	if n := len(f.problem.Obstacles); obstacle < 0 || obstacle >= n {
+		return geom.Vec{}, fmt.Errorf("there is no obstacle %d; the case has %d, numbered from 0", obstacle, n)
+	}
+	return f.solver.Force(obstacle), nil
+}
+
+// Velocity returns a copy of the grid velocity. Each cell has its lower faces, so those
+// on the domain's upper walls are left out; [Flow.VelocityAt] reaches them.
+func (f *Flow) Velocity() *grid.Field {
+	u := grid.NewField(f.grid)
+	for a := range f.grid.Dim() {
+		from, to := f.system.New().Component(a), u.Component(a)
+		for i := range to {
+			to[i] = from[f.solver.Index(f.grid.Cell(i))]
+		}
+	}
+	return u
+}
+
+// VelocityAt returns the grid velocity at a point, by multilinear interpolation. It is
+// zero in an obstacle.
+func (f *Flow) VelocityAt(place geom.Vec) (v geom.Vec, err error) {
+	x, err := f.locate(place)
+	if err != nil || f.solver.InSolid(x) {
+		return v, err
+	}
+	for a := range f.grid.Dim() {
+		v[a], _ = f.solver.Interpolate(f.system.New().Component(a), f.grid.Offset(a), x)
+	}
+	return v, nil
+}
+
+// PressureAt returns the pressure at a point, interpolated from the cells round it that
+// hold fluid, or zero if none does.
+func (f *Flow) PressureAt(place geom.Vec) (float64, error) {
+	x, err := f.locate(place)
+	if err != nil {
+		return 0, err
+	}
+	return f.solver.PressureAt(x), nil
+}
+
+func (f *Flow) locate(place geom.Vec) (geom.Vec, error) {
+	x, ok := f.solver.Locate(place, 1e-6)
+	if box := f.problem.Domain; !ok {
+		return x, fmt.Errorf("the point %s is outside the domain, %s to %s; probe within it", f.place(place), f.place(box.Min), f.place(box.Max))
+	}
+	return x, nil
+}
+
+// Particles returns each particle's position and velocity, in the order of [Flow.IDs].
 func (f *Flow) Particles() (x, v []geom.Vec) {
-	s := f.system
-	x, v = make([]geom.Vec, s.Len()), make([]geom.Vec, s.Len())
-	for p := range x {
-		x[s.ID(p)], v[s.ID(p)] = s.Position(p), s.V().At(p)
+	x, v = make([]geom.Vec, f.Len()), make([]geom.Vec, f.Len())
+	for i, p := range f.byID() {
+		x[i], v[i] = f.position(p), f.system.V().At(p)
 	}
 	return x, v
 }
 
-// Vorticity returns its z component, ∂v/∂x - ∂u/∂y, at the cells' centres, by the
-// central differences of Ding 2019, §3.5.2.
-func (f *Flow) Vorticity() grid.Samples {
-	return f.sample("vorticity", func(u *grid.Field, i, j, k int) float64 {
-		return (centred(u, i+1, j, k)[1] - centred(u, i-1, j, k)[1] - centred(u, i, j+1, k)[0] + centred(u, i, j-1, k)[0]) / (2 * f.grid.Dx())
-	})
-}
-
-// Speed returns the magnitude of the velocity at the cells' centres.
-func (f *Flow) Speed() grid.Samples {
-	return f.sample("speed", func(u *grid.Field, i, j, k int) float64 { return centred(u, i, j, k).Norm() })
-}
-
-// Divergence returns the discrete divergence at the cells' centres.
-func (f *Flow) Divergence() grid.Samples {
-	return f.sample("divergence", func(u *grid.Field, i, j, k int) float64 {
-		low, high := faces(u, i, j, k)
-		return high.Sub(low).Dot(geom.Vec{1, 1, 1}) / f.grid.Dx()
-	})
-}
-
-func faces(u *grid.Field, i, j, k int) (low, high geom.Vec) {
-	for a := range u.Grid().Dim() {
-		next := [3]int{i, j, k}
-		next[a]++
-		low[a], high[a] = u.At(a, i, j, k), u.At(a, next[0], next[1], next[2])
+// IDs returns the particles' identities, in rising order. They are 0, 1, 2 and so on
+// until a particle is removed, and one that is added takes a new number.
+func (f *Flow) IDs() []int {
+	ids := f.byID()
+	for i, p := range ids {
+		ids[i] = f.system.ID(p)
 	}
-	return low, high
+	return ids
 }
 
-func centred(u *grid.Field, i, j, k int) geom.Vec {
-	low, high := faces(u, i, j, k)
-	return low.Add(high).Scale(0.5)
+// byID returns the particles' indices in the order of their identities.
+func (f *Flow) byID() []int {
+	order, dense := make([]int, f.Len()), true
+	for p := 0; p < len(order) && dense; p++ {
+		if dense = f.system.ID(p) < len(order); dense {
+			order[f.system.ID(p)] = p
+		}
+	}
+	if !dense {
+		for p := range order {
+			order[p] = p
+		}
+		slices.SortFunc(order, func(p, q int) int { return cmp.Compare(f.system.ID(p), f.system.ID(q)) })
+	}
+	return order
 }
 
-func (f *Flow) sample(name string, value func(u *grid.Field, i, j, k int) float64) grid.Samples {
-	var centre geom.Vec
-	for a := range f.grid.Dim() {
-		centre[a] = 0.5
+func (f *Flow) position(p int) geom.Vec { return f.within(f.system.Position(p)) }
+
+// ParticleEnstrophy returns Σ m |∇ × v|²/2 over the particles, where v is the kernel's
+// interpolant of the velocity that they put on the grid, before any projection (Ding
+// 2019, §3.5.2). It sees noise on the particles that [Flow.Enstrophy] does not.
+func (f *Flow) ParticleEnstrophy() (sum float64) {
+	s := f.system
+	u := s.ScatterModes(grid.NewField(s.Grid()))
+	f.solver.Reflect(u, s.GridMass(), true)
+	x := s.Coordinates()
+	for p, m := range s.Mass().Component(0) {
+		var at geom.Vec
+		var gradient geom.Mat
+		for a := range f.grid.Dim() {
+			at[a] = x[a][p]
+		}
+		for a := range f.grid.Dim() {
+			gradient[a] = kernelGradient(s.Kernel(), u, a, at)
+		}
+		sum += m * math.Pow(curl(gradient).Norm(), 2) / 2
 	}
-	s := grid.NewSamples(name, f.grid, centre)
-	for index := range s.Values {
-		i, j, k := f.grid.Cell(index)
-		s.Values[index] = value(f.system.New(), i, j, k)
-	}
-	return s
+	return sum
 }
 
 // Table sums up the flow's state.
 func (f *Flow) Table() table.Table {
-	t := table.New(f.name()+": "+f.setup.label(), "grid", "particles", "dt", "steps", "time", "grid energy", "particle energy")
-	t.Add(table.Text(f.grid.String()), table.Number(float64(f.Len())), table.Number(f.dt), table.Number(float64(f.steps)),
+	t := table.New(f.problem.Name+": "+f.setup.label(), "grid", "particles", "dt", "steps", "time", "grid energy", "particle energy")
+	t.Add(table.Text(f.grid.String()), table.Number(float64(f.Len())), table.Number(f.Dt()), table.Number(float64(f.steps)),
 		table.Number(f.time), table.Number(f.Energy()), table.Number(f.ParticleEnergy()))
 	return t
 }
 
 // String returns the flow's table as text.
 func (f *Flow) String() string { return f.Table().String() }
-
-func (s Setup) label() string {
-	return s.Scheme.Name + ", " + s.Kernel.String() + ", " + s.Layout.String()
-}

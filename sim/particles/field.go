@@ -43,6 +43,10 @@ func (f *Field) SetAt(p int, v geom.Vec) {
 	}
 }
 
+// Resize cuts the field, or extends it with zeros, to n particles. Earlier results
+// of Component are then out of date. A system resizes its own fields.
+func (f *Field) Resize(n int) { f.values.Resize(n) }
+
 // Clone returns a copy of f.
 func (f *Field) Clone() *Field { return NewField(f.Components(), f.Len()).Set(f) }
 

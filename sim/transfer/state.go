@@ -26,6 +26,7 @@ type State struct {
 	origin geom.Vec
 	kernel spline.Kernel
 	core   *core.Core
+	mirror func(velocity, mass *grid.Field, moving bool) // a region's Reflect
 
 	span         span
 	basis        *core.Basis
@@ -34,6 +35,7 @@ type State struct {
 	constraint   *constraint
 
 	mass               *particles.Field
+	birthMass          float64
 	modes              []*particles.Field // one for each of span.degrees, so V first
 	vectors            []core.Vector      // the same arrays
 	old, new, gridMass *grid.Field
@@ -100,7 +102,7 @@ func (s *State) Position(p int) geom.Vec {
 }
 
 // ID returns the identity of the particle at index p: its place in the layout's
-// list, which never changes.
+// list, which never changes. Particles that are added later take the next numbers.
 func (s *State) ID(p int) int { return int(s.core.ID()[p]) }
 
 // Gather interpolates a grid field to the particles: dst_p = Σ_i w_ip src_i.
@@ -138,6 +140,9 @@ func (s *State) scatter(dst *grid.Field, plan *core.Plan, modes []core.Vector) *
 		mass = s.onGrid(s.gridMass)
 	}
 	s.core.Scatter(s.ctx, plan, s.onGrid(dst), mass, modes, s.mass.Component(0))
+	if dst != s.gridMass {
+		s.reflect(dst, s.gridMass, false)
+	}
 	return dst
 }
 

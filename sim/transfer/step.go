@@ -39,6 +39,11 @@ func (s *System) Start(ctx context.Context) error {
 // A step happens whole or not at all. If it fails, ctx is cancelled or a callback
 // panics, the particles and New are as they were before it.
 func (s *System) Step(ctx context.Context, dt float64, update func(velocity *grid.Field) error) error {
+	return s.StepWith(ctx, dt, Motion{}, update)
+}
+
+// StepWith is [System.Step] with a choice of how the particles move.
+func (s *System) StepWith(ctx context.Context, dt float64, motion Motion, update func(velocity *grid.Field) error) error {
 	if !(dt >= 0) || math.IsInf(dt, 0) {
 		return fmt.Errorf("the time step is %g; it must be finite and not negative", dt)
 	}
@@ -49,7 +54,7 @@ func (s *System) Step(ctx context.Context, dt float64, update func(velocity *gri
 	if err := stopped(ctx); err != nil {
 		return err
 	}
-	if err := s.move(dt); err != nil {
+	if err := s.move(ctx, dt, motion); err != nil {
 		return err
 	}
 	// The move may sort, so the copies are made after it.
@@ -93,10 +98,19 @@ func (s *System) Step(ctx context.Context, dt float64, update func(velocity *gri
 	return nil
 }
 
-func (s *System) move(dt float64) error {
+func (s *System) move(ctx context.Context, dt float64, motion Motion) error {
+	if err := motion.Advection.Err(); err != nil {
+		return err
+	}
+	velocity := s.drift
+	if motion != (Motion{}) {
+		if err := s.phase(ctx, func() { velocity = s.integrate(dt, motion) }); err != nil {
+			return err
+		}
+	}
 	n := s.grid.Cells()
 	limit := float64(max(slices.Max(n[:]), 8)) / 2
-	cells, ok := s.core.Move(s.onParticles(s.drift), dt, limit)
+	cells, ok := s.core.Move(s.onParticles(velocity), dt, limit)
 	if ok {
 		return nil
 	}
@@ -127,6 +141,7 @@ func (s *System) ToGrid(ctx context.Context) error {
 		}
 		return fmt.Errorf("%v: the grid velocity at %v is not finite after the transfer to the grid; check the scheme's ToGrid, or use a shorter step", s.scheme, where)
 	}
+	s.reflect(s.old, s.gridMass, true)
 	s.new.Set(s.old)
 	return nil
 }

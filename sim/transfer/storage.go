@@ -10,6 +10,7 @@ import (
 
 // storage is the fields that hooks ask for.
 type storage struct {
+	attached                 []*particles.Field
 	kept                     []kept
 	gridTemps                temps[*grid.Field]
 	vectorTemps, scalarTemps temps[*particles.Field]
@@ -82,6 +83,7 @@ func (s *State) keep(name string, components int) *particles.Field {
 
 // attach makes a field follow its particles through sorts.
 func (s *State) attach(f *particles.Field) *particles.Field {
+	s.attached = append(s.attached, f)
 	for a := range f.Components() {
 		s.core.Attach(f.Component(a))
 	}

@@ -23,6 +23,7 @@ type Setup struct {
 	Kernel  spline.Kernel    // quadratic by default
 	Layout  particles.Layout // Regular(2) by default
 	Density float64          // 1 by default; particles share the domain's mass equally
+	Region  *Region          // nil for the whole periodic grid
 }
 
 // A System is particles on a grid, with a scheme to transfer between them. It is
@@ -36,6 +37,8 @@ type System struct {
 	respin  *respin          // nil unless the kernel's inertia varies
 	started bool
 	undo    undo
+	group   snapshot
+	stages  stages
 	lent    [2]*grid.Field // Old and New while a hook runs
 	meter   meter.Meter
 }
@@ -61,7 +64,7 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 	if err := setup.checkMemory(len(span.degrees)); err != nil {
 		return nil, err
 	}
-	positions, err := setup.Layout.Seed(ctx, g)
+	positions, err := setup.seed(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -84,14 +87,19 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 		s.modes, s.vectors = append(s.modes, f), append(s.vectors, s.onParticles(f))
 	}
 	s.constraint = newConstraint(s)
+	s.enter(setup.Region)
 	s.mass = s.attach(particles.NewField(1, c.Len()))
 	mass := math.Pow(g.Dx(), float64(s.dim)) * float64(g.Len()) / float64(c.Len())
 	if setup.Density != 0 {
 		mass *= setup.Density
 	}
+	if setup.Region != nil {
+		mass = setup.Region.Mass
+	}
 	if !(mass > 1e-200 && mass < 1e200) {
 		return nil, fmt.Errorf("a particle's mass would be %g; use units in which the domain and density are nearer to 1", mass)
 	}
+	s.birthMass = mass
 	for p := range c.Len() {
 		s.mass.Component(0)[p] = mass
 	}
@@ -126,6 +134,9 @@ func (setup Setup) check() error {
 
 func (setup Setup) checkMemory(modes int) error {
 	g, count := setup.Grid, setup.Layout.Count(setup.Grid)
+	if setup.Region != nil {
+		count = float64(len(setup.Region.Positions))
+	}
 	// Particles have their modes and a copy to undo a step. The grid has the
 	// system's fields and a solver's. Hooks add a few of each.
 	particleFields, gridFields := 2*modes, 6
@@ -203,6 +214,7 @@ func (s *System) fitHigherModes(ctx context.Context, velocity func(geom.Vec) geo
 	if where, bad := s.notFiniteOnGrid(s.old); bad {
 		return fmt.Errorf("the velocity at %v is not finite; make the velocity function finite over the whole domain", where)
 	}
+	s.reflect(s.old, s.gridMass.Zero(), true)
 	s.core.Gather(ctx, s.full, s.vectors, s.onGrid(s.old))
 	return nil
 }

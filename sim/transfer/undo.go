@@ -1,7 +1,10 @@
 package transfer
 
 import (
+	"context"
+
 	"piclab/sim/grid"
+	"piclab/sim/internal/core"
 	"piclab/sim/particles"
 )
 
@@ -63,4 +66,37 @@ func (s *System) restore() {
 	for _, k := range s.kept[u.kept:] { // first asked for in the broken step
 		k.field.Zero()
 	}
+}
+
+// snapshot is what it takes to go back over several steps.
+type snapshot struct {
+	particles core.Snapshot
+	new       *grid.Field
+}
+
+// Whole calls steps, which may take several steps of the system but must not
+// [System.Change] it or call Whole. If it fails or panics, the particles and New are
+// as they were before them all.
+func (s *System) Whole(ctx context.Context, steps func() error) error {
+	g := &s.group
+	if err := s.phase(ctx, func() {
+		if g.new == nil {
+			reserve(s.Len() * s.dim * (len(s.attached) + 1))
+			g.new = s.newGridField()
+		}
+		s.core.Save(&g.particles)
+		g.new.Set(s.new)
+	}); err != nil {
+		return err
+	}
+	whole := false
+	defer func() {
+		if !whole {
+			s.core.Restore(&g.particles)
+			s.new.Set(g.new)
+		}
+	}()
+	err := steps()
+	whole = err == nil
+	return err
 }

@@ -4,6 +4,7 @@ package array
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -38,6 +39,23 @@ func (a *Array) Data() [][]float64 { return a.data }
 
 // Len returns the length of a component.
 func (a *Array) Len() int { return len(a.data[0]) }
+
+// Resize changes the length of every component. New values are zero.
+func (a *Array) Resize(n int) {
+	for c := range a.data {
+		a.data[c] = Resized(a.data[c], n, 0)
+	}
+	a.job.results = Resized(a.job.results, len(a.data)*pool.Chunks(n, chunk), 0)
+}
+
+// Resized returns values cut, or extended with zeros, to length n, with capacity for
+// spare more.
+func Resized[T any](values []T, n, spare int) []T {
+	kept := min(n, len(values))
+	values = slices.Grow(values[:kept], n+spare-kept)[:n]
+	clear(values[kept:])
+	return values
+}
 
 // Zero sets a to zero.
 func (a *Array) Zero() { a.run(zero, 0, a) }

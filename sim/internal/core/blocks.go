@@ -52,16 +52,13 @@ type sorter struct {
 	spare  []float64
 }
 
-func newSorter(c *Core) sorter {
-	return sorter{
-		Core: c, place: make([]int32, c.n), source: make([]int32, c.n),
-		count: make([]int32, c.grid.Len()+1), spare: make([]float64, c.n, cap(c.x[0])),
-	}
-}
-
-func (c *Core) sort() {
+// sort puts the particles with the given indices last, outside every block.
+func (c *Core) sort(last []int32) {
 	s := &c.sorter
 	s.each((*sorter).findCells)
+	for _, p := range last {
+		s.place[p] = int32(c.grid.Len())
+	}
 	clear(s.count)
 	for _, cell := range s.place {
 		s.count[cell+1]++

@@ -27,8 +27,11 @@ type Core struct {
 	x        Vector // in cells; the capacity lets a batch read past the end
 	previous Vector // x before the last Move
 	id       []int32
+	born     int32       // the next identity
 	attached [][]float64 // arrays that follow their particles through a sort
 
+	bounds  Bounds
+	near    []bool // cells from which a stencil may reach a hidden node; nil if none is
 	pad     padding
 	blocks  blocks
 	workers [pool.MaxWorkers]*worker
@@ -46,7 +49,7 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 	if err != nil {
 		return nil, err
 	}
-	c := &Core{grid: g, dim: g.Dim(), width: width, path: path, n: len(positions)}
+	c := &Core{grid: g, dim: g.Dim(), width: width, path: path, n: len(positions), born: int32(len(positions))}
 	if PaddedLen(g, width) > math.MaxInt32 {
 		return nil, errors.New("the grid has too many nodes to index; use fewer cells")
 	}
@@ -66,9 +69,10 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 	c.pad = newPadding(g, width)
 	c.blocks = newBlocks(g, width)
 	c.transfer.Core = c
-	c.move = moveJob{Core: c, speeds: make([]float64, c.dim*pool.Chunks(c.n, chunk))}
-	c.sorter = newSorter(c)
-	c.sort()
+	c.move.Core = c
+	c.sorter = sorter{Core: c, count: make([]int32, g.Len()+2)}
+	c.resize(c.n)
+	c.sort(nil)
 	return c, nil
 }
 
@@ -92,6 +96,9 @@ func (c *Core) ID() []int32 { return c.id }
 
 // Attach makes an array follow its particles through every sort.
 func (c *Core) Attach(values []float64) { c.attached = append(c.attached, values) }
+
+// Detach forgets the attached arrays.
+func (c *Core) Detach() { c.attached = c.attached[:0] }
 
 // Locate returns the first node, along an axis, of a component's stencil round
 // position x, and the distance t that the kernel's tables take.

@@ -3,8 +3,10 @@
 //
 // A transfer is compiled into a [Plan] for a kernel and a set of modes. Plans
 // work on padded copies of the grid, so the inner loops never test for a
-// boundary: all that is known of boundaries is how the padding is filled before
-// a gather and folded after a scatter (pad.go).
+// boundary: the padding is filled before a gather and folded after a scatter
+// (pad.go). The grid is always periodic. A region with walls is a part of it that
+// particles are kept in (move.go), and beside a solid the gather is redone without
+// the nodes that it hides (refit.go).
 //
 // Particles are sorted into blocks, and blocks that could touch the same node
 // have different colours and never scatter at the same time (blocks.go). The

@@ -12,7 +12,8 @@ type Degrees = [3]int
 // A Plan is the gather and scatter programs for one list of modes. Both work
 // one axis at a time, sharing the partial sums that modes have in common.
 type Plan struct {
-	basis *Basis
+	basis   *Basis
+	degrees []Degrees
 
 	// Where things are among a worker's rows.
 	t, zero, mass int
@@ -30,7 +31,7 @@ type Plan struct {
 
 // Compile returns the plan for a list of distinct modes that includes the constant.
 func (c *Core) Compile(basis *Basis, modes []Degrees) *Plan {
-	p := &Plan{basis: basis}
+	p := &Plan{basis: basis, degrees: modes}
 	p.t, p.zero, p.mass = p.take(1), p.take(1), p.take(1)
 	for a := range 3 {
 		if p.first[a] = p.zero; a < c.dim {

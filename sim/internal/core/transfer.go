@@ -11,10 +11,15 @@ import (
 // Gather sets the particles' coefficients of each of the plan's modes from a
 // grid field. If ctx is cancelled it stops part way.
 func (c *Core) Gather(ctx context.Context, plan *Plan, modes []Vector, field Vector) {
+	c.GatherFrom(ctx, 0, plan, modes, field)
+}
+
+// GatherFrom is Gather for the particles from index first on.
+func (c *Core) GatherFrom(ctx context.Context, first int, plan *Plan, modes []Vector, field Vector) {
 	j := &c.transfer
-	j.ctx, j.plan, j.modes, j.field = ctx, plan, modes, field
+	j.ctx, j.plan, j.modes, j.field, j.first = ctx, plan, modes, field, first
 	j.each(j.lineTasks(), (*transferJob).fill)
-	j.each(pool.Chunks(c.n, gatherChunk), (*transferJob).gather)
+	j.each(pool.Chunks(c.n-first, gatherChunk), (*transferJob).gather)
 	j.ctx = nil
 }
 
@@ -50,6 +55,7 @@ type transferJob struct {
 	field, gridMass Vector
 	mass            []float64
 	colour          []int
+	first           int
 }
 
 func (j *transferJob) Do(worker, task int) { j.phase(j, worker, task) }
@@ -127,7 +133,8 @@ func (j *transferJob) gather(worker, task int) {
 		return
 	}
 	w, plan := j.worker(worker), j.plan
-	lo, hi := pool.Chunk(j.n, gatherChunk, task)
+	lo, hi := pool.Chunk(j.n-j.first, gatherChunk, task)
+	lo, hi = lo+j.first, hi+j.first
 	for p := lo; p < hi; p += vec.Lanes {
 		end := min(p+vec.Lanes, hi)
 		for a := range j.dim {
@@ -143,6 +150,9 @@ func (j *transferJob) gather(worker, task int) {
 				j.path.Store(j.modes[m][a][p:end], &w.rows[row])
 			}
 		}
+	}
+	if j.near != nil {
+		j.refit(lo, hi)
 	}
 }
 

@@ -1,10 +1,13 @@
-// Package poisson solves for pressure.
+// Package poisson solves for pressure and diffusion: by FFT on a periodic box, and by
+// multigrid-preconditioned conjugate gradients elsewhere.
 package poisson
 
 import (
 	"context"
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"piclab/sim/grid"
 	"piclab/sim/internal/pool"
@@ -197,5 +200,13 @@ func (s *Periodic) subtract(_, lo, hi int) {
 				v[i] -= p[i] - below[i]
 			}
 		}
+	}
+}
+
+// Potential sets dst to k times the potential whose differences the last Project
+// subtracted.
+func (s *Periodic) Potential(dst []float64, k float64) {
+	for line := range s.n[1] * s.n[2] {
+		floats.ScaleTo(dst[line*s.n[0]:][:s.n[0]], k, s.pressure(line))
 	}
 }

@@ -1,0 +1,111 @@
+package fluid
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"piclab/sim/cases"
+	"piclab/sim/geom"
+	"piclab/sim/internal/mac"
+	"piclab/sim/particles"
+	"piclab/sim/spline"
+	"piclab/sim/transfer"
+)
+
+// A Setup describes a flow. With only Case, Scheme and Cells it is the method of Ding 2019.
+type Setup struct {
+	Case   cases.Case
+	Scheme transfer.Scheme
+	Cells  int              // along x
+	Kernel spline.Kernel    // quadratic by default
+	Layout particles.Layout // Regular(2) by default
+
+	Dt float64 // the case's own by default
+	// CFL, if set, chooses each step so that the flow crosses at most that many cells
+	// along an axis. Dt, if set too, is then the longest step.
+	CFL float64
+
+	Advection transfer.Advection // Euler by default
+	// Reflection makes each step two halves, with the velocity reflected in the
+	// divergence-free fields between them, which loses far less energy than projecting it
+	// (Zehnder, Narain and Thomaszewski 2018).
+	Reflection bool
+	Reseeding  Reseeding
+	// Tolerance is the relative residual of the pressure and viscosity solves: 1e-8 by default.
+	Tolerance float64
+
+	// OnStep, unless nil, is called after every whole step. It may read the flow but
+	// not step it. If it returns an error, the run ends with that error.
+	OnStep func(flow *Flow) error
+}
+
+// Reseeding says whether particles are added to cells that have too few, and taken
+// from those that have too many (Ding 2019, §3.4.4).
+type Reseeding int
+
+const (
+	ReseedIfBounded Reseeding = iota // with boundaries or obstacles, unless there is a free surface
+	ReseedAlways
+	ReseedNever
+)
+
+func (s Setup) check() error {
+	c := s.Case
+	if c.Domain == (geom.Box{}) {
+		return errors.New("the case has no Domain; set Case to one such as cases.TaylorGreen(), or give yours a Domain")
+	}
+	for _, v := range []struct {
+		name  string
+		value float64
+	}{
+		{"Dt", s.Dt}, {"CFL", s.CFL}, {"Tolerance", s.Tolerance}, {"the case's DtPerDx", c.DtPerDx},
+		{"the case's Duration", c.Duration}, {"the case's Viscosity", c.Viscosity}, {"the case's Density", c.Density},
+	} {
+		if !(v.value >= 0) || math.IsInf(v.value, 0) {
+			return fmt.Errorf("%s is %g; make it positive and finite, or leave it zero for the default", v.name, v.value)
+		}
+	}
+	switch {
+	case s.Tolerance >= 1:
+		return fmt.Errorf("the Tolerance is %g, so no solve would do anything; make it far below 1, or leave it zero for 1e-8", s.Tolerance)
+	case !c.Gravity.Finite() || c.Domain.Dim() == 2 && c.Gravity[2] != 0:
+		return fmt.Errorf("the case's Gravity is %v; make it finite, with no z part in 2D", c.Gravity)
+	case c.Velocity == nil && c.Gradient != nil:
+		return errors.New("the case has a Gradient but no Velocity; give it both, or neither to start at rest")
+	case s.Reseeding < ReseedIfBounded || s.Reseeding > ReseedNever:
+		return fmt.Errorf("the Reseeding is %d; use fluid.ReseedIfBounded, ReseedAlways or ReseedNever", s.Reseeding)
+	case s.Reseeding == ReseedAlways && c.Liquid != nil:
+		return errors.New("a liquid cannot be reseeded, since its particles are its volume; leave Reseeding unset")
+	}
+	return errors.Join(s.Advection.Err(), s.Layout.Err())
+}
+
+// filled returns the case with its defaults.
+func filled(c cases.Case) cases.Case {
+	if c.Density == 0 {
+		c.Density = 1
+	}
+	if c.Velocity == nil {
+		c.Velocity = func(geom.Vec, float64) geom.Vec { return geom.Vec{} }
+	}
+	if c.Name == "" {
+		c.Name = "flow"
+	}
+	return c
+}
+
+func (s Setup) reseeds() bool {
+	return s.Reseeding == ReseedAlways || s.Reseeding == ReseedIfBounded && !mac.Periodic(s.Case) && s.Case.Liquid == nil
+}
+
+func (s Setup) label() string {
+	label := s.Scheme.Name + ", " + s.Kernel.String() + ", " + s.Layout.String()
+	if s.Advection != transfer.Euler {
+		label += ", " + s.Advection.String()
+	}
+	if s.Reflection {
+		label += ", reflected"
+	}
+	return label
+}

@@ -1,0 +1,13 @@
+// Package mac is the grid side of an incompressible flow: walls, cut cells, the free
+// surface, viscosity and pressure, and where particles must be added or removed.
+//
+// The grid is the domain with a margin of ghost cells beyond each wall, and wraps
+// round along every axis. Particles never come near the seam of a walled axis, so
+// the transfers and the linear solver see a periodic grid. Ghost velocities are
+// stored in the fields, which keeps sums of fields right at the walls.
+//
+// Positions are in cells from that grid's first node, unless they are called places.
+//
+// All that lasts from one step to the next is in a [State]. A step fills a second
+// one, and [Solver.Commit] swaps them, so a step that fails leaves no trace.
+package mac

@@ -1,0 +1,185 @@
+package mac
+
+import (
+	"bytes"
+	"math"
+
+	"piclab/sim/geom"
+	"piclab/sim/grid"
+)
+
+// What a face is to an extrapolation.
+const (
+	ignored byte = iota
+	source
+	target
+	queued
+)
+
+// extension is the scratch space of spread, for one component.
+type extension struct {
+	mark        []byte
+	front, next []int32
+	values      []float64
+}
+
+// spreading runs spread on the components at the same time.
+type spreading struct {
+	*Solver
+	field  *grid.Field
+	layers int
+	narrow bool
+}
+
+// spread gives each target the mean of the sources beside it, and so makes it one,
+// for some layers. If narrow, the last layer does not grow along the component's own axis.
+func (s *Solver) spread(field *grid.Field, layers int, narrow bool) {
+	s.spreading = spreading{s, field, layers, narrow}
+	s.run(s.dim, &s.spreading)
+}
+
+func (s *spreading) Do(_, a int) {
+	e, u := &s.extension[a], s.field.Component(a)
+	s.findFront(e)
+	for layer := 1; layer <= s.layers && len(e.front) > 0; layer++ {
+		e.values, e.next = e.values[:0], e.next[:0]
+		for _, face := range e.front {
+			sum, count := 0.0, 0.0
+			around := s.around(int(face))
+			for axis, pair := range around[:s.dim] {
+				for _, near := range pair {
+					switch e.mark[near] {
+					case source:
+						sum, count = sum+u[near], count+1
+					case target:
+						if !s.narrow || layer+1 < s.layers || axis != a {
+							e.mark[near], e.next = queued, append(e.next, int32(near))
+						}
+					}
+				}
+			}
+			e.values = append(e.values, sum/count)
+		}
+		for i, face := range e.front {
+			u[face], e.mark[face] = e.values[i], source
+		}
+		e.front, e.next = e.next, e.front
+	}
+}
+
+func (s *Solver) findFront(e *extension) {
+	e.front = e.front[:0]
+	mark := e.mark
+	for i := range s.sweep.rows {
+		r := &s.sweep.rows[i]
+		has := func(offset int, what byte) bool { return bytes.IndexByte(mark[r.start+offset:r.end+offset], what) >= 0 }
+		if !has(0, target) || !has(0, source) && !has(r.down[1], source) && !has(r.up[1], source) && !has(r.down[2], source) && !has(r.up[2], source) {
+			continue
+		}
+		for face := r.start; face < r.end; face++ {
+			if mark[face] == target && (mark[r.below(face, 0)] == source || mark[r.above(face, 0)] == source ||
+				mark[face+r.down[1]] == source || mark[face+r.up[1]] == source ||
+				s.dim == 3 && (mark[face+r.down[2]] == source || mark[face+r.up[2]] == source)) {
+				mark[face], e.front = queued, append(e.front, int32(face))
+			}
+		}
+	}
+}
+
+// fillHoles gives a velocity to the faces in the fluid that no particle reaches.
+func (s *Solver) fillHoles(u *grid.Field) {
+	s.each((*Solver).markHoles)
+	s.spread(u, math.MaxInt, false)
+}
+
+func (s *Solver) markHoles(r *row) {
+	for a := range s.dim {
+		mark, kind, weight, mass := s.extension[a].mark[r.start:r.end], s.kind[a][r.start:r.end], s.weight[a][r.start:r.end], s.next.Mass.Component(a)[r.start:r.end]
+		for i := range mark {
+			switch {
+			case weight[i] > 0 && mass[i] == 0:
+				mark[i] = target
+			case weight[i] > 0 || kind[i] == given:
+				mark[i] = source
+			default:
+				mark[i] = ignored
+			}
+		}
+	}
+}
+
+// extend carries a projected field into the solids, the air and the margins, as far
+// as a particle in the fluid reaches. Further out, spray keeps its own velocity.
+func (s *Solver) extend(u *grid.Field, whole bool) {
+	if s.solids.level != nil || s.liquid {
+		s.each((*Solver).markBeyond)
+		// With no narrowing, spray would hover two cells above the surface.
+		s.spread(u, s.margin, s.liquid)
+	}
+	for a := range s.dim {
+		for _, f := range s.solids.skin[a] {
+			if s.kind[a][f.face] == stuck {
+				u.Component(a)[f.face] = 0
+			}
+		}
+	}
+	if whole && s.liquid {
+		s.land(u)
+		if s.lookAhead {
+			s.each((*Solver).markEmpty)
+			s.spread(u, s.margin, false)
+		}
+	}
+	s.fillGhosts(u, whole)
+}
+
+func (s *Solver) markBeyond(r *row) {
+	for a := range s.dim {
+		mark, kind, weight := s.extension[a].mark[r.start:r.end], s.kind[a][r.start:r.end], s.weight[a][r.start:r.end]
+		for i := range mark {
+			switch {
+			case weight[i] > 0:
+				mark[i] = source
+			case kind[i] <= hidden:
+				mark[i] = target
+			default:
+				mark[i] = ignored
+			}
+		}
+	}
+}
+
+// markEmpty is for the faces that only a Runge-Kutta stage reaches.
+func (s *Solver) markEmpty(r *row) {
+	for a := range s.dim {
+		mark, mass := s.extension[a].mark[r.start:r.end], s.next.Mass.Component(a)[r.start:r.end]
+		for i := range mark {
+			if mark[i] >= target {
+				if mark[i] = target; mass[i] != 0 {
+					mark[i] = source
+				}
+			}
+		}
+	}
+}
+
+// land slows the spray that is falling onto an obstacle, where no pressure stops it.
+func (s *Solver) land(u *grid.Field) {
+	for a := range s.dim {
+		for _, f := range s.solids.skin[a] {
+			if s.extension[a].mark[f.face] < target {
+				continue
+			}
+			var v geom.Vec
+			around := s.around(f.face)
+			for b := range s.dim {
+				values := u.Component(b)
+				if v[b] = values[f.face]; b != a {
+					back, up := around[a][0], around[b][1]
+					v[b] = (v[b] + values[back] + values[up] + values[back+up-f.face]) / 4
+				}
+			}
+			u.Component(a)[f.face] -= max(0, min(1, 1-f.distance/skinDepth)) * min(0, v.Dot(f.normal)) * f.normal[a]
+		}
+	}
+}

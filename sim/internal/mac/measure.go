@@ -1,0 +1,160 @@
+package mac
+
+import (
+	"math"
+
+	"piclab/sim/geom"
+	"piclab/sim/grid"
+)
+
+// Open returns the share of a face that fluid can cross. It is zero beyond the walls.
+func (s *Solver) Open(axis, face int) float64 {
+	if s.Plain() {
+		return 1
+	}
+	return s.open[axis][face]
+}
+
+// Wet reports whether a cell holds fluid.
+func (s *Solver) Wet(cell int) bool { return s.Plain() || s.Now.Level[cell] < 0 }
+
+// WetFace reports whether a face is open, and beside a cell that holds fluid.
+func (s *Solver) WetFace(axis, face int) bool {
+	return s.Plain() || s.open[axis][face] > 0 && (!s.liquid || s.Wet(face) || s.Wet(s.around(face)[axis][0]))
+}
+
+// state returns that of the last whole step, or else of the one being taken.
+func (s *Solver) state(taken bool) *State {
+	if taken {
+		return s.Now
+	}
+	return s.next
+}
+
+// WallSpeed returns the largest speed of a wall or an inlet in the step being taken.
+func (s *Solver) WallSpeed() float64 { return s.walls.speed }
+
+// Volume returns that of the fluid: for a liquid, what its surface encloses.
+func (s *Solver) Volume() (volume float64) {
+	if s.Plain() {
+		volume = float64(s.Grid.Len())
+	}
+	for i, level := range s.Now.Level {
+		if level < 0.5 {
+			volume += s.openShare(i) * min(1, 0.5-level)
+		}
+	}
+	return volume * math.Pow(s.Grid.Dx(), float64(s.dim))
+}
+
+// Level returns a cell's distance from the surface, in cells.
+func (s *Solver) Level(cell int) float64 {
+	if s.Plain() {
+		return -Band
+	}
+	return s.Now.Level[cell]
+}
+
+// Solid returns the distance from the obstacles, in cells, at a cell's centre.
+func (s *Solver) Solid(cell int) float64 {
+	if s.solids.level == nil {
+		return Band
+	}
+	level, _ := s.Interpolate(s.solids.level, geom.Vec{}, position(s.cell(cell), s.centre()))
+	return level
+}
+
+// Energy returns the kinetic energy of a velocity. A liquid's faces have the mass that
+// its particles give them, and other faces that of the fluid in them.
+func (s *Solver) Energy(u *grid.Field, taken bool) float64 {
+	switch {
+	case s.Plain():
+		return s.cellMass * u.Dot(u) / 2
+	case s.liquid:
+		return s.LumpedEnergy(u, s.state(taken).Mass)
+	}
+	return s.cellMass * s.weightedEnergy(u, s.open)
+}
+
+// LumpedEnergy returns the kinetic energy of a velocity with a folded mass.
+func (s *Solver) LumpedEnergy(u, mass *grid.Field) float64 {
+	var weights [3][]float64
+	for a := range s.dim {
+		weights[a] = mass.Component(a)
+	}
+	return s.weightedEnergy(u, weights)
+}
+
+// weightedEnergy returns Σ w u²/2, in which the faces on a wall count for half.
+func (s *Solver) weightedEnergy(u *grid.Field, weights [3][]float64) (sum float64) {
+	s.field, s.weights = u, weights
+	s.each((*Solver).rowEnergy)
+	for i := range s.sweep.rows {
+		sum += s.sweep.rows[i].result
+	}
+	for _, side := range s.walls.sides {
+		v := u.Component(side.axis)
+		for i := range side.faces {
+			face := side.faces[i].face
+			sum -= weights[side.axis][face] * v[face] * v[face] / 2
+		}
+	}
+	return sum / 2
+}
+
+func (s *Solver) rowEnergy(r *row) {
+	sum := 0.0
+	for a := range s.dim {
+		weights := s.weights[a][r.start:r.end]
+		for i, v := range s.field.Component(a)[r.start:r.end] {
+			sum += weights[i] * v * v
+		}
+	}
+	r.result = sum
+}
+
+// Pressure returns that of a cell, averaged over the last whole step.
+func (s *Solver) Pressure(cell int) (p float64) {
+	if s.Now.dt == 0 {
+		return 0
+	}
+	// The reflection has applied the first stage's pressure twice.
+	if p = s.Now.rate[0][cell]; s.Now.reflected {
+		p += s.Now.rate[1][cell] / 2
+	}
+	return s.density * s.Grid.Dx() * p
+}
+
+// Force returns the fluid's force on an obstacle, averaged over the last whole step.
+func (s *Solver) Force(obstacle int) (force geom.Vec) {
+	if s.Now.dt == 0 {
+		return force
+	}
+	area := math.Pow(s.Grid.Dx(), float64(s.dim-1))
+	for _, cut := range s.solids.cut {
+		if cut.owner == obstacle {
+			force = force.Add(cut.area.Scale(area * s.Pressure(cut.cell)))
+		}
+	}
+	return force.Add(s.Now.Impulse[obstacle].Scale(1 / s.Now.dt))
+}
+
+// PressureAt interpolates the pressure of the cells round a position that hold fluid.
+func (s *Solver) PressureAt(x geom.Vec) float64 {
+	sum, total := 0.0, 0.0
+	for corner := range 1 << s.dim {
+		var c [3]int
+		weight := 1.0
+		for a := range s.dim {
+			c[a] = int(math.Floor(x[a]-0.5)) + corner>>a&1
+			weight *= 1 - math.Abs(x[a]-0.5-float64(c[a]))
+		}
+		if cell := s.index(c); s.Wet(cell) {
+			sum, total = sum+weight*s.Pressure(cell), total+weight
+		}
+	}
+	if total == 0 {
+		return 0
+	}
+	return sum / total
+}

@@ -1,0 +1,261 @@
+package mac
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"piclab/sim/geom"
+	"piclab/sim/grid"
+	"piclab/sim/internal/poisson"
+)
+
+// A State is all that a solver keeps from one step to the next.
+type State struct {
+	// Level is the distance from the surface in cells, negative in the fluid. It is Band
+	// in cells that can hold none. Mass is folded at the walls. A plain solver has neither.
+	Level []float64
+	Mass  *grid.Field
+
+	Stats   poisson.Stats // of the step's longest pressure solve
+	Impulse []geom.Vec    // on each obstacle in the step, the pressure's aside
+	Speed   float64       // the largest velocity component on the grid or a wall
+
+	rate      [2][]float64 // each stage's potential, over its length
+	dt        float64      // of the step
+	reflected bool
+	settled   bool    // rate is a fair guess at the next step's
+	inflow    float64 // to tell when the openings change
+
+	due       []float64 // particles owed to each wall face
+	shift     *grid.Field
+	shifted   bool
+	travelled float64 // cells, since the last shift
+}
+
+func (s *Solver) newState() *State {
+	state := &State{Level: make([]float64, s.Grid.Len()), Mass: grid.NewField(s.Grid), Impulse: make([]geom.Vec, len(s.solids.obstacles))}
+	for i, id := range s.chamberOf {
+		if state.Level[i] = -Band; id == 0 {
+			state.Level[i] = Band
+		}
+	}
+	for _, side := range s.walls.sides {
+		for i := range side.faces { // so that the faces of an inlet do not all emit at once
+			_, phase := math.Modf(0.5 + float64(i)*math.Phi)
+			state.due = append(state.due, phase)
+		}
+	}
+	if s.liquid {
+		state.shift = grid.NewField(s.Grid)
+	}
+	return state
+}
+
+// Start takes in the first transfer to the grid.
+func (s *Solver) Start(u, mass *grid.Field) {
+	if s.Plain() {
+		return
+	}
+	if s.foldMass(s.next.Mass, mass); s.liquid {
+		s.findSurface(0)
+	}
+	s.measureSpeed(u)
+	s.Commit()
+}
+
+// Begin sets the walls for a step from time t, which is one stage, or two if reflected.
+func (s *Solver) Begin(ctx context.Context, t, dt float64, reflected bool) error {
+	n := s.next
+	n.dt, n.reflected, n.Stats, n.shifted = dt, reflected, poisson.Stats{}, false
+	clear(n.Impulse)
+	if s.Plain() {
+		return nil
+	}
+	if err := s.setWalls(ctx, t+dt/2, t+dt); err != nil {
+		return err
+	}
+	n.inflow = 0
+	for _, side := range s.walls.sides {
+		for i := range side.faces {
+			n.inflow += math.Abs(side.faces[i].velocity[side.axis])
+			if s.kind[side.axis][side.faces[i].face] == outlet {
+				n.inflow += s.walls.speed
+			}
+		}
+	}
+	// The pressure of a sudden start is an impulse, which the next step will not repeat.
+	n.settled = s.Now.dt > 0 && math.Abs(n.inflow-s.Now.inflow) <= 0.1*n.inflow
+	return nil
+}
+
+// Commit makes the step that has been taken the last whole one.
+func (s *Solver) Commit() { s.Now, s.next = s.next, s.Now }
+
+// Advance does a stage's work on the velocity u that the particles have put on the grid:
+// forces, viscosity and pressure. force may be nil. Unless it is nil, reflection gets
+// 2 P(u) - u, for the projection P (Zehnder, Narain and Thomaszewski 2018).
+func (s *Solver) Advance(ctx context.Context, stage int, u, mass, force, reflection *grid.Field) error {
+	n, dt := s.next, s.next.dt
+	if n.reflected {
+		dt /= 2
+	}
+	if n.rate[stage] == nil {
+		n.rate[stage] = make([]float64, s.Grid.Len())
+	}
+	potential := n.rate[stage]
+	if err := s.prepare(u, mass); err != nil {
+		return err
+	}
+	s.accelerate(u, force, dt)
+	if last := s.Now.rate[stage]; s.fft == nil && last != nil {
+		floats.ScaleTo(potential, dt, last)
+	} else if s.fft == nil {
+		clear(potential)
+	}
+	if s.viscosity > 0 {
+		if err := s.diffuseBalanced(ctx, u, potential, dt); err != nil {
+			return err
+		}
+	}
+	if reflection != nil {
+		reflection.Set(u)
+	}
+	if err := s.project(ctx, u, potential, dt); err != nil {
+		return err
+	}
+	if reflection != nil {
+		reflection.Scale(-1).Add(2, u)
+	}
+	if s.Plain() {
+		return nil
+	}
+	s.extend(u, true)
+	if reflection != nil {
+		s.extend(reflection, true)
+		return nil
+	}
+	s.measureSpeed(u)
+	if n.travelled = s.Now.travelled + n.Speed*n.dt/s.Grid.Dx(); !s.liquid || n.travelled < restoreEvery {
+		return nil
+	}
+	n.travelled, n.shifted = 0, true
+	return s.restoreVolume(ctx)
+}
+
+// prepare finds where the fluid is, and leaves every face in it with a velocity.
+func (s *Solver) prepare(u, mass *grid.Field) error {
+	if s.Plain() {
+		return nil
+	}
+	if s.foldMass(s.next.Mass, mass); s.liquid {
+		s.findSurface(s.next.dt)
+	}
+	if !s.prepared || s.liquid {
+		s.assemble()
+		s.prepared = true
+	}
+	s.fillHoles(u)
+	for a := range s.dim { // what the particles have put within a no-slip obstacle is lost to it
+		for _, f := range s.solids.skin[a] {
+			if s.kind[a][f.face] == stuck {
+				s.next.Impulse[s.solids.held[a][f.face]-1][a] += s.next.Mass.Component(a)[f.face] * u.Component(a)[f.face]
+			}
+		}
+	}
+	return s.checkChambers()
+}
+
+func (s *Solver) accelerate(u, force *grid.Field, dt float64) {
+	switch {
+	case force == nil && s.gravity == geom.Vec{}:
+	case s.Plain():
+		if force != nil {
+			u.Add(dt, force)
+		}
+		for a, g := range s.gravity[:s.dim] {
+			if g != 0 {
+				floats.AddConst(dt*g, u.Component(a))
+			}
+		}
+	default:
+		s.field, s.force, s.factor = u, force, dt
+		s.each((*Solver).addForce)
+	}
+}
+
+func (s *Solver) addForce(r *row) {
+	for a := range s.dim {
+		u, kind, weight, mass := s.field.Component(a), s.kind[a], s.weight[a], s.next.Mass.Component(a)
+		for i := r.start; i < r.end; i++ {
+			if kind[i] <= outlet && (mass[i] != 0 || weight[i] > 0) {
+				if u[i] += s.factor * s.gravity[a]; s.force != nil {
+					u[i] += s.factor * s.force.Component(a)[i]
+				}
+			}
+		}
+	}
+}
+
+// diffuseBalanced diffuses the velocity less a guess at the pressure's gradient. Near
+// walls, diffusion and projection do not commute, and this makes a steady flow
+// independent of their splitting.
+func (s *Solver) diffuseBalanced(ctx context.Context, u *grid.Field, potential []float64, dt float64) error {
+	if s.fft != nil {
+		return s.diffuse(ctx, u, dt)
+	}
+	// A surface moves too far in a step for the last pressure to serve.
+	if s.liquid || !s.Now.settled || !s.next.settled || s.next.dt > 1.5*s.Now.dt {
+		if _, err := s.solve(ctx, u, potential); err != nil {
+			return err
+		}
+	}
+	s.addGradient(u, -1, potential)
+	if err := s.diffuse(ctx, u, dt); err != nil {
+		return err
+	}
+	s.addGradient(u, 1, potential)
+	return nil
+}
+
+// project leaves u with no divergence, and the potential divided by dt.
+func (s *Solver) project(ctx context.Context, u *grid.Field, potential []float64, dt float64) error {
+	if s.fft != nil {
+		err := s.fft.Project(ctx, u)
+		s.fft.Potential(potential, 1/dt)
+		return err
+	}
+	stats, err := s.solve(ctx, u, potential)
+	if err != nil {
+		return err
+	}
+	if stats.Iterations >= s.next.Stats.Iterations {
+		s.next.Stats = stats
+	}
+	s.addGradient(u, -1, potential)
+	floats.Scale(1/dt, potential)
+	return nil
+}
+
+func (s *Solver) measureSpeed(u *grid.Field) {
+	s.field = u
+	s.each((*Solver).rowSpeed)
+	s.next.Speed = s.walls.speed
+	for i := range s.sweep.rows {
+		s.next.Speed = max(s.next.Speed, s.sweep.rows[i].result)
+	}
+}
+
+func (s *Solver) rowSpeed(r *row) {
+	top := 0.0
+	for a := range s.dim {
+		kind := s.kind[a][r.start:r.end]
+		for i, v := range s.field.Component(a)[r.start:r.end] {
+			if v = math.Abs(v); v > top && kind[i] <= outlet {
+				top = v
+			}
+		}
+	}
+	r.result = top
+}

@@ -1,0 +1,141 @@
+package poisson
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// MaxIterations is where a solve gives up.
+const MaxIterations = 200
+
+// Stats describes a solve.
+type Stats struct {
+	Iterations int
+	Residual   float64 // |b - A x| / |b|, in the 2-norm
+}
+
+// conjugate is the state of conjugate gradients. The finest level's b is the
+// residual, and its x the preconditioned residual.
+type conjugate struct {
+	x, b                         []float64 // the caller's
+	solution, direction, product []float64
+	factor                       float64
+}
+
+// Solve improves x, which holds a first guess, until the residual is at most
+// tolerance times b. That is checked on the true residual, not the recurrence's.
+// Cells with no unknown get zero. In a set of linked cells with no leak or mass, b
+// must sum to zero, and x is found up to a constant.
+func (s *Multigrid) Solve(ctx context.Context, x, b []float64, tolerance float64) (Stats, error) {
+	top := s.levels[0]
+	s.x, s.b = x, b
+	size := math.Sqrt(s.each(0, (*Multigrid).load))
+	if 0*size != 0 {
+		return Stats{}, errors.New("its right-hand side is not finite")
+	}
+	if size == 0 {
+		clear(x)
+		return Stats{}, nil
+	}
+	residual := func() float64 {
+		top.wrap(s.solution)
+		return math.Sqrt(s.each(0, (*Multigrid).residual)) / size
+	}
+	stats := Stats{Residual: residual()}
+	if !(stats.Residual <= 1) { // no guess is better
+		clear(s.solution)
+		stats.Residual = residual()
+	}
+	for stats.Residual > tolerance && stats.Iterations < MaxIterations {
+		for last := math.Inf(1); stats.Residual > tolerance && stats.Iterations < MaxIterations; {
+			if err := ctx.Err(); err != nil {
+				return stats, fmt.Errorf("it stopped: %w", err)
+			}
+			stats.Iterations++
+			s.cycle(0)
+			energy := s.each(0, (*Multigrid).energy)
+			s.factor, last = energy/last, energy
+			s.each(0, (*Multigrid).turn)
+			top.wrap(s.direction)
+			if s.factor = energy / s.each(0, (*Multigrid).curvature); !(s.factor > 0) || math.IsInf(s.factor, 0) {
+				break // rounding has taken over; start again from the true residual
+			}
+			stats.Residual = math.Sqrt(s.each(0, (*Multigrid).descend)) / size
+		}
+		stats.Residual = residual()
+	}
+	if !(stats.Residual <= tolerance) {
+		s.forget()
+		return stats, fmt.Errorf("it did not converge: after %d iterations the relative residual is %.3g, and the tolerance is %.3g",
+			stats.Iterations, stats.Residual, tolerance)
+	}
+	s.each(0, (*Multigrid).store)
+	return stats, nil
+}
+
+// forget clears values that may not be finite, which a link of zero would not hide
+// from the next solve.
+func (s *Multigrid) forget() {
+	clear(s.solution)
+	clear(s.direction)
+	for _, l := range s.levels {
+		clear(l.x)
+	}
+}
+
+func (s *Multigrid) load(_ int, r *line) (sum float64) {
+	diag, solution := r.span(s.levels[0].diag), r.span(s.solution)
+	x, b := s.outer(s.x, r)[r.lo:r.hi], s.outer(s.b, r)[r.lo:r.hi]
+	for i, d := range diag {
+		if solution[i] = 0; d > 0 {
+			solution[i] = x[i]
+			sum += b[i] * b[i]
+		}
+	}
+	return sum
+}
+
+func (s *Multigrid) store(_ int, r *line) float64 {
+	x := s.outer(s.x, r)
+	clear(x)
+	copy(x[r.lo:], r.span(s.solution))
+	return 0
+}
+
+func (s *Multigrid) residual(_ int, r *line) float64 {
+	l := s.levels[0]
+	residual, b := r.span(l.b), s.outer(s.b, r)[r.lo:r.hi]
+	l.apply(residual, s.solution, r.start+r.lo, 1)
+	for i, d := range r.span(l.diag) {
+		if d > 0 {
+			residual[i] = b[i] - residual[i]
+		}
+	}
+	return floats.Dot(residual, residual)
+}
+
+func (s *Multigrid) energy(_ int, r *line) float64 {
+	return floats.Dot(r.span(s.levels[0].b), r.span(s.levels[0].x))
+}
+
+func (s *Multigrid) turn(_ int, r *line) float64 {
+	direction := r.span(s.direction)
+	floats.AddScaledTo(direction, r.span(s.levels[0].x), s.factor, direction)
+	return 0
+}
+
+func (s *Multigrid) curvature(_ int, r *line) float64 {
+	s.levels[0].apply(r.span(s.product), s.direction, r.start+r.lo, 1)
+	return floats.Dot(r.span(s.product), r.span(s.direction))
+}
+
+func (s *Multigrid) descend(_ int, r *line) float64 {
+	residual := r.span(s.levels[0].b)
+	floats.AddScaled(r.span(s.solution), s.factor, r.span(s.direction))
+	floats.AddScaled(residual, -s.factor, r.span(s.product))
+	return floats.Dot(residual, residual)
+}
