@@ -187,7 +187,7 @@ func (a *Animation) shoot() (*film.Film, error) {
 	if err != nil {
 		return nil, err
 	}
-	reel := &film.Film{Seconds: float64(int(1)<<a.halved) / cmp.Or(a.fps, 12.5)}
+	reel := &film.Film{Seconds: float64(int(1)<<a.halved) / cmp.Or(a.fps, 12.5), Colors: scaleColors(views)}
 	var width, height vg.Length
 	_, err = renderFrame(a.frames[0].clone(), views, func(w, h vg.Length) (*canvas.Probe, error) {
 		width, height = w, h

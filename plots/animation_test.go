@@ -146,3 +146,23 @@ func TestBadAnimationsAreExplained(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestFramesKeepTheColoursOfSmallDots(t *testing.T) {
+	at, values := scattered(100), make([]float64, 100)
+	for i := range values {
+		values[i] = float64(i) / 99
+	}
+	f := plots.New().ColorParticles(at, values, zeroOne).Size(5, 3)
+	frames, _ := play(t, plots.NewAnimation(f))
+	still, err := f.Image(96)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for y := 30; y < 220; y++ {
+		for x := 70; x < 400; x++ { // inside the axes, where all but the dots is grey
+			if want := still.At(x, y).(color.RGBA); want.R != want.B && frames[0].RGBAAt(x, y) != want {
+				t.Fatalf("(%d, %d) is %v, want %v", x, y, frames[0].RGBAAt(x, y), want)
+			}
+		}
+	}
+}

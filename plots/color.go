@@ -113,6 +113,9 @@ func (b *colorBar) color(v float64) color.RGBA {
 	return b.shade(b.position(v))
 }
 
+// shades is the number of steps in a scale. Finer ones cannot be seen, and make a PNG much larger.
+const shades = 128
+
 func (b *colorBar) shade(t float64) color.RGBA {
 	stops := sequential
 	if b.Diverging {
@@ -121,7 +124,6 @@ func (b *colorBar) shade(t float64) color.RGBA {
 			t = min(1, max(0, 0.5+(b.Min+t*(b.Max-b.Min))/(2*max(-b.Min, b.Max))))
 		}
 	}
-	const shades = 128 // finer steps cannot be seen, and make a PNG much larger
 	t = math.Round(t*shades) / shades * float64(len(stops)-1)
 	i := min(int(t), len(stops)-2)
 	from, to := rgb(stops[i]), rgb(stops[i+1])

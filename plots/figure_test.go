@@ -239,3 +239,19 @@ func TestContourOfAConeIsACircle(t *testing.T) {
 		t.Errorf("%d pixels of the contour are on the circle, and %d off it", on, off)
 	}
 }
+
+func TestStyleSetsDashesUnlessTheyWereChosen(t *testing.T) {
+	ink := func(hidden int, restyle func(*plots.Figure) *plots.Figure) int {
+		f := plots.New().YRange(0, 1)
+		for range hidden {
+			f.Line("", unit, []float64{5, 5})
+		}
+		_, n := find(picture(t, restyle(f.Line("", unit, unit))), blue, anywhere)
+		return n
+	}
+	first := func(f *plots.Figure) *plots.Figure { return f.Style(0) }
+	solid, late, chosen := ink(0, first), ink(9, first), ink(0, func(f *plots.Figure) *plots.Figure { return f.Dashed().Style(0) })
+	if late != solid || chosen >= solid {
+		t.Errorf("a solid line has %d pixels, a tenth series in its style %d, and a dashed one %d", solid, late, chosen)
+	}
+}

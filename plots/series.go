@@ -14,20 +14,21 @@ const maxPoints = 20_000_000
 
 // series is a line, a set of markers, or both.
 type series struct {
-	name    string // in the legend, if not empty
-	x, y    []float64
-	color   color.Color
-	dashes  []vg.Length
-	width   vg.Length // 0 for no line
-	marker  int       // index into markers
-	radius  vg.Length // 0 for no markers
-	open    bool      // hollow markers, for points that may coincide
-	guide   bool      // takes no colour from the cycle
-	arrow   bool      // the key of a vector field
-	trend   *series   // a fitted line, drawn in place of one through the points
-	values  []float64 // colour the markers through scale
-	scale   *colorBar
-	spanned byte // 'x' or 'y' for a line that crosses the whole of that axis
+	name      string // in the legend, if not empty
+	x, y      []float64
+	color     color.Color
+	dashes    []vg.Length
+	ownDashes bool      // not those of the cycle
+	width     vg.Length // 0 for no line
+	marker    int       // index into markers
+	radius    vg.Length // 0 for no markers
+	open      bool      // hollow markers, for points that may coincide
+	guide     bool      // takes no colour from the cycle
+	arrow     bool      // the key of a vector field
+	trend     *series   // a fitted line, drawn in place of one through the points
+	values    []float64 // colour the markers through scale
+	scale     *colorBar
+	spanned   byte // 'x' or 'y' for a line that crosses the whole of that axis
 }
 
 func describe(name string) string {
@@ -85,6 +86,10 @@ func (f *Figure) add(s series) *Figure {
 func (s *series) restyle(i int) {
 	n := len(seriesColors)
 	s.color, s.marker = seriesColors[i%n], (i+i/n)%len(markers)
+	if s.ownDashes {
+		return
+	}
+	s.dashes = nil
 	if round := i / n; round > 0 {
 		s.dashes = [][]vg.Length{dashDot, dashed, dotted}[round%3]
 	}
@@ -159,7 +164,7 @@ func apply(f func(float64) float64, xs []float64) []float64 {
 }
 
 func guide(name string, x, y []float64) series {
-	return series{name: name, x: x, y: y, color: grey, width: 0.9, dashes: dotted, guide: true}
+	return series{name: name, x: x, y: y, color: grey, width: 0.9, dashes: dotted, ownDashes: true, guide: true}
 }
 
 // HLine draws a grey reference line across the axes at y.
@@ -188,10 +193,14 @@ func (f *Figure) last(change func(*series)) *Figure {
 }
 
 // Dashed draws the last series with dashes.
-func (f *Figure) Dashed() *Figure { return f.last(func(s *series) { s.dashes = dashed }) }
+func (f *Figure) Dashed() *Figure {
+	return f.last(func(s *series) { s.dashes, s.ownDashes = dashed, true })
+}
 
 // Dotted draws the last series with dots.
-func (f *Figure) Dotted() *Figure { return f.last(func(s *series) { s.dashes = dotted }) }
+func (f *Figure) Dotted() *Figure {
+	return f.last(func(s *series) { s.dashes, s.ownDashes = dotted, true })
+}
 
 // Marked puts a marker on each point of the last series.
 func (f *Figure) Marked() *Figure { return f.last(func(s *series) { s.radius = radiusFor(len(s.x)) }) }

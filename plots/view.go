@@ -3,9 +3,12 @@ package plots
 import (
 	"errors"
 	"fmt"
+	"image/color"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
+
+	"piclab/plots/internal/film"
 )
 
 // view is what one panel of an animation keeps through all its frames.
@@ -54,6 +57,23 @@ func (v *view) include(b *colorBar) (err error) {
 		v.bar, err = newColorBar(b.asked, v.bar.data.union(b.data))
 	}
 	return err
+}
+
+// scaleColors returns the colours that stand for values, or every second one if they are too many
+// to leave room for others in a palette.
+func scaleColors(views []view) color.Palette {
+	all := color.Palette{rgb(0xFFFFFF)}
+	for _, v := range views {
+		for i := 0; v.bar != nil && i <= shades; i++ {
+			if c := color.Color(v.bar.shade(float64(i) / shades)); !slices.Contains(all, c) {
+				all = append(all, c)
+			}
+		}
+	}
+	if len(all) > 200 {
+		return film.EverySecond(all)
+	}
+	return all
 }
 
 // renderFrame draws a clone of a frame in the given views.

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"image"
+	"image/color"
 	"image/gif"
 	"image/png"
 	"math"
@@ -18,27 +19,22 @@ import (
 type Film struct {
 	// Seconds is how long each frame is shown.
 	Seconds float64
-	frames  []*image.Paletted
+	// Colors are kept exactly. The frames add their own to them, up to 256.
+	Colors color.Palette
+	frames []*image.Paletted
 }
 
 // Add appends a frame.
 func (f *Film) Add(img *image.RGBA) {
-	var last image.Paletted
-	if n := len(f.frames); n > 0 {
-		last = *f.frames[n-1]
-	}
-	f.frames = append(f.frames, palette.Extend(last.Palette, img, 256))
+	frame := palette.Extend(f.Colors, img, 256)
+	f.frames, f.Colors = append(f.frames, frame), frame.Palette
 }
 
 // Len returns the number of frames.
 func (f *Film) Len() int { return len(f.frames) }
 
 // Halve drops every second frame, and keeps the speed of play.
-func (f *Film) Halve() {
-	colors := f.frames[len(f.frames)-1].Palette
-	f.frames, f.Seconds = EverySecond(f.frames), 2*f.Seconds
-	f.frames[len(f.frames)-1].Palette = colors
-}
+func (f *Film) Halve() { f.frames, f.Seconds = EverySecond(f.frames), 2*f.Seconds }
 
 // EverySecond returns the elements at even indices.
 func EverySecond[T any](all []T) []T {
@@ -52,7 +48,7 @@ func EverySecond[T any](all []T) []T {
 // change returns the least part of frame i that has to be drawn over the frame before it.
 func (f *Film) change(i int) *image.Paletted {
 	now := *f.frames[i]
-	now.Palette = f.frames[len(f.frames)-1].Palette
+	now.Palette = f.Colors
 	if i == 0 {
 		return &now
 	}
