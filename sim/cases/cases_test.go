@@ -46,3 +46,25 @@ func TestCasesSolveEuler(t *testing.T) {
 		}
 	}
 }
+
+// The values are from SymPy.
+func TestManufacturedSolutions(t *testing.T) {
+	for _, c := range []struct {
+		cases.Case
+		at, velocity, force geom.Vec
+	}{
+		{cases.Square(), geom.Vec{0.3, 0.6}, geom.Vec{0.34713252, 0.826956}, geom.Vec{3.6604863299787995, -0.46935527202591953}},
+		{cases.Circle(), geom.Vec{1.2, 0.7}, geom.Vec{0.018264443435049873, -0.029914889454896045}, geom.Vec{0.09920326671050997, 0.0663862386082865}},
+	} {
+		reference.Near(t, c.Name+" velocity", c.Velocity(c.at, 0.5).Sub(c.velocity).Norm(), 0, 1e-14)
+		reference.Near(t, c.Name+" force", c.Force(c.at, 0.5).Sub(c.force).Norm(), 0, 1e-14)
+		for a, row := range gradient(func(x geom.Vec) geom.Vec { return c.Velocity(x, 0) }, c.at) {
+			reference.Near(t, c.Name+" gradient", row.Sub(c.Gradient(c.at)[a]).Norm(), 0, 1e-9)
+		}
+	}
+}
+
+func ExampleSides() {
+	fmt.Println(cases.Outflow(cases.Top|cases.Left).During(0, 5).Sides, cases.Sides(0))
+	// Output: Left|Top Sides(0)
+}

@@ -1,10 +1,12 @@
 package fluid_test
 
 import (
+	"fmt"
 	"testing"
 
 	"piclab/sim/cases"
 	"piclab/sim/fluid"
+	"piclab/sim/geom"
 	"piclab/sim/internal/reference"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
@@ -59,5 +61,39 @@ func BenchmarkStep(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*flow.Len()), "ns/particle")
 		})
+	}
+}
+
+// BenchmarkDamBreak times the first 0.4 of a collapse, in which the liquid covers 39% of
+// the tank: at 256 cells, 200 steps of 102,400 particles.
+func BenchmarkDamBreak(b *testing.B) {
+	for _, cells := range []int{256, 816} {
+		for _, tolerance := range []float64{1e-4, 1e-8} {
+			b.Run(fmt.Sprintf("%d/%g", cells, tolerance), func(b *testing.B) {
+				setup := fluid.Setup{
+					Case: cases.Tank(geom.Square(0, 1), geom.Square(0, 0.625).Shape()), Scheme: transfer.APIC(),
+					Cells: cells, Dt: 0.512 / float64(cells), Tolerance: tolerance,
+				}
+				var iterations, steps, energy float64
+				setup.OnStep = func(f *fluid.Flow) error {
+					count, _ := f.Iterations()
+					iterations, steps = iterations+float64(count), steps+1
+					return nil
+				}
+				for b.Loop() {
+					b.StopTimer()
+					flow := reference.Must(fluid.New(setup))
+					b.StartTimer()
+					if err := flow.RunUntil(b.Context(), 0.4); err != nil {
+						b.Fatal(err)
+					}
+					energy = flow.Energy()
+				}
+				b.ReportMetric(b.Elapsed().Seconds()*1e3/steps, "ms/step")
+				b.ReportMetric(b.Elapsed().Seconds()*1e9/steps/float64(cells*cells), "ns/cell")
+				b.ReportMetric(iterations/steps, "iterations")
+				b.ReportMetric(energy, "energy")
+			})
+		}
 	}
 }

@@ -93,6 +93,30 @@ func (f *Flow) Solid() grid.Samples { return f.levelSet("solid", f.solver.Solid)
 // free surface it is the distance from it. It is positive deep in an obstacle.
 func (f *Flow) Liquid() grid.Samples { return f.levelSet("liquid", f.solver.Level) }
 
+// Extent returns the least box that holds the fluid, up to its free surface. Spray too
+// thin to fill half a cell does not count. With no fluid, it is the zero box.
+func (f *Flow) Extent() (box geom.Box) {
+	first, n := true, f.grid.Cells()
+	f.eachWet([3]int{}, n, func(c cell) {
+		level := f.solver.Level(f.index(c))
+		for a := range f.grid.Dim() {
+			for _, by := range [2]int{-1, 1} {
+				near, reach := c.next(a, by), 0.5
+				if beyond := f.solver.Level(f.index(near)); beyond >= 0 && f.solver.HasRoom(f.index(near)) {
+					reach = level / (level - beyond)
+				}
+				x := f.problem.Domain.Min[a] + f.grid.Dx()*max(0, min(float64(n[a]), float64(c[a])+0.5+float64(by)*reach))
+				if first && by < 0 {
+					box.Min[a], box.Max[a] = x, x
+				}
+				box.Min[a], box.Max[a] = min(box.Min[a], x), max(box.Max[a], x)
+			}
+		}
+		first = false
+	})
+	return box
+}
+
 func (f *Flow) levelSet(name string, level func(index int) float64) grid.Samples {
 	s := f.newSamples(name)
 	for i := range s.Values {

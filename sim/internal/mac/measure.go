@@ -15,6 +15,9 @@ func (s *Solver) Open(axis, face int) float64 {
 	return s.open[axis][face]
 }
 
+// HasRoom reports whether a cell could hold fluid: it is in the domain, and not all solid.
+func (s *Solver) HasRoom(cell int) bool { return s.Plain() || s.chamberOf[cell] != 0 }
+
 // Wet reports whether a cell holds fluid.
 func (s *Solver) Wet(cell int) bool { return s.Plain() || s.Now.Level[cell] < 0 }
 
@@ -118,9 +121,8 @@ func (s *Solver) Pressure(cell int) (p float64) {
 	if s.Now.dt == 0 {
 		return 0
 	}
-	// The reflection has applied the first stage's pressure twice.
 	if p = s.Now.rate[0][cell]; s.Now.reflected {
-		p += s.Now.rate[1][cell] / 2
+		p = (p + s.Now.rate[mirrored][cell] + s.Now.rate[1][cell]) / 2
 	}
 	return s.density * s.Grid.Dx() * p
 }

@@ -45,7 +45,7 @@ func (s *Solver) findChambers() {
 }
 
 // leastTheta keeps the ghost-fluid weights finite.
-const leastTheta = 0.01
+const leastTheta = 1e-6
 
 // weighFaces sets, for each face that the pressure acts on, the factor of the pressure's
 // difference: 1, or 1/θ if the pressure is zero a share θ of the way to the next cell.

@@ -22,7 +22,7 @@ type State struct {
 	Impulse []geom.Vec    // on each obstacle in the step, the pressure's aside
 	Speed   float64       // the largest velocity component on the grid or a wall
 
-	rate      [2][]float64 // each stage's potential, over its length
+	rate      [3][]float64 // each stage's potential, over its length
 	dt        float64      // of the step
 	reflected bool
 	settled   bool    // rate is a fair guess at the next step's
@@ -94,39 +94,41 @@ func (s *Solver) Begin(ctx context.Context, t, dt float64, reflected bool) error
 func (s *Solver) Commit() { s.Now, s.next = s.next, s.Now }
 
 // Advance does a stage's work on the velocity u that the particles have put on the grid:
-// forces, viscosity and pressure. force may be nil. Unless it is nil, reflection gets
-// 2 P(u) - u, for the projection P (Zehnder, Narain and Thomaszewski 2018).
+// forces, viscosity and pressure. force may be nil.
+//
+// Unless it is nil, reflection gets the result plus P(u) - u, for the projection P
+// (Zehnder, Narain and Thomaszewski 2018). The pressure that balances the forces is not
+// reflected, so that a fluid at rest under gravity stays at rest between the stages.
 func (s *Solver) Advance(ctx context.Context, stage int, u, mass, force, reflection *grid.Field) error {
 	n, dt := s.next, s.next.dt
 	if n.reflected {
 		dt /= 2
 	}
-	if n.rate[stage] == nil {
-		n.rate[stage] = make([]float64, s.Grid.Len())
-	}
-	potential := n.rate[stage]
 	if err := s.prepare(u, mass); err != nil {
 		return err
 	}
-	s.accelerate(u, force, dt)
-	if last := s.Now.rate[stage]; s.fft == nil && last != nil {
-		floats.ScaleTo(potential, dt, last)
-	} else if s.fft == nil {
-		clear(potential)
+	forced := force != nil || s.gravity != geom.Vec{} || s.viscosity > 0
+	if reflection != nil {
+		if err := s.project(ctx, reflection.Set(u), s.guess(mirrored, dt), dt); err != nil {
+			return err
+		}
+		reflection.Add(-1, u)
 	}
+	s.accelerate(u, force, dt)
+	potential := s.guess(stage, dt)
 	if s.viscosity > 0 {
 		if err := s.diffuseBalanced(ctx, u, potential, dt); err != nil {
 			return err
 		}
 	}
-	if reflection != nil {
-		reflection.Set(u)
-	}
-	if err := s.project(ctx, u, potential, dt); err != nil {
+	if reflection != nil && !forced {
+		u.Add(1, reflection)
+		copy(potential, n.rate[mirrored])
+	} else if err := s.project(ctx, u, potential, dt); err != nil {
 		return err
 	}
 	if reflection != nil {
-		reflection.Scale(-1).Add(2, u)
+		reflection.Add(1, u)
 	}
 	if s.Plain() {
 		return nil
@@ -142,6 +144,25 @@ func (s *Solver) Advance(ctx context.Context, stage int, u, mass, force, reflect
 	}
 	n.travelled, n.shifted = 0, true
 	return s.restoreVolume(ctx)
+}
+
+// mirrored is the index, after the stages', of the potential that is reflected.
+const mirrored = 2
+
+// guess returns one of the next state's potentials, set to what the last step suggests.
+func (s *Solver) guess(index int, dt float64) []float64 {
+	if s.next.rate[index] == nil {
+		s.next.rate[index] = make([]float64, s.Grid.Len())
+	}
+	potential := s.next.rate[index]
+	switch last := s.Now.rate[index]; {
+	case s.fft != nil:
+	case last == nil:
+		clear(potential)
+	default:
+		floats.ScaleTo(potential, dt, last)
+	}
+	return potential
 }
 
 // prepare finds where the fluid is, and leaves every face in it with a velocity.
@@ -247,12 +268,14 @@ func (s *Solver) measureSpeed(u *grid.Field) {
 	}
 }
 
+// rowSpeed leaves out the faces in the air that spray only grazes, where its slopes can
+// give a velocity that no particle has.
 func (s *Solver) rowSpeed(r *row) {
-	top := 0.0
+	top, grazed := 0.0, 0.1*s.cellMass/s.seeding.perCell
 	for a := range s.dim {
-		kind := s.kind[a][r.start:r.end]
+		kind, weight, mass := s.kind[a][r.start:r.end], s.weight[a][r.start:r.end], s.next.Mass.Component(a)[r.start:r.end]
 		for i, v := range s.field.Component(a)[r.start:r.end] {
-			if v = math.Abs(v); v > top && kind[i] <= outlet {
+			if v = math.Abs(v); v > top && kind[i] <= outlet && (weight[i] > 0 || mass[i] > grazed) {
 				top = v
 			}
 		}

@@ -48,7 +48,7 @@ func (s *Solver) contact(face, held int) float64 {
 	if gap[face] <= 0 || gap[held] > 0 {
 		return 1
 	}
-	return 1 / max(leastTheta, gap[face]/(gap[face]-gap[held]))
+	return 1 / max(0.01, gap[face]/(gap[face]-gap[held]))
 }
 
 func (s *Solver) assembleDiffusion(r *row) {

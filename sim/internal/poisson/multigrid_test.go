@@ -58,7 +58,7 @@ func (s scene) matrix(dim, cells int) (grid.Grid, *poisson.Matrix) {
 			if liquid[dry] < 0 {
 				m.Link[a][c] = open
 			} else if liquid[wet] < 0 {
-				m.Leak[wet] += open / max(0.01, liquid[wet]/(liquid[wet]-liquid[dry]))
+				m.Leak[wet] += open / max(1e-6, liquid[wet]/(liquid[wet]-liquid[dry]))
 			}
 		}
 	}

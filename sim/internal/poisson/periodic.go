@@ -173,7 +173,7 @@ func (s *Periodic) solve(_, lo, hi int) {
 	}
 }
 
-// solveMean does the line with μ = 0, by summing twice.
+// solveMean does the line with μ = 0, by summing twice, and gives the pressure zero mean.
 func (s *Periodic) solveMean() {
 	line, slope, mean := s.pressure(0), 0.0, 0.0
 	for i, f := range line {
@@ -185,6 +185,7 @@ func (s *Periodic) solveMean() {
 	for i := range line {
 		p, line[i] = p+line[i]-mean, p/float64(s.n[1]*s.n[2])
 	}
+	floats.AddConst(-floats.Sum(line)/float64(len(line)), line)
 }
 
 func (s *Periodic) subtract(_, lo, hi int) {
