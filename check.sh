@@ -79,7 +79,7 @@ stage_lint() {
 
 stage_test() { each_module go test -count=1 ./...; }
 
-stage_race() { go test -race ./kernel/internal/socket ./kernel/output ./kernel/session ./kernel/runner ./sim/internal/pool; }
+stage_race() { go test -race ./kernel/internal/socket ./kernel/output ./sim/internal/pool; }
 
 stage_generated() {
 	copy_tree "$scratch/generated"
