@@ -40,6 +40,10 @@ type clock struct {
 	speed  float64 // what the initial velocity and the forces could make the root-mean-square speed
 	driven float64 // the fastest that a wall or an inlet has been
 	push   float64 // the largest component of the force
+
+	// A liquid's top speed in the span of time that began at since, and in the one before.
+	peaks [2]float64
+	since float64
 }
 
 // New seeds the particles with the case's velocity, and transfers it to the grid,
@@ -149,12 +153,26 @@ func (f *Flow) Dt() float64 {
 	if f.cfl == 0 {
 		return f.dt
 	}
-	speed := f.solver.Now.Speed
+	speed := max(f.solver.Now.Speed, f.peaks[0], f.peaks[1])
 	if f.solver.Plain() {
 		speed = f.system.New().MaxAbs()
 	}
 	// The root is the speed that the forces give over a cell, and that of the shortest waves.
 	return min(f.dt, f.cfl*f.grid.Dx()/(speed+math.Sqrt((f.push+f.problem.Gravity.Norm())*f.grid.Dx())))
+}
+
+// holdSpeed makes a CFL step answer to a liquid's top speed over half a period of its
+// slowest wave. A step that shortened and lengthened with the wave would pump it, as a
+// child does a swing.
+func (f *Flow) holdSpeed() {
+	g, size := f.problem.Gravity.Norm(), f.problem.Domain.Size()
+	if f.problem.Liquid == nil || g == 0 {
+		return
+	}
+	if f.time-f.since > math.Pi*math.Sqrt(max(size[0], size[1], size[2])/g) {
+		f.peaks, f.since = [2]float64{0, f.peaks[0]}, f.time
+	}
+	f.peaks[0] = max(f.peaks[0], f.solver.Now.Speed)
 }
 
 // Step advances the flow by one time step. On return the grid velocity is
@@ -164,7 +182,7 @@ func (f *Flow) Step(ctx context.Context) error {
 	return f.step(ctx, dt, f.time+dt)
 }
 
-// RunUntil steps to time t, shortening the last steps to land on it. If it returns
+// RunUntil steps to time t, shortening steps to land on it. If it returns
 // an error, the flow is at its last whole step and can go on from there.
 func (f *Flow) RunUntil(ctx context.Context, t float64) error {
 	task := progress.Start(ctx, fmt.Sprintf("%s, %v, %d cells", f.problem.Name, f.setup.Scheme, f.setup.Cells))
@@ -189,10 +207,10 @@ func (f *Flow) runUntil(ctx context.Context, t float64, report func(fraction flo
 			report(1)
 			return nil
 		case math.IsInf(dt, 0): // step refuses it
+		case f.cfl > 0: // even steps, since a sliver of one would have a poor pressure
+			dt = left / math.Ceil((left-slack)/dt)
 		case left < dt-slack:
 			dt = left
-		case f.cfl > 0 && left > dt+slack && left < 2*dt: // a sliver of a step would have a poor pressure
-			dt = left / 2
 		}
 		end := f.time + dt
 		if t-end <= slack {

@@ -253,12 +253,13 @@ func TestFailedRunsKeepTheLastGoodState(t *testing.T) {
 		setup := fluid.Setup{Case: cases.Cavity(100), Scheme: transfer.APIC(), Cells: 12}
 		change(&setup)
 		flow, twin := run(t, setup, 0), run(t, setup, 0)
-		reference.Refused(t, flow.RunUntil(t.Context(), 100), want)
-		for range flow.Steps() {
+		err := flow.Step(t.Context())
+		for ; err == nil && flow.Steps() < 100; err = flow.Step(t.Context()) {
 			if err := twin.Step(t.Context()); err != nil {
 				t.Fatal(err)
 			}
 		}
+		reference.Refused(t, err, want)
 		if !sameState(flow, twin) {
 			t.Errorf("after %q the flow is not at its last whole step", want)
 		}

@@ -28,6 +28,7 @@ func (f *Flow) step(ctx context.Context, dt, end float64) error {
 	next.time, next.steps = end, next.steps+1
 	f.clock = next
 	f.solver.Commit()
+	f.holdSpeed()
 	if err := f.system.Change(change); err != nil { // it has been checked, so memory has run out since
 		return fmt.Errorf("reseeding after step %d: %w", f.steps, err)
 	}

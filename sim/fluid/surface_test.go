@@ -108,14 +108,20 @@ func TestSplash(t *testing.T) {
 
 func TestSloshing(t *testing.T) {
 	period := 2 * math.Pi / math.Sqrt(math.Pi*math.Tanh(math.Pi/2))
-	for _, amplitude := range []float64{0.03, 0.15} {
+	for i, amplitude := range []float64{0.03, 0.06, 0.15} {
 		var times, signal []float64
-		run(t, fluid.Setup{Case: cases.Sloshing(amplitude), Scheme: transfer.APIC(), Cells: 32, OnStep: func(f *fluid.Flow) error {
+		var energy [11]float64 // the most in each period
+		run(t, fluid.Setup{Case: cases.Sloshing(amplitude), Scheme: transfer.APIC(), Cells: 32, Reflection: i == 1, OnStep: func(f *fluid.Flow) error {
+			n := int(f.Time() / period)
+			energy[n] = max(energy[n], f.Energy())
 			times, signal = append(times, f.Time()), append(signal, probe(f, 0.5, 0.3)[0])
 			near(t, "volume", f.Volume()/0.5, 1, 0.03)
 			return nil
 		}}, 10*period)
 		near(t, "period", 1/reference.Must(fluid.Frequency(times, signal))/period, 1, 0.03)
+		if kept := energy[9] / energy[0]; !(kept > 0.5 && kept < 1) {
+			t.Errorf("a wave of amplitude %g keeps %g of its energy", amplitude, kept)
+		}
 	}
 }
 
