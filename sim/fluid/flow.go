@@ -30,7 +30,7 @@ type Flow struct {
 	dt, cfl float64 // with a cfl, dt is the longest step, and may be infinite
 	clock
 	busy   bool // a step or its hook is running
-	warned struct{ holes, waves, viscous bool }
+	warned struct{ holes, strides, waves, viscous bool }
 }
 
 // A clock is what a whole step changes, beyond the system and the solver.

@@ -266,12 +266,20 @@ func TestFailedRunsKeepTheLastGoodState(t *testing.T) {
 	}
 }
 
-func TestWarnsOfWhatASurfaceCannotDo(t *testing.T) {
-	var warnings []string
-	ctx := progress.WithWarnings(t.Context(), func(m string) { warnings = append(warnings, m) })
-	setup := fluid.Setup{Case: cases.Sloshing(0), Scheme: transfer.APIC(), Cells: 16, Dt: 1}
-	setup.Case.Viscosity = 1
-	if err := run(t, setup, 0).RunUntil(ctx, 3); err != nil || len(warnings) != 2 || !strings.Contains(warnings[0], "shortest waves") || !strings.Contains(warnings[1], "stress") {
-		t.Errorf("the warnings are %q, and the error %v", warnings, err)
+func TestWarnsOnceOfDoubtfulRuns(t *testing.T) {
+	thick := cases.Sloshing(0)
+	thick.Viscosity = 1
+	for want, setup := range map[string]fluid.Setup{
+		"shortest waves":       {Case: cases.Sloshing(0), Dt: 1},
+		"not the stress":       {Case: thick},
+		"cells in a step":      {Case: cases.Cavity(1), Dt: 0.25},
+		"neighbours' velocity": {Case: cases.Cavity(1), Layout: particles.Block(4, geom.Vec{}), Reseeding: fluid.ReseedNever},
+	} {
+		var warnings []string
+		ctx := progress.WithWarnings(t.Context(), func(m string) { warnings = append(warnings, m) })
+		setup.Scheme, setup.Cells = transfer.APIC(), 16
+		if err := run(t, setup, 0).RunUntil(ctx, 2); err != nil || len(warnings) != 1 || !strings.Contains(warnings[0], want) {
+			t.Errorf("the warnings are %q, and the error %v; want one with %q", warnings, err, want)
+		}
 	}
 }

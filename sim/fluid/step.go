@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"piclab/sim/grid"
+	"piclab/sim/internal/mac"
 	"piclab/sim/progress"
 	"piclab/sim/transfer"
 )
@@ -152,6 +153,10 @@ func (f *Flow) warn(ctx context.Context, dt float64) {
 			progress.Warn(ctx, fmt.Sprintf("no particle reaches the face at %s at t = %.4g (%s, %d cells), so it %s; use more particles in a cell, a wider kernel, or reseeding",
 				f.place(f.solver.FacePlace(a, i)), f.time, f.setup.label(), f.setup.Cells, fate))
 		}
+	}
+	if cells := f.solver.Now.Speed * dt / f.grid.Dx(); cells > 3 && !f.warned.strides && !mac.Periodic(*c) {
+		f.warned.strides = true
+		progress.Warn(ctx, fmt.Sprintf("the flow crosses up to %.3g cells in a step at t = %.4g, so particles may jump through obstacles or leave gaps at walls; use a shorter Dt, or a CFL of 1 or less", cells, f.time))
 	}
 	if c.Liquid == nil {
 		return

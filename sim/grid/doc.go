@@ -4,5 +4,6 @@
 // Cell (i, j, k) spans from Origin + dx (i, j, k) to the next such point. On a
 // co-located grid every velocity component sits at that corner, the node. On a
 // MAC grid component a sits at the centre of the cell's lower face along axis a.
-// Values are stored with i varying fastest.
+// Values are stored with i varying fastest. A flow with walls works on a grid that
+// reaches past them, and keeps its particles clear of the seam.
 package grid

@@ -10,6 +10,8 @@ import (
 
 	"piclab/sim/cases"
 	"piclab/sim/geom"
+	"piclab/sim/internal/array"
+	"piclab/sim/internal/pool"
 	"piclab/sim/particles"
 	"piclab/sim/transfer"
 )
@@ -21,7 +23,8 @@ type seeding struct {
 	perCell     float64 // in the layout
 	least, most int32
 	count, some []int32 // for each cell, its particles and 1 + the index of one
-	unseen      []int32
+	unseen      []int32 // for a cell that is being thinned, its particles still to be judged
+	census      census
 	source      rand.PCG
 	random      *rand.Rand
 	change      transfer.Change
@@ -93,16 +96,14 @@ func (s *Solver) Plan(x [3][]float64, step int, dt float64) transfer.Change {
 	d.source.Seed(uint64(step), 0x9e3779b97f4a7c15)
 	clear(d.count)
 	clear(d.some)
-	crowded := false
-	for p := range x[0] {
-		cell := s.cellOf(s.at(x, p))
-		d.count[cell]++
-		d.some[cell] = int32(p) + 1
-		crowded = crowded || d.reseed && d.count[cell] > d.most || s.chamberOf[cell] == 0
+	d.census.Lattice, d.census.x, d.census.cells = s.Lattice, x, array.Resized(d.census.cells, len(x[0]), 0)
+	s.run(pool.Chunks(len(x[0]), censusChunk), &d.census)
+	count, some := d.count, d.some
+	for p, cell := range d.census.cells {
+		count[cell]++
+		some[cell] = int32(p) + 1
 	}
-	if crowded {
-		s.thin(x)
-	}
+	s.thin()
 	s.emit(dt)
 	for cell := 0; cell < len(d.count) && d.reseed; cell++ {
 		for missing := d.least - d.count[cell]; missing > 0 && s.chamberOf[cell] != 0; missing-- {
@@ -112,20 +113,54 @@ func (s *Solver) Plan(x [3][]float64, step int, dt float64) transfer.Change {
 	return *c
 }
 
+// census finds each particle's cell.
+type census struct {
+	*Lattice
+	x     [3][]float64
+	cells []int32
+}
+
+const censusChunk = 8192
+
+func (c *census) Do(_, task int) {
+	lo, hi := pool.Chunk(len(c.cells), censusChunk, task)
+	cells := c.cells[lo:hi]
+	clear(cells)
+	for a := range c.dim {
+		stride, last := int32(c.stride[a]), int32(c.n[a]-1)
+		for p, x := range c.x[a][lo:hi] {
+			cells[p] += stride * max(0, min(last, int32(x)))
+		}
+	}
+}
+
 // thin removes the particles that have left, and a random choice of those too many in a cell.
-func (s *Solver) thin(x [3][]float64) {
+func (s *Solver) thin() {
 	d := &s.seeding
-	copy(d.unseen, d.count)
-	for p := range x[0] {
-		cell := s.cellOf(s.at(x, p))
-		excess := d.count[cell] - d.most
-		if s.chamberOf[cell] == 0 && !s.inside(s.cell(cell)) || d.reseed && excess > 0 && d.random.Int32N(d.unseen[cell]) < excess {
+	clear(d.unseen)
+	found := false
+	for cell, count := range d.count {
+		if count > 0 && s.left(cell) || count > d.most && d.reseed {
+			d.unseen[cell], found = count, true
+		}
+	}
+	if !found {
+		return
+	}
+	for p, cell := range d.census.cells {
+		if d.unseen[cell] == 0 {
+			continue
+		}
+		if s.left(int(cell)) || d.random.Int32N(d.unseen[cell]) < d.count[cell]-d.most {
 			d.change.Remove = append(d.change.Remove, int32(p))
 			d.count[cell]--
 		}
 		d.unseen[cell]--
 	}
 }
+
+// left reports whether the particles in a cell are beyond the walls.
+func (s *Solver) left(cell int) bool { return s.chamberOf[cell] == 0 && !s.inside(s.cell(cell)) }
 
 // emit fills what has come in through each face of an inlet, at the layout's density.
 // The fraction of a particle that is left over waits for the next step.

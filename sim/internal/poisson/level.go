@@ -85,7 +85,7 @@ func (l *level) closeLinks() {
 			clear(l.link[a])
 		}
 		l.wraps[a] = l.seam(l.link[a], a)
-		l.coloured = l.coloured && !(l.wraps[a] && l.n[a]%2 == 1)
+		l.coloured = l.coloured && (!l.wraps[a] || l.n[a]%2 == 0)
 	}
 }
 
