@@ -247,6 +247,9 @@ func TestFailedRunsKeepTheLastGoodState(t *testing.T) {
 		"net inflow of 0.5 into a sealed region": func(s *fluid.Setup) {
 			s.Case.Boundaries = append(s.Case.Boundaries, cases.Inflow(cases.Left, geom.Vec{0.5}).During(0.2, 0))
 		},
+		"left a mass of 0": func(s *fluid.Setup) {
+			s.Scheme.ToGrid = func(s *transfer.State) { s.ScatterModes(s.Old()); s.GridMass().Zero() }
+		},
 		"did not converge":    func(s *fluid.Setup) { s.Tolerance = 1e-30 },
 		"the run is unstable": func(s *fluid.Setup) { s.Scheme = growing },
 	} {

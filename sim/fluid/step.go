@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"piclab/sim/grid"
 	"piclab/sim/internal/mac"
 	"piclab/sim/progress"
@@ -105,7 +107,26 @@ func (f *Flow) solve(ctx context.Context, stage int, h float64, u, reflection *g
 			next.speed += h * next.push * math.Sqrt(float64(f.grid.Dim()))
 		}
 	}
+	if err := f.checkGridMass(); err != nil {
+		return err
+	}
 	return f.solver.Advance(ctx, stage, u, f.system.GridMass(), f.force, reflection)
+}
+
+// checkGridMass refuses a scheme's own ToGrid if it leaves a mass by which the solver
+// would take fluid for holes or air.
+func (f *Flow) checkGridMass() error {
+	if f.setup.Scheme.ToGrid == nil || f.solver.Plain() {
+		return nil
+	}
+	want := floats.Sum(f.system.Mass().Component(0))
+	for a := range f.grid.Dim() {
+		if got := floats.Sum(f.system.GridMass().Component(a)); !(math.Abs(got-want) <= 1e-3*want) {
+			return fmt.Errorf("%v: ToGrid left a mass of %.4g on the grid, and the particles have %.4g; this flow finds its fluid from s.GridMass(), so set it, as s.Scatter does",
+				f.setup.Scheme, got, want)
+		}
+	}
+	return nil
 }
 
 func (f *Flow) sampleForce(ctx context.Context, t float64) error {

@@ -16,8 +16,21 @@ import (
 	"piclab/sim/transfer"
 )
 
-// byStencil is a user's PIC that reads the grid itself, and knows nothing of walls.
-var byStencil = transfer.Scheme{Name: "by stencil", ToParticles: func(s *transfer.State) {
+// byStencil is a user's PIC that reads and writes the grid itself, and knows nothing of walls.
+var byStencil = transfer.Scheme{Name: "by stencil", ToGrid: func(s *transfer.State) {
+	var nodes []transfer.Node
+	for a := range s.Grid().Dim() {
+		u, mass := s.Old().Component(a), s.GridMass().Component(a)
+		for p, m := range s.Mass().Component(0) {
+			nodes = s.Stencil(nodes[:0], p, a)
+			for _, n := range nodes {
+				if mass[n.Index] += m * n.Weight; mass[n.Index] != 0 {
+					u[n.Index] += m * n.Weight / mass[n.Index] * (s.V().Component(a)[p] - u[n.Index])
+				}
+			}
+		}
+	}
+}, ToParticles: func(s *transfer.State) {
 	var nodes []transfer.Node
 	for a := range s.Grid().Dim() {
 		v := s.V().Component(a)
