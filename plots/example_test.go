@@ -26,3 +26,14 @@ func ExampleFigure_Err() {
 	fmt.Println(plots.New().Line("energy", []float64{0, 1}, []float64{1, 0}).LogY().Err())
 	// Output: plots: cannot draw the figure: series "energy" has y[1] = 0, which a logarithmic axis cannot show
 }
+
+func ExampleAnimation() {
+	area := plots.Area{XMin: 0, XMax: 2 * math.Pi, YMin: 0, YMax: math.Pi}
+	var movie plots.Animation
+	for t := range 6 {
+		wave := area.Sample(32, func(x, y float64) float64 { return math.Sin(x-float64(t)) * math.Sin(y) })
+		movie.Add(plots.New().Heatmap(wave, plots.ColorScale{Diverging: true}).Title(fmt.Sprint("t = ", t)))
+	}
+	fmt.Println(&movie) // movie.Save("wave.gif") writes it
+	// Output: <animation of 6 frames, ending with: t = 5>
+}
