@@ -148,6 +148,16 @@ func Masked(z plotter.GridXYZ, hidden func(x, y float64) bool) plotter.GridXYZ {
 	return masked
 }
 
+// Inside returns z with gaps wherever a level set is not negative. A liquid's grid velocity goes on
+// a little way into the air, and this cuts it off at the surface.
+func Inside(z, level plotter.GridXYZ) plotter.GridXYZ {
+	g, err := newField("has a level set that", level)
+	if err != nil {
+		return field{err: err}
+	}
+	return Masked(z, func(x, y float64) bool { return !(g.interpolate(x, y) < 0) })
+}
+
 // span returns the range of the values.
 func (g field) span() span {
 	s := emptySpan()

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/plot/plotter"
+
 	"piclab/plots"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
@@ -39,21 +41,22 @@ func TestBadFlowInputIsExplained(t *testing.T) {
 	var h plots.History
 	h.Add("a", 0, 1)
 	for want, f := range map[string]*plots.Figure{
-		"every cell is masked":   plots.New().Heatmap(plots.Masked(flat, func(_, _ float64) bool { return true }), zeroOne),
-		"outside its mask":       plots.New().Heatmap(plots.Masked(twoByTwo.Sample(4, math.Pow), func(_, y float64) bool { return y > 0 }), zeroOne),
-		"nil function":           plots.New().Solid(plots.Masked(flat, nil)),
-		"is +Inf at":             plots.New().Heatmap(layer, zeroOne),
-		"streamlines' v is nil":  plots.New().Streamlines(flat, nil),
-		"particle 1 is at":       plots.New().Particles([]geom.Vec{{}, {0, nan}}),
-		"1 particles and 2":      plots.New().ColorParticles([]geom.Vec{{}}, unit, zeroOne),
-		"values[0] = NaN":        plots.New().ColorParticles([]geom.Vec{{}}, []float64{nan}, zeroOne),
-		"not 3D":                 plots.Planes(layer, zeroOne, geom.Vec{}),
-		"no axis 3":              plots.Layers(solid, zeroOne, 3, 0),
-		"y = 2 is outside":       plots.Layers(solid, zeroOne, 1, 2),
-		"coordinates, not 0":     plots.Layers(solid, zeroOne, 1),
-		"history is empty":       new(plots.History).Figure(),
-		`no "b"; it has ["a"]`:   h.Figure("b"),
-		"not two finite numbers": plots.New().Domain(geom.Box{}),
+		"every cell is masked":    plots.New().Heatmap(plots.Masked(flat, func(_, _ float64) bool { return true }), zeroOne),
+		"outside its mask":        plots.New().Heatmap(plots.Masked(twoByTwo.Sample(4, math.Pow), func(_, y float64) bool { return y > 0 }), zeroOne),
+		"nil function":            plots.New().Solid(plots.Masked(flat, nil)),
+		"a level set that is nil": plots.New().Heatmap(plots.Inside(flat, nil), zeroOne),
+		"is +Inf at":              plots.New().Heatmap(layer, zeroOne),
+		"streamlines' v is nil":   plots.New().Streamlines(flat, nil),
+		"particle 1 is at":        plots.New().Particles([]geom.Vec{{}, {0, nan}}),
+		"1 particles and 2":       plots.New().ColorParticles([]geom.Vec{{}}, unit, zeroOne),
+		"values[0] = NaN":         plots.New().ColorParticles([]geom.Vec{{}}, []float64{nan}, zeroOne),
+		"not 3D":                  plots.Planes(layer, zeroOne, geom.Vec{}),
+		"no axis 3":               plots.Layers(solid, zeroOne, 3, 0),
+		"y = 2 is outside":        plots.Layers(solid, zeroOne, 1, 2),
+		"coordinates, not 0":      plots.Layers(solid, zeroOne, 1),
+		"history is empty":        new(plots.History).Figure(),
+		`no "b"; it has ["a"]`:    h.Figure("b"),
+		"not two finite numbers":  plots.New().Domain(geom.Box{}),
 	} {
 		if err := f.Err(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
@@ -71,10 +74,11 @@ func TestGapsAreBlankAndOutOfTheScale(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	own := plots.Masked(twoByTwo.Sample(4, func(x, y float64) float64 { return math.Floor(x+1) + 1e9*math.Floor(y+1) }),
-		func(_, y float64) bool { return y > 0 })
-	for _, f := range []*plots.Figure{plots.New().Heatmap(layer, plots.ColorScale{}), plots.New().Heatmap(own, plots.ColorScale{})} {
-		img := picture(t, f.Equal())
+	steps := twoByTwo.Sample(4, func(x, y float64) float64 { return math.Floor(x+1) + 1e9*math.Floor(y+1) })
+	own := plots.Masked(steps, func(_, y float64) bool { return y > 0 })
+	wet := plots.Inside(steps, twoByTwo.Sample(7, func(_, y float64) float64 { return y }))
+	for _, z := range []plotter.GridXYZ{layer, own, wet} {
+		img := picture(t, plots.New().Heatmap(z, plots.ColorScale{}).Equal())
 		left, _ := find(img, lowest, leftOfBar)
 		right, _ := find(img, top, leftOfBar)
 		if left.Empty() || math.Abs(float64(left.Dx()-left.Dy())) > 3 || right.Min.Y != left.Min.Y || left.Min.Y < left.Dy() {

@@ -35,6 +35,7 @@ var Packages = []symbol.Package{
 		{Name: "Figure", Value: (*piclab_plots.Figure)(nil)},
 		{Name: "From", Value: piclab_plots.From},
 		{Name: "History", Value: (*piclab_plots.History)(nil)},
+		{Name: "Inside", Value: piclab_plots.Inside},
 		{Name: "Layers", Value: piclab_plots.Layers},
 		{Name: "Layout", Value: piclab_plots.Layout},
 		{Name: "Masked", Value: piclab_plots.Masked},
