@@ -1,5 +1,5 @@
 // Command validation prints the tables of docs/validation.md. Its arguments name the
-// ones to print; with none, it prints them all, in about five minutes of one core.
+// ones to print; with none, it prints them all, in about ten minutes of one core.
 package main
 
 import (
@@ -86,12 +86,16 @@ func reflection() {
 }
 
 func shedding() {
-	for _, scheme := range []transfer.Scheme{transfer.APIC(), transfer.XPIC(2), transfer.XPIC(3), transfer.XPIC(5)} {
-		times, signal := record(fluid.Setup{Case: cases.Shedding(), Scheme: scheme, Cells: 192, CFL: 1, Layout: blueNoise}, 50, func(f *fluid.Flow) float64 {
-			return must(f.Circulation(geom.Box{Min: geom.Vec{2, -1}, Max: geom.Vec{3, 1}}))
-		})
-		first, _ := slices.BinarySearch(times, 25)
-		fmt.Printf("| %v | %.3f |\n", scheme, must(fluid.Frequency(times[first:], signal[first:]))/2)
+	for _, cells := range []int{192, 256} {
+		fmt.Printf("| %d |", cells)
+		for _, scheme := range []transfer.Scheme{transfer.APIC(), transfer.XPIC(2), transfer.XPIC(3), transfer.XPIC(5)} {
+			times, signal := record(fluid.Setup{Case: cases.Shedding(), Scheme: scheme, Cells: cells, CFL: 1, Layout: blueNoise}, 50, func(f *fluid.Flow) float64 {
+				return must(f.Circulation(geom.Box{Min: geom.Vec{2, -1}, Max: geom.Vec{3, 1}}))
+			})
+			first, _ := slices.BinarySearch(times, 25)
+			fmt.Printf(" %.3f |", must(fluid.Frequency(times[first:], signal[first:]))/2)
+		}
+		fmt.Println()
 	}
 }
 

@@ -64,8 +64,8 @@ func BenchmarkStep(b *testing.B) {
 	}
 }
 
-// BenchmarkDamBreak times the first 0.4 of a collapse, in which the liquid covers 39% of
-// the tank: at 256 cells, 200 steps of 102,400 particles.
+// BenchmarkDamBreak times the first 200 steps of a collapse. The liquid covers 39% of the
+// tank, which at 256 cells is 102,400 particles.
 func BenchmarkDamBreak(b *testing.B) {
 	for _, cells := range []int{256, 816} {
 		for _, tolerance := range []float64{1e-4, 1e-8} {
@@ -84,7 +84,7 @@ func BenchmarkDamBreak(b *testing.B) {
 					b.StopTimer()
 					flow := reference.Must(fluid.New(setup))
 					b.StartTimer()
-					if err := flow.RunUntil(b.Context(), 0.4); err != nil {
+					if err := flow.RunUntil(b.Context(), 200*setup.Dt); err != nil {
 						b.Fatal(err)
 					}
 					energy = flow.Energy()
