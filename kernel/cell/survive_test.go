@@ -57,6 +57,20 @@ func spin(n int) { if n > 0 { spin(n - 1); spin(n - 1) } }`)
 	}
 }
 
+// A cell can learn of an interrupt through ctx before the goroutine that waits for the cell does.
+func TestCellThatSeesTheInterruptFirstStops(t *testing.T) {
+	b := newBook(t)
+	b.run("interrupt, resumed := new(func()), false")
+	for range 20 {
+		ctx, cancel := context.WithCancel(t.Context())
+		*b.Names()[0].Value.(*func()) = cancel
+		if _, failure := b.try(ctx, "(*interrupt)()\nresumed = true"); failure == nil || failure.Kind != cell.Interrupted {
+			t.Fatalf("ended with %v", failure)
+		}
+		b.expect("resumed", "=> false")
+	}
+}
+
 func TestAbandonedCellNeverResumes(t *testing.T) {
 	b := newBook(t)
 	b.run("r, w := io.Pipe()\nn, unwound := -1, make(chan int)")

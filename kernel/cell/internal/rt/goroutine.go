@@ -52,6 +52,10 @@ func (g *goroutine) poll() {
 	if g == nil {
 		return
 	}
+	// Whatever watches the context may return to the cell before Aside has seen the interrupt.
+	if g.run.ctx.Err() != nil && !g.run.ended.Load() {
+		g.run.Stop(&Failure{Kind: Interrupted})
+	}
 	if reason := g.run.stop.failure.Load(); reason != nil && (g.cleaning == 0 || g.run.isAbandoned()) {
 		g.abort(reason)
 	}
