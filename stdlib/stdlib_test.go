@@ -48,7 +48,7 @@ func TestOwnPackagesAreDocumentedAndNotGeneric(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if stdlib.Paths(name)[0] != path || stdlib.Doc(path, "") == "" {
+		if stdlib.Paths(name)[0] != path || stdlib.Docs(path).Of("") == "" {
 			t.Errorf("%s is hidden by another package, or has no doc comment", path)
 		}
 		for _, name := range p.Scope().Names() {

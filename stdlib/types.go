@@ -92,13 +92,20 @@ func adoptPlatformConstants(p *types.Package) {
 	}
 }
 
-// Doc returns the doc comment of "Name" or "Type.Member" in a package, or the package's own for "".
-// It returns "" if there is none.
-func Doc(path, name string) string {
-	var docs map[string]string
-	if data, err := read(path + ".json"); err != nil || json.Unmarshal(data, &docs) != nil {
-		return ""
+// Comments holds the doc comments of one package.
+type Comments struct{ byName map[string]string }
+
+// Docs reads a package's doc comments. An unknown package has none.
+func Docs(path string) (c Comments) {
+	if data, err := read(path + ".json"); err != nil || json.Unmarshal(data, &c.byName) != nil {
+		return Comments{}
 	}
+	return c
+}
+
+// Of returns the comment of "Name" or "Type.Member", or the package's own for "". It returns "" if
+// there is none.
+func (c Comments) Of(name string) string {
 	parser, printer := comment.Parser{LookupSym: func(string, string) bool { return true }}, comment.Printer{TextWidth: 96}
-	return strings.TrimSpace(string(printer.Text(parser.Parse(docs[name]))))
+	return strings.TrimSpace(string(printer.Text(parser.Parse(c.byName[name]))))
 }

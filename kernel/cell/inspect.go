@@ -74,7 +74,7 @@ func (p *probe) help() string {
 }
 
 func packageHelp(pkg *types.Package) string {
-	return strings.TrimSpace(fmt.Sprintf("package %s // import %q\n\n%s", pkg.Name(), pkg.Path(), stdlib.Doc(pkg.Path(), "")))
+	return strings.TrimSpace(fmt.Sprintf("package %s // import %q\n\n%s", pkg.Name(), pkg.Path(), stdlib.Docs(pkg.Path()).Of("")))
 }
 
 // visible reports whether a cell can name obj.
@@ -93,11 +93,12 @@ func (p *probe) declaration(obj types.Object) string {
 			break
 		}
 		lines := []string{"type " + types.TypeString(obj.Type(), qualifier) + " struct {"}
+		docs := stdlib.Docs(obj.Pkg().Path())
 		for field := range s.Fields() {
 			if !p.visible(field) {
 				continue
 			}
-			if doc := stdlib.Doc(obj.Pkg().Path(), obj.Name()+"."+field.Name()); doc != "" {
+			if doc := docs.Of(obj.Name() + "." + field.Name()); doc != "" {
 				lines = append(lines, "    // "+strings.ReplaceAll(doc, "\n", "\n    // "))
 			}
 			lines = append(lines, "    "+field.Name()+" "+types.TypeString(field.Type(), qualifier))
@@ -133,7 +134,7 @@ func (p *probe) doc(obj types.Object) string {
 	case "field":
 		key = owner(obj.(*types.Var)) + "." + key
 	}
-	return stdlib.Doc(obj.Pkg().Path(), key)
+	return stdlib.Docs(obj.Pkg().Path()).Of(key)
 }
 
 // owner returns the name of the struct type that declares a field.

@@ -17,11 +17,12 @@ func (c *checker) declarations() {
 		decls, late, errs = c.signatures()
 	}
 	c.report(errs)
-	c.adoptAll(decls, late)
+	c.adoptSpecs(decls)
+	c.adoptFuncs(late)
 	c.attach(late)
 	if len(late) > 0 && len(c.vars) > 0 {
 		c.report(c.layer(c.vars, c.visible(c.vars, declaredBy(c.vars)), c.Info))
-		c.adoptAll(c.vars, nil)
+		c.adoptSpecs(c.vars)
 	}
 	c.forbidLaterVariables()
 }
@@ -61,8 +62,8 @@ func (c *checker) readsWhatItRedefines(spec ast.Spec) bool {
 }
 
 // signatures checks the declarations with no function bodies. The checker cannot give a method to a
-// type that it has finished with, so such a late method is checked without its name; late maps what
-// was checked to the method.
+// type that it has finished with, so such a late method is checked without its name; late maps the
+// method to what was checked.
 func (c *checker) signatures() (decls []ast.Decl, late map[*ast.FuncDecl]*ast.FuncDecl, errs []types.Error) {
 	var ownTypes []string
 	for _, d := range c.Cell.Decls {
@@ -88,7 +89,7 @@ func (c *checker) signatures() (decls []ast.Decl, late map[*ast.FuncDecl]*ast.Fu
 			// An endless loop is a body that fits every signature.
 			stub := withBody(d, "_", &ast.BlockStmt{List: []ast.Stmt{&ast.ForStmt{Body: &ast.BlockStmt{}}}})
 			if d.Recv != nil && !slices.Contains(ownTypes, receiverName(d)) {
-				late[stub] = d
+				late[d] = stub
 			} else {
 				stub.Name = d.Name
 			}
@@ -101,8 +102,8 @@ func (c *checker) signatures() (decls []ast.Decl, late map[*ast.FuncDecl]*ast.Fu
 	return decls, late, c.layer(decls, c.visible(decls, declaredBy(decls)), c.Info)
 }
 
-// adoptAll makes what decls declare the cell's own, late methods apart.
-func (c *checker) adoptAll(decls []ast.Decl, late map[*ast.FuncDecl]*ast.FuncDecl) {
+// adoptSpecs makes the types, constants and variables in decls the cell's own.
+func (c *checker) adoptSpecs(decls []ast.Decl) {
 	var specs []ast.Spec
 	for _, d := range decls {
 		if d, ok := d.(*ast.GenDecl); ok {
@@ -125,9 +126,13 @@ func (c *checker) adoptAll(decls []ast.Decl, late map[*ast.FuncDecl]*ast.FuncDec
 			}
 		}
 	}
+}
+
+// adoptFuncs does the same for the cell's functions and methods, late methods apart.
+func (c *checker) adoptFuncs(late map[*ast.FuncDecl]*ast.FuncDecl) {
 	for _, d := range c.Cell.Decls {
 		d, ok := d.(*ast.FuncDecl)
-		if !ok || c.declared[d] != nil || d.Name.Name == "_" || isLate(d, late) {
+		if !ok || d.Name.Name == "_" || late[d] != nil {
 			continue
 		}
 		if obj, ok := c.Info.Defs[d.Name].(*types.Func); ok && d.Recv != nil {
@@ -145,15 +150,6 @@ func (c *checker) adoptDeclared(obj types.Object) {
 		c.errorf(obj.Pos(), "%s already declared through import of %s", obj.Name(), imported.Imported())
 	}
 	c.adopt(obj)
-}
-
-func isLate(d *ast.FuncDecl, late map[*ast.FuncDecl]*ast.FuncDecl) bool {
-	for _, original := range late {
-		if original == d {
-			return true
-		}
-	}
-	return false
 }
 
 // used returns the notebook's objects that n refers to.

@@ -3,7 +3,6 @@ package check
 import (
 	"go/ast"
 	"go/types"
-	"maps"
 	"reflect"
 	"slices"
 	"unsafe"
@@ -19,9 +18,12 @@ func (c *checker) attach(late map[*ast.FuncDecl]*ast.FuncDecl) {
 		sets[t] = slices.DeleteFunc(slices.Collect(t.Methods()), func(m *types.Func) bool { return c.Entity(m).Func.withType })
 	}
 	fresh := map[*types.Func]bool{}
-	for _, stub := range slices.SortedFunc(maps.Keys(late), func(a, b *ast.FuncDecl) int { return int(a.Pos() - b.Pos()) }) {
-		d := late[stub]
-		checked, ok := c.Info.Defs[stub.Name].(*types.Func)
+	for _, decl := range c.Cell.Decls {
+		d, _ := decl.(*ast.FuncDecl)
+		if late[d] == nil {
+			continue
+		}
+		checked, ok := c.Info.Defs[late[d].Name].(*types.Func)
 		if !ok || checked.Signature().Recv() == nil || d.Name.Name == "_" {
 			continue
 		}

@@ -70,17 +70,15 @@ func (c *Compiler) Cached(p *Package) bool {
 func (c *Compiler) Load(ctx context.Context, p *Package) (*check.Compiled, error) {
 	var loaded *plugin.Plugin
 	var err error
+	if c.Cached(p) {
+		loaded, err = c.open(p)
+	}
 	// A cached plugin that does not load is built once more.
-	for attempts := map[bool]int{true: 2, false: 1}[c.Cached(p)]; attempts > 0 && loaded == nil; attempts-- {
-		if !c.Cached(p) {
-			if err := c.build(ctx, p); err != nil {
-				return nil, err
-			}
+	if loaded == nil {
+		if err := c.build(ctx, p); err != nil {
+			return nil, err
 		}
-		touch(c.plugin(p))
-		if loaded, err = plugin.Open(c.plugin(p)); err != nil {
-			err = errors.Join(err, os.Remove(c.plugin(p)))
-		}
+		loaded, err = c.open(p)
 	}
 	var entry plugin.Symbol
 	if err == nil {
@@ -97,6 +95,16 @@ func (c *Compiler) Load(ctx context.Context, p *Package) (*check.Compiled, error
 		compiled.Symbols[obj] = reflect.ValueOf(symbols[i])
 	}
 	return compiled, nil
+}
+
+// open loads a plugin from the cache, and removes one that does not load.
+func (c *Compiler) open(p *Package) (*plugin.Plugin, error) {
+	touch(c.plugin(p))
+	loaded, err := plugin.Open(c.plugin(p))
+	if err != nil {
+		return nil, errors.Join(err, os.Remove(c.plugin(p)))
+	}
+	return loaded, nil
 }
 
 const entryFormat = `package main

@@ -2,6 +2,7 @@ package rt
 
 import (
 	"fmt"
+	"iter"
 	"runtime"
 	"sync"
 	"unsafe"
@@ -58,6 +59,19 @@ func (g *goroutine) trace() (calls []Call, omitted int) {
 		return calls, 0
 	}
 	return append(calls[:traceEnds:traceEnds], calls[len(calls)-traceEnds:]...), omitted
+}
+
+// callers returns the innermost n frames of the Go stack.
+func callers(n int) iter.Seq[runtime.Frame] {
+	pcs := make([]uintptr, n)
+	frames := runtime.CallersFrames(pcs[:runtime.Callers(1, pcs)])
+	return func(yield func(runtime.Frame) bool) {
+		for {
+			if frame, more := frames.Next(); !yield(frame) || !more {
+				return
+			}
+		}
+	}
 }
 
 // failure returns the record of a panic that has just been caught.

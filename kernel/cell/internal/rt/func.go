@@ -106,11 +106,7 @@ func (f *Func) call(env, args []reflect.Value) []reflect.Value {
 // yaegiIsLogging reports whether the nearest of yaegi's frames is the one that calls Error on every
 // panic that passes it. A cell's own method must not run for that: it may print, or panic itself.
 func yaegiIsLogging() bool {
-	var pcs [16]uintptr
-	frames := runtime.CallersFrames(pcs[:runtime.Callers(0, pcs[:])])
-	for more := true; more; {
-		var frame runtime.Frame
-		frame, more = frames.Next()
+	for frame := range callers(16) {
 		if name, ok := strings.CutPrefix(frame.Function, "github.com/traefik/yaegi/interp."); ok {
 			return name == "runCfg.func1"
 		}

@@ -6,7 +6,6 @@ import (
 	"log"
 	"path"
 	"reflect"
-	"runtime"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -54,10 +53,10 @@ func ConnectNative(hooks any, file string, source *syntax.Source) {
 		Fatalln: func(a ...any) { fatal(log.Default(), fmt.Sprintln(a...)) },
 		Fatalf:  func(format string, a ...any) { fatal(log.Default(), fmt.Sprintf(format, a...)) },
 		Deeper: func() {
-			if stopping.Load() != 0 || rtype.StackInUse() > stackLimit {
+			if stopping.Load() != 0 {
 				Poll()
-				checkStack()
 			}
+			checkStack()
 		},
 		Crashed: func(value any) {
 			f := new(goroutine).failure(value)
@@ -96,11 +95,7 @@ func (f *Func) Current() reflect.Value {
 
 // nativeCalls returns the innermost calls on the stack, as far as they are in native cells.
 func nativeCalls() (calls []Call) {
-	var pcs [48]uintptr
-	frames := runtime.CallersFrames(pcs[:runtime.Callers(0, pcs[:])])
-	for more := true; more; {
-		var frame runtime.Frame
-		frame, more = frames.Next()
+	for frame := range callers(48) {
 		if source, ok := nativeCells.Load(path.Base(frame.File)); ok {
 			_, name, _ := strings.Cut(path.Base(frame.Function), ".")
 			name = strings.NewReplacer(nativePrefix, "", "(*", "", ")", "", "Initˍ", "cell").Replace(name)
