@@ -3,20 +3,18 @@ package poisson
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"piclab/sim/internal/solve"
 )
 
 // MaxIterations is where a solve gives up.
 const MaxIterations = 200
 
 // Stats describes a solve.
-type Stats struct {
-	Iterations int
-	Residual   float64 // |b - A x| / |b|, in the 2-norm
-}
+type Stats = solve.Stats
 
 // conjugate is the state of conjugate gradients. The finest level's b is the
 // residual, and its x the preconditioned residual.
@@ -31,7 +29,6 @@ type conjugate struct {
 // Cells with no unknown get zero. In a set of linked cells with no leak or mass, b
 // must sum to zero, and x is found up to a constant.
 func (s *Multigrid) Solve(ctx context.Context, x, b []float64, tolerance float64) (Stats, error) {
-	top := s.levels[0]
 	s.x, s.b = x, b
 	size := math.Sqrt(s.each(0, (*Multigrid).load))
 	if 0*size != 0 {
@@ -41,40 +38,48 @@ func (s *Multigrid) Solve(ctx context.Context, x, b []float64, tolerance float64
 		clear(x)
 		return Stats{}, nil
 	}
-	residual := func() float64 {
-		top.wrap(s.solution)
-		return math.Sqrt(s.each(0, (*Multigrid).residual)) / size
-	}
-	stats := Stats{Residual: residual()}
-	if !(stats.Residual <= 1) { // no guess is better
+	system := (*system)(s)
+	residual := system.Residual()
+	if !(residual <= size) { // no guess is better
 		clear(s.solution)
-		stats.Residual = residual()
+		residual = system.Residual()
 	}
-	for stats.Residual > tolerance && stats.Iterations < MaxIterations {
-		for last := math.Inf(1); stats.Residual > tolerance && stats.Iterations < MaxIterations; {
-			if err := ctx.Err(); err != nil {
-				return stats, fmt.Errorf("it stopped: %w", err)
-			}
-			stats.Iterations++
-			s.cycle(0)
-			energy := s.each(0, (*Multigrid).energy)
-			s.factor, last = energy/last, energy
-			s.each(0, (*Multigrid).turn)
-			top.wrap(s.direction)
-			if s.factor = energy / s.each(0, (*Multigrid).curvature); !(s.factor > 0) || math.IsInf(s.factor, 0) {
-				break // rounding has taken over; start again from the true residual
-			}
-			stats.Residual = math.Sqrt(s.each(0, (*Multigrid).descend)) / size
-		}
-		stats.Residual = residual()
-	}
-	if !(stats.Residual <= tolerance) {
+	stats, err := solve.Conjugate(ctx, system, residual, size, solve.Limits{Tolerance: tolerance, Iterations: MaxIterations, Semidefinite: true})
+	if err != nil {
 		s.forget()
-		return stats, fmt.Errorf("it did not converge: after %d iterations the relative residual is %.3g, and the tolerance is %.3g",
-			stats.Iterations, stats.Residual, tolerance)
+		return stats, err
 	}
 	s.each(0, (*Multigrid).store)
 	return stats, nil
+}
+
+// system is a Multigrid as a [solve.System].
+type system Multigrid
+
+func (y *system) Residual() float64 {
+	s := (*Multigrid)(y)
+	s.levels[0].wrap(s.solution)
+	return math.Sqrt(s.each(0, (*Multigrid).residual))
+}
+
+func (y *system) Precondition() float64 {
+	s := (*Multigrid)(y)
+	s.cycle(0)
+	return s.each(0, (*Multigrid).energy)
+}
+
+func (y *system) Turn(beta float64) float64 {
+	s := (*Multigrid)(y)
+	s.factor = beta
+	s.each(0, (*Multigrid).turn)
+	s.levels[0].wrap(s.direction)
+	return s.each(0, (*Multigrid).curvature)
+}
+
+func (y *system) Descend(alpha float64) float64 {
+	s := (*Multigrid)(y)
+	s.factor = alpha
+	return math.Sqrt(s.each(0, (*Multigrid).descend))
 }
 
 // forget clears values that may not be finite, which a link of zero would not hide
