@@ -22,6 +22,9 @@ type Layout struct {
 	name string
 	err  error
 	rule *rule
+
+	randomSeed *int64     // nil unless the layout is random
+	given      []geom.Vec // the offsets or positions that it was made from
 }
 
 type rule struct {
@@ -61,7 +64,7 @@ func Jittered(n int, seed int64) Layout {
 	if n < 1 {
 		return invalid(name, "particles.Jittered(%d) is empty; give it at least 1 particle along each axis of a cell", n)
 	}
-	return Layout{name: name, rule: &rule{0, perCell(n), func(ctx context.Context, g grid.Grid) ([]geom.Vec, error) {
+	return Layout{name: name, randomSeed: &seed, rule: &rule{0, perCell(n), func(ctx context.Context, g grid.Grid) ([]geom.Vec, error) {
 		points, err := repeat(ctx, g, 1, subcells(g.Dim(), n))
 		random := newRandom(seed)
 		for p := range points {
@@ -84,7 +87,7 @@ func Poisson(separation float64, seed int64) Layout {
 	count := func(g grid.Grid) float64 {
 		return max(1, 0.63*float64(g.Len())/math.Pow(separation, float64(g.Dim())))
 	}
-	return Layout{name: name, rule: &rule{0, count, func(ctx context.Context, g grid.Grid) ([]geom.Vec, error) {
+	return Layout{name: name, randomSeed: &seed, rule: &rule{0, count, func(ctx context.Context, g grid.Grid) ([]geom.Vec, error) {
 		return poissonDisk(ctx, g, separation, newRandom(seed))
 	}}}
 }
@@ -113,7 +116,7 @@ func Block(cells int, offsets ...geom.Vec) Layout {
 	count := func(g grid.Grid) float64 {
 		return float64(len(offsets)) * float64(g.Len()) / math.Pow(float64(cells), float64(g.Dim()))
 	}
-	return Layout{name: name, rule: &rule{cells, count, func(ctx context.Context, g grid.Grid) ([]geom.Vec, error) {
+	return Layout{name: name, given: offsets, rule: &rule{cells, count, func(ctx context.Context, g grid.Grid) ([]geom.Vec, error) {
 		tile := slices.Clone(offsets)
 		for p, o := range offsets {
 			if g.Dim() == 2 && o[2] != 0 {
@@ -135,7 +138,7 @@ func Tiled(l Layout, cells int) Layout {
 	if err := errors.Join(l.err, checkTile(cells)); err != nil {
 		return Layout{name: name, err: err}
 	}
-	return Layout{name: name, rule: &rule{cells, l.rule.count, func(ctx context.Context, g grid.Grid) ([]geom.Vec, error) {
+	return Layout{name: name, randomSeed: l.randomSeed, given: l.given, rule: &rule{cells, l.rule.count, func(ctx context.Context, g grid.Grid) ([]geom.Vec, error) {
 		if err := checkDivides(g, cells); err != nil {
 			return nil, err
 		}
@@ -163,7 +166,7 @@ func Points(positions ...geom.Vec) Layout {
 	}
 	positions = slices.Clone(positions)
 	count := func(grid.Grid) float64 { return float64(len(positions)) }
-	return Layout{name: name, rule: &rule{0, count, func(_ context.Context, g grid.Grid) ([]geom.Vec, error) {
+	return Layout{name: name, given: positions, rule: &rule{0, count, func(_ context.Context, g grid.Grid) ([]geom.Vec, error) {
 		points, box := make([]geom.Vec, len(positions)), g.Domain()
 		for p, x := range positions {
 			for a := range x {
@@ -189,6 +192,17 @@ func (l Layout) String() string { return l.orDefault().name }
 
 // Err returns the error in the arguments that made the layout, if any.
 func (l Layout) Err() error { return l.err }
+
+// RandomSeed returns the seed of a random layout.
+func (l Layout) RandomSeed() (seed int64, random bool) {
+	if l.randomSeed == nil {
+		return 0, false
+	}
+	return *l.randomSeed, true
+}
+
+// Given returns, for reading, the offsets or positions that the layout was made from, if any.
+func (l Layout) Given() []geom.Vec { return l.given }
 
 // Period returns the number of cells after which the layout repeats along every
 // axis, or 0 if it does not repeat.
