@@ -121,7 +121,7 @@ func Convergence(ctx context.Context, setup Setup, cells ...int) (*converge.Stud
 			return nil, err
 		}
 		var errs map[converge.Norm]float64
-		if err = flow.runUntil(ctx, duration, func(f float64) { task.Set((done + f*cost(n)) / total) }); err == nil {
+		if err = flow.loop.Until(ctx, duration, func(f float64) { task.Set((done + f*cost(n)) / total) }); err == nil {
 			errs, err = flow.errors(ctx)
 		}
 		if err != nil {

@@ -12,7 +12,7 @@ import (
 	"piclab/sim/grid"
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/meter"
-	"piclab/sim/progress"
+	"piclab/sim/internal/run"
 	"piclab/sim/transfer"
 )
 
@@ -29,7 +29,7 @@ type Flow struct {
 
 	dt, cfl float64 // with a cfl, dt is the longest step, and may be infinite
 	clock
-	busy   bool // a step or its hook is running
+	loop   run.Loop
 	warned struct{ holes, strides, waves, viscous bool }
 }
 
@@ -105,6 +105,11 @@ func (f *Flow) start(ctx context.Context) error {
 	if f.dt == 0 {
 		f.dt, f.cfl = math.Inf(1), cmp.Or(f.cfl, 0.5)
 	}
+	// A sliver of a step would have a poor pressure.
+	f.loop = run.Loop{Noun: "flow", Clock: f, Even: f.cfl > 0, Advance: f.step}
+	if f.setup.OnStep != nil {
+		f.loop.OnStep = func() error { return f.setup.OnStep(f) }
+	}
 	if c.Force != nil {
 		f.force = grid.NewField(system.Grid())
 		f.meter.Watch(c.Force)
@@ -177,50 +182,12 @@ func (f *Flow) holdSpeed() {
 
 // Step advances the flow by one time step. On return the grid velocity is
 // divergence free. A step that fails or is interrupted leaves the flow as it was.
-func (f *Flow) Step(ctx context.Context) error {
-	dt := f.Dt()
-	return f.step(ctx, dt, f.time+dt)
-}
+func (f *Flow) Step(ctx context.Context) error { return f.loop.Step(ctx) }
 
 // RunUntil steps to time t, shortening steps to land on it. If it returns
 // an error, the flow is at its last whole step and can go on from there.
 func (f *Flow) RunUntil(ctx context.Context, t float64) error {
-	task := progress.Start(ctx, fmt.Sprintf("%s, %v, %d cells", f.problem.Name, f.setup.Scheme, f.setup.Cells))
-	defer task.Finish()
-	return f.runUntil(ctx, t, task.Set)
-}
-
-func (f *Flow) runUntil(ctx context.Context, t float64, report func(fraction float64)) error {
-	start := f.time
-	for {
-		dt, left := f.Dt(), t-f.time
-		slack := 1e-6 * dt
-		if math.IsInf(dt, 0) {
-			slack = 0
-		}
-		switch {
-		case !(left >= -slack) || math.IsInf(t, 0):
-			return fmt.Errorf("cannot run until t = %g: the flow is at t = %g; give a later, finite time, or make a new flow", t, start)
-		case t+dt == t:
-			return fmt.Errorf("cannot run until t = %g in steps of %g; give an earlier time, or a longer Dt", t, dt)
-		case left <= slack:
-			report(1)
-			return nil
-		case math.IsInf(dt, 0): // step refuses it
-		case f.cfl > 0: // even steps, since a sliver of one would have a poor pressure
-			dt = left / math.Ceil((left-slack)/dt)
-		case left < dt-slack:
-			dt = left
-		}
-		end := f.time + dt
-		if t-end <= slack {
-			end = t
-		}
-		if err := f.step(ctx, dt, end); err != nil {
-			return err
-		}
-		report((f.time - start) / (t - start))
-	}
+	return f.loop.RunUntil(ctx, t, fmt.Sprintf("%s, %v, %d cells", f.problem.Name, f.setup.Scheme, f.setup.Cells))
 }
 
 func (f *Flow) place(x geom.Vec) string { return fmt.Sprintf("%.4g", x[:f.grid.Dim()]) }

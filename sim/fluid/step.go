@@ -18,32 +18,21 @@ import (
 
 // step takes a step of dt, which ends at the given time but for rounding.
 func (f *Flow) step(ctx context.Context, dt, end float64) error {
-	if f.busy {
-		return errors.New("the flow was stepped from within its own step; OnStep may read the flow, but not run it")
-	}
-	f.busy = true
-	defer func() { f.busy = false }()
 	start, next := time.Now(), f.clock
 	change, err := f.advance(ctx, dt, &next)
 	if err != nil {
-		return fmt.Errorf("step %d, from t = %.6g: %w", f.steps+1, f.time, err)
+		return err
 	}
 	next.time, next.steps = end, next.steps+1
 	f.clock = next
 	f.solver.Commit()
 	f.holdSpeed()
 	if err := f.system.Change(change); err != nil { // it has been checked, so memory has run out since
-		return fmt.Errorf("reseeding after step %d: %w", f.steps, err)
+		return fmt.Errorf("it was taken, but not the reseeding after it: %w", err)
 	}
 	f.warn(ctx, dt)
 	f.meter.Lap(ctx, time.Since(start), f.grid.Len()*f.grid.Dim(), "the case's Force", "call",
 		"set SteadyForce if it does not change with time, or define it in a %%native cell")
-	if f.setup.OnStep == nil {
-		return nil
-	}
-	if err := f.setup.OnStep(f); err != nil {
-		return fmt.Errorf("OnStep, after step %d at t = %.6g: %w", f.steps, f.time, err)
-	}
 	return nil
 }
 
