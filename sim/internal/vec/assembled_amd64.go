@@ -1,6 +1,8 @@
 package vec
 
 import (
+	"unsafe"
+
 	"golang.org/x/sys/cpu"
 
 	"piclab/sim/internal/poly"
@@ -13,7 +15,7 @@ func assembled() []Path {
 			"avx512", locateAVX512, indexAVX512, evaluate1AVX512, evaluate2AVX512,
 			runAVX512, fetchAVX512, advanceAVX512, maxAbsAVX512,
 			loadAVX512, storeAVX512, divideAVX512, butterfliesAVX512, transposedAVX512,
-			planesAVX512,
+			executeAVX512, planesAVX512,
 		})
 	}
 	if x := cpu.X86; x.HasAVX2 && x.HasFMA {
@@ -21,7 +23,7 @@ func assembled() []Path {
 			"avx2", locateAVX2, indexAVX2, evaluate1AVX2, evaluate2AVX2,
 			runAVX2, fetchAVX2, advanceAVX2, maxAbsAVX2,
 			loadAVX2, storeAVX2, divideAVX2, butterfliesAVX2, transposedAVX2,
-			planesAVX2,
+			executeAVX2, planesAVX2,
 		})
 	}
 	return list
@@ -40,6 +42,7 @@ type assembly struct {
 	load, store             func(row, array *float64)
 	divide                  func(dst, by *float64, rows int)
 	butterflies, transposed func(matrix *float64, n, stride int, list *int32, count int)
+	execute                 func(code *int32, n int, rows, constants *float64, arrays *[]float64, offset int)
 	planes                  [MaxWidth + 1][2]planeKernels // by width, then without and with slopes
 }
 
@@ -66,6 +69,15 @@ var planesAVX2 = [MaxWidth + 1][2]planeKernels{
 
 var deposits = [MaxWidth + 1]func(sums, src *float64, at *int32, n, planes, lineStride, planeStride int){
 	2: deposit2, 3: deposit3, 4: deposit4, 5: deposit5, 6: deposit6,
+}
+
+// spreads is by width, then dimension, then without and with slopes.
+var spreads = [MaxWidth + 1][2][2]func(sums, terms, x, y, z *float64, at *int32, n, lineStride, planeStride int){
+	2: {{spreadConstant2In2D, spreadAffine2In2D}, {spreadConstant2In3D, spreadAffine2In3D}},
+	3: {{spreadConstant3In2D, spreadAffine3In2D}, {spreadConstant3In3D, spreadAffine3In3D}},
+	4: {{spreadConstant4In2D, spreadAffine4In2D}, {spreadConstant4In3D, spreadAffine4In3D}},
+	5: {{spreadConstant5In2D, spreadAffine5In2D}, {spreadConstant5In3D, spreadAffine5In3D}},
+	6: {{spreadConstant6In2D, spreadAffine6In2D}, {spreadConstant6In3D, spreadAffine6In3D}},
 }
 
 func (a *assembly) Name() string { return a.name }
@@ -136,6 +148,27 @@ func (a *assembly) WeighPlane(rows []Row, p *Plane, s *Stencil) {
 
 func (a *assembly) Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil) {
 	deposits[s.width](&sums[0], &src[:2*s.Nodes()][0][0], &at[:n][0], n, s.planes, s.lineStride, s.planeStride)
+}
+
+func (a *assembly) Spread(sums []Quad, rows []Row, spread *Spread, scratch *Terms, at *Indices, n int, s *Stencil) {
+	pack := func(term int, from *[4]int) {
+		interleave(&scratch[term][0][0], &rows[from[0]][0], &rows[from[1]][0], &rows[from[2]][0], &rows[from[3]][0])
+	}
+	pack(0, &spread.Value)
+	solid, sloped := min(1, s.planes-1), 0
+	for axis := 0; spread.Sloped && axis < 2+solid; axis++ {
+		pack(1+axis, &spread.Slopes[axis])
+		sloped = 1
+	}
+	f := &spread.Factors
+	spreads[s.width][solid][sloped](&sums[0][0], &scratch[0][0][0], &rows[f[0]][0], &rows[f[1]][0], &rows[f[2]][0],
+		&at[:n][0], n, s.lineStride, s.planeStride)
+}
+
+func (a *assembly) Execute(code []Instruction, m *Memory) {
+	if len(code) > 0 {
+		a.execute((*int32)(&code[0].Op), len(code), &m.Rows[0][0], unsafe.SliceData(m.Constants), unsafe.SliceData(m.Arrays), m.Offset)
+	}
 }
 
 // group is the number of values that the loops over whole arrays take at a time.

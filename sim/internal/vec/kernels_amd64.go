@@ -29,6 +29,9 @@ func evaluate2AVX512(dst *float64, t *float64, coef *float64, terms *int32, rows
 func runAVX512(rows *float64, code *int32, ops int)
 
 //go:noescape
+func executeAVX512(code *int32, n int, rows *float64, constants *float64, arrays *[]float64, offset int)
+
+//go:noescape
 func fetchAVX512(dst *float64, field *float64, at *int32, pairs *int32, n int)
 
 //go:noescape
@@ -128,6 +131,9 @@ func evaluate2AVX2(dst *float64, t *float64, coef *float64, terms *int32, rows i
 func runAVX2(rows *float64, code *int32, ops int)
 
 //go:noescape
+func executeAVX2(code *int32, n int, rows *float64, constants *float64, arrays *[]float64, offset int)
+
+//go:noescape
 func fetchAVX2(dst *float64, field *float64, at *int32, pairs *int32, n int)
 
 //go:noescape
@@ -206,13 +212,76 @@ func transposedAVX2(matrix *float64, n int, stride int, list *int32, count int)
 func deposit2(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
+func spreadConstant2In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadConstant2In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadAffine2In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadAffine2In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
 func deposit3(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadConstant3In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadConstant3In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadAffine3In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadAffine3In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
 func deposit4(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
+func spreadConstant4In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadConstant4In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadAffine4In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadAffine4In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
 func deposit5(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
+func spreadConstant5In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadConstant5In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadAffine5In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadAffine5In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
 func deposit6(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadConstant6In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadConstant6In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadAffine6In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadAffine6In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func interleave(dst *float64, a *float64, b *float64, c *float64, d *float64)

@@ -19,10 +19,13 @@ type Row [Lanes + 8]float64
 const rowBytes = int32(unsafe.Sizeof(Row{}))
 
 // NewRows returns n rows that start on cache lines.
-func NewRows(n int) []Row {
-	store := make([]float64, n*len(Row{})+8)
+func NewRows(n int) []Row { return Aligned[Row](n) }
+
+// Aligned returns n zeros that start on a cache line.
+func Aligned[T Row | Quad | Terms](n int) []T {
+	store := make([]float64, n*int(unsafe.Sizeof(*new(T)))/8+8)
 	skip := -uintptr(unsafe.Pointer(&store[0])) % 64 / 8
-	return unsafe.Slice((*Row)(unsafe.Pointer(&store[skip])), n)
+	return unsafe.Slice((*T)(unsafe.Pointer(&store[skip])), n)
 }
 
 // Indices holds, for each particle of a batch, the first node of its stencil.
@@ -87,6 +90,11 @@ type Path interface {
 	// for each node. Rows 2i and 2i+1 of src are the result of this path's
 	// [Program.Weigh] for node i.
 	Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil)
+	// Spread adds the first n particles to co-located nodes, all components at once.
+	Spread(sums []Quad, rows []Row, spread *Spread, scratch *Terms, at *Indices, n int, s *Stencil)
+
+	// Execute carries out instructions on every lane.
+	Execute(code []Instruction, m *Memory)
 
 	// Advance sets dst to x + scale*u, wrapped into one period, and returns MaxAbs(u).
 	Advance(dst, x, u []float64, scale, period float64) float64

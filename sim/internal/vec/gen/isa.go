@@ -109,6 +109,20 @@ func (v isa) bySign(t vector) func(negative, positive vector) vector {
 	}
 }
 
+// ifLess sets dst to then where x < y, and to otherwise elsewhere.
+func (v isa) ifLess(x, y, then, otherwise, dst vector) {
+	const less = operand.U8(0x11)
+	if v.wide() {
+		mask := b.K()
+		b.VCMPPD(less, y, x, mask)
+		b.VBLENDMPD(then, otherwise, mask, dst)
+	} else {
+		mask := v.vector()
+		b.VCMPPD(less, y, x, mask)
+		b.VBLENDVPD(mask, then, otherwise, dst)
+	}
+}
+
 // insert loads two values into the ith 128 bits of r. The first call overwrites the rest.
 func (v isa) insert(i int, from mem, r vector) {
 	switch {

@@ -23,6 +23,7 @@ func main() {
 		v.evaluate(1)
 		v.evaluate(2)
 		v.run()
+		v.execute()
 		v.fetch()
 		for width := 2; width <= maxWidth; width++ {
 			for _, slopes := range []bool{false, true} {
@@ -37,6 +38,11 @@ func main() {
 	}
 	for width := 2; width <= maxWidth; width++ {
 		deposit(width)
+		for _, slopes := range []bool{false, true} {
+			spread{width, 2, slopes}.write()
+			spread{width, 3, slopes}.write()
+		}
 	}
+	interleave()
 	build.Generate()
 }
