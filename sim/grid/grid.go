@@ -14,12 +14,16 @@ type Staggering int
 const (
 	Collocated Staggering = iota // all components at the nodes
 	MAC                          // each component at the centres of the faces normal to it
+	Centred                      // all components at the cells' centres
 )
 
-// String returns "co-located" or "MAC".
+// String returns "co-located", "MAC" or "cell-centred".
 func (s Staggering) String() string {
-	if s == MAC {
+	switch s {
+	case MAC:
 		return "MAC"
+	case Centred:
+		return "cell-centred"
 	}
 	return "co-located"
 }
@@ -42,8 +46,8 @@ func New(domain geom.Box, cells int, staggering Staggering) (Grid, error) {
 	if cells < 1 {
 		return Grid{}, fmt.Errorf("the grid has %d cells across; set Cells to a positive number, such as 64", cells)
 	}
-	if staggering != Collocated && staggering != MAC {
-		return Grid{}, fmt.Errorf("staggering %d is unknown; use grid.Collocated or grid.MAC", staggering)
+	if staggering < Collocated || staggering > Centred {
+		return Grid{}, fmt.Errorf("staggering %d is unknown; use grid.Collocated, MAC or Centred", staggering)
 	}
 	size := domain.Size()
 	g := Grid{domain.Dim(), [3]int{1, 1, 1}, size[0] / float64(cells), domain.Min, staggering}
@@ -98,7 +102,7 @@ func (g Grid) Domain() geom.Box {
 func (g Grid) Offset(component int) geom.Vec {
 	var offset geom.Vec
 	for a := range g.dim {
-		if g.staggering == MAC && a != component {
+		if g.staggering == Centred || g.staggering == MAC && a != component {
 			offset[a] = 0.5
 		}
 	}
