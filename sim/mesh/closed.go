@@ -28,10 +28,16 @@ func (e *OpenError) Error() string {
 	return fmt.Sprintf("the surface is open along %d edges, such as that of triangle %d from %.6g to %.6g; fill its holes", e.Count, e.Element, e.At[0], e.At[1])
 }
 
+// CheckClosed returns the error that [Mesh.Shape] would.
+func (m Mesh) CheckClosed() error {
+	_, _, err := m.skin()
+	return err
+}
+
 // skin returns the closed triangles in 3D, or segments in 2D, that bound the mesh, and whether
 // they all agree with their neighbours on which side is out.
 func (m Mesh) skin() (skin Mesh, oriented bool, err error) {
-	if err := m.checkIndices(); err != nil {
+	if err := m.CheckIndices(); err != nil {
 		return m, false, err
 	}
 	dim := m.Dim()

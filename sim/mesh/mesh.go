@@ -64,7 +64,7 @@ func (m Mesh) String() string {
 // Check returns an error that names the first vertex that is not finite, or the first element
 // that has a corner which does not exist, or is flat. An element may be wound either way.
 func (m Mesh) Check() error {
-	if err := m.checkIndices(); err != nil {
+	if err := m.CheckIndices(); err != nil {
 		return err
 	}
 	for e := range m.Len() {
@@ -77,7 +77,8 @@ func (m Mesh) Check() error {
 	return nil
 }
 
-func (m Mesh) checkIndices() error {
+// CheckIndices is [Mesh.Check] with flat elements allowed.
+func (m Mesh) CheckIndices() error {
 	switch n := m.Len(); {
 	case n == 0:
 		return errors.New("the mesh has no elements; give it Triangles or Tetrahedra")

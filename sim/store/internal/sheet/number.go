@@ -1,0 +1,118 @@
+package sheet
+
+import (
+	"math"
+	"regexp"
+	"strings"
+
+	"piclab/sim/store/internal/input"
+)
+
+// grouped matches a number whose thousands are marked off, for each decimal mark.
+var grouped = map[byte]*regexp.Regexp{
+	'.': regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}(?:(?:,\d{3})+|(?:[ '’\x{a0}\x{202f}\x{2009}]\d{3})+)(?:\.\d+)?$`),
+	',': regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}(?:(?:\.\d{3})+|(?:[ '’\x{a0}\x{202f}\x{2009}]\d{3})+)(?:,\d+)?$`),
+}
+
+func otherMark(mark byte) byte { return '.' + ',' - mark }
+
+// plain reads a number that has the given decimal mark, if any, and no other.
+func plain(text string, mark byte) (float64, bool) {
+	if strings.IndexByte(text, otherMark(mark)) >= 0 {
+		return 0, false
+	}
+	if mark == ',' {
+		text = strings.Replace(text, ",", ".", 1)
+	}
+	return input.Parse(text)
+}
+
+// parse is plain with thousands allowed.
+func parse(text string, mark byte) (float64, bool) {
+	if v, ok := plain(text, mark); ok || !grouped[mark].MatchString(text) {
+		return v, ok
+	}
+	return plain(strings.Map(func(r rune) rune {
+		if r == rune(mark) || strings.ContainsRune("0123456789-−", r) {
+			return r
+		}
+		return -1
+	}, text), mark)
+}
+
+// readings returns a field's value with a decimal point and with a decimal comma.
+func readings(text string) (point, comma float64, byPoint, byComma bool) {
+	text = strings.TrimSpace(text)
+	point, byPoint = parse(text, '.')
+	comma, byComma = parse(text, ',')
+	return point, comma, byPoint, byComma
+}
+
+func isNumber(text string) bool {
+	_, _, byPoint, byComma := readings(text)
+	return byPoint || byComma
+}
+
+// Missing reports whether a field stands for no value.
+func Missing(text string) bool {
+	switch strings.ToLower(strings.TrimSpace(text)) {
+	case "", "na", "n/a", "#n/a", "null", "none", "-", "--", "—":
+		return true
+	}
+	return false
+}
+
+// decimals is what is known of a file's decimal mark.
+type decimals struct {
+	mark  byte // 0 until a number needs one
+	shown bool // by a number that can be read no other way
+	given bool // by the user
+	usual byte // with the file's separator
+}
+
+// learn takes the mark from a field that can be read in one way only.
+func (d *decimals) learn(text string) {
+	if d.mark != 0 {
+		return
+	}
+	switch _, _, byPoint, byComma := readings(text); {
+	case byPoint && !byComma:
+		d.mark, d.shown = '.', true
+	case byComma && !byPoint:
+		d.mark, d.shown = ',', true
+	}
+}
+
+// Number reads a field of the current row, if it is a number. One that could mean two things, or
+// that goes against the rest of the file, is the reader's error.
+func (s *Sheet) Number(text string) (float64, bool) {
+	d := &s.decimals
+	if d.mark == 0 && strings.ContainsAny(text, ".,") {
+		if d.learn(text); d.mark == 0 && isNumber(text) {
+			d.mark = d.usual
+		}
+	}
+	if v, ok := plain(text, max(d.mark, ',')); ok { // with no mark yet, either serves
+		return v, true
+	}
+	point, comma, byPoint, byComma := readings(text)
+	v, ok := point, byPoint
+	if d.mark == ',' {
+		v, ok = comma, byComma
+	}
+	twoWays := byPoint && byComma && point != comma && !math.IsNaN(v)
+	if _, ungrouped := plain(strings.TrimSpace(text), max(d.mark, ',')); ungrouped {
+		twoWays = false
+	}
+	switch {
+	case !byPoint && !byComma:
+		return 0, false
+	case !ok:
+		s.reader.FailAt(s.Line(), "%q does not have the decimal mark %q of the other numbers; use one mark throughout", text, d.mark)
+	case twoWays && d.shown:
+		s.reader.Warn(s.Line(), "%q was read as %g, since other numbers have the decimal mark %q", text, v, d.mark)
+	case twoWays && !d.given:
+		s.reader.FailAt(s.Line(), "%q could be %g or %g; set Decimal in store.Options to '.' or ','", text, point, comma)
+	}
+	return v, true
+}
