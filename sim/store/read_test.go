@@ -76,6 +76,7 @@ func TestParticlesAsPeopleSaveThem(t *testing.T) {
 		"title":              "Run 3, the fine one\nrate,100\n\n" + clean,
 		"padded title":       "Run 3;;;\n;;;\n" + german,
 		"units row":          replace("vy\n", "vy\nm,m,m/s,m/s\n"),
+		"rule and fence":     "```csv\n" + replace("vy\n", "vy\n-,-,---,\n") + "```\n",
 		"blank rows":         replace("\n", "\n\n,,,\n"),
 		"trailing separator": replace("\n", ",\n"),
 		"empty first column": "," + replace("\n", "\n,"),

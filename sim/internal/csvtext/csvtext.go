@@ -26,7 +26,7 @@ func AppendText(line []byte, text string) []byte {
 	if formula(text) {
 		text = "'" + text
 	}
-	if strings.ContainsAny(text, ",;|\t\"\r\n#%") || text != strings.TrimSpace(text) {
+	if strings.ContainsAny(text, ",;|\t\"\r\n#%`") || text != strings.TrimSpace(text) {
 		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
 	return append(line, text...)

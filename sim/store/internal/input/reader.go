@@ -186,16 +186,19 @@ func lastDigits(line string) int { return len(line) - len(strings.TrimRight(line
 
 // Decode turns a name or a label from a line into UTF-8. Numbers need no decoding.
 func (r *Reader) Decode(line int, text string) string {
-	page := r.codePage
-	if page == nil && utf8.ValidString(text) {
+	if r.codePage != nil {
+		text, _ = r.codePage.NewDecoder().String(text)
+	}
+	if utf8.ValidString(text) {
 		return text
 	}
-	if page == nil {
-		page = charmap.Windows1252
+	var mended []rune
+	for i, c := range text {
+		if c == utf8.RuneError && !strings.HasPrefix(text[i:], "\uFFFD") {
+			c = charmap.Windows1252.DecodeByte(text[i])
+		}
+		mended = append(mended, c)
 	}
-	text, _ = page.NewDecoder().String(text)
-	if r.codePage == nil {
-		r.Warn(line, "the text is not UTF-8, so it was read as Windows-1252, as in %.40q; if that is wrong, set Encoding in store.Options", text)
-	}
-	return text
+	r.Warn(line, "the text is not UTF-8, so it was read as Windows-1252, as in %.40q; if that is wrong, set Encoding in store.Options", string(mended))
+	return string(mended)
 }

@@ -131,7 +131,7 @@ func (s *Sheet) findHeader(l layout) (last int) {
 	for _, wordsOnly := range []bool{true, false} {
 		for i, rec := range slices.Backward(above) {
 			numbers, texts := census(rec, numeric)
-			if texts == 0 || wordsOnly && numbers > 0 || width(rec.fields) < min(2, used) || width(rec.fields) > len(numeric) ||
+			if texts == 0 || isRule(rec) || wordsOnly && numbers > 0 || width(rec.fields) < min(2, used) || width(rec.fields) > len(numeric) ||
 				len(rec.fields) < used && len(rec.fields) != len(numeric) {
 				continue
 			}
@@ -139,6 +139,10 @@ func (s *Sheet) findHeader(l layout) (last int) {
 				s.setNames(above[i-1], rec.fields)
 			} else {
 				s.setNames(rec, nil)
+			}
+			s.Names = s.Names[:min(len(s.Names), max(used, width(s.Names)))]
+			if i+1 < len(above) && isRule(above[i+1]) {
+				return above[i+1].line
 			}
 			return rec.line
 		}
@@ -186,6 +190,9 @@ func (s *Sheet) noHeader(l layout, first int, above []record, used int) (last in
 	}
 	return data.line - 1
 }
+
+// isRule reports whether a record only underlines the names, or says that they have no units.
+func isRule(rec record) bool { return strings.Trim(strings.Join(rec.fields, ""), "-=:") == "" }
 
 func allNumbers(rec record) bool {
 	return !slices.ContainsFunc(rec.fields, func(field string) bool { return field != "" && !isNumber(field) })

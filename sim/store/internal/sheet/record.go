@@ -59,10 +59,10 @@ func (s *splitter) next(rec *record) bool {
 	}
 }
 
-// isComment passes over the errors that a spreadsheet writes in place of a number.
+// isComment takes in Markdown's fences, and passes over the errors that a spreadsheet writes in place of a number.
 func isComment(line string) bool {
 	line = strings.TrimLeft(line, " ")
-	return line != "" && (line[0] == '#' || line[0] == '%') &&
+	return line != "" && (line[0] == '#' || line[0] == '%' || strings.HasPrefix(line, "```")) &&
 		!slices.ContainsFunc([]string{"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"}, func(e string) bool { return strings.HasPrefix(line, e) })
 }
 
