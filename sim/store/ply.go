@@ -9,46 +9,37 @@ import (
 	"unicode"
 
 	"piclab/sim/dataset"
-	"piclab/sim/internal/raw"
 	"piclab/sim/store/internal/input"
 )
 
 func writePLY(w *bufio.Writer, c content) error {
-	if c.support == onMesh && len(c.mesh.Triangles) == 0 {
-		return errors.New("PLY holds only points and triangles; use .vtu, or write the Boundary of tetrahedra")
+	if c.support == onMesh && len(c.mesh.Triangles) == 0 || len(c.onElements) > 0 {
+		return errors.New("PLY takes only points and triangles, with arrays on the points; use .vtu, or write the Boundary of tetrahedra")
 	}
 	arrays, err := c.rows()
 	if err != nil {
 		return err
-	}
-	var names []string
-	properties := func(list []string) {
-		for _, name := range list {
-			name = strings.Map(plyLetter, name)
-			names = append(names, name)
-			printf(w, "property double %s\n", name)
-		}
 	}
 	printf(w, "ply\nformat binary_little_endian 1.0\n")
 	for line := range slices.Chunk([]byte(c.about.String()), 200) { // some readers take only short lines
 		printf(w, "comment %s\n", line)
 	}
 	printf(w, "element vertex %d\n", c.n)
-	properties(columnNames(arrays, true))
+	names := columnNames(arrays, true)
+	for i, name := range names {
+		names[i] = strings.Map(plyLetter, name)
+		printf(w, "property double %s\n", names[i])
+	}
 	if c.support == onMesh {
 		printf(w, "element face %d\nproperty list uchar int vertex_indices\n", c.mesh.Len())
-		properties(columnNames(c.onElements, false))
 	}
 	printf(w, "end_header\n")
 	writeRows(w, c.n, arrays)
-	var face []byte
-	for e, corners := range c.mesh.Triangles {
-		face = append(face[:0], 3)
+	face := []byte{3}
+	for _, corners := range c.mesh.Triangles {
+		face = face[:1]
 		for _, v := range corners {
 			face = binary.LittleEndian.AppendUint32(face, uint32(v))
-		}
-		for _, a := range c.onElements {
-			face = append(face, raw.Bytes(a.Values[e*a.Width:][:a.Width])...)
 		}
 		put(w, face)
 	}

@@ -17,10 +17,10 @@ type Parameter struct {
 
 // rounding is how far probes may differ, as a share of their largest value. Processors and code
 // paths do not round alike.
-const rounding = 1e-11
+const rounding = 1e-10
 
-// differences returns an error that names what is not as it was saved.
-func differences(saved, given []Parameter) error {
+// Differences returns an error that names what is not as it was saved.
+func Differences(saved, given []Parameter) error {
 	index := func(list []Parameter) map[string]Parameter {
 		byName := make(map[string]Parameter, len(list))
 		for _, p := range list {

@@ -105,7 +105,7 @@ func (s Solver[S, Setup]) read(ctx context.Context, in io.ReaderAt, size int64, 
 	if h.Solver != s.Name {
 		return sim, fmt.Errorf("it was saved by package %s, not %s; use %[1]s.Load", h.Solver, s.Name)
 	}
-	if err := differences(h.Parameters, s.Describe(setup, h.Time)); err != nil {
+	if err := Differences(h.Parameters, s.Describe(setup, h.Time)); err != nil {
 		return sim, err
 	}
 	if sim, err = s.New(ctx, setup); err != nil {

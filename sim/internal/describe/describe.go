@@ -14,6 +14,7 @@ import (
 	"piclab/sim/dataset"
 	"piclab/sim/geom"
 	"piclab/sim/internal/checkpoint"
+	"piclab/sim/material"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
@@ -29,7 +30,7 @@ func About(solver string, setup any, time float64, steps int) dataset.About {
 }
 
 // Probed describes a set-up for a checkpoint. It samples functions over the domain and from time
-// 0 to the given one, and also kernels, schemes and long lists of numbers.
+// 0 to the given one, and also kernels, schemes, materials and long lists of numbers.
 func Probed(setup any, domain geom.Box, time float64) []checkpoint.Parameter {
 	return list(setup, &prober{domain: domain, time: time})
 }
@@ -120,6 +121,12 @@ func (w *walker) structure(name string, v reflect.Value) {
 		if x.Name != "" {
 			w.add(name, x.Name, func(p *prober) []float64 { return p.scheme(x, w.kernel) })
 		}
+	case material.Material:
+		if x.Name != "" {
+			w.add(name, x.Name, func(p *prober) []float64 { return p.material(x) })
+		}
+		x.Name, x.Energy, x.Return = "", nil, nil
+		w.fields(name, reflect.ValueOf(x))
 	case particles.Layout:
 		w.add(name, x.String(), func(p *prober) []float64 { return p.layout(x) })
 		if seed, ok := x.RandomSeed(); ok {

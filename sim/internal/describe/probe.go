@@ -10,6 +10,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/raw"
+	"piclab/sim/material"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
@@ -53,13 +54,35 @@ func (p *prober) argument(t reflect.Type, k int) (reflect.Value, bool) {
 	case reflect.TypeFor[float64]():
 		return reflect.ValueOf(p.time * max(0, 1.25*spread(k, 9)-0.25)), true
 	case reflect.TypeFor[geom.Mat]():
-		m, dim := geom.Mat{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, p.domain.Dim()
-		for i := range dim * dim {
-			m[i/dim][i%dim] += 0.4 * (spread(k, i) - 0.5)
-		}
-		return reflect.ValueOf(m), true
+		return reflect.ValueOf(p.deformation(k, 1, 0.4)), true
 	}
 	return reflect.Value{}, false
+}
+
+// deformation returns a uniform stretch with the kth disturbance of a given size.
+func (p *prober) deformation(k int, stretch, size float64) geom.Mat {
+	m, dim := geom.Identity(), p.domain.Dim()
+	for i := range dim {
+		m[i][i] = stretch
+		for j := range dim {
+			m[i][j] += size * (spread(k, 3*i+j) - 0.5)
+		}
+	}
+	return m
+}
+
+// material takes one point through compression and then tension, with ever more shear.
+func (p *prober) material(m material.Material) (stresses []float64) {
+	path := make([]geom.Mat, 32)
+	for k := range path {
+		u := float64(k+1) / float64(len(path))
+		path[k] = p.deformation(k, 1-0.1*u*math.Sin(2*math.Pi*u), 0.3*u*u)
+	}
+	responses, _ := m.Respond(p.domain.Dim(), path...)
+	for _, r := range responses {
+		stresses = append(stresses, raw.As[float64](r.Piola[:])...)
+	}
+	return stresses
 }
 
 func (p *prober) function(f reflect.Value) (values []float64) {
