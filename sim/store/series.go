@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -84,30 +85,12 @@ func (s *Series) String() string { return fmt.Sprintf("%s, with %d frames", s.pa
 // Add writes a frame, with a part for each source, and another for the grid of a solver that has
 // one. Its time is the first source's, which for a set is About.Time, and must be after the last.
 func (s *Series) Add(source dataset.Source, more ...dataset.Source) error {
-	var sets []dataset.Set
-	for _, source := range append([]dataset.Source{source}, more...) {
-		if source == nil {
-			return fmt.Errorf("cannot add to %s: a source is nil", s.path)
-		}
-		sets = append(sets, source.Data())
-		if g, ok := source.(dataset.GridSource); ok && sets[len(sets)-1].Grid == (dataset.Lattice{}) {
-			sets = append(sets, g.GridData())
-		}
+	about, parts, err := framed(append([]dataset.Source{source}, more...))
+	if err != nil {
+		return fmt.Errorf("cannot add to %s: %w", s.path, err)
 	}
-	about := sets[0].About
 	if s.started && !(about.Time > s.last()) {
 		return fmt.Errorf("cannot add a frame at t = %g to %s, which has reached t = %g; to start again, call NewSeries again", about.Time, s.path, s.last())
-	}
-	contents := make([]content, len(sets))
-	for i, set := range sets {
-		var err error
-		set.About.Time = about.Time
-		if contents[i], err = arrange(set); err != nil {
-			return fmt.Errorf("cannot add to %s: %w", s.path, err)
-		}
-		if contents[i].support == onNothing {
-			return fmt.Errorf("cannot add to %s: plain arrays have no place; give it particles, a mesh or a grid", s.path)
-		}
 	}
 	if !s.started {
 		if err := s.rewind(about); err != nil {
@@ -115,16 +98,13 @@ func (s *Series) Add(source dataset.Source, more ...dataset.Source) error {
 		}
 	}
 	next, frame := s.index, len(s.Times())
-	for i, c := range contents {
-		name, suffix, write := strings.TrimPrefix(string(c.support), "a "), ".vtu", writeVTU
+	for i, c := range parts {
+		suffix, write := ".vtu", writeVTU
 		if c.support == onGrid {
 			suffix, write = ".vti", writeVTI
 		}
-		if slices.ContainsFunc(contents[:i], func(d content) bool { return d.support == c.support }) {
-			name += fmt.Sprint(i)
-		}
-		p := part{about.Time, i, name, fmt.Sprintf("%s/%s_%05d%s", s.folder(), name, frame, suffix)}
-		if err := atomicfile.Stream(s.beside(p.File), func(w *bufio.Writer) error { return write(w, c) }); err != nil {
+		p := part{about.Time, i, c.name, fmt.Sprintf("%s/%s_%05d%s", s.folder(), c.name, frame, suffix)}
+		if err := atomicfile.Stream(s.beside(p.File), func(w *bufio.Writer) error { return write(w, c.content) }); err != nil {
 			return err
 		}
 		next.Parts = append(next.Parts, p)
@@ -134,6 +114,46 @@ func (s *Series) Add(source dataset.Source, more ...dataset.Source) error {
 	}
 	s.started = true
 	return nil
+}
+
+type namedContent struct {
+	content
+	name string
+}
+
+// framed returns what made the first source, and the parts of a frame at its time.
+func framed(sources []dataset.Source) (about dataset.About, parts []namedContent, err error) {
+	for _, source := range sources {
+		if source == nil {
+			return about, nil, errors.New("a source is nil")
+		}
+		sets := []dataset.Set{source.Data()}
+		if g, ok := source.(dataset.GridSource); ok && sets[0].Grid == (dataset.Lattice{}) {
+			sets = append(sets, g.GridData())
+		}
+		if parts == nil {
+			about = sets[0].About
+		}
+		for i, set := range sets {
+			set.About.Time = about.Time
+			c, err := arrange(set)
+			if err != nil {
+				return about, nil, err
+			}
+			if c.support == onNothing {
+				return about, nil, errors.New("plain arrays have no place; give it particles, a mesh or a grid")
+			}
+			name := strings.TrimPrefix(string(c.support), "a ")
+			if i > 0 { // a sparse grid comes as points
+				name = "grid"
+			}
+			if slices.ContainsFunc(parts, func(p namedContent) bool { return p.name == name }) {
+				name += fmt.Sprint(len(parts))
+			}
+			parts = append(parts, namedContent{c, name})
+		}
+	}
+	return about, parts, nil
 }
 
 func (s *Series) last() float64 { return s.index.Parts[len(s.index.Parts)-1].Time }

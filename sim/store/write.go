@@ -45,7 +45,7 @@ var formats = []format{
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
 // Write saves a solver's particles, or a set, as .vtu, .ply, .npz, .npy or .csv. As .vti it saves
-// a solver's grid, or a set on a grid. What made a .csv or .npy file is saved beside it, under its
+// a flow's grid, or a set on a grid. What made a .csv or .npy file is saved beside it, under its
 // name with ".json" added.
 func Write(path string, source dataset.Source) error {
 	if source == nil {

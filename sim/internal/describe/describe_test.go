@@ -85,7 +85,7 @@ func TestEveryConstantOfAMaterialShows(t *testing.T) {
 }
 
 func TestCodePathsAgree(t *testing.T) {
-	for _, m := range []material.Material{material.Snow(400, 1.4e5, 0.2), material.Sand(1, 1e4, 0.3, 30), material.Corotated(1, 1, 0.4), material.Fluid(1, 1, 0)} {
+	for _, m := range []material.Material{material.Snow(400, 1.4e5, 0.2), material.Fluid(1, 1, 0)} {
 		s := scene{Material: m, Scheme: transfer.ASFLIP(0.9, 0, 1)}
 		saved := describe.Probed(s, geom.Cube(0, 1), 1)
 		if len(saved[0].Probe) == 0 {

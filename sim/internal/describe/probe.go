@@ -7,8 +7,10 @@ import (
 	"slices"
 	"unsafe"
 
+	"piclab/sim/formula"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/expr"
 	"piclab/sim/internal/raw"
 	"piclab/sim/material"
 	"piclab/sim/particles"
@@ -54,16 +56,15 @@ func (p *prober) argument(t reflect.Type, k int) (reflect.Value, bool) {
 	case reflect.TypeFor[float64]():
 		return reflect.ValueOf(p.time * max(0, 1.25*spread(k, 9)-0.25)), true
 	case reflect.TypeFor[geom.Mat]():
-		return reflect.ValueOf(p.deformation(k, 1, 0.4)), true
+		return reflect.ValueOf(p.deformation(k, 0.4)), true
 	}
 	return reflect.Value{}, false
 }
 
-// deformation returns a uniform stretch with the kth disturbance of a given size.
-func (p *prober) deformation(k int, stretch, size float64) geom.Mat {
+// deformation returns the identity with the kth disturbance of a given size.
+func (p *prober) deformation(k int, size float64) geom.Mat {
 	m, dim := geom.Identity(), p.domain.Dim()
 	for i := range dim {
-		m[i][i] = stretch
 		for j := range dim {
 			m[i][j] += size * (spread(k, 3*i+j) - 0.5)
 		}
@@ -71,18 +72,32 @@ func (p *prober) deformation(k int, stretch, size float64) geom.Mat {
 	return m
 }
 
-// material takes one point through compression and then tension, with ever more shear.
-func (p *prober) material(m material.Material) (stresses []float64) {
-	path := make([]geom.Mat, 32)
-	for k := range path {
-		u := float64(k+1) / float64(len(path))
-		path[k] = p.deformation(k, 1-0.1*u*math.Sin(2*math.Pi*u), 0.3*u*u)
+// material returns the energies of one point under compression and then tension, with more or less
+// shear. Its history follows it, but each deformation is a fresh trial.
+func (p *prober) material(m material.Material) []float64 {
+	trials := []struct{ volume, shear float64 }{{0.999, 0.002}, {0.99, 0.2}, {0.95, 0.6}, {0.8, 0.2}, {1.02, 0.05}, {1.2, 0.4}}
+	energies, q := make([]float64, len(trials)), make([]formula.Scalar, len(m.History))
+	for i, v := range m.History {
+		q[i] = formula.Const(v.Initial)
 	}
-	responses, _ := m.Respond(p.domain.Dim(), path...)
-	for _, r := range responses {
-		stresses = append(stresses, raw.As[float64](r.Piola[:])...)
+	for k, trial := range trials {
+		shape, dim := p.deformation(k, trial.shear), p.domain.Dim()
+		stretch := math.Pow(trial.volume/shape.Det(), 1/float64(dim))
+		F := formula.NewMatrix(dim, func(i, j int) formula.Scalar { return formula.Const(stretch * shape[i][j]) })
+		if m.Return != nil {
+			F = m.Return(F, q)
+		}
+		wanted := []expr.Value{expr.Value(m.Energy(F, slices.Clone(q)))}
+		for _, v := range q {
+			wanted = append(wanted, expr.Value(v))
+		}
+		numbers := expr.Evaluate(wanted...)
+		for i := range q {
+			q[i] = formula.Const(numbers[1+i])
+		}
+		energies[k] = numbers[0]
 	}
-	return stresses
+	return energies
 }
 
 func (p *prober) function(f reflect.Value) (values []float64) {
