@@ -8,22 +8,26 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"maps"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
-	"piclab/sim/cases"
-	"piclab/sim/fluid"
 	"piclab/sim/transfer"
 )
 
-const usage = `usage: piclab bench mac [--dim 2|3] [--cells N] [--steps S] [--json]
+const usage = `usage: piclab bench mpm|mac [--dim 2|3] [--cells N] [--steps S] [--material M] [--json]
 
-mac is the Taylor-Green vortex with APIC, on a MAC grid N cells across.
-By default D is 2, N is 256 (64 in 3D) and S is 100. Only the steps are timed.
+mpm is a spinning, sheared block in explicit MLS-MPM: the scene of benchmarks/baseline/mpm.cpp.
+    M is corotated (the default), neohookean, fluid, snow or sand.
+mac is the Taylor-Green vortex with APIC, on a MAC grid.
+The grid is N cells across. By default D is 2, N is 512 for mpm and 256 for mac (64 in 3D), and
+S is 100. Only the steps are timed.
 GOMAXPROCS sets the threads, and PICLAB_SIMD (avx512, avx2 or portable) the code path.`
 
 type options struct {
+	name, material    string
 	dim, cells, steps int
 	json              bool
 }
@@ -38,38 +42,29 @@ func Run(ctx context.Context, args []string, stdout io.Writer) error {
 	if err != nil {
 		return fmt.Errorf("%w\n%s", err, usage)
 	}
-	setup := fluid.Setup{Case: cases.TaylorGreen(), Scheme: transfer.APIC(), Cells: o.cells}
-	if o.dim == 3 {
-		setup.Case = cases.TaylorGreen3D()
-	}
-	flow, err := fluid.NewContext(ctx, setup)
+	sim, mass, err := o.start(ctx)
 	if err != nil {
 		return err
 	}
 	start := time.Now()
 	for range o.steps {
-		if err := flow.Step(ctx); err != nil {
+		if err := sim.Step(ctx); err != nil {
 			return err
 		}
 	}
-	rate := float64(flow.Len()) * float64(o.steps) / max(time.Since(start), time.Nanosecond).Seconds()
+	rate := float64(sim.Len()) * float64(o.steps) / max(time.Since(start), time.Nanosecond).Seconds()
 
 	// As in the baseline, the energy is Σ m|v|²/2, with no affine part.
-	_, velocities := flow.Particles()
-	size := setup.Case.Domain.Size()
-	mass := setup.Case.Density / float64(flow.Len())
-	for _, side := range size[:o.dim] {
-		mass *= side
-	}
+	_, velocities := sim.Particles()
 	energy := 0.0
 	for _, v := range velocities {
 		energy += mass * v.Dot(v) / 2
 	}
 	if o.json {
-		_, err = fmt.Fprintf(stdout, "{\"particles\":%d,\"particle_steps_per_second\":%.0f,\"kinetic_energy\":%.12e}\n", flow.Len(), rate, energy)
+		_, err = fmt.Fprintf(stdout, "{\"particles\":%d,\"particle_steps_per_second\":%.0f,\"kinetic_energy\":%.12e}\n", sim.Len(), rate, energy)
 	} else {
 		_, err = fmt.Fprintf(stdout, "%d particles, %d steps, %d threads, %s: %.1f million particle-steps a second, kinetic energy %.12e\n",
-			flow.Len(), o.steps, runtime.GOMAXPROCS(0), transfer.CodePath(), rate/1e6, energy)
+			sim.Len(), o.steps, runtime.GOMAXPROCS(0), transfer.CodePath(), rate/1e6, energy)
 	}
 	return err
 }
@@ -81,6 +76,7 @@ func parse(args []string) (options, error) {
 	flags.IntVar(&o.dim, "dim", 2, "")
 	flags.IntVar(&o.cells, "cells", 256, "")
 	flags.IntVar(&o.steps, "steps", 100, "")
+	flags.StringVar(&o.material, "material", "", "")
 	flags.BoolVar(&o.json, "json", false, "")
 	var names []string
 	for {
@@ -94,16 +90,24 @@ func parse(args []string) (options, error) {
 	}
 	given := false
 	flags.Visit(func(f *flag.Flag) { given = given || f.Name == "cells" })
-	if o.dim == 3 && !given {
+	switch o.name = strings.Join(names, " "); {
+	case given:
+	case o.dim == 3:
 		o.cells = 64
+	case o.name == "mpm":
+		o.cells = 512
 	}
-	switch name := strings.Join(names, " "); {
-	case name == "":
-		return o, errors.New("name the benchmark to run: mac")
-	case name == "mpm":
-		return o, errors.New("this build has no MPM solver, so it cannot run the mpm benchmark; use mac")
-	case name != "mac":
-		return o, fmt.Errorf("there is no benchmark %q; use mac", name)
+	switch _, known := materials[o.material]; {
+	case o.name == "":
+		return o, errors.New("name the benchmark to run: mpm or mac")
+	case o.name != "mac" && o.name != "mpm":
+		return o, fmt.Errorf("there is no benchmark %q; use mpm or mac", o.name)
+	case o.name == "mac" && o.material != "":
+		return o, errors.New("--material is for the mpm benchmark")
+	case !known && o.material != "":
+		return o, fmt.Errorf("there is no material %q; use one of %s", o.material, strings.Join(slices.Sorted(maps.Keys(materials)), ", "))
+	case o.name == "mpm" && o.cells > 0 && o.cells%4 != 0:
+		return o, fmt.Errorf("--cells is %d; use a multiple of 4, so that the block is whole cells", o.cells)
 	case o.dim != 2 && o.dim != 3:
 		return o, fmt.Errorf("--dim is %d; use 2 or 3", o.dim)
 	case o.cells < 1:

@@ -39,6 +39,19 @@ func TestPrintsTheBaselinesLine(t *testing.T) {
 	}
 }
 
+// The energies are those that benchmarks/baseline/mpm.cpp prints.
+func TestMPMHasTheBaselinesEnergy(t *testing.T) {
+	for args, want := range map[string]float64{"mpm --dim 2 --cells 64 --steps 400 --json": 6.877377978013e-03, "mpm --dim 3 --cells 16 --steps 200 --json": 1.137789375399e-03} {
+		line, err := run(t.Context(), args)
+		var got struct {
+			Energy float64 `json:"kinetic_energy"`
+		}
+		if err != nil || json.Unmarshal([]byte(line), &got) != nil || !(math.Abs(got.Energy/want-1) < 1e-10) {
+			t.Errorf("%s printed %q, with error %v; want the energy %v", args, line, err, want)
+		}
+	}
+}
+
 func TestMessages(t *testing.T) {
 	t.Setenv("PICLAB_SIMD", "portable")
 	for args, want := range map[string]string{
@@ -49,7 +62,8 @@ func TestMessages(t *testing.T) {
 		}
 	}
 	for args, want := range map[string]string{
-		"": "name the benchmark", "mpm --dim 2": "no MPM solver", "mac 2 64": "no benchmark", "mac --dim 4": "use 2 or 3",
+		"": "name the benchmark", "mpm --cells 10": "multiple of 4", "mpm --material jam": "corotated, fluid", "mac --material snow": "for the mpm",
+		"mac 2 64": "no benchmark", "mac --dim 4": "use 2 or 3",
 		"mac --cells 0": "--cells is 0", "mac --steps -1": "--steps is -1", "mac --fast": "not defined", "mac --cells 9999999": "of memory",
 	} {
 		if out, err := run(t.Context(), args); out != "" || err == nil || !strings.Contains(err.Error(), want) {

@@ -52,3 +52,16 @@ func Rotation(axis Vec, angle float64) Mat {
 	sin, cos := math.Sincos(angle)
 	return Identity().Add(k.Scale(sin)).Add(k.Mul(k).Scale(1 - cos))
 }
+
+// Jacobian returns the gradient of a field at x along the first dim axes, by central differences of step h.
+func Jacobian(field func(x Vec) Vec, x Vec, dim int, h float64) (m Mat) {
+	for axis := range dim {
+		above, below := x, x
+		above[axis] += h
+		below[axis] -= h
+		for a, d := range field(above).Sub(field(below)) {
+			m[a][axis] = d / (above[axis] - below[axis])
+		}
+	}
+	return m
+}

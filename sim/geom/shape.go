@@ -49,3 +49,19 @@ func (s Shape) Minus(t Shape) Shape { return s.Intersect(t.Outside()) }
 
 // Outside returns what is not in s.
 func (s Shape) Outside() Shape { return func(x Vec) float64 { return -s(x) } }
+
+// Gradient returns that of the shape's function at x, along the first dim axes, by central
+// differences of step h. For a signed distance it is the outward normal.
+func (s Shape) Gradient(x Vec, dim int, h float64) Vec {
+	return Jacobian(func(x Vec) Vec { return Vec{s(x)} }, x, dim, h)[0]
+}
+
+// Torus returns a ring round an axis through a centre. radius is that of the circle along the
+// middle of its tube.
+func Torus(centre, axis Vec, radius, tube float64) Shape {
+	axis = axis.Scale(1 / axis.Norm())
+	return func(x Vec) float64 {
+		x = x.Sub(centre)
+		return Vec{x.Cross(axis).Norm() - radius, x.Dot(axis)}.Norm() - tube
+	}
+}

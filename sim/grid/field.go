@@ -26,10 +26,17 @@ func (f *Field) Grid() Grid { return f.grid }
 // It is the field's own storage, to read or write.
 func (f *Field) Component(a int) []float64 { return f.values.Data()[a] }
 
-// At returns a component's value in cell (i, j, k). Indices wrap round.
+// At returns a component's value in cell (i, j, k). Indices wrap round, except on a sparse grid,
+// where a node that is not stored has zero.
 func (f *Field) At(component, i, j, k int) float64 {
-	return f.Component(component)[f.grid.Index(i, j, k)]
+	if index := f.grid.Index(i, j, k); index >= 0 {
+		return f.Component(component)[index]
+	}
+	return 0
 }
+
+// Fit resizes the field to the nodes that a sparse grid stores now. A solver fits its own fields.
+func (f *Field) Fit() { f.values.Resize(f.grid.Len()) }
 
 // Fill sets each value from v at the place where the value sits.
 func (f *Field) Fill(v func(x geom.Vec) geom.Vec) *Field {
@@ -65,9 +72,14 @@ func (f *Field) Dot(g *Field) float64 { return f.values.Dot(g.values) }
 // MaxAbs returns the largest magnitude of any value, or NaN if one is not finite.
 func (f *Field) MaxAbs() float64 { return f.values.MaxAbs() }
 
-// Samples returns a copy of one component, for pictures.
+// Samples returns a copy of one component, for pictures. On a sparse grid it covers the least box
+// round the stored nodes.
 func (f *Field) Samples(component int) Samples {
-	s := NewSamples(fmt.Sprintf("%c", "uvw"[component]), f.grid, f.grid.Offset(component))
+	name := fmt.Sprintf("%c", "uvw"[component])
+	if f.grid.nodes != nil {
+		return f.grid.sparseSamples(name, f.Component(component))
+	}
+	s := NewSamples(name, f.grid, f.grid.Offset(component))
 	copy(s.Values, f.Component(component))
 	return s
 }

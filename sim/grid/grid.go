@@ -38,30 +38,15 @@ type Grid struct {
 	dx         float64
 	origin     geom.Vec
 	staggering Staggering
+	nodes      Nodes // nil unless the grid is sparse
 }
 
 // New returns a grid over a 2D or 3D domain, with the given number of cells
 // along x. The other sides must hold a whole number of cells.
 func New(domain geom.Box, cells int, staggering Staggering) (Grid, error) {
-	if cells < 1 {
-		return Grid{}, fmt.Errorf("the grid has %d cells across; set Cells to a positive number, such as 64", cells)
-	}
-	if staggering < Collocated || staggering > Centred {
-		return Grid{}, fmt.Errorf("staggering %d is unknown; use grid.Collocated, MAC or Centred", staggering)
-	}
-	size := domain.Size()
-	g := Grid{domain.Dim(), [3]int{1, 1, 1}, size[0] / float64(cells), domain.Min, staggering}
-	total := 1.0
-	for a := range g.dim {
-		if !size.Finite() || !(size[a] > 0) {
-			return Grid{}, fmt.Errorf("the domain runs from %v to %v; give it finite corners with Max above Min, as geom.Square(0, 1) has", domain.Min, domain.Max)
-		}
-		n := size[a] / g.dx
-		if !(math.Abs(n-math.Round(n)) <= 1e-9*n) {
-			return Grid{}, fmt.Errorf("with %d cells along x the domain is %.6g cells along %c; choose Cells so that every side is a whole number of cells", cells, n, "xyz"[a])
-		}
-		total *= math.Round(n)
-		g.cells[a] = int(math.Round(min(n, MaxCells)))
+	g, total, err := shape(domain, cells, staggering)
+	if err != nil {
+		return Grid{}, err
 	}
 	what := fmt.Sprintf("a %dD grid %d cells across", g.dim, cells)
 	if err := room.Check(total*8*float64(g.dim), "one field on "+what, "use fewer cells"); err != nil {
@@ -73,15 +58,45 @@ func New(domain geom.Box, cells int, staggering Staggering) (Grid, error) {
 	return g, nil
 }
 
+// shape returns a grid of any size, and its number of cells.
+func shape(domain geom.Box, cells int, staggering Staggering) (Grid, float64, error) {
+	if cells < 1 {
+		return Grid{}, 0, fmt.Errorf("the grid has %d cells across; set Cells to a positive number, such as 64", cells)
+	}
+	if staggering < Collocated || staggering > Centred {
+		return Grid{}, 0, fmt.Errorf("staggering %d is unknown; use grid.Collocated, MAC or Centred", staggering)
+	}
+	size := domain.Size()
+	g := Grid{domain.Dim(), [3]int{1, 1, 1}, size[0] / float64(cells), domain.Min, staggering, nil}
+	total := 1.0
+	for a := range g.dim {
+		if !size.Finite() || !(size[a] > 0) {
+			return Grid{}, 0, fmt.Errorf("the domain runs from %v to %v; give it finite corners with Max above Min, as geom.Square(0, 1) has", domain.Min, domain.Max)
+		}
+		n := size[a] / g.dx
+		if !(math.Abs(n-math.Round(n)) <= 1e-9*n) {
+			return Grid{}, 0, fmt.Errorf("with %d cells along x the domain is %.6g cells along %c; choose Cells so that every side is a whole number of cells", cells, n, "xyz"[a])
+		}
+		total *= math.Round(n)
+		g.cells[a] = int(math.Round(min(n, MaxCells)))
+	}
+	return g, total, nil
+}
+
 // Dim returns 2 or 3.
 func (g Grid) Dim() int { return g.dim }
 
 // Cells returns the number of cells along each axis, with 1 for z in 2D.
 func (g Grid) Cells() [3]int { return g.cells }
 
-// Len returns the number of cells, which is also the number of values in one
-// component of a field.
-func (g Grid) Len() int { return g.cells[0] * g.cells[1] * g.cells[2] }
+// Len returns the number of values in one component of a field: the number of cells, or on a
+// sparse grid that of the nodes it stores now.
+func (g Grid) Len() int {
+	if g.nodes != nil {
+		return g.nodes.Len()
+	}
+	return g.cells[0] * g.cells[1] * g.cells[2]
+}
 
 // Dx returns the side of a cell.
 func (g Grid) Dx() float64 { return g.dx }
@@ -109,8 +124,12 @@ func (g Grid) Offset(component int) geom.Vec {
 	return offset
 }
 
-// Index returns where cell (i, j, k) is stored. Indices wrap round.
+// Index returns where cell (i, j, k) is stored. Indices wrap round. A sparse grid does not wrap,
+// and gives -1 for a node that it does not store.
 func (g Grid) Index(i, j, k int) int {
+	if g.nodes != nil {
+		return g.nodes.Index(i, j, k)
+	}
 	return wrap(i, g.cells[0]) + g.cells[0]*(wrap(j, g.cells[1])+g.cells[1]*wrap(k, g.cells[2]))
 }
 
@@ -123,6 +142,9 @@ func wrap(i, n int) int {
 
 // Cell is the inverse of [Grid.Index].
 func (g Grid) Cell(index int) (i, j, k int) {
+	if g.nodes != nil {
+		return g.nodes.Cell(index)
+	}
 	return index % g.cells[0], index / g.cells[0] % g.cells[1], index / (g.cells[0] * g.cells[1])
 }
 

@@ -16,7 +16,7 @@ type Response struct {
 	Elastic geom.Mat       // the elastic part of the deformation gradient
 	Energy  float64        // for each unit of rest volume
 	Piola   geom.Mat       // the first Piola-Kirchhoff stress P
-	Cauchy  geom.Mat       // P Fᵀ / det F, of the elastic part; not finite if that is flat
+	Cauchy  geom.Mat       // P Elasticᵀ over the whole volume ratio; not finite if that is zero
 	Tangent [3][3]geom.Mat // Tangent[i][j] is ∂P/∂F_ij, with the history held fixed
 	History []float64
 }
@@ -55,7 +55,7 @@ func (m Material) Respond(dim int, path ...geom.Mat) ([]Response, error) {
 		if point.step(); !r.Piola.Finite() || 0*r.Energy != 0 {
 			return nil, fmt.Errorf("material %q has no finite stress at point %d of the path, where F is %v and its determinant %.3g", m.Name, i, F[:dim], F.Det())
 		}
-		r.Cauchy = r.Piola.Mul(r.Elastic.T()).Scale(1 / r.Elastic.Det())
+		r.Cauchy = r.Piola.Mul(r.Elastic.T()).Scale(1 / F.Det())
 		responses[i] = r
 		responses[i].History = slices.Clone(r.History)
 	}

@@ -12,6 +12,7 @@ func (s *System) Exchange(f checkpoint.File) {
 	on := f.In("particles")
 	if s.core.Exchange(on, float64(16*s.dim*len(s.attached))); f.Loading() {
 		s.resize()
+		s.fitGrid()
 	}
 	on.Vector("mass", 1, s.mass)
 	for m, degrees := range s.span.degrees {
@@ -22,6 +23,9 @@ func (s *System) Exchange(f checkpoint.File) {
 	}
 	for i := range on.Len("kept", len(s.kept), 0) {
 		s.exchangeKept(on.In(fmt.Sprint("kept", i)), i)
+	}
+	if s.grid.Nodes() != nil { // the material point method keeps nothing on its grid
+		return
 	}
 	f.Vector("grid/old", s.dim, s.old)
 	f.Vector("grid/new", s.dim, s.new)

@@ -48,6 +48,11 @@ func (s *State) norms(dst *vec.Row, scratch []vec.Row, p int, at slot) {
 // (Jiang et al. 2017, §5.9); particles store C, so it is rescaled.
 type respin struct{ *State }
 
+func (r *respin) apply() {
+	pool.Run(pool.Chunks(r.Len(), chunk), r)
+	r.constraint.apply()
+}
+
 func (r *respin) Do(worker, task int) {
 	const inertia = 3 // the row that Evaluate gives the norm of degree 1
 	lo, hi := pool.Chunk(r.Len(), chunk, task)

@@ -3,6 +3,7 @@ package transfer
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -217,6 +218,13 @@ func (s *State) Stencil(nodes []Node, p, component int) []Node {
 			}
 		}
 		stride *= n
+	}
+	for k := start; s.grid.Nodes() != nil && k < len(nodes); k++ {
+		var at [3]int
+		for axis := range s.dim {
+			at[axis] = int(math.Round(s.core.X()[axis][p] + nodes[k].Offset[axis]/s.grid.Dx()))
+		}
+		nodes[k].Index = s.grid.Index(at[0], at[1], at[2])
 	}
 	return nodes
 }

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"piclab/sim/grid"
-	"piclab/sim/internal/pool"
 	"piclab/sim/particles"
 )
 
@@ -69,8 +68,7 @@ func (s *System) StepWith(ctx context.Context, dt float64, motion Motion, update
 		}
 	}()
 	if s.respin != nil {
-		pool.Run(pool.Chunks(s.Len(), chunk), s.respin)
-		s.constraint.apply()
+		s.respin.apply()
 	}
 	s.dt = dt
 	if err := s.ToGrid(ctx); err != nil {
@@ -93,9 +91,13 @@ func (s *System) StepWith(ctx context.Context, dt float64, motion Motion, update
 		return err
 	}
 	whole = true
+	s.lap(ctx, start)
+	return nil
+}
+
+func (s *System) lap(ctx context.Context, start time.Time) {
 	s.meter.Lap(ctx, time.Since(start), s.Len(), "the scheme's own code", "particle",
 		"if it runs interpreted code for each particle, use whole-array operators, or move that code to a %%native cell")
-	return nil
 }
 
 func (s *System) move(ctx context.Context, dt float64, motion Motion) error {

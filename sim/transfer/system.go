@@ -124,7 +124,7 @@ func (setup Setup) check() error {
 		return errors.New("no scheme is set; set Scheme to one such as transfer.APIC()")
 	case scheme.Name == "":
 		return errors.New("the scheme has no Name; give it one, for tables and legends")
-	case setup.Grid.Len() == 0:
+	case setup.Grid.Dim() == 0:
 		return errors.New("the grid is empty; make one with grid.New")
 	case !(setup.Density >= 0) || math.IsInf(setup.Density, 0):
 		return fmt.Errorf("the density is %g; it must be positive and finite", setup.Density)
@@ -160,7 +160,7 @@ func (s *System) SetVelocity(ctx context.Context, velocity func(x geom.Vec) geom
 	}
 	s.started = false
 	if gradient == nil {
-		gradient = s.differences(velocity)
+		gradient = func(x geom.Vec) geom.Mat { return geom.Jacobian(velocity, x, s.dim, 1e-4*s.grid.Dx()) }
 	}
 	var slopes [3]*particles.Field
 	count := 0
@@ -217,21 +217,6 @@ func (s *System) fitHigherModes(ctx context.Context, velocity func(geom.Vec) geo
 	s.reflect(s.old, s.gridMass.Zero(), true)
 	s.core.Gather(ctx, s.full, s.vectors, s.onGrid(s.old))
 	return nil
-}
-
-func (s *System) differences(velocity func(geom.Vec) geom.Vec) func(geom.Vec) geom.Mat {
-	h := 1e-4 * s.grid.Dx()
-	return func(x geom.Vec) (c geom.Mat) {
-		for axis := range s.dim {
-			above, below := x, x
-			above[axis] += h
-			below[axis] -= h
-			for a, d := range velocity(above).Sub(velocity(below)) {
-				c[a][axis] = d / (above[axis] - below[axis])
-			}
-		}
-		return c
-	}
 }
 
 // Reset puts the particles at rest where they are, clears the grid and the

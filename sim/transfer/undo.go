@@ -57,8 +57,12 @@ func (s *System) save() {
 }
 
 func (s *System) restore() {
-	u := &s.undo
 	s.core.Unmove()
+	s.restoreFields()
+}
+
+func (s *System) restoreFields() {
+	u := &s.undo
 	s.new.Set(u.new)
 	for i, f := range u.fields {
 		f.Set(u.copies[i])

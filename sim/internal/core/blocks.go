@@ -59,6 +59,15 @@ func (c *Core) sort(last []int32) {
 	for _, p := range last {
 		s.place[p] = int32(c.grid.Len())
 	}
+	s.tally()
+	for b, end := range c.blocks.lineEnd {
+		c.blocks.start[b+1] = int(s.count[end*c.grid.Cells()[0]])
+	}
+	s.arrange()
+}
+
+// tally sets count to where each cell's particles will start.
+func (s *sorter) tally() {
 	clear(s.count)
 	for _, cell := range s.place {
 		s.count[cell+1]++
@@ -66,10 +75,11 @@ func (c *Core) sort(last []int32) {
 	for cell := range len(s.count) - 1 {
 		s.count[cell+1] += s.count[cell]
 	}
-	for b, end := range c.blocks.lineEnd {
-		c.blocks.start[b+1] = int(s.count[end*c.grid.Cells()[0]])
-	}
-	moved := false
+}
+
+// arrange moves the particles there.
+func (s *sorter) arrange() {
+	c, moved := s.Core, false
 	for p, cell := range s.place {
 		to := s.count[cell]
 		s.count[cell]++
@@ -84,10 +94,8 @@ func (c *Core) sort(last []int32) {
 	s.each((*sorter).pickIDs)
 	copy(c.id, s.place)
 	for a := range c.dim {
-		for _, values := range []*[]float64{&c.x[a], &c.previous[a]} {
-			s.values = *values
-			s.each((*sorter).pick)
-			*values, s.spare = s.spare, *values
+		if s.replace(&c.x[a]); c.tiles == nil {
+			s.replace(&c.previous[a])
 		}
 	}
 	// Others hold these slices, so they are copied back, not swapped.
@@ -95,6 +103,12 @@ func (c *Core) sort(last []int32) {
 		s.each((*sorter).pick)
 		s.each((*sorter).putBack)
 	}
+}
+
+func (s *sorter) replace(values *[]float64) {
+	s.values = *values
+	s.each((*sorter).pick)
+	*values, s.spare = s.spare, *values
 }
 
 func (s *sorter) each(phase func(s *sorter, lo, hi int)) {

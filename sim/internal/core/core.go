@@ -34,12 +34,14 @@ type Core struct {
 	near    []bool // cells from which a stencil may reach a hidden node; nil if none is
 	pad     padding
 	blocks  blocks
+	tiles   *Tiles // nil unless the grid is sparse; then pad has no values, and blocks only travelled
 	workers [pool.MaxWorkers]*worker
 
 	// Jobs live here so that running one does not allocate.
 	transfer transferJob
 	move     moveJob
 	sorter   sorter
+	folding  foldJob
 }
 
 // New returns a core for particles at the given positions, in cells, and a
@@ -50,6 +52,10 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 		return nil, err
 	}
 	c := &Core{grid: g, dim: g.Dim(), width: width, path: path, n: len(positions), born: int32(len(positions))}
+	c.transfer.Core, c.move.Core, c.sorter.Core = c, c, c
+	if g.Nodes() != nil {
+		return c, c.adopt(g.Nodes(), len(positions))
+	}
 	if PaddedLen(g, width) > math.MaxInt32 {
 		return nil, errors.New("the grid has too many nodes to index; use fewer cells")
 	}
@@ -68,9 +74,7 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 	}
 	c.pad = newPadding(g, width)
 	c.blocks = newBlocks(g, width)
-	c.transfer.Core = c
-	c.move.Core = c
-	c.sorter = sorter{Core: c, count: make([]int32, g.Len()+2)}
+	c.sorter.count = make([]int32, g.Len()+2)
 	c.resize(c.n)
 	c.sort(nil)
 	return c, nil
@@ -79,6 +83,9 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 // Bytes estimates the memory of a core.
 func Bytes(g grid.Grid, width int, particles float64) float64 {
 	dim := float64(g.Dim())
+	if g.Nodes() != nil {
+		return particles * (16*dim + 20)
+	}
 	return particles*(16*dim+20) + PaddedLen(g, width)*24*dim + float64(g.Len())*4
 }
 
@@ -113,7 +120,7 @@ const chunk = 16384
 
 // run uses the pool unless the problem is too small to gain from it.
 func (c *Core) run(tasks int, job pool.Job) {
-	if c.n < 2048 && c.grid.Len() < 2048 {
+	if c.n < 2048 && (c.tiles != nil || c.grid.Len() < 2048) {
 		pool.Serial(tasks, job)
 	} else {
 		pool.Run(tasks, job)

@@ -12,4 +12,9 @@
 // have different colours and never scatter at the same time (blocks.go). The
 // blocks depend on the grid alone, so every sum is taken in the same order on
 // any number of threads.
+//
+// On a sparse grid, particles are sorted into tiles instead (tiles.go). A thread copies a tile's
+// nodes into a small dense window, and runs the same plans there (window.go). Each tile keeps what
+// it scattered, and every block of nodes then adds up its tiles' shares in a fixed order. A [Pass]
+// fuses gathers, a formula and scatters into one trip over the particles (sweep.go).
 package core

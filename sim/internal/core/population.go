@@ -23,15 +23,20 @@ func (c *Core) Born() int { return int(c.born) }
 
 // Append adds particles, with new identities, after the others. They take no part
 // in a scatter until Remove has been called.
-func (c *Core) Append(positions []geom.Vec) {
-	first := c.n
-	c.resize(first + len(positions))
-	for p, x := range positions {
-		for a := range c.dim {
-			c.x[a][first+p] = x[a]
+func (c *Core) Append(lists ...[]geom.Vec) {
+	p, n := c.n, c.n
+	for _, positions := range lists {
+		n += len(positions)
+	}
+	c.resize(n)
+	for _, positions := range lists {
+		for _, x := range positions {
+			for a := range c.dim {
+				c.x[a][p] = x[a]
+			}
+			c.id[p] = c.born
+			p, c.born = p+1, c.born+1
 		}
-		c.id[first+p] = c.born
-		c.born++
 	}
 }
 

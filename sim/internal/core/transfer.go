@@ -18,8 +18,12 @@ func (c *Core) Gather(ctx context.Context, plan *Plan, modes []Vector, field Vec
 func (c *Core) GatherFrom(ctx context.Context, first int, plan *Plan, modes []Vector, field Vector) {
 	j := &c.transfer
 	j.ctx, j.plan, j.modes, j.field, j.first = ctx, plan, modes, field, first
-	j.each(j.lineTasks(), (*transferJob).fill)
-	j.each(pool.Chunks(c.n-first, gatherChunk), (*transferJob).gather)
+	if c.tiles != nil {
+		j.each(len(c.tiles.List), (*transferJob).gatherTile)
+	} else {
+		j.each(j.lineTasks(), (*transferJob).fill)
+		j.each(pool.Chunks(c.n-first, gatherChunk), (*transferJob).gather)
+	}
 	j.ctx = nil
 }
 
@@ -29,6 +33,12 @@ func (c *Core) GatherFrom(ctx context.Context, first int, plan *Plan, modes []Ve
 func (c *Core) Scatter(ctx context.Context, plan *Plan, field, gridMass Vector, modes []Vector, mass []float64) {
 	j := &c.transfer
 	j.ctx, j.plan, j.modes, j.field, j.gridMass, j.mass = ctx, plan, modes, field, gridMass, mass
+	defer func() { j.ctx = nil }()
+	if c.tiles != nil {
+		j.each(len(c.tiles.List), (*transferJob).scatterTile)
+		c.FoldMean(field, gridMass)
+		return
+	}
 	for _, j.colour = range c.blocks.colours {
 		if c.blocks.travelled > drift { // after Unmove, the blocks may not keep particles apart
 			j.phase = (*transferJob).scatter
@@ -38,7 +48,6 @@ func (c *Core) Scatter(ctx context.Context, plan *Plan, field, gridMass Vector, 
 		}
 	}
 	j.each(j.lineTasks(), (*transferJob).fold)
-	j.ctx = nil
 }
 
 const (
@@ -95,32 +104,44 @@ func (j *transferJob) fold(_, task int) {
 type worker struct {
 	rows []vec.Row
 	at   vec.Indices
+	pad  *padding // the core's, or on a sparse grid that of window
+	window
 }
 
-func (j *transferJob) worker(id int) *worker {
-	w := j.workers[id]
-	if w == nil || len(w.rows) < j.plan.rows {
-		w = &worker{rows: vec.NewRows(j.plan.rows)}
-		j.workers[id] = w
+func (c *Core) worker(id, rows int) *worker {
+	w := c.workers[id]
+	if w == nil {
+		if w = (&worker{pad: &c.pad}); c.tiles != nil {
+			w.pad = &w.local
+		}
+		c.workers[id] = w
+	}
+	if len(w.rows) < rows {
+		w.rows = vec.NewRows(rows)
 	}
 	return w
 }
 
+// factors sets rows to a table at t, with the divisions of [Basis].
+func (c *Core) factors(rows []vec.Row, t *vec.Row, table *poly.Table, divided []int) {
+	c.path.Evaluate(rows, t, table)
+	for i, degree := range divided {
+		c.path.Divide(rows[degree*c.width:][:c.width], &rows[table.Rows()-len(divided)+i])
+	}
+}
+
 // place finds a component's stencils for the batch that starts at p, and
-// evaluates the table along each axis, with the divisions of [Basis]. Axes that the component before it shares
+// evaluates the table along each axis. Axes that the component before it shares
 // are already done.
 func (j *transferJob) place(w *worker, p, component int, table *poly.Table, divided []int) {
 	plan, rows, changed := j.plan, w.rows, false
 	for a := range j.dim {
-		axis := j.pad.axes[component][a]
-		if component > 0 && axis.Shift == j.pad.axes[component-1][a].Shift {
+		axis := w.pad.axes[component][a]
+		if component > 0 && axis.Shift == w.pad.axes[component-1][a].Shift {
 			continue
 		}
 		j.path.Locate(&rows[plan.t], &rows[plan.first[a]], (*[vec.Lanes]float64)(j.x[a][p:p+vec.Lanes]), axis)
-		j.path.Evaluate(rows[plan.factors[a]:], &rows[plan.t], table)
-		for i, degree := range divided {
-			j.path.Divide(rows[plan.factor(a, degree, 0):][:j.width], &rows[plan.factors[a]+table.Rows()-len(divided)+i])
-		}
+		j.factors(rows[plan.factors[a]:], &rows[plan.t], table, divided)
 		changed = true
 	}
 	if changed {
@@ -132,18 +153,21 @@ func (j *transferJob) gather(worker, task int) {
 	if cancelled(j.ctx) {
 		return
 	}
-	w, plan := j.worker(worker), j.plan
 	lo, hi := pool.Chunk(j.n-j.first, gatherChunk, task)
-	lo, hi = lo+j.first, hi+j.first
+	j.gatherRange(j.worker(worker, j.plan.rows), lo+j.first, hi+j.first)
+}
+
+func (j *transferJob) gatherRange(w *worker, lo, hi int) {
+	plan := j.plan
 	for p := lo; p < hi; p += vec.Lanes {
 		end := min(p+vec.Lanes, hi)
 		for a := range j.dim {
 			j.place(w, p, a, plan.basis.gather, plan.basis.divided)
 			if plan.fit == nil {
-				j.path.Fetch(w.rows[plan.nodes:], j.pad.values[a], &w.at, j.pad.stencil)
+				j.path.Fetch(w.rows[plan.nodes:], w.pad.values[a], &w.at, j.pad.stencil)
 			}
 			for i := range plan.fit {
-				j.path.FitPlane(w.rows, &plan.fit[i], j.pad.values[a], &w.at, j.pad.stencil)
+				j.path.FitPlane(w.rows, &plan.fit[i], w.pad.values[a], &w.at, j.pad.stencil)
 			}
 			j.path.Run(w.rows, &plan.gather)
 			for m, row := range plan.modes {
@@ -157,8 +181,12 @@ func (j *transferJob) gather(worker, task int) {
 }
 
 func (j *transferJob) scatter(worker, task int) {
-	w, plan, block := j.worker(worker), j.plan, j.colour[task]
-	lo, hi := j.blocks.start[block], j.blocks.start[block+1]
+	block := j.colour[task]
+	j.scatterRange(j.worker(worker, j.plan.rows), j.blocks.start[block], j.blocks.start[block+1])
+}
+
+func (j *transferJob) scatterRange(w *worker, lo, hi int) {
+	plan := j.plan
 	for p := lo; p < hi; p += vec.Lanes {
 		if (p-lo)%gatherChunk == 0 && cancelled(j.ctx) {
 			return
@@ -174,7 +202,7 @@ func (j *transferJob) scatter(worker, task int) {
 			for i := range plan.weigh {
 				j.path.WeighPlane(w.rows, &plan.weigh[i], j.pad.stencil)
 			}
-			j.path.Deposit(j.pad.sums[a], w.rows[plan.nodes:], &w.at, end-p, j.pad.stencil)
+			j.path.Deposit(w.pad.sums[a], w.rows[plan.nodes:], &w.at, end-p, j.pad.stencil)
 		}
 	}
 }

@@ -1,0 +1,263 @@
+package core
+
+import (
+	"context"
+	"slices"
+
+	"piclab/sim/formula"
+	"piclab/sim/internal/array"
+	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/poly"
+	"piclab/sim/internal/vec"
+	"piclab/sim/spline"
+)
+
+// Factors are a kernel's weights w along an axis, and perhaps factors g with which Σ g u is the
+// slope of u.
+type Factors struct {
+	table   *poly.Table
+	divided []int
+	sloped  bool
+}
+
+// Factors returns the weights of a basis of degree 0. For degree 1 they come with g = w r / D, the
+// slope of moving least squares.
+func (b *Basis) Factors() *Factors { return &Factors{b.gather, b.divided, b.Norms.Rows() > 1} }
+
+// Gradients returns the weights with g = ∂w/∂x.
+func Gradients(kernel spline.Kernel, dx float64) *Factors {
+	width := kernel.Width()
+	table, _ := poly.Fit(2*width, 1e-12, func(t float64, values []float64) {
+		for i := range width {
+			values[i], values[width+i] = kernel.Weight(-Offset(width, i, t)), kernel.Gradient(-Offset(width, i, t))
+		}
+	})
+	for i := range width {
+		table.Scale(width+i, 1/dx)
+	}
+	return &Factors{table: table, sloped: true}
+}
+
+// At returns a node's w and g for a particle at t.
+func (f *Factors) At(node int, t float64) (w, g float64) {
+	width := f.table.Rows() / 2
+	if g = f.table.At(width+node, t); len(f.divided) > 0 {
+		g /= f.table.At(2*width, t)
+	}
+	return f.table.At(node, t), g
+}
+
+// A Sweep is a kernel over the particles of a sparse grid that may also gather and scatter.
+type Sweep struct {
+	*lanes.Kernel
+	core    *Core
+	t, zero int
+	first   [3]int
+	tables  []tabled
+	fetches []fetch
+	spreads []vec.Spread
+}
+
+// tabled is factors, and their rows along each axis.
+type tabled struct {
+	*Factors
+	rows [3]int
+}
+
+type fetch struct {
+	array  lanes.Array
+	values []float64
+	planes []vec.Plane
+}
+
+func (s *Sweep) rowsOf(f *Factors) [3]int {
+	i := slices.IndexFunc(s.tables, func(t tabled) bool { return t.table == f.table })
+	if i < 0 {
+		i, s.tables = len(s.tables), append(s.tables, tabled{Factors: f})
+		for a := range s.core.dim {
+			s.tables[i].rows[a] = s.Take(f.table.Rows())
+		}
+	}
+	return s.tables[i].rows
+}
+
+// Inertia returns D along an axis, for a basis of degree 1.
+func (s *Sweep) Inertia(b *Basis, axis int) formula.Scalar {
+	if b.Norms.Constant(1) {
+		return formula.Const(b.Norms.At(1, 0))
+	}
+	return s.Row(s.rowsOf(&Factors{table: b.Norms})[axis] + 1)
+}
+
+// Gather returns one component of a grid field at the particles, and its gradient if the factors
+// have slopes.
+func (s *Sweep) Gather(component lanes.Array, f *Factors) (value formula.Scalar, gradient [3]formula.Scalar) {
+	rows, width, get := s.rowsOf(f), s.core.width, fetch{array: component}
+	for layer := range []int{1, width}[s.core.dim-2] {
+		plane, w, g := vec.Plane{Slopes: f.sloped, X: rows[0], Y: rows[1], Layer: layer}, formula.Const(1), formula.Const(0)
+		if s.core.dim == 3 {
+			w, g = s.Row(rows[2]+layer), s.Row(rows[2]+width+layer)
+		}
+		plane.Modes[0] = s.Take(1)
+		value = value.Add(w.Mul(s.Row(plane.Modes[0])))
+		if f.sloped {
+			for a := range 2 {
+				plane.Modes[1+a] = s.Take(1)
+				gradient[a] = gradient[a].Add(w.Mul(s.Row(plane.Modes[1+a])))
+			}
+			gradient[2] = gradient[2].Add(g.Mul(s.Row(plane.Modes[0])))
+		}
+		get.planes = append(get.planes, plane)
+	}
+	s.fetches = append(s.fetches, get)
+	return value, gradient
+}
+
+// A Deposit is what a particle scatters: w times Mass and Value, and Slopes times the gradient
+// that the factors give. Slopes is needed only if they give one. What is left out is zero.
+type Deposit struct {
+	Mass   formula.Scalar
+	Value  [3]formula.Scalar
+	Slopes formula.Matrix
+}
+
+// Scatter adds a deposit to the nodes, for [Core.FoldMean] or [Core.FoldOnto].
+func (s *Sweep) Scatter(f *Factors, d Deposit) {
+	keep := func(v formula.Scalar) int {
+		if v == (formula.Scalar{}) {
+			return s.zero
+		}
+		return s.Keep(v)
+	}
+	spread := vec.Spread{Factors: s.rowsOf(f), Sloped: f.sloped}
+	for a := range 3 {
+		spread.Value[a], spread.Slopes[a][3] = keep(d.Value[a]), s.zero
+		for axis := range 3 {
+			spread.Slopes[axis][a] = keep(d.Slopes.At(a, axis))
+		}
+	}
+	spread.Value[3] = keep(d.Mass)
+	s.spreads = append(s.spreads, spread)
+}
+
+// A Pass runs a sweep on each tile.
+type Pass struct {
+	// Totals holds those of each tile in the last run.
+	Totals []lanes.Totals
+	// Skip, unless nil, says which tiles to leave out.
+	Skip func(tile int) bool
+
+	core    *Core
+	machine *lanes.Machine
+	classes []int
+	build   func(kind int, s *Sweep) bool
+	sweeps  []*Sweep // by kind; nil if there is nothing to do
+	ctx     context.Context
+}
+
+// NewPass returns a pass whose sweeps are described when it first runs. Kind k takes the sweep of
+// kind classes[k], which is at most k. build returns false if a kind takes no part.
+func (c *Core) NewPass(m *lanes.Machine, classes []int, build func(kind int, s *Sweep) bool) *Pass {
+	return &Pass{core: c, machine: m, classes: classes, build: build}
+}
+
+func (p *Pass) describe() {
+	p.sweeps = make([]*Sweep, len(p.classes))
+	for kind, class := range p.classes {
+		if class < kind {
+			p.sweeps[kind] = p.sweeps[class]
+			continue
+		}
+		s := &Sweep{Kernel: p.machine.NewKernel(), core: p.core}
+		s.t, s.zero = s.Take(1), s.Take(1)
+		for a := range s.first {
+			if s.first[a] = s.zero; a < p.core.dim {
+				s.first[a] = s.Take(1)
+			}
+		}
+		if p.build(kind, s) {
+			p.sweeps[kind] = s
+		}
+	}
+}
+
+// Run returns the totals over all tiles. If ctx is cancelled it leaves some out.
+func (p *Pass) Run(ctx context.Context) (totals lanes.Totals) {
+	if p.sweeps == nil {
+		p.describe()
+	}
+	for kind, s := range p.sweeps {
+		if s != nil && p.classes[kind] == kind {
+			s.Bind()
+			for i := range s.fetches {
+				s.fetches[i].values = s.fetches[i].array()
+			}
+		}
+	}
+	tiles := p.core.tiles.List
+	p.ctx, p.Totals = ctx, array.Resized(p.Totals[:0], len(tiles), 0)
+	p.core.run(len(tiles), p)
+	p.ctx = nil
+	for i := range tiles {
+		if s := p.sweeps[tiles[i].Kind]; s != nil {
+			s.Merge(&totals, &p.Totals[i])
+		}
+	}
+	return totals
+}
+
+// Do implements [pool.Job].
+func (p *Pass) Do(worker, task int) {
+	c, t := p.core, p.core.tiles
+	tile := &t.List[task]
+	s := p.sweeps[tile.Kind]
+	if tile.scattered = false; s == nil || cancelled(p.ctx) || p.Skip != nil && p.Skip(task) {
+		return
+	}
+	w, batch := c.worker(worker, 1), s.Begin(worker)
+	batch.Rows[s.zero] = vec.Row{}
+	c.open(w, tile)
+	for i := range s.fetches {
+		t.show(w, tile, i, s.fetches[i].values)
+	}
+	if len(s.spreads) > 0 && w.quads == nil {
+		w.quads, w.terms = vec.Aligned[vec.Quad](t.windowLen()), &vec.Aligned[vec.Terms](1)[0]
+	}
+	for lo := tile.Lo; lo < tile.Hi; lo += vec.Lanes {
+		hi := min(lo+vec.Lanes, tile.Hi)
+		s.gather(w, batch.Rows, lo, hi)
+		s.Batch(batch, lo, hi)
+		for i := range s.spreads {
+			c.path.Spread(w.quads, batch.Rows, &s.spreads[i], w.terms, &w.at, hi-lo, c.pad.stencil)
+		}
+	}
+	if tile.scattered = len(s.spreads) > 0; tile.scattered {
+		t.keep(w, tile)
+	}
+	p.Totals[task] = s.End(batch)
+}
+
+// gather fills the rows of factors and of gathered fields for a batch.
+func (s *Sweep) gather(w *worker, rows []vec.Row, lo, hi int) {
+	c := s.core
+	if len(s.tables) == 0 {
+		return
+	}
+	for a := range c.dim {
+		x := c.x[a][lo:hi]
+		if len(x) < vec.Lanes {
+			lanes.Pad(&w.rows[0], x)
+			x = w.rows[0][:]
+		}
+		c.path.Locate(&rows[s.t], &rows[s.first[a]], (*[vec.Lanes]float64)(x), w.local.axes[0][a])
+		for _, f := range s.tables {
+			c.factors(rows[f.rows[a]:], &rows[s.t], f.table, f.divided)
+		}
+	}
+	c.path.Index(&w.at, &rows[s.first[0]], &rows[s.first[1]], &rows[s.first[2]])
+	for i := range s.fetches {
+		for k := range s.fetches[i].planes {
+			c.path.FitPlane(rows, &s.fetches[i].planes[k], w.values[i], &w.at, c.pad.stencil)
+		}
+	}
+}

@@ -1,0 +1,213 @@
+package mpm
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"piclab/sim/geom"
+)
+
+// A Surface says how a collider or a wall acts on the material. The zero Surface is none.
+type Surface struct {
+	rule     rule
+	friction float64
+}
+
+type rule int
+
+const (
+	open rule = iota
+	sticky
+	slip
+	separating
+)
+
+// Sticky returns a surface that the material moves with.
+func Sticky() Surface { return Surface{rule: sticky} }
+
+// Slip returns a surface that the material slides along, but cannot enter or leave.
+func Slip() Surface { return Surface{rule: slip} }
+
+// Separating returns a surface that the material slides along, and may leave.
+func Separating() Surface { return Friction(0) }
+
+// Friction returns a separating surface with Coulomb's coefficient of friction.
+func Friction(mu float64) Surface { return Surface{separating, mu} }
+
+// String names the surface.
+func (s Surface) String() string {
+	if s.friction != 0 {
+		return fmt.Sprintf("friction %g", s.friction)
+	}
+	return [...]string{"none", "sticky", "slip", "separating"}[s.rule]
+}
+
+func (s Surface) check(whose string) error {
+	if !(s.friction >= 0) || math.IsInf(s.friction, 0) {
+		return fmt.Errorf("the friction of %s is %g; it must be finite and not negative", whose, s.friction)
+	}
+	return nil
+}
+
+// A Collider is a rigid obstacle, which acts on the grid's nodes that are inside it. So it must be
+// over a cell thick. Its functions are called from one goroutine at a time.
+type Collider struct {
+	// Shape is sampled once at each node that the material comes near.
+	Shape   geom.Shape
+	Surface Surface
+	// Motion, unless nil, gives the pose of the shape at each time.
+	Motion func(t float64) Pose
+}
+
+// A Pose takes a point x of a shape to Rotation x + Offset. A Rotation that is not set is none.
+type Pose struct {
+	Rotation geom.Mat
+	Offset   geom.Vec
+}
+
+// Steady returns the motion that spins about a pivot, which moves with a velocity. In 2D the spin
+// is geom.Vec{0, 0, ω}.
+func Steady(velocity, spin, pivot geom.Vec) func(t float64) Pose {
+	return func(t float64) Pose {
+		turn := geom.Identity()
+		if spin != (geom.Vec{}) {
+			turn = geom.Rotation(spin, spin.Norm()*t)
+		}
+		return Pose{turn, pivot.Add(velocity.Scale(t)).Sub(turn.Apply(pivot))}
+	}
+}
+
+func (p Pose) apply(x geom.Vec) geom.Vec { return p.Rotation.Apply(x).Add(p.Offset) }
+func (p Pose) undo(x geom.Vec) geom.Vec  { return p.Rotation.T().Apply(x.Sub(p.Offset)) }
+
+// An obstacle is a collider or a wall in a running simulation.
+type obstacle struct {
+	Collider
+	name    string
+	samples map[[3]int]*patch // by a block's first node, in the shape's own frame
+}
+
+// A patch is a shape's level and normal at the nodes of a block, its far sides included. A block
+// that is clear of the shape has none.
+type patch struct {
+	level  []float64
+	normal []geom.Vec
+}
+
+const (
+	// touching is the level, in cells, up to which a node is inside: one on the surface is.
+	touching = 1e-9
+	// maxPatches bounds what an obstacle remembers.
+	maxPatches = 1 << 18
+)
+
+// newObstacles returns the colliders, then the walls.
+func newObstacles(setup Setup) (list []obstacle, err error) {
+	for i, c := range setup.Colliders {
+		name := fmt.Sprint("collider ", i)
+		if c.Shape == nil || c.Surface.rule == open {
+			return nil, errors.New(name + " needs a Shape, and a Surface: mpm.Sticky(), Slip(), Separating() or Friction(μ)")
+		}
+		if err := c.Surface.check(name); err != nil {
+			return nil, err
+		}
+		list = append(list, obstacle{c, name, map[[3]int]*patch{}})
+	}
+	for side := 0; setup.Walls.rule != open && side < 2*setup.Domain.Dim(); side++ {
+		var normal geom.Vec
+		normal[side/2] = float64(1 - 2*(side%2))
+		wall := geom.HalfSpace([]geom.Vec{setup.Domain.Min, setup.Domain.Max}[side%2], normal)
+		list = append(list, obstacle{Collider{Shape: wall, Surface: setup.Walls}, "a wall", map[[3]int]*patch{}})
+	}
+	return list, nil
+}
+
+func (s *Sim) pose(o *obstacle, t float64) (Pose, error) {
+	p := o.Motion(t)
+	if p.Rotation == (geom.Mat{}) {
+		p.Rotation = geom.Identity()
+	}
+	skew := p.Rotation.Mul(p.Rotation.T()).Sub(geom.Identity())
+	if !p.Offset.Finite() || !(skew.Dot(skew) < 1e-16 && p.Rotation.Det() > 0) || s.dim == 2 && (p.Offset[2] != 0 || p.Rotation[2][2] < 1-1e-12) {
+		return p, fmt.Errorf("the Motion of %s gives %v at t = %g; it must be finite and rigid, as geom.Rotation is, and in 2D stay in the plane", o.name, p, t)
+	}
+	return p, nil
+}
+
+// patchAt samples a block of the shape, unless that has been done.
+func (s *Sim) patchAt(o *obstacle, corner [3]int) (*patch, error) {
+	if p, ok := o.samples[corner]; ok {
+		return p, nil
+	}
+	n := s.tiles.BlockSide() + 1
+	node := func(i int) geom.Vec {
+		return s.place(geom.Vec{float64(corner[0] + i%n), float64(corner[1] + i/n%n), float64(corner[2] + i/n/n)})
+	}
+	var levels [125]float64
+	var p *patch
+	count, least := []int{n * n, n * n * n}[s.dim-2], math.Inf(1)
+	for i := range count {
+		if levels[i] = o.Shape(node(i)) / s.dx; 0*levels[i] != 0 {
+			return nil, fmt.Errorf("the Shape of %s is %g at %s; it must be finite", o.name, levels[i], s.format(node(i)))
+		}
+		least = min(least, levels[i])
+	}
+	if least <= touching {
+		p = &patch{append([]float64(nil), levels[:count]...), make([]geom.Vec, count)}
+		for i := range p.normal {
+			p.normal[i] = o.Shape.Gradient(node(i), s.dim, s.dx/1024)
+		}
+	}
+	if len(o.samples) == maxPatches {
+		clear(o.samples)
+	}
+	o.samples[corner] = p
+	return p, nil
+}
+
+// blockOf returns the first node of the block that holds a place, in cells.
+func (s *Sim) blockOf(x geom.Vec) (corner [3]int) {
+	for a := range s.dim {
+		corner[a] = int(math.Floor(x[a])) &^ (s.tiles.BlockSide() - 1)
+	}
+	return corner
+}
+
+// inside reports whether a place in the shape's own frame, in cells, is in it. The normal is zero
+// where the shape has none.
+func (s *Sim) inside(o *obstacle, x geom.Vec) (normal geom.Vec, in bool, err error) {
+	corner := s.blockOf(x)
+	p, err := s.patchAt(o, corner)
+	if p == nil {
+		return normal, false, err
+	}
+	level, n := 0.0, s.tiles.BlockSide()+1
+	for k := range 1 << s.dim {
+		w, i := 1.0, 0
+		for a := s.dim - 1; a >= 0; a-- {
+			node := math.Floor(x[a]) + float64(k>>a&1)
+			w, i = w*(1-math.Abs(x[a]-node)), i*n+int(node)-corner[a]
+		}
+		level, normal = level+w*p.level[i], normal.Add(p.normal[i].Scale(w))
+	}
+	if size := normal.Norm(); size > 1e-9 && !math.IsInf(size, 0) {
+		return normal.Scale(1 / size), level <= touching, nil
+	}
+	return geom.Vec{}, level <= touching, nil
+}
+
+// near reports whether the shape may reach a box of its own frame, in cells.
+func (s *Sim) near(o *obstacle, lo, hi geom.Vec) (bool, error) {
+	first, last, side := s.blockOf(lo), s.blockOf(hi), s.tiles.BlockSide()
+	for z := first[2]; z <= last[2]; z += side {
+		for y := first[1]; y <= last[1]; y += side {
+			for x := first[0]; x <= last[0]; x += side {
+				if p, err := s.patchAt(o, [3]int{x, y, z}); p != nil || err != nil {
+					return p != nil, err
+				}
+			}
+		}
+	}
+	return false, nil
+}

@@ -1,0 +1,205 @@
+package mpm
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"piclab/sim/geom"
+	"piclab/sim/internal/core"
+)
+
+// A contact is a node inside an obstacle.
+type contact struct {
+	node, obstacle   int
+	normal, velocity geom.Vec
+
+	// What the last response did: its change of the node's velocity, and whether it stopped the
+	// motion along the normal and along the surface.
+	change         geom.Vec
+	pressed, stuck bool
+}
+
+// contacts lists them by node.
+type contacts struct {
+	all, fixed []contact // fixed has those of the obstacles that do not move
+	layout     int       // for which fixed was found
+	loads      []load    // one for each obstacle, from the step in hand
+}
+
+// A load is what an obstacle bore in a step, on average.
+type load = [2]geom.Vec // the force, and its torque about the origin
+
+// findContacts lists the nodes that are in obstacles now, with those's velocities over a step.
+func (s *Sim) findContacts(ctx context.Context, dt float64) (err error) {
+	c, stale := &s.contacts, s.contacts.layout != s.tiles.Layouts
+	if stale {
+		c.fixed, c.layout = c.fixed[:0], -1
+		for i := 0; i < len(s.obstacles) && err == nil; i++ {
+			if s.obstacles[i].Motion == nil {
+				c.fixed, err = s.appendContacts(ctx, c.fixed, i, dt)
+			}
+		}
+	}
+	if err != nil || !stale && !s.moving {
+		return err
+	}
+	c.layout, c.all = s.tiles.Layouts, append(c.all[:0], c.fixed...)
+	for i := 0; i < len(s.obstacles) && err == nil; i++ {
+		if s.obstacles[i].Motion != nil {
+			c.all, err = s.appendContacts(ctx, c.all, i, dt)
+		}
+	}
+	slices.SortFunc(c.all, func(a, b contact) int { return cmp.Or(a.node-b.node, a.obstacle-b.obstacle) })
+	return err
+}
+
+func (s *Sim) appendContacts(ctx context.Context, list []contact, index int, dt float64) (_ []contact, err error) {
+	o, now, next := &s.obstacles[index], Pose{Rotation: geom.Identity()}, Pose{}
+	if o.Motion != nil {
+		if now, err = s.pose(o, s.time); err == nil {
+			next, err = s.pose(o, s.time+dt)
+		}
+	}
+	own := func(x geom.Vec) geom.Vec { // from the grid's cells to the shape's
+		if o.Motion == nil {
+			return x
+		}
+		return now.undo(s.place(x)).Sub(s.setup.Domain.Min).Scale(1 / s.dx)
+	}
+	var half, reach geom.Vec
+	for a := range s.dim {
+		half[a] = float64(s.tiles.BlockSide()-1) / 2
+	}
+	for a, axis := range now.Rotation.T() {
+		reach[a] = geom.Vec{math.Abs(axis[0]), math.Abs(axis[1]), math.Abs(axis[2])}.Dot(half)
+	}
+	for first := 0; first < s.tiles.Len() && err == nil; first += core.BlockLen {
+		if err = stopped(ctx); err != nil {
+			break
+		}
+		centre, near := own(s.node(first).Add(half)), false
+		near, err = s.near(o, centre.Sub(reach), centre.Add(reach))
+		for node := first; near && err == nil && node < first+core.BlockLen; node++ {
+			c, x, in := contact{node: node, obstacle: index}, s.node(node), false
+			if c.normal, in, err = s.inside(o, own(x)); !in {
+				continue
+			}
+			if x = s.place(x); o.Motion != nil {
+				c.normal, c.velocity = now.Rotation.Apply(c.normal), next.apply(now.undo(x)).Sub(x).Scale(1/dt)
+			}
+			list = append(list, c)
+		}
+	}
+	return list, err
+}
+
+// node returns where one is, in cells.
+func (s *Sim) node(index int) geom.Vec {
+	i, j, k := s.tiles.Cell(index)
+	return geom.Vec{float64(i), float64(j), float64(k)}
+}
+
+// eachTouching visits the nodes that have mass and contacts.
+func (s *Sim) eachTouching(visit func(node int, group []contact)) {
+	mass := s.mass()
+	for rest := s.contacts.all; len(rest) > 0; {
+		node, n := rest[0].node, 1
+		for n < len(rest) && rest[n].node == node {
+			n++
+		}
+		if mass[node] != 0 {
+			visit(node, rest[:n])
+		}
+		rest = rest[n:]
+	}
+}
+
+// respond returns what a node's contacts make of a velocity. In a corner they take turns until
+// they agree, or in a wedge nearly so.
+func (s *Sim) respond(group []contact, v geom.Vec) geom.Vec {
+	for i := range group {
+		group[i].change, group[i].pressed, group[i].stuck = geom.Vec{}, false, false
+	}
+	for range min(8, 7*len(group)-6) {
+		before := v
+		for i := range group {
+			v = group[i].respond(s.obstacles[group[i].obstacle].Surface, v)
+		}
+		if v == before {
+			break
+		}
+	}
+	return v
+}
+
+func (c *contact) respond(surface Surface, v geom.Vec) geom.Vec {
+	relative := v.Sub(c.velocity)
+	closing := -relative.Dot(c.normal)
+	sliding := relative.Add(c.normal.Scale(closing))
+	switch speed := sliding.Norm(); {
+	case surface.rule == sticky || c.normal == geom.Vec{}:
+		sliding, c.stuck = geom.Vec{}, true
+	case surface.rule == slip:
+	case closing <= 0:
+		return v
+	case surface.friction > 0 && speed <= surface.friction*closing:
+		sliding, c.stuck = geom.Vec{}, true
+	case surface.friction > 0:
+		sliding = sliding.Scale(1 - surface.friction*closing/speed)
+	}
+	after := c.velocity.Add(sliding)
+	c.change, c.pressed = c.change.Add(after.Sub(v)), true
+	return after
+}
+
+// collide applies the obstacles to a grid velocity.
+func (s *Sim) collide(v core.Vector) {
+	s.eachTouching(func(node int, group []contact) { s.setAt(v, node, s.respond(group, s.at(v, node))) })
+}
+
+// weighContacts sums the last responses into loads, and returns the work that obstacles did.
+func (s *Sim) weighContacts() (work float64) {
+	loads, mass := s.contacts.loads, s.mass()
+	clear(loads)
+	s.eachTouching(func(node int, group []contact) {
+		x := s.place(s.node(node))
+		for i := range group {
+			c := &group[i]
+			force, l := c.change.Scale(-mass[node]/s.dt), &loads[c.obstacle]
+			l[0], l[1] = l[0].Add(force), l[1].Add(x.Cross(force))
+			work += mass[node] * c.change.Dot(c.velocity)
+		}
+	})
+	return work
+}
+
+// markNormals sets a field to the obstacles' normals, and to zero outside them.
+func (s *Sim) markNormals(field core.Vector) {
+	for a := range s.dim {
+		clear(field[a])
+	}
+	for i := range s.contacts.all {
+		c := &s.contacts.all[i]
+		s.setAt(field, c.node, s.at(field, c.node).Add(c.normal))
+	}
+}
+
+// obstacleSpeed returns the fastest that one moves anywhere in the material, over a time.
+func (s *Sim) obstacleSpeed(dt float64) (speed float64) {
+	for i := 0; s.moving && i < len(s.obstacles); i++ {
+		o := &s.obstacles[i]
+		if o.Motion == nil {
+			continue
+		}
+		now, err := s.pose(o, s.time)
+		next, later := s.pose(o, s.time+dt)
+		box := s.core.Extent()
+		for k := 0; err == nil && later == nil && k < 1<<s.dim; k++ { // the step reports an error
+			x := s.place(box.Min.Add(geom.Vec{box.Size()[0] * float64(k&1), box.Size()[1] * float64(k>>1&1), box.Size()[2] * float64(k>>2)}))
+			speed = max(speed, next.apply(now.undo(x)).Sub(x).Norm()/dt)
+		}
+	}
+	return speed
+}

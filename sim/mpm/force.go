@@ -1,0 +1,179 @@
+package mpm
+
+import (
+	"context"
+
+	"piclab/sim/formula"
+	"piclab/sim/internal/array"
+	"piclab/sim/internal/core"
+	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/law"
+)
+
+// A force acts on the nodes, once they have moved with a velocity u for the time Sim.ahead. It is
+// minus the gradient, by u, of a potential W.
+type force interface {
+	// push adds dt f/m to dst, and returns W, which means something only in an implicit step.
+	push(ctx context.Context, dst, u core.Vector) float64
+	// linearise readies respond for changes of u.
+	linearise(ctx context.Context, u core.Vector)
+	// respond adds to dst the change of -dt f/m for a change of u.
+	respond(ctx context.Context, dst, du core.Vector)
+	// energy returns what is stored now.
+	energy() float64
+}
+
+// A hessian holds, for each particle or element, the upper triangle of the derivative of one
+// matrix by another.
+type hessian struct {
+	dim     int
+	entries [][]float64
+}
+
+func hessianLen(dim int) int { return dim * dim * (dim*dim + 1) / 2 }
+
+func newHessian(dim int) hessian { return hessian{dim, make([][]float64, hessianLen(dim))} }
+
+func (h hessian) resize(n int) {
+	for i := range h.entries {
+		h.entries[i] = array.Resized(h.entries[i], n, 0)
+	}
+}
+
+func (h hessian) entry(row, column int) lanes.Array {
+	i := max(row, column)*(max(row, column)+1)/2 + min(row, column)
+	return func() []float64 { return h.entries[i] }
+}
+
+func (h hessian) write(k *lanes.Kernel, change func(formula.Matrix) formula.Matrix) {
+	for column := range h.dim * h.dim {
+		for row, v := range change(law.Unit(h.dim, column)).Entries()[:column+1] {
+			k.Write(h.entry(row, column), v)
+		}
+	}
+}
+
+func (h hessian) apply(k *lanes.Kernel, m formula.Matrix) formula.Matrix {
+	var entries [9][9]formula.Scalar
+	n := h.dim * h.dim
+	for column := range n {
+		for row := range column + 1 {
+			entries[row][column] = k.Read(h.entry(row, column))
+			entries[column][row] = entries[row][column]
+		}
+	}
+	return formula.NewMatrix(h.dim, func(i, j int) formula.Scalar { return formula.Dot(entries[i*h.dim+j][:n], m.Entries()) })
+}
+
+// bound returns Gershgorin's bound on the eigenvalues of a symmetric linear map of matrices.
+func bound(dim int, change func(formula.Matrix) formula.Matrix) (most formula.Scalar) {
+	for column := range dim * dim {
+		var sum formula.Scalar
+		for _, v := range change(law.Unit(dim, column)).Entries() {
+			sum = sum.Add(v.Abs())
+		}
+		most = most.Max(sum)
+	}
+	return most
+}
+
+// stress is the force of the particles' own deformation and viscosity.
+type stress struct {
+	*Sim
+	hessian                           hessian
+	forces, tangents, product, stored *core.Pass
+}
+
+func (s *Sim) newStress() *stress {
+	f := &stress{Sim: s, hessian: newHessian(s.dim)}
+	pass := func(build func(w sweep, volume formula.Scalar)) *core.Pass {
+		return s.newPass(func(w sweep) bool {
+			if w.kind.elements == nil {
+				build(w, w.volume(w.mass()))
+			}
+			return w.kind.elements == nil
+		})
+	}
+	f.forces = pass(func(w sweep, volume formula.Scalar) {
+		W, T, _ := w.potential()
+		if w.Scatter(s.stencil.gradient, core.Deposit{Slopes: T.Times(volume.Mul(w.Parameter(&s.dt)).Scale(-1))}); s.newton != nil {
+			w.Sum(0, volume.Mul(W))
+		}
+	})
+	f.tangents = pass(func(w sweep, volume formula.Scalar) {
+		_, _, change := w.potential()
+		scale := volume.Mul(w.Parameter(&s.dt))
+		f.hessian.write(w.Kernel, func(dL formula.Matrix) formula.Matrix { return change(dL).Times(scale) })
+	})
+	f.product = pass(func(w sweep, _ formula.Scalar) {
+		w.Scatter(s.stencil.gradient, core.Deposit{Slopes: f.hessian.apply(w.Kernel, w.strainRate())})
+	})
+	f.stored = pass(func(w sweep, volume formula.Scalar) {
+		psi, _ := w.kind.law.Stress(w.state())
+		w.Sum(0, volume.Mul(psi))
+	})
+	return f
+}
+
+func (w sweep) strainRate() formula.Matrix {
+	_, L := w.gather(func() core.Vector { return w.sim.nodes.in }, w.sim.stencil.gradient)
+	return L
+}
+
+// potential returns W for a unit of rest volume, as a function of L = ∇u, with its derivative T
+// and the change of that for a change of L. With a = ahead and G = a L,
+//
+//	W = ψ((I + G) F)/a + μ J |sym L|²,   T = P Fᵀ + 2 μ J sym L
+//
+// (Jiang et al. 2017, eqs. 31 to 36). The second-order update adds G²/(2λ) to G.
+func (w sweep) potential() (W formula.Scalar, T formula.Matrix, change func(dL formula.Matrix) formula.Matrix) {
+	s, mu := w.sim, w.kind.material.Viscosity
+	share, _ := s.setup.Integrator.weights()
+	before, q := w.state()
+	L, a, curve := formula.Identity(s.dim).Scale(0), formula.Const(0), 0.0
+	if share > 0 || mu > 0 {
+		L = w.strainRate()
+	}
+	if share > 0 {
+		if a = w.Parameter(&s.ahead); s.setup.SecondOrder {
+			curve = 0.5 / share
+		}
+	}
+	G := L.Times(a)
+	turn := func(Q, G formula.Matrix) formula.Matrix { return Q.Mul(G.T()).Add(G.T().Mul(Q)).Scale(curve) }
+	F := before.Add(G.Add(G.Mul(G).Scale(curve)).Mul(before))
+	psi, P := w.kind.law.Stress(F, q)
+	Q, drag := P.Mul(before.T()), w.ratio(before).Scale(2*mu)
+	viscous := L.Symmetric().Times(drag)
+	if share > 0 {
+		W = psi.Div(a).Add(viscous.Dot(L).Scale(0.5))
+	}
+	return W, Q.Add(turn(Q, G)).Add(viscous), func(dL formula.Matrix) formula.Matrix {
+		dQ := w.kind.law.Change(F, dL.Add(dL.Mul(G).Add(G.Mul(dL)).Scale(curve)).Mul(before), q).Mul(before.T())
+		return dQ.Add(turn(dQ, G)).Add(turn(Q, dL)).Times(a).Add(dL.Symmetric().Times(drag))
+	}
+}
+
+func (f *stress) push(ctx context.Context, dst, u core.Vector) float64 {
+	if f.fused {
+		return 0
+	}
+	f.nodes.in = u
+	totals := f.forces.Run(ctx)
+	f.core.FoldOnto(dst, f.mass())
+	return totals[0]
+}
+
+func (f *stress) linearise(ctx context.Context, u core.Vector) {
+	f.hessian.resize(f.Len())
+	f.nodes.in = u
+	f.tangents.Run(ctx)
+}
+
+func (f *stress) respond(ctx context.Context, dst, du core.Vector) {
+	f.nodes.in = du
+	f.product.Run(ctx)
+	f.core.FoldOnto(dst, f.mass())
+}
+
+func (f *stress) energy() float64 { return f.stored.Run(context.Background())[0] }

@@ -1,0 +1,260 @@
+package mpm
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"piclab/sim/formula"
+	"piclab/sim/geom"
+	"piclab/sim/grid"
+	"piclab/sim/internal/core"
+	"piclab/sim/internal/pool"
+	"piclab/sim/material"
+)
+
+// Setup returns what the simulation was made from.
+func (s *Sim) Setup() Setup { return s.given }
+
+// Grid returns the simulation's grid, which is sparse.
+func (s *Sim) Grid() grid.Grid { return s.grid }
+
+// Time returns the time reached.
+func (s *Sim) Time() float64 { return s.time }
+
+// Steps returns the number of steps taken.
+func (s *Sim) Steps() int { return s.steps }
+
+// Len returns the number of particles.
+func (s *Sim) Len() int { return s.system.Len() }
+
+// LastSolve returns the work of the last step.
+func (s *Sim) LastSolve() Solve { return s.solve }
+
+// byID returns a value for each particle, in the order of their identities.
+func byID[T any](s *Sim, value func(p, kind int) T) []T {
+	values, tiles := make([]T, s.Len()), s.tiles.List
+	pool.Run(len(tiles), pool.Func(func(_, task int) {
+		for p := tiles[task].Lo; p < tiles[task].Hi; p++ {
+			values[s.system.ID(p)] = value(p, tiles[task].Kind)
+		}
+	}))
+	return values
+}
+
+// Particles returns each particle's position and velocity. Here and in the other lists, a
+// particle keeps its place: the bodies' come first, in order, and emitted ones are added at the end.
+func (s *Sim) Particles() (x, v []geom.Vec) {
+	return byID(s, func(p, _ int) geom.Vec { return s.system.Position(p) }), byID(s, func(p, _ int) geom.Vec { return s.system.V().At(p) })
+}
+
+// Bodies returns the index of each particle's body. Emitters are numbered after the bodies.
+func (s *Sim) Bodies() []int { return byID(s, func(_, kind int) int { return kind }) }
+
+// Masses returns each particle's mass.
+func (s *Sim) Masses() []float64 {
+	return byID(s, func(p, _ int) float64 { return s.system.Mass().Component(0)[p] })
+}
+
+// Volumes returns the volume that each particle has now.
+func (s *Sim) Volumes() []float64 {
+	F := s.Deformation()
+	return byID(s, func(p, kind int) float64 {
+		volume := s.system.Mass().Component(0)[p] / s.kinds[kind].material.Density * F[s.system.ID(p)].Det()
+		if s.plastic != nil {
+			volume *= s.plastic.Component(0)[p]
+		}
+		return volume
+	})
+}
+
+// Variable returns one of the materials' History variables for each particle. It is NaN for those
+// whose material has none of that name.
+func (s *Sim) Variable(name string) ([]float64, error) {
+	if !slices.Contains(s.variables(), name) {
+		return nil, fmt.Errorf("no material has the History variable %q; they have %q", name, s.variables())
+	}
+	return s.variable(name), nil
+}
+
+func (s *Sim) variable(name string) []float64 {
+	places := make([]int, len(s.kinds))
+	for i, k := range s.kinds {
+		places[i] = slices.IndexFunc(k.material.History, func(v material.Variable) bool { return v.Name == name })
+	}
+	return byID(s, func(p, kind int) float64 {
+		if places[kind] < 0 {
+			return math.NaN()
+		}
+		return s.history[places[kind]].Component(0)[p]
+	})
+}
+
+func (s *Sim) variables() (names []string) {
+	for _, k := range s.kinds {
+		for _, v := range k.material.History {
+			if !slices.Contains(names, v.Name) {
+				names = append(names, v.Name)
+			}
+		}
+	}
+	return names
+}
+
+// Deformation returns the elastic part of each particle's deformation gradient. In 2D its last
+// entry is 1. For a mesh's vertex it is the mean over the elements round it.
+func (s *Sim) Deformation() []geom.Mat {
+	F := byID(s, func(p, kind int) (F geom.Mat) {
+		for a := 0; a < s.dim && s.kinds[kind].elements == nil; a++ {
+			F[a] = s.F[a].At(p)
+		}
+		F[2][2] += float64(3 - s.dim)
+		return F
+	})
+	s.overVertices(F, func(e *elements, i int) geom.Mat { return e.rates.at(s.dim, i) })
+	return F
+}
+
+// Strain returns each particle's elastic strain (FᵀF - I)/2, which is Green's.
+func (s *Sim) Strain() []geom.Mat {
+	strain := s.Deformation()
+	for i, F := range strain {
+		strain[i] = F.T().Mul(F).Sub(geom.Identity()).Scale(0.5)
+	}
+	return strain
+}
+
+// Stress returns each particle's Cauchy stress, viscosity included. Tension is positive. In 2D it
+// has the entries in the plane only. For a mesh's vertex it is the mean over the elements round it.
+func (s *Sim) Stress() []geom.Mat {
+	out := newMatrices(s.dim, s.Len())
+	if s.passes.cauchy == nil {
+		s.passes.cauchy = s.newPass(func(w sweep) bool {
+			F, q := w.state()
+			_, P := w.kind.law.Stress(F, q)
+			sigma := P.Mul(F.T()).Times(formula.Const(1).Div(w.ratio(F)))
+			if mu := w.kind.material.Viscosity; mu > 0 {
+				sigma = sigma.Add(w.strainRate().Symmetric().Scale(2 * mu))
+			}
+			s.passes.stresses.write(w.Kernel, sigma)
+			return w.kind.elements == nil
+		})
+	}
+	if s.viscous && !s.transferred() {
+		return slices.Repeat([]geom.Mat{geom.Identity().Scale(math.NaN())}, s.Len())
+	}
+	s.nodes.in, s.passes.stresses = s.vector(s.system.Old()), out
+	s.passes.cauchy.Run(context.Background())
+	s.passes.stresses = matrices{}
+	stress := byID(s, func(p, _ int) geom.Mat { return out.at(s.dim, p) })
+	s.overVertices(stress, func(e *elements, i int) geom.Mat {
+		F := e.rates.at(s.dim, i)
+		F[2][2] += float64(3 - s.dim)
+		return e.out.at(s.dim, i).Scale(1 / F.Det())
+	})
+	return stress
+}
+
+// overVertices adds to each vertex the mean of a value over its elements, by their rest volumes.
+func (s *Sim) overVertices(dst []geom.Mat, value func(e *elements, i int) geom.Mat) {
+	if s.meshes == nil {
+		return
+	}
+	s.meshes.energy()
+	for _, e := range s.meshes.bodies {
+		volumes := make([]float64, len(e.index))
+		for i, corners := range e.corners {
+			for _, v := range corners[:s.dim+1] {
+				volumes[v] += e.volume[i]
+			}
+		}
+		for i, corners := range e.corners {
+			m := value(e, i)
+			for _, v := range corners[:s.dim+1] {
+				dst[e.firstID+int(v)] = dst[e.firstID+int(v)].Add(m.Scale(e.volume[i] / volumes[v]))
+			}
+		}
+	}
+}
+
+// Pressure returns minus the mean of the diagonal of each particle's [Sim.Stress]: of two entries in 2D.
+func (s *Sim) Pressure() []float64 {
+	return s.ofStress(func(sigma geom.Mat) float64 { return -sigma.Trace() / float64(s.dim) })
+}
+
+// VonMises returns √(3/2) times the size of the deviatoric part of each particle's [Sim.Stress]. In
+// 2D the stress across the plane is taken to be the mean of the two in it.
+func (s *Sim) VonMises() []float64 {
+	return s.ofStress(func(sigma geom.Mat) float64 {
+		return math.Sqrt(1.5 * max(0, sigma.Dot(sigma)-sigma.Trace()*sigma.Trace()/float64(s.dim)))
+	})
+}
+
+func (s *Sim) ofStress(f func(sigma geom.Mat) float64) []float64 {
+	values := make([]float64, s.Len())
+	for i, sigma := range s.Stress() {
+		values[i] = f(sigma)
+	}
+	return values
+}
+
+// transferred puts the particles' velocity and mass on the grid, in Old, with no call of the
+// scheme's hooks. It cannot if memory ran out for the nodes.
+func (s *Sim) transferred() bool {
+	if !s.core.Scattered() {
+		s.system.ScatterModes(s.system.Old())
+	}
+	return !s.core.Scattered()
+}
+
+// Centre returns the centre of mass of a body, or of what an emitter has given, and its velocity.
+func (s *Sim) Centre(body int) (x, v geom.Vec, err error) {
+	if body < 0 || body >= len(s.kinds) {
+		return x, v, fmt.Errorf("there is no body %d; the bodies and emitters are numbered from 0 to %d", body, len(s.kinds)-1)
+	}
+	mass, x, v := s.moments(func(tile core.Tile) bool { return tile.Kind == body })
+	if mass == 0 {
+		return x, v, fmt.Errorf("%s has no particles yet", s.kinds[body].name)
+	}
+	return x.Scale(1 / mass), v.Scale(1 / mass), nil
+}
+
+// moments returns the sums of m, m x and m v over some tiles.
+func (s *Sim) moments(of func(core.Tile) bool) (mass float64, x, v geom.Vec) {
+	for _, tile := range s.tiles.List {
+		for p := tile.Lo; of(tile) && p < tile.Hi; p++ {
+			m := s.system.Mass().Component(0)[p]
+			mass, x, v = mass+m, x.Add(s.system.Position(p).Scale(m)), v.Add(s.system.V().At(p).Scale(m))
+		}
+	}
+	return mass, x, v
+}
+
+// Force returns the material's force on a collider, averaged over the last step. In 2D it is per
+// unit depth.
+func (s *Sim) Force(collider int) (geom.Vec, error) {
+	l, err := s.load(collider)
+	return l[0], err
+}
+
+// Torque returns that of [Sim.Force] about a point.
+func (s *Sim) Torque(collider int, about geom.Vec) (geom.Vec, error) {
+	l, err := s.load(collider)
+	return l[1].Sub(about.Cross(l[0])), err
+}
+
+func (s *Sim) load(collider int) (load, error) {
+	if collider < 0 || collider >= len(s.setup.Colliders) {
+		return load{}, fmt.Errorf("there is no collider %d; the set-up has %d, numbered from 0", collider, len(s.setup.Colliders))
+	}
+	return s.loads[collider], nil
+}
+
+// WallForce returns the material's force on all the walls together, averaged over the last step.
+func (s *Sim) WallForce() (force geom.Vec) {
+	for _, l := range s.loads[len(s.setup.Colliders):] {
+		force = force.Add(l[0])
+	}
+	return force
+}

@@ -1,0 +1,173 @@
+package mpm
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"piclab/sim/geom"
+	"piclab/sim/internal/core"
+	"piclab/sim/particles"
+	"piclab/sim/spline"
+	"piclab/sim/transfer"
+)
+
+// A Setup describes a simulation. It needs a Domain, Cells, and a body or an emitter.
+type Setup struct {
+	Domain geom.Box // 2D or 3D; it is an error for a particle to leave it
+	Cells  int      // along x
+	// Walls, if set, closes every side of the domain.
+	Walls     Surface
+	Bodies    []Body
+	Colliders []Collider
+	Emitters  []Emitter
+	Gravity   geom.Vec
+
+	Scheme transfer.Scheme  // APIC by default
+	Kernel spline.Kernel    // quadratic by default
+	Layout particles.Layout // for bodies that have none; Regular(2) by default
+
+	Method     Method     // MLS by default
+	Integrator Integrator // SymplecticEuler by default
+	// SecondOrder updates F by I + H + H²/2, which cannot invert it (Jiang et al. 2017, §7.1).
+	SecondOrder bool
+
+	// Dt, alone, is the length of every step. By default each step is chosen, by a CFL of 0.5.
+	Dt float64
+	// CFL, if set, chooses each step so that no node crosses more than that many cells (§4.3), and
+	// an explicit one so that elastic waves are stable. Dt, if set too, is then the longest step.
+	CFL float64
+
+	// Tolerance is the relative residual of an implicit step: 1e-10 by default.
+	Tolerance float64
+	// StopNewtonAfter, if set, ends an implicit step after so many iterations, converged or not.
+	StopNewtonAfter int
+
+	// Record, if set, is the time between the entries of [Sim.History].
+	Record float64
+	// OnStep, unless nil, is called after every whole step. It may read the simulation but not step
+	// it. If it returns an error, the run ends with that error.
+	OnStep func(sim *Sim) error
+}
+
+// A Method is the gradient that turns stress into force, and motion into strain.
+type Method int
+
+const (
+	MLS     Method = iota // that of moving least squares, w r / D, which is APIC's (Hu et al. 2018)
+	Classic               // that of the kernel, ∇w
+)
+
+// String returns "MLS-MPM" or "classic MPM".
+func (m Method) String() string {
+	if m == Classic {
+		return "classic MPM"
+	}
+	return "MLS-MPM"
+}
+
+// An Integrator advances the grid. The zero Integrator is [SymplecticEuler].
+type Integrator struct {
+	lambda   float64
+	backward bool
+}
+
+// SymplecticEuler returns the usual explicit step, which is [Lambda] of 0.
+func SymplecticEuler() Integrator { return Integrator{} }
+
+// Midpoint returns the implicit midpoint rule, which is [Lambda] of 1/2.
+func Midpoint() Integrator { return Lambda(0.5) }
+
+// Lambda returns a member of the family that conserves angular momentum (Jiang et al. 2017, §3.4).
+// Forces are taken λ of the way through the step. 0 and 1 are explicit, and the rest implicit.
+func Lambda(lambda float64) Integrator { return Integrator{lambda: lambda} }
+
+// BackwardEuler returns the implicit step that damps energy and angular momentum.
+func BackwardEuler() Integrator { return Integrator{backward: true} }
+
+// String returns the integrator's name.
+func (i Integrator) String() string {
+	switch {
+	case i.backward:
+		return "backward Euler"
+	case i.lambda == 0:
+		return "symplectic Euler"
+	case i.lambda == 0.5:
+		return "midpoint"
+	}
+	return fmt.Sprintf("λ = %g", i.lambda)
+}
+
+// weights says that nodes move with u = v + theta (ṽ - v), where v and ṽ are their velocities
+// before and after the step, and that forces are taken once they have for ahead × dt.
+func (i Integrator) weights() (ahead, theta float64) {
+	if i.backward {
+		return 1, 1
+	}
+	return i.lambda, 1 - i.lambda
+}
+
+func (i Integrator) implicit() bool {
+	ahead, theta := i.weights()
+	return ahead*theta != 0
+}
+
+type quantity struct {
+	name  string
+	value float64
+}
+
+func checkOptional(list ...quantity) error {
+	for _, q := range list {
+		if !(q.value >= 0) || math.IsInf(q.value, 0) {
+			return fmt.Errorf("%s is %g; make it positive and finite, or leave it zero for the default", q.name, q.value)
+		}
+	}
+	return nil
+}
+
+func checkVec(name string, v geom.Vec, dim int) error {
+	if !v.Finite() || dim == 2 && v[2] != 0 {
+		return fmt.Errorf("%s is %v; make it finite, with no z part in 2D", name, v)
+	}
+	return nil
+}
+
+func (s Setup) check() error {
+	switch kinds, lambda := len(s.Bodies)+len(s.Emitters), s.Integrator.lambda; {
+	case s.Domain == geom.Box{}:
+		return errors.New("the set-up has no Domain; give it one, such as geom.Square(0, 1)")
+	case s.Domain.Dim() == 2 && s.Domain.Min[2] != 0:
+		return fmt.Errorf("the Domain is flat, at z = %g; put a 2D one at z = 0", s.Domain.Min[2])
+	case kinds == 0:
+		return errors.New("the set-up has no Bodies and no Emitters; give it one")
+	case kinds > core.MaxKinds:
+		return fmt.Errorf("the set-up has %d bodies and emitters, and the limit is %d; join those of one material", kinds, core.MaxKinds)
+	case s.Method != MLS && s.Method != Classic:
+		return fmt.Errorf("the Method is %d; use mpm.MLS or mpm.Classic", int(s.Method))
+	case !(lambda >= 0 && lambda <= 1):
+		return fmt.Errorf("the integrator's λ is %g; it must be from 0 to 1", lambda)
+	case s.Tolerance >= 1:
+		return fmt.Errorf("the Tolerance is %g, so no solve would do anything; make it far below 1, or leave it zero for 1e-10", s.Tolerance)
+	}
+	return errors.Join(
+		checkOptional(quantity{"Dt", s.Dt}, quantity{"CFL", s.CFL}, quantity{"Tolerance", s.Tolerance},
+			quantity{"StopNewtonAfter", float64(s.StopNewtonAfter)}, quantity{"Record", s.Record}),
+		checkVec("Gravity", s.Gravity, s.Domain.Dim()), s.Walls.check("the Walls"), s.Layout.Err())
+}
+
+// filled returns the set-up with its defaults.
+func (s Setup) filled() Setup {
+	if c := s.Scheme; c.Name == "" && c.Modes == nil && c.Start == nil && !hooked(c) {
+		s.Scheme = transfer.APIC()
+	}
+	if s.Dt == 0 && s.CFL == 0 {
+		s.CFL = 0.5
+	}
+	if s.Tolerance == 0 {
+		s.Tolerance = 1e-10
+	}
+	return s
+}
+
+func hooked(s transfer.Scheme) bool { return s.ToGrid != nil || s.ToParticles != nil || s.Move != nil }

@@ -1,0 +1,183 @@
+package mpm
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"piclab/sim/geom"
+)
+
+// maxHalvings is how often a chosen step that fails is tried again at half the length.
+const maxHalvings = 8
+
+// advance takes a step of dt, which ends at the given time but for rounding, or a shorter one.
+func (s *Sim) advance(ctx context.Context, dt, end float64) error {
+	if err := s.resettle(); err != nil {
+		return err
+	}
+	next := s.clock
+	next.share = min(1, 1.25*s.share)
+	for halvings := 0; ; halvings++ {
+		err := s.step(ctx, dt, end, next)
+		if err == nil || s.setup.CFL == 0 || halvings == maxHalvings || !errors.As(err, new(tooLong)) {
+			return err
+		}
+		dt, next.share = dt/2, max(s.share/float64(int(2)<<halvings), 1e-3)
+		end = s.time + dt
+	}
+}
+
+// step is the method of Jiang et al. 2017, §3.3 to §3.5.
+func (s *Sim) step(ctx context.Context, dt, end float64, next clock) error {
+	share, _ := s.setup.Integrator.weights()
+	s.dt, s.ahead = dt, share*dt
+	if err := s.checkDt(ctx, dt, true); err != nil {
+		return err
+	}
+	born, err := s.due(end)
+	if err != nil {
+		return err
+	}
+	if err := s.findContacts(ctx, dt); err != nil {
+		return err
+	}
+	s.attempt.ctx, s.attempt.next = ctx, next
+	if err := s.parts.Whole(ctx, dt, s.attempt.run); err != nil {
+		return err
+	}
+
+	// Nothing can fail from here, and nothing is interrupted.
+	s.commit()
+	s.clock = s.attempt.next
+	s.time, s.steps = end, s.steps+1
+	copy(s.loads, s.contacts.loads)
+	if born != nil {
+		if err := s.add(context.Background(), born); err != nil {
+			return err
+		}
+	}
+	if err := s.settle(); err != nil {
+		return err
+	}
+	s.record()
+	return nil
+}
+
+// An attempt is the part of a step that can fail. It lives in the Sim so that a step does not allocate.
+type attempt struct {
+	run   func() error // Sim.try
+	ctx   context.Context
+	next  clock
+	cells float64 // the longest move
+}
+
+// try changes only the grid, and what the scheme's hooks do to the particles.
+func (s *Sim) try() (err error) {
+	ctx, next := s.attempt.ctx, &s.attempt.next
+	if err := s.toGrid(ctx); err != nil {
+		return err
+	}
+	if next.solve, err = s.updateGrid(ctx); err != nil {
+		return err
+	}
+	if s.nodes.moving = s.velocity(); s.blends() {
+		s.nodes.moving = s.fit(&s.nodes.mean)
+		s.fit(&s.nodes.wedge)
+		s.nodes.blend.Run(s.tiles.Len())
+	}
+	totals := s.nodes.weigh.Run(s.tiles.Len())
+	next.budget.supply(s.weighContacts() + s.dt*totals[powerTotal])
+	if err := s.checkEnergy(&next.budget, totals[kineticTotal]); err != nil {
+		return err
+	}
+	if err := s.callHooks(ctx); err != nil {
+		return err
+	}
+	if s.attempt.cells, err = s.checkMove(ctx, &totals); err != nil {
+		return err
+	}
+	if !s.plain && !hooked(s.setup.Scheme) {
+		return s.system.ToParticles(context.Background())
+	}
+	return nil
+}
+
+// blends reports whether nodes move with a velocity other than their last.
+func (s *Sim) blends() bool { return s.setup.Integrator.lambda != 0 }
+
+// toGrid sets the grid's mass, and New. Unless the step is fused, Old is the same.
+func (s *Sim) toGrid(ctx context.Context) error {
+	if s.passes.toGrid == nil {
+		return s.system.ToGrid(ctx)
+	}
+	s.passes.toGrid.Run(ctx)
+	if s.core.FoldMean(s.velocity(), s.vector(s.system.GridMass())); hooked(s.setup.Scheme) {
+		s.system.Old().Set(s.system.New())
+	}
+	return stopped(ctx)
+}
+
+// updateGrid takes New to the end of the step. On return each contact holds its impulse.
+func (s *Sim) updateGrid(ctx context.Context) (Solve, error) {
+	n, v := &s.nodes, s.velocity()
+	if s.ahead > 0 || s.viscous {
+		s.collide(s.copyOf(&n.base, v))
+	}
+	if s.setup.Gravity != (geom.Vec{}) {
+		n.fall.Run(s.tiles.Len())
+	}
+	if s.newton != nil {
+		return s.newton.solve(ctx)
+	}
+	dst := v
+	if s.stencil.kinked {
+		dst = s.fit(&n.light)
+	}
+	for _, f := range s.forces {
+		f.push(ctx, dst, n.base.Vector)
+	}
+	if s.stencil.kinked {
+		s.spareLightNodes(ctx)
+	}
+	s.collide(v)
+	return Solve{}, stopped(ctx)
+}
+
+// spareLightNodes adds the change in light to New. A node that a particle has barely reached would
+// be flung off, so it keeps only a share of its change, and hands the rest back through the
+// particles, as Sulsky, Zhou and Schreyer 1995 do for all nodes. Momentum is conserved.
+func (s *Sim) spareLightNodes(ctx context.Context) {
+	v, change, least := s.velocity(), s.nodes.light.Vector, lightNode*s.heaviest
+	for i, m := range s.mass() {
+		kept := math.Min(1, m/least)
+		for a := range s.dim {
+			v[a][i] += kept * change[a][i]
+			change[a][i] *= 1 - kept
+		}
+	}
+	s.passes.smooth.Run(ctx)
+	s.core.FoldOnto(v, s.mass())
+}
+
+// callHooks lets a scheme with hooks set the particles' velocity, and choose how they move.
+func (s *Sim) callHooks(ctx context.Context) error {
+	if !hooked(s.setup.Scheme) {
+		return nil
+	}
+	if err := s.system.ToParticles(ctx); err != nil || s.setup.Scheme.Move == nil {
+		return err
+	}
+	s.markNormals(s.fit(&s.nodes.normals))
+	return s.parts.Drift(ctx)
+}
+
+// commit moves the particles.
+func (s *Sim) commit() {
+	s.limits.speed = s.passes.commit.Run(context.Background())[speedTotal]
+	s.limits.strained(s.passes.commit, s.dt)
+	s.core.Moved(s.attempt.cells)
+	if s.parts.Constrain(); s.parts.Respins() {
+		s.parts.Respin()
+	}
+}
