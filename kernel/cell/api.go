@@ -1,5 +1,7 @@
 package cell
 
+import "piclab/kernel/internal/content"
+
 // Cell is one piece of source to run.
 type Cell struct {
 	// Name is what errors and tracebacks call the cell, such as "In [3]" or "script.go".
@@ -13,12 +15,12 @@ type Cell struct {
 }
 
 // Stream names an output stream.
-type Stream string
+type Stream = content.Stream
 
-// The streams, named as Jupyter names them.
+// The streams.
 const (
-	Stdout Stream = "stdout"
-	Stderr Stream = "stderr"
+	Stdout = content.Stdout
+	Stderr = content.Stderr
 )
 
 // Result is what a cell that ran to its end leaves to be displayed.
@@ -86,3 +88,11 @@ const (
 
 // Error returns the kind and the message.
 func (e *Error) Error() string { return string(e.Kind) + ": " + e.Message }
+
+// Traceback returns the lines that tell how a cell failed.
+func (e *Error) Traceback() []string {
+	if len(e.Report) == 0 {
+		return []string{e.Error()}
+	}
+	return e.Report
+}

@@ -77,6 +77,21 @@ func runError(ctx context.Context, f *rt.Failure) *Error {
 	return &e
 }
 
+// caught describes on one line a failure that a library has caught, or returns nil for none.
+func caught(ctx context.Context, f *rt.Failure) error {
+	if f == nil {
+		return nil
+	}
+	message := runError(ctx, f).Message
+	if f.Kind == rt.Panic {
+		message = "panic: " + message
+	}
+	if len(f.Trace) > 0 {
+		message += " (" + f.Trace[0].At.String() + ")"
+	}
+	return errors.New(message)
+}
+
 // describe prints a panic's value. That may call the cell's own Error or String, so it has a run of
 // its own, which an interrupt of the failed cell does not stop.
 func describe(ctx context.Context, value any) string {

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"piclab/internal/catch"
 	"piclab/kernel/cell/internal/check"
 	"piclab/kernel/cell/internal/lower"
 	"piclab/kernel/cell/internal/native"
@@ -50,6 +51,9 @@ func (n *Notebook) Close() {
 
 // Context returns the context of the cell to which the calling goroutine belongs.
 func Context() context.Context { return rt.Context() }
+
+// Seed seeds the functions of math/rand and math/rand/v2, for the cells of every notebook.
+func Seed(seed int64) { rt.Seed(seed) }
 
 // Run runs a cell. Cancelling ctx interrupts it, and Run then returns within about half a second.
 // The error is an *Error. A cell that does not compile changes nothing; one that fails later keeps
@@ -159,7 +163,8 @@ func (n *Notebook) variables() (vars []*types.Var) {
 }
 
 func (n *Notebook) run(ctx context.Context, c Cell, program bool, body func()) error {
-	r := rt.NewRun(ctx)
+	var r *rt.Run
+	r = rt.NewRun(catch.With(ctx, func(f func()) error { return caught(ctx, r.Catch(f)) }))
 	r.Program = program
 	r.Crash = func(f *rt.Failure) { c.note(runError(ctx, f).Report...) }
 	if c.Stream != nil {

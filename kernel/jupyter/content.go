@@ -5,7 +5,6 @@ import (
 
 	"piclab/kernel/cell"
 	"piclab/kernel/internal/about"
-	"piclab/kernel/output"
 	"piclab/kernel/render"
 )
 
@@ -27,7 +26,7 @@ type failure struct {
 
 func newFailure(err *cell.Error) *failure {
 	// Some front ends set a traceback apart from other output only by its own colours.
-	lines := slices.Clone(output.Traceback(err))
+	lines := slices.Clone(err.Traceback())
 	lines[0] = "\x1b[31m" + lines[0] + "\x1b[0m"
 	return &failure{string(err.Kind), err.Message, lines}
 }

@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"piclab/internal/version"
 	"piclab/kernel/cell"
 	"piclab/kernel/internal/about"
 	"piclab/kernel/internal/socket"
@@ -229,7 +230,7 @@ func (k *kernel) serveControl(_ context.Context, r request) (any, error) {
 	switch r.kind {
 	case "kernel_info_request":
 		return kernelInfoReply{
-			reply: ok, ProtocolVersion: protocolVersion, Implementation: about.Name, ImplementationVersion: about.Version(),
+			reply: ok, ProtocolVersion: protocolVersion, Implementation: about.Name, ImplementationVersion: version.String(),
 			Language: about.Go(), Banner: about.Banner(),
 			HelpLinks: []helpLink{{"Go", "https://go.dev/doc/"}, {"Gonum", "https://pkg.go.dev/gonum.org/v1/gonum"}},
 		}, nil

@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"runtime"
 
+	"piclab/internal/atomicfile"
 	"piclab/kernel/internal/about"
-	"piclab/kernel/internal/textfile"
 )
 
 type spec struct {
@@ -38,7 +38,7 @@ func Install() (string, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return "", fmt.Errorf("%w; set JUPYTER_DATA_DIR to a folder that you can write to", err)
 	}
-	return dir, textfile.Write(filepath.Join(dir, "kernel.json"), append(data, '\n'))
+	return dir, atomicfile.Write(filepath.Join(dir, "kernel.json"), append(data, '\n'))
 }
 
 // Uninstall removes the kernel spec, and returns the folder that held it.

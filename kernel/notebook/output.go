@@ -23,7 +23,7 @@ func (o Output) MarshalJSON() ([]byte, error) {
 			Value     string    `json:"evalue"`
 			Type      string    `json:"output_type"`
 			Traceback []string  `json:"traceback"`
-		}{o.Err.Kind, o.Err.Message, "error", output.Traceback(o.Err)})
+		}{o.Err.Kind, o.Err.Message, "error", o.Err.Traceback()})
 	}
 	if o.Kind == output.Stream {
 		return encode(struct {

@@ -1,8 +1,7 @@
 package output
 
 import (
-	"piclab/kernel/cell"
-	"piclab/kernel/render"
+	"piclab/kernel/internal/content"
 )
 
 // Kind says what an Event does.
@@ -20,10 +19,10 @@ const (
 // Event is one change to a cell's output.
 type Event struct {
 	Kind   Kind
-	Stream cell.Stream
+	Stream content.Stream
 	// Text may end in the middle of a character, except when it comes from a Throttle.
 	Text   string
-	Bundle render.Bundle
+	Bundle content.Bundle
 	ID     string
 	Wait   bool
 	// Progress marks a Display or Update of progress bars, which are not worth saving.
@@ -31,7 +30,7 @@ type Event struct {
 }
 
 // Print returns the event that appends text to a stream.
-func Print(stream cell.Stream, text string) Event {
+func Print(stream content.Stream, text string) Event {
 	return Event{Kind: Stream, Stream: stream, Text: text}
 }
 

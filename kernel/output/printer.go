@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/term"
 
-	"piclab/kernel/cell"
+	"piclab/kernel/internal/content"
 )
 
 // Printer writes events as plain text, with no bound. It is safe for concurrent use.
@@ -48,19 +48,11 @@ func (p *Printer) Add(e Event) {
 			_, _ = fmt.Fprintf(p.stderr, "%.*s\r", p.width-1, line)
 			p.bar = true
 		}
-	case e.Kind == Stream && e.Stream == cell.Stderr:
+	case e.Kind == Stream && e.Stream == content.Stderr:
 		_, _ = io.WriteString(p.stderr, e.Text)
 	case e.Kind == Stream:
 		_, _ = io.WriteString(p.stdout, e.Text)
 	case e.Kind != Clear:
 		_, _ = io.WriteString(p.stdout, strings.TrimSuffix(text, "\n")+"\n")
 	}
-}
-
-// Traceback returns the lines that tell how a cell failed.
-func Traceback(err *cell.Error) []string {
-	if len(err.Report) == 0 {
-		return []string{err.Error()}
-	}
-	return err.Report
 }

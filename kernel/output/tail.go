@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"piclab/kernel/cell"
+	"piclab/kernel/internal/content"
 )
 
 const (
@@ -21,11 +21,11 @@ type tail struct {
 }
 
 type chunk struct {
-	stream cell.Stream
+	stream content.Stream
 	text   []byte
 }
 
-func (t *tail) add(stream cell.Stream, text string) {
+func (t *tail) add(stream content.Stream, text string) {
 	if text == "" {
 		return
 	}

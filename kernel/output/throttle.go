@@ -7,7 +7,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"piclab/kernel/cell"
+	"piclab/kernel/internal/content"
 )
 
 // What one cell may show. Clearing the output starts the count again.
@@ -34,7 +34,7 @@ type Throttle struct {
 	mu      sync.Mutex
 	batch   []Event
 	text    []byte // of the Stream event that ends batch
-	partial map[cell.Stream]string
+	partial map[content.Stream]string
 	timer   *time.Timer
 
 	textBytes, displays, displayBytes int
@@ -79,7 +79,7 @@ func (t *Throttle) Flush() {
 }
 
 // wholeRunes holds back an unfinished character until its other bytes come.
-func (t *Throttle) wholeRunes(stream cell.Stream, text string) string {
+func (t *Throttle) wholeRunes(stream content.Stream, text string) string {
 	text = t.partial[stream] + text
 	delete(t.partial, stream)
 	for i := len(text) - 1; i >= max(0, len(text)-utf8.UTFMax); i-- {
@@ -90,7 +90,7 @@ func (t *Throttle) wholeRunes(stream cell.Stream, text string) string {
 			break
 		}
 		if t.partial == nil {
-			t.partial = map[cell.Stream]string{}
+			t.partial = map[content.Stream]string{}
 		}
 		t.partial[stream] = text[i:]
 		return text[:i]
@@ -98,7 +98,7 @@ func (t *Throttle) wholeRunes(stream cell.Stream, text string) string {
 	return text
 }
 
-func (t *Throttle) addText(stream cell.Stream, text string) {
+func (t *Throttle) addText(stream content.Stream, text string) {
 	if room := maxText - t.textBytes; room > 0 && text != "" {
 		head := text
 		if len(text) > room {
@@ -150,12 +150,12 @@ func (t *Throttle) addClear(e Event) {
 // release moves the last limit bytes of held text to the batch, after notes of what is left out.
 func (t *Throttle) release(limit int) {
 	if t.hidden > 0 {
-		t.pushText(cell.Stderr, fmt.Sprintf("[%d displays left out: a cell shows at most %d, or %d MiB]\n",
+		t.pushText(content.Stderr, fmt.Sprintf("[%d displays left out: a cell shows at most %d, or %d MiB]\n",
 			t.hidden, maxDisplays, maxDisplayBytes>>20))
 	}
 	t.tail.trim(limit)
 	if t.tail.lostBytes > 0 {
-		t.pushText(cell.Stderr, fmt.Sprintf("[%d lines (%d bytes) left out: a cell shows its first %d MiB of text and its latest lines; write the rest to a file]\n",
+		t.pushText(content.Stderr, fmt.Sprintf("[%d lines (%d bytes) left out: a cell shows its first %d MiB of text and its latest lines; write the rest to a file]\n",
 			t.tail.lostLines, t.tail.lostBytes, maxText>>20))
 	}
 	for _, c := range t.tail.chunks {
@@ -164,11 +164,11 @@ func (t *Throttle) release(limit int) {
 	t.hidden, t.tail, t.pulsed = 0, tail{}, time.Now()
 }
 
-func (t *Throttle) continues(stream cell.Stream) bool {
+func (t *Throttle) continues(stream content.Stream) bool {
 	return len(t.text) > 0 && t.batch[len(t.batch)-1].Stream == stream
 }
 
-func (t *Throttle) pushText(stream cell.Stream, text string) {
+func (t *Throttle) pushText(stream content.Stream, text string) {
 	if text != "" && !t.continues(stream) {
 		t.push(Print(stream, ""))
 	}

@@ -10,8 +10,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"piclab/kernel/cell"
-	"piclab/kernel/render"
+	"piclab/kernel/internal/content"
 )
 
 // throttled returns what a throttle passes on of the events that script adds, on a simulated clock.
@@ -24,7 +23,7 @@ func throttled(t *testing.T, script func(add func(Event), sent *[]Event)) (sent 
 	return sent
 }
 
-func text(events []Event, stream cell.Stream) string {
+func text(events []Event, stream content.Stream) string {
 	var b strings.Builder
 	for _, e := range events {
 		if e.Stream == stream {
@@ -35,7 +34,7 @@ func text(events []Event, stream cell.Stream) string {
 }
 
 func show(kind Kind, id, text string) Event {
-	return Event{Kind: kind, ID: id, Bundle: render.Bundle{Data: map[string]string{render.Plain: text}}}
+	return Event{Kind: kind, ID: id, Bundle: content.Bundle{Data: map[string]string{content.Plain: text}}}
 }
 
 func TestEveryByteIsShownOrCounted(t *testing.T) {
@@ -45,13 +44,13 @@ func TestEveryByteIsShownOrCounted(t *testing.T) {
 		printed := strings.Repeat(line, (maxText/2+random.IntN(2*maxText))/len(line))
 		sent := throttled(t, func(add func(Event), _ *[]Event) {
 			for piece := range slices.Chunk([]byte(printed), 100+random.IntN(5000)) {
-				add(Print(cell.Stdout, string(piece)))
+				add(Print(content.Stdout, string(piece)))
 				time.Sleep(time.Duration(random.IntN(5)) * time.Millisecond)
 			}
 		})
-		shown := text(sent, cell.Stdout)
+		shown := text(sent, content.Stdout)
 		bytes, lines := len(shown), strings.Count(shown, "\n")
-		for note := range strings.Lines(text(sent, cell.Stderr)) {
+		for note := range strings.Lines(text(sent, content.Stderr)) {
 			var l, b int
 			if _, err := fmt.Sscanf(note, "[%d lines (%d bytes)", &l, &b); err != nil {
 				t.Fatal(note, err)
@@ -72,14 +71,14 @@ func TestEveryByteIsShownOrCounted(t *testing.T) {
 
 func TestASlowLogIsSeenWholeAfterAFlood(t *testing.T) {
 	throttled(t, func(add func(Event), sent *[]Event) {
-		add(Print(cell.Stdout, strings.Repeat("flood\n", maxText)))
+		add(Print(content.Stdout, strings.Repeat("flood\n", maxText)))
 		for range 60 {
-			add(Print(cell.Stdout, "step\n"))
+			add(Print(content.Stdout, "step\n"))
 			time.Sleep(time.Second)
 		}
 		time.Sleep(2 * pulseInterval)
 		synctest.Wait()
-		if n := strings.Count(text(*sent, cell.Stdout), "step\n"); n != 60 {
+		if n := strings.Count(text(*sent, content.Stdout), "step\n"); n != 60 {
 			t.Errorf("%d of 60 lines were seen while the cell ran", n)
 		}
 	})
@@ -87,10 +86,10 @@ func TestASlowLogIsSeenWholeAfterAFlood(t *testing.T) {
 
 func TestMessagesAreFew(t *testing.T) {
 	for name, events := range map[string][]Event{
-		"two streams": {Print(cell.Stdout, "a"), Print(cell.Stderr, "b")},
+		"two streams": {Print(content.Stdout, "a"), Print(content.Stderr, "b")},
 		"displays":    {show(Display, "", "x")},
 		"updates":     {show(Update, "a", "x"), show(Update, "b", "x")},
-		"animation":   {{Kind: Clear, Wait: true}, Print(cell.Stdout, "a"), show(Display, "", "x")},
+		"animation":   {{Kind: Clear, Wait: true}, Print(content.Stdout, "a"), show(Display, "", "x")},
 	} {
 		sent := throttled(t, func(add func(Event), _ *[]Event) {
 			for range 100_000 {
@@ -108,13 +107,13 @@ func TestMessagesAreFew(t *testing.T) {
 func TestCoalescingKeepsTheFinalPicture(t *testing.T) {
 	sent := throttled(t, func(add func(Event), _ *[]Event) {
 		for _, e := range []Event{
-			Print(cell.Stdout, "a"), Print(cell.Stdout, "b"), {Kind: Clear}, show(Display, "", "gone"), show(Update, "old", "1"),
-			{Kind: Clear, Wait: true}, show(Update, "old", "2"), Print(cell.Stdout, "c"), show(Result, "", "value"),
+			Print(content.Stdout, "a"), Print(content.Stdout, "b"), {Kind: Clear}, show(Display, "", "gone"), show(Update, "old", "1"),
+			{Kind: Clear, Wait: true}, show(Update, "old", "2"), Print(content.Stdout, "c"), show(Result, "", "value"),
 		} {
 			add(e)
 		}
 	})
-	want := []Event{Print(cell.Stdout, "ab"), show(Update, "old", "2"), {Kind: Clear}, Print(cell.Stdout, "c"), show(Result, "", "value")}
+	want := []Event{Print(content.Stdout, "ab"), show(Update, "old", "2"), {Kind: Clear}, Print(content.Stdout, "c"), show(Result, "", "value")}
 	if fmt.Sprint(sent) != fmt.Sprint(want) {
 		t.Errorf("got  %v\nwant %v", sent, want)
 	}

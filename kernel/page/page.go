@@ -6,8 +6,10 @@ import (
 	_ "embed"
 	"fmt"
 	"html"
+	"maps"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"piclab/kernel/notebook"
@@ -52,11 +54,25 @@ func Render(nb *notebook.Notebook, path string) []byte {
 			p.code(c)
 		}
 	}
+	if o, ok := nb.Origin(); ok {
+		p.printf("<footer>%s</footer>\n", html.EscapeString(describe(o)))
+	}
 	p.printf("</main>\n</body>\n</html>\n")
 	return bytes.ToValidUTF8(p.Bytes(), []byte("\uFFFD"))
 }
 
 func (p *page) printf(format string, args ...any) { _, _ = fmt.Fprintf(p, format, args...) }
+
+func describe(o notebook.Origin) string {
+	text := fmt.Sprintf("Made by piclab %s with random seed %d", o.Version, o.Seed)
+	for _, name := range slices.Sorted(maps.Keys(o.Parameters)) {
+		text += fmt.Sprintf(", %s = %q", name, o.Parameters[name])
+	}
+	if len(o.Arguments) > 0 {
+		text += fmt.Sprintf(", arguments %q", o.Arguments)
+	}
+	return text + "."
+}
 
 var heading = regexp.MustCompile(`(?m)^# +(.+)$`)
 
@@ -88,7 +104,7 @@ func (p *page) output(o notebook.Output) string {
 	data := o.Bundle.Data
 	switch {
 	case o.Err != nil:
-		return preformatted("error", strings.Join(output.Traceback(o.Err), "\n"))
+		return preformatted("error", strings.Join(o.Err.Traceback(), "\n"))
 	case o.Kind == output.Stream:
 		return preformatted(string(o.Stream), o.Text)
 	case data[render.PNG] != "":

@@ -26,7 +26,7 @@ func figure(f *plots.Figure) (Bundle, error) {
 		return Bundle{}, err
 	}
 	size := img.Bounds().Size().Div(density)
-	return withPNG(plain.Text(f), palette.Reduce(img), Size{size.X, size.Y})
+	return withPNG(plain.Text(f), palette.Reduce(img), Size{Width: size.X, Height: size.Y})
 }
 
 // animation renders an animated PNG, which plays wherever a browser shows a PNG: unlike HTML it
@@ -40,7 +40,7 @@ func animation(a *plots.Animation) (Bundle, error) {
 	if err != nil {
 		return Bundle{}, err
 	}
-	return withFile(plain.Text(a), file.Bytes(), Size{c.Width * cssDPI / a.Dots(), c.Height * cssDPI / a.Dots()}), nil
+	return withFile(plain.Text(a), file.Bytes(), Size{Width: c.Width * cssDPI / a.Dots(), Height: c.Height * cssDPI / a.Dots()}), nil
 }
 
 func describe(r image.Rectangle) string {
@@ -65,7 +65,7 @@ func picture(img image.Image) (Bundle, error) {
 		img, r = small, small.Rect
 	}
 	shrink := (max(r.Dx(), r.Dy())-1)/showSide + 1
-	return withPNG(name, img, Size{max(1, r.Dx()/shrink), max(1, r.Dy()/shrink)})
+	return withPNG(name, img, Size{Width: max(1, r.Dx()/shrink), Height: max(1, r.Dy()/shrink)})
 }
 
 func withPNG(name string, img image.Image, size Size) (Bundle, error) {
@@ -77,7 +77,7 @@ func withPNG(name string, img image.Image, size Size) (Bundle, error) {
 }
 
 func withFile(name string, file []byte, size Size) Bundle {
-	b := text(name).with(PNG, base64.StdEncoding.EncodeToString(file))
+	b := with(text(name), PNG, base64.StdEncoding.EncodeToString(file))
 	b.Metadata[PNG] = size
 	return b
 }

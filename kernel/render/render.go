@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/plot"
 
+	"piclab/kernel/internal/content"
 	"piclab/plots"
 	"piclab/stdlib/display/plain"
 	"piclab/stdlib/display/sink"
@@ -15,7 +16,7 @@ import (
 
 // The MIME types that a Bundle may hold.
 const (
-	Plain    = "text/plain"
+	Plain    = content.Plain
 	HTML     = "text/html"
 	Markdown = "text/markdown"
 	LaTeX    = "text/latex"
@@ -25,23 +26,12 @@ const (
 // maxMarkup bounds Markdown, LaTeX and HTML, which cannot be abbreviated.
 const maxMarkup = 16 << 20
 
-// Bundle is a value in each form that suits it. It marshals as the data and metadata of a Jupyter
-// message or a notebook's output.
-type Bundle struct {
-	// Data holds the forms by MIME type, and always has Plain. PNG is in base 64.
-	Data map[string]string `json:"data"`
-	// Metadata holds the size at which to show a PNG. It is never nil.
-	Metadata map[string]Size `json:"metadata"`
-}
-
-// Size is the size of an image on the page, in CSS pixels.
-type Size struct {
-	Width  int `json:"width"`
-	Height int `json:"height"`
-}
-
-// Text returns the plain-text form.
-func (b Bundle) Text() string { return b.Data[Plain] }
+type (
+	// Bundle is a value in each form that suits it.
+	Bundle = content.Bundle
+	// Size is the size of an image on the page.
+	Size = content.Size
+)
 
 // Value renders v. It fails, and never panics, if v is a figure that cannot be drawn, is markup
 // that is too long, or has a method that panics.
@@ -77,7 +67,7 @@ func Value(v any) (b Bundle, err error) {
 		return picture(v)
 	}
 	if t, ok := plain.Table(v); ok {
-		return text(t.String()).with(HTML, tableHTML(t)), nil
+		return with(text(t.String()), HTML, tableHTML(t)), nil
 	}
 	return text(plain.Text(v)), nil
 }
@@ -105,7 +95,7 @@ func text(s string) Bundle {
 	return Bundle{Data: map[string]string{Plain: s}, Metadata: map[string]Size{}}
 }
 
-func (b Bundle) with(mime, data string) Bundle {
+func with(b Bundle, mime, data string) Bundle {
 	b.Data[mime] = data
 	return b
 }
@@ -115,7 +105,7 @@ func markup(mime, data, source string) (Bundle, error) {
 		return Bundle{}, fmt.Errorf("cannot display %d bytes of %s: the limit is %d; write it to a file instead",
 			len(data), mime, maxMarkup)
 	}
-	return text(plain.Text(source)).with(mime, data), nil
+	return with(text(plain.Text(source)), mime, data), nil
 }
 
 // delimit makes a bare formula into displayed mathematics.

@@ -66,7 +66,7 @@ func Run() error {
 		failure := s.Execute(ctx, session.Request{Source: source, Output: printer.Add})
 		stop()
 		if failure != nil {
-			printer.Add(output.Print(cell.Stderr, strings.Join(output.Traceback(failure), "\n")+"\n"))
+			printer.Add(output.Print(cell.Stderr, strings.Join(failure.Traceback(), "\n")+"\n"))
 		}
 		restore()
 		if failure != nil && !interactive {

@@ -12,8 +12,8 @@ import (
 	"github.com/peterh/liner"
 	"golang.org/x/term"
 
+	"piclab/internal/atomicfile"
 	"piclab/kernel/internal/about"
-	"piclab/kernel/internal/textfile"
 	"piclab/kernel/session"
 )
 
@@ -106,7 +106,7 @@ func (t *terminal) lend() func() {
 func (t *terminal) close() {
 	var history bytes.Buffer
 	if _, err := t.editor.WriteHistory(&history); err == nil && historyFile() != "" && os.MkdirAll(filepath.Dir(historyFile()), 0o700) == nil {
-		_ = textfile.Write(historyFile(), history.Bytes()) // the history is a convenience
+		_ = atomicfile.Write(historyFile(), history.Bytes()) // the history is a convenience
 	}
 	_ = t.editor.Close()
 }

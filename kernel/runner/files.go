@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"piclab/internal/atomicfile"
 	"piclab/kernel/internal/textfile"
 	"piclab/kernel/notebook"
 	"piclab/kernel/page"
@@ -20,12 +21,14 @@ type document struct {
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
-func open(path string) (document, error) {
-	text, err := textfile.Read(path)
-	if err != nil {
-		return document{}, err
+// open parses text, or if that is empty, the file.
+func open(path, text string) (doc document, err error) {
+	if text == "" {
+		if text, err = textfile.Read(path); err != nil {
+			return doc, err
+		}
 	}
-	doc := document{script: extension(path) != ".ipynb"}
+	doc = document{script: extension(path) != ".ipynb"}
 	if doc.path, err = filepath.Abs(path); err != nil {
 		return doc, err
 	}
@@ -66,7 +69,7 @@ func newDestination(path string, doc document) (*destination, error) {
 	if d.path, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
-	return d, textfile.Writable(path)
+	return d, atomicfile.Writable(path)
 }
 
 // write saves doc, and returns where. A failed run never replaces its input, whose later cells may
@@ -77,11 +80,11 @@ func (d *destination) write(doc document, failed bool) (string, error) {
 		path = strings.TrimSuffix(path, filepath.Ext(path)) + ".failed.ipynb"
 	}
 	if d.html {
-		return path, textfile.Write(path, page.Render(doc.Notebook, doc.path))
+		return path, atomicfile.Write(path, page.Render(doc.Notebook, doc.path))
 	}
 	data, err := doc.Marshal()
 	if err != nil {
 		return path, err
 	}
-	return path, textfile.Write(path, data)
+	return path, atomicfile.Write(path, data)
 }

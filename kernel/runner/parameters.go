@@ -16,10 +16,12 @@ import (
 	"piclab/kernel/notebook"
 )
 
-// The tags that papermill uses.
+// The tags that papermill and nbclient use.
 const (
 	parametersTag = "parameters"
 	injectedTag   = "injected-parameters"
+	skipTag       = "skip-execution"
+	mayFailTag    = "raises-exception"
 )
 
 // Parameter is a new value, as the user typed it, for a variable or constant.
@@ -48,13 +50,7 @@ func (doc document) injectParameters(parameters []Parameter) (*notebook.Cell, er
 	case at < 0:
 		return nil, errors.New(`-p needs a code cell with the tag "parameters"`)
 	}
-	declared := declarations(string(doc.Cells[at].Source))
-	var known []string
-	for _, d := range declared {
-		if !slices.Contains(known, d.name) {
-			known = append(known, d.name)
-		}
-	}
+	declared, known := declarations(string(doc.Cells[at].Source)), declaredNames(doc.Cells[at])
 	given := map[string]bool{}
 	for _, p := range parameters {
 		if !slices.Contains(known, p.Name) {

@@ -5,11 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
+	"piclab/internal/version"
 	"piclab/kernel/cell"
 	"piclab/kernel/notebook"
 	"piclab/kernel/output"
@@ -20,6 +23,8 @@ import (
 type Options struct {
 	// Input is a notebook or a script.
 	Input string
+	// Text, if not empty, stands for what is in Input, which is then not read.
+	Text string
 	// Output, if not empty, is the .ipynb or .html file to write.
 	Output string
 	// Args follow the name of Input in os.Args.
@@ -35,12 +40,18 @@ type Options struct {
 	AllowErrors bool
 	// Quiet prints none of the cells' output.
 	Quiet bool
+	// Seed seeds the functions of math/rand and math/rand/v2. If it is nil, one is drawn.
+	Seed *int64
+	// Warned, if not nil, is given each warning of a solver, on any goroutine.
+	Warned func(message string)
+	// Finished, if not nil, is given the notebook's names when a run has succeeded.
+	Finished func([]cell.Name)
 }
 
 // The exit statuses of a run that was stopped, as the shell and timeout(1) have them.
 const (
-	statusTimeout     = 124
-	statusInterrupted = 130
+	StatusTimeout     = 124
+	StatusInterrupted = 130
 )
 
 // Failure is a run that a cell ended.
@@ -49,6 +60,8 @@ type Failure struct {
 	Status int
 	// Message is empty if a script chose to exit.
 	Message string
+	// Cause is the cell's own error, on one line.
+	Cause string
 }
 
 func (f *Failure) Error() string { return f.Message }
@@ -67,7 +80,7 @@ type run struct {
 // Run runs the input, printing its output as text. If a cell fails, the error is a *Failure, and the
 // outputs so far are still written. Run changes the working directory and os.Args while it lasts.
 func Run(ctx context.Context, o Options) error {
-	doc, err := open(o.Input)
+	doc, err := open(o.Input, o.Text)
 	if err != nil {
 		return err
 	}
@@ -92,11 +105,17 @@ func Run(ctx context.Context, o Options) error {
 	}
 	defer leave()
 	// With nothing to record, cells write straight to our own streams, as a compiled program would.
-	config := session.Config{CaptureOutput: dest != nil || o.Quiet, Args: append([]string{o.Input}, o.Args...)}
+	config := session.Config{CaptureOutput: dest != nil || o.Quiet, Args: append([]string{o.Input}, o.Args...), Warned: o.Warned}
 	if r.session, err = session.New(config); err != nil {
 		return err
 	}
+	origin := r.origin()
+	doc.SetOrigin(origin)
+	cell.Seed(origin.Seed)
 	failure := r.cells(ctx, injected)
+	if failure == nil && o.Finished != nil {
+		o.Finished(r.session.Names())
+	}
 	r.session.Close()
 	for _, t := range r.throttles {
 		t.Flush()
@@ -110,6 +129,22 @@ func Run(ctx context.Context, o Options) error {
 		_, _ = fmt.Fprintf(r.stderr, "piclab: the outputs so far are in %s\n", written)
 	}
 	return errors.Join(failure, err)
+}
+
+// origin describes this run.
+func (r *run) origin() notebook.Origin {
+	o := notebook.Origin{Version: version.String(), Parameters: map[string]string{}, Arguments: r.Args, Seed: rand.Int64N(1 << 31)}
+	if r.Seed != nil {
+		o.Seed = *r.Seed
+	}
+	for _, p := range r.Parameters {
+		o.Parameters[p.Name] = p.Value
+	}
+	// With no new parameters, the cell that an earlier run injected still sets the old ones.
+	if old, ok := r.Origin(); ok && len(r.Parameters) == 0 && slices.ContainsFunc(r.Cells, func(c *notebook.Cell) bool { return c.Tagged(injectedTag) }) {
+		o.Parameters = old.Parameters
+	}
+	return o
 }
 
 // enter sets the working directory that cells see.
@@ -153,7 +188,7 @@ func (r *run) cells(ctx context.Context, injected *notebook.Cell) error {
 			}
 			c.Source += notebook.Text("\n" + source)
 		}
-		if c.Type != notebook.Code || strings.TrimSpace(string(c.Source)) == "" || c.Tagged("skip-execution") {
+		if !executed(c) {
 			continue
 		}
 		err := r.cell(ctx, c)
@@ -168,12 +203,12 @@ func (r *run) cells(ctx context.Context, injected *notebook.Cell) error {
 		}
 		status := stopStatus(err)
 		// A parameter that was not set must never pass for one that was.
-		tolerated := status == 1 && c != injected && (r.AllowErrors || c.Tagged("raises-exception"))
+		tolerated := status == 1 && c != injected && (r.AllowErrors || c.Tagged(mayFailTag))
 		if !tolerated || !r.Quiet {
-			_, _ = fmt.Fprintln(r.stderr, strings.Join(output.Traceback(err), "\n"))
+			_, _ = fmt.Fprintln(r.stderr, strings.Join(err.Traceback(), "\n"))
 		}
 		if !tolerated {
-			return &Failure{status, r.describe(i, err)}
+			return &Failure{status, r.describe(i, err), strings.TrimPrefix(err.Error(), string(cell.Failed)+": ")}
 		}
 	}
 	return nil
@@ -183,7 +218,7 @@ func exit(status int) error {
 	if status == 0 {
 		return nil
 	}
-	return &Failure{Status: status}
+	return &Failure{Status: status, Cause: fmt.Sprintf("exit status %d", status)}
 }
 
 // timedOut is the kind of error that an interrupt becomes when a time limit caused it.
@@ -192,9 +227,9 @@ const timedOut cell.Kind = "Timeout"
 func stopStatus(err *cell.Error) int {
 	switch err.Kind {
 	case timedOut:
-		return statusTimeout
+		return StatusTimeout
 	case cell.Interrupted:
-		return statusInterrupted
+		return StatusInterrupted
 	}
 	return 1
 }

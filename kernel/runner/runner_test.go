@@ -164,7 +164,7 @@ func TestHowRunsEnd(t *testing.T) {
 		{"in.ipynb", "\npanic(`boom`)", Options{AllowErrors: true}, 0, "c"},
 		{"in.ipynb", ` tags=["raises-exception"]` + "\nnope", Options{}, 0, "c"},
 		{"in.ipynb", ` tags=["skip-execution"]` + "\nnope", Options{}, 0, "ac"},
-		{"in.ipynb", "\nfor {}", Options{CellTimeout: time.Second, AllowErrors: true}, statusTimeout, "timed out after 1s (--cell-timeout)"},
+		{"in.ipynb", "\nfor {}", Options{CellTimeout: time.Second, AllowErrors: true}, StatusTimeout, "timed out after 1s (--cell-timeout)"},
 		{"in.ipynb", "\nos.Exit(0)", Options{}, 1, "aExit"},
 		{"in.go", "\nos.Exit(0)", Options{}, 0, "a"},
 		{"in.go", "\nos.Exit(9)", Options{}, 9, "a"},
@@ -224,5 +224,33 @@ func TestFilesFromWindowsRunLikeCleanOnes(t *testing.T) {
 		if err := runQuietly(name, Options{}); err != nil || saved(t, "out.ipynb") != "é\n😀" {
 			t.Errorf("%s: got %v and %q", name, err, saved(t, "out.ipynb"))
 		}
+	}
+}
+
+func TestARunRepeatsFromTheSeedThatItRecords(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "in.go", `// %% tags=["parameters"]
+n := 1
+// %%
+import old "math/rand"
+draw := rand.Float64
+fmt.Println(n, draw(), rand.N(1<<40), rand.Perm(9), rand.NormFloat64(), old.Int())`)
+	run := func(input string, o Options) (printed string, origin notebook.Origin) {
+		if err := runQuietly(input, o); err != nil {
+			t.Fatal(err)
+		}
+		nb, err := notebook.Parse(read(t, "out.ipynb"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		origin, _ = nb.Origin()
+		return saved(t, "out.ipynb"), origin
+	}
+	first, origin := run("in.go", Options{Parameters: []Parameter{{"n", "2"}}})
+	if again, o := run("out.ipynb", Options{Seed: &origin.Seed}); again != first || o.Parameters["n"] != "2" || o.Version == "" {
+		t.Errorf("%q, and then %q from %+v", first, again, o)
+	}
+	if other, _ := run("out.ipynb", Options{}); other == first {
+		t.Errorf("%q twice, with no seed", first)
 	}
 }

@@ -71,7 +71,12 @@ func (x *execution) guarded(f func(context.Context) error) error {
 	defer context.AfterFunc(x.interrupt, cancel)()
 	out := x.outlet
 	ctx = progress.With(ctx, x.bars.report)
-	ctx = progress.WithWarnings(ctx, func(message string) { out.print(cell.Stderr, "warning: "+message+"\n") })
+	ctx = progress.WithWarnings(ctx, func(message string) {
+		out.print(cell.Stderr, "warning: "+message+"\n")
+		if x.warned != nil {
+			x.warned(message)
+		}
+	})
 	return f(sink.With(ctx, out))
 }
 

@@ -22,6 +22,8 @@ type Config struct {
 	CaptureInput bool
 	// Args is what cells find in os.Args. By default it is the program's name alone.
 	Args []string
+	// Warned, if not nil, is given each warning that a cell prints, on any goroutine.
+	Warned func(message string)
 }
 
 // Session is a notebook's state. Its methods must be called one at a time.
@@ -33,6 +35,7 @@ type Session struct {
 	input    *input          // nil unless input is captured
 	history  []Entry
 	args     []string // the process's own
+	warned   func(string)
 }
 
 // Request is a cell to execute.
@@ -55,7 +58,7 @@ type Request struct {
 // New returns an empty session.
 func New(config Config) (*Session, error) {
 	sink.Install(cell.Context)
-	s := &Session{args: os.Args}
+	s := &Session{args: os.Args, warned: config.Warned}
 	if os.Args = config.Args; len(os.Args) == 0 {
 		os.Args = s.args[:1:1]
 	}

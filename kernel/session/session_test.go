@@ -46,7 +46,7 @@ func transcript(s *Session, source string, answers ...string) string {
 		},
 	})
 	if err != nil {
-		write("!" + strings.Join(output.Traceback(err), "\n"))
+		write("!" + strings.Join(err.Traceback(), "\n"))
 	}
 	mu.Lock()
 	defer mu.Unlock()

@@ -15,8 +15,9 @@ import (
 	"strings"
 	"syscall"
 
+	"piclab/internal/version"
+	"piclab/kernel/batch"
 	"piclab/kernel/bench"
-	"piclab/kernel/internal/about"
 	"piclab/kernel/jupyter"
 	"piclab/kernel/repl"
 	"piclab/kernel/runner"
@@ -26,6 +27,7 @@ const usage = `piclab is a Go notebook laboratory for particle-in-cell methods.
 
 Usage:
   piclab run FILE [-o OUT] [-p NAME=VALUE]...   run a .ipynb notebook or a .go script
+  piclab sweep FILE -g NAME=A,B,C... [--slurm]  run one over a grid of parameters, and gather a table
   piclab repl                                   run cells typed at the terminal
   piclab bench mpm|mac [FLAGS]                  time a solver
   piclab install                                register this program as the Jupyter kernel "piclab"
@@ -33,7 +35,7 @@ Usage:
   piclab kernel CONNECTION_FILE                 serve Jupyter, which runs this itself
   piclab version
 
-"piclab run -h" and "piclab bench -h" list their flags.
+"piclab run -h", "piclab sweep -h" and "piclab bench -h" list their flags.
 `
 
 // usageError is a command line that makes no sense.
@@ -71,10 +73,18 @@ func dispatch(args []string) error {
 			return err
 		}
 		return runner.Run(until(os.Interrupt, syscall.SIGTERM), options)
+	case "sweep":
+		options, err := sweepOptions(args)
+		if err != nil {
+			return err
+		}
+		return batch.Run(until(os.Interrupt, syscall.SIGTERM), options, os.Stdout, os.Stderr)
+	case batch.WorkerCommand:
+		return sweepTask(args)
 	case "bench":
 		return bench.Run(until(os.Interrupt, syscall.SIGTERM), args, os.Stdout)
 	case "help", "-h", "-help", "--help":
-		if len(args) == 1 && (args[0] == "run" || args[0] == "bench") {
+		if len(args) == 1 && slices.Contains([]string{"run", "sweep", "bench"}, args[0]) {
 			return dispatch([]string{args[0], "-h"})
 		}
 		fmt.Print(usage)
@@ -103,8 +113,8 @@ var plainCommands = map[string]func() error{
 	"repl":      repl.Run,
 	"install":   func() error { return announce(jupyter.Install, "Registered the Jupyter kernel \"piclab\" in") },
 	"uninstall": func() error { return announce(jupyter.Uninstall, "Removed") },
-	"version":   version,
-	"--version": version,
+	"version":   printVersion,
+	"--version": printVersion,
 }
 
 func kernel(args []string) error {
@@ -130,8 +140,8 @@ func announce(action func() (string, error), done string) error {
 	return err
 }
 
-func version() error {
-	fmt.Printf("piclab %s %s %s/%s\n", about.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+func printVersion() error {
+	fmt.Printf("piclab %s %s %s/%s\n", version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	return nil
 }
 

@@ -3,8 +3,9 @@ package about
 
 import (
 	"runtime"
-	"runtime/debug"
 	"strings"
+
+	"piclab/internal/version"
 )
 
 // The kernel's names.
@@ -13,17 +14,9 @@ const (
 	DisplayName = "Go (piclab)"
 )
 
-// Version returns the version of the module, or "devel" if the build has none.
-func Version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
-		return info.Main.Version[1:]
-	}
-	return "devel"
-}
-
 // Banner returns a line that greets a user.
 func Banner() string {
-	return "piclab " + Version() + " on " + runtime.Version() + ". Type %help for help."
+	return "piclab " + version.String() + " on " + runtime.Version() + ". Type %help for help."
 }
 
 // Language is Jupyter's language_info.

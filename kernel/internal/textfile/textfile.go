@@ -1,4 +1,4 @@
-// Package textfile reads source text however an editor saved it, and replaces files atomically.
+// Package textfile reads source text however an editor saved it.
 package textfile
 
 import (

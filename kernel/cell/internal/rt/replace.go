@@ -15,11 +15,12 @@ import (
 
 // Replacement returns what cells get in place of a compiled function or method, named as
 // types.Func.FullName names it, or f itself. Those replaced could end the process, block beyond the
-// reach of an interrupt, or print into the wrong cell.
+// reach of an interrupt, print into the wrong cell, or ignore Seed.
 func Replacement(name string, f reflect.Value) reflect.Value {
 	if r, ok := replacements[name]; ok {
 		return reflect.ValueOf(r)
 	}
+	f = seeded(name, f)
 	if size, ok := allocators[name]; ok {
 		return reflect.MakeFunc(f.Type(), func(args []reflect.Value) []reflect.Value {
 			reserve(name, size(args), 1)

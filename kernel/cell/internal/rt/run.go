@@ -195,6 +195,26 @@ func (r *Run) start(body func(), main bool, end func(*Failure)) {
 	}()
 }
 
+// Catch calls body on the calling goroutine, which need not be one of the cell's, and returns how it
+// failed. What stops the run, such as an interrupt, still does.
+func (r *Run) Catch(body func()) (f *Failure) {
+	g := current()
+	if g == nil {
+		g = register(r)
+		defer g.unregister()
+	}
+	unwinding := g.unwinding
+	defer func() {
+		if value := recover(); value != nil {
+			f = g.failure(value)
+			g.thrown = nil
+			g.setUnwinding(unwinding)
+		}
+	}()
+	body()
+	return nil
+}
+
 // Context returns the context of the cell that the calling goroutine works for.
 func Context() context.Context { return currentRun().ctx }
 
