@@ -4,11 +4,12 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 
-all_stages=(build vet lint test race generated jupyter)
+all_stages=(build lint vet generated test race jupyter slurm)
 lint_version=2.15.0
 debian_packages=(
 	git gcc libc6-dev python3 python3-nbclient python3-nbformat python3-jupyter-client
 	python3-jupyter-kernel-test python3-zmq python3-selenium jupyter-notebook chromium chromium-driver
+	python3-numpy python3-meshio python3-vtk9 slurmctld slurmd slurm-client munge iproute2
 )
 # Debian's Python packages are for Debian's interpreter, which may not be the first on the PATH.
 python=${PYTHON:-/usr/bin/python3}
@@ -26,24 +27,59 @@ GOFLAGS="$(go env GOFLAGS) -trimpath"
 GOROOT=$(go env GOROOT)
 export GOFLAGS GOROOT GOWORK=off PYTHONDONTWRITEBYTECODE=1
 
+sudo=()
+[ "$(id -u)" -eq 0 ] || sudo=(sudo --preserve-env=JUPYTER_DATA_DIR,PYTHONDONTWRITEBYTECODE)
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+export JUPYTER_DATA_DIR=$scratch/jupyter
+declare -A running=()
 
-install_debian_packages() {
+clean_up() {
+	local name
+	for name in "${!running[@]}"; do
+		# A half-installed package is worse than a wait.
+		[ "$name" = packages ] || kill -- "-${running[$name]}" 2>/dev/null || true
+	done
+	wait
+	rm -rf "$scratch"
+}
+trap clean_up EXIT
+
+# "start NAME COMMAND..." runs a command in the background, in a process group of its own.
+start() {
+	local name=$1
+	shift
+	set -m
+	("$@") </dev/null >"$scratch/$name.log" 2>&1 &
+	set +m
+	running[$name]=$!
+}
+
+# "finish NAME" waits for that command, if it was started, prints its output, and fails if it did.
+finish() {
+	[ -n "${running[$1]:-}" ] || return 0
+	local status=0
+	wait "${running[$1]}" || status=$?
+	unset "running[$1]"
+	cat "$scratch/$1.log"
+	[ $status -eq 0 ] || fail "the last step above failed, with status $status"
+}
+
+missing_packages() {
+	local package
 	if ! command -v dpkg-query >/dev/null; then
-		echo "This is not Debian, so these or their equivalents must be there already: ${debian_packages[*]}"
+		echo "This is not Debian, so these or their equivalents must be there already: ${debian_packages[*]}" >&2
 		return
 	fi
-	local package missing=() sudo=()
 	for package in "${debian_packages[@]}"; do
-		[ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+		[ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || echo "$package"
 	done
-	[ ${#missing[@]} -gt 0 ] || return 0
-	[ "$(id -u)" -eq 0 ] || sudo=(sudo)
-	echo "Installing ${missing[*]}"
+}
+
+install_packages() {
+	echo "== packages, in the background: $*"
 	"${sudo[@]}" apt-get update -qq
-	"${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >"$scratch/apt.log" ||
-		fail "apt-get failed: $(tail "$scratch/apt.log")"
+	"${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@" >"$scratch/apt.out" ||
+		fail "apt-get failed: $(tail "$scratch/apt.out")"
 }
 
 # each_module runs a command in the main module and in every module nested in it.
@@ -71,15 +107,17 @@ stage_lint() {
 	done
 	if [ -z "$linter" ]; then
 		echo "Installing golangci-lint $lint_version into $tools"
-		GOBIN=$tools go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$lint_version"
+		GOBIN=$tools go install -ldflags=-s "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$lint_version"
 		linter=$tools/golangci-lint
 	fi
 	each_module "$linter" run --allow-parallel-runners --config "$PWD/.golangci.yml" ./...
 }
 
-stage_test() { each_module go test -count=1 ./...; }
+# The vet stage has all the analyses that go test would run again.
+stage_test() { each_module go test -vet=off -count=1 ./...; }
 
-stage_race() { go test -race ./kernel/internal/socket ./kernel/output ./sim/internal/pool; }
+# None of these may import the evaluator, whose symbol tables take minutes to compile again.
+stage_race() { go test -vet=off -race ./kernel/internal/socket ./kernel/output ./sim/internal/pool ./sim/sweep; }
 
 stage_generated() {
 	copy_tree "$scratch/generated"
@@ -88,24 +126,71 @@ stage_generated() {
 }
 
 # The Python tests use piclab as a user has it: installed from a clone that no longer exists.
-stage_jupyter() {
+install_piclab() {
 	copy_tree "$scratch/origin"
 	git -C "$scratch/origin" init -q
 	git -C "$scratch/origin" add -A
 	git -C "$scratch/origin" -c user.name=check -c user.email=check@localhost -c commit.gpgsign=false commit -q --no-verify -m "Tree under test"
 	git clone -q "$scratch/origin" "$scratch/clone"
-	PREFIX="$scratch/my prefix" JUPYTER_DATA_DIR=$scratch/jupyter "$scratch/clone/install.sh"
+	PREFIX="$scratch/my prefix" "$scratch/clone/install.sh"
 	rm -rf "$scratch/origin" "$scratch/clone"
-	JUPYTER_DATA_DIR=$scratch/jupyter "$python" tests/run.py
 }
+
+stage_jupyter() { "$python" tests/run.py; }
+
+stage_slurm() { "${sudo[@]}" tests/with-slurm "$python" tests/run.py on_slurm; }
 
 [ $# -gt 0 ] || set -- "${all_stages[@]}"
 for stage; do
 	declare -F "stage_$stage" >/dev/null || fail "there is no stage $stage; the stages are: ${all_stages[*]}"
 done
-[[ " $* " != *" jupyter "* && " $* " != *" race "* ]] || install_debian_packages
-for stage; do
-	echo "== $stage (at ${SECONDS} s)"
-	"stage_$stage"
-done
+stages=" $* "
+
+# "wanted STAGE..." succeeds if any of them was asked for.
+wanted() {
+	local stage
+	for stage; do
+		[[ $stages != *" $stage "* ]] || return 0
+	done
+	return 1
+}
+
+# "run STAGE..." runs those of them that were asked for.
+run() {
+	local stage
+	for stage; do
+		wanted "$stage" || continue
+		echo "== $stage (at ${SECONDS} s)"
+		"stage_$stage"
+	done
+}
+
+# The stages that only read the source take the time that the others leave idle.
+analyse() {
+	renice -n 19 -p $BASHPID >/dev/null
+	run lint vet generated
+}
+
+if wanted race jupyter slurm; then
+	mapfile -t missing < <(missing_packages)
+	if [ ${#missing[@]} -gt 0 ]; then
+		"${sudo[@]}" true # A password cannot be typed in the background.
+		start packages install_packages "${missing[@]}"
+	fi
+	# Without a C compiler, Go would build everything once without cgo and once with it.
+	command -v gcc >/dev/null || finish packages
+fi
+start analysis analyse
+run build test
+finish packages
+run race
+if wanted jupyter slurm; then
+	echo "== install (at ${SECONDS} s)"
+	install_piclab
+fi
+! wanted slurm || "${sudo[@]}" true
+start slurm run slurm
+run jupyter
+finish slurm
+finish analysis
 echo "== passed in ${SECONDS} s: $*"

@@ -1,25 +1,75 @@
 """Runs the end-to-end tests against the installed kernel "piclab". A skipped test counts as a failure.
 
     python3 tests/run.py [-k PATTERN] [test_module ...]
+
+Most tests spend their time waiting, and run in turn. Beside them, at a lower priority, those of a
+class that sets busy = True run one to a core.
 """
+import argparse
+import concurrent.futures
+import multiprocessing
 import os
 import sys
 import tempfile
+import time
 import unittest
+import warnings
+
+SUITES = []  # which the workers inherit
+
+
+def flatten(suite):
+    for test in suite:
+        yield from flatten(test) if isinstance(test, unittest.TestSuite) else [test]
+
+
+def run(number):
+    """Returns a suite's name, the seconds that it took, the number of its tests, and their problems by test."""
+    suite, result, start = SUITES[number], unittest.TestResult(), time.monotonic()
+    warnings.simplefilter("ignore")
+    unittest.TestSuite(suite).run(result)
+    problems = {}
+    for test, text in result.failures + result.errors + [(test, f"skipped: {why}") for test, why in result.skipped]:
+        # A test with several failing subtests is one failure.
+        problems.setdefault(getattr(test, "test_case", test).id(), []).append(f"FAILED {test}\n{text}")
+    name = suite[0].id() if len(suite) == 1 else suite[0].id().rpartition(".")[0]
+    return name, time.monotonic() - start, result.testsRun, problems
+
+
+def busy(test):
+    return getattr(test, "busy", False)
 
 
 def main():
-    here = os.path.dirname(os.path.abspath(__file__))
-    names = sys.argv[1:] or ["discover", "-s", here]
+    parser = argparse.ArgumentParser()
+    parser.add_argument("-k", metavar="PATTERN")
+    parser.add_argument("modules", nargs="*")
+    args = parser.parse_args()
+    loader = unittest.TestLoader()
+    loader.testNamePatterns = args.k and [f"*{args.k}*"]
+    groups = {}
+    for test in flatten(loader.loadTestsFromNames(args.modules) if args.modules else loader.discover(os.path.dirname(os.path.abspath(__file__)))):
+        groups.setdefault(test.id() if busy(test) else type(test), []).append(test)
+    SUITES.extend(groups.values())
+
+    ran = failed = 0
+    fork = multiprocessing.get_context("fork")
     with tempfile.TemporaryDirectory() as scratch:
         for variable in ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "PICLAB_CACHE"):
             os.environ[variable] = os.path.join(scratch, variable.lower())
-        result = unittest.main(module=None, argv=["run.py", *names], exit=False, verbosity=2, warnings="ignore").result
-    # A test with several failing subtests is one failure.
-    bad = [test for test, _ in result.failures + result.errors + result.skipped]
-    failed = len({getattr(test, "test_case", test).id() for test in bad})
-    print(f"{max(result.testsRun - failed, 0)} passed, {failed} failed")
-    return 1 if failed or not result.testsRun else 0
+        with (
+            concurrent.futures.ProcessPoolExecutor(1, fork) as waiting,
+            concurrent.futures.ProcessPoolExecutor(min(os.cpu_count(), 4), fork, os.nice, (10,)) as computing,
+        ):
+            runs = [(computing if busy(suite[0]) else waiting).submit(run, number) for number, suite in enumerate(SUITES)]
+            for done in concurrent.futures.as_completed(runs):
+                name, seconds, tests, problems = done.result()
+                ran, failed = ran + tests, failed + len(problems)
+                print(f"{'FAIL' if problems else 'ok':4} {seconds:5.1f} s  {name}" + (f" ({tests} tests)" if tests > 1 else ""), flush=True)
+                for texts in problems.values():
+                    print(*texts, sep="\n", flush=True)
+    print(f"{max(ran - failed, 0)} passed, {failed} failed")
+    return 1 if failed or not ran else 0
 
 
 if __name__ == "__main__":

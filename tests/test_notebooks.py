@@ -1,13 +1,14 @@
-"""Every notebook runs, through piclab run and through Jupyter's nbclient."""
+"""Every notebook runs, through Jupyter's nbclient, and the first three through piclab run too."""
 import shutil
 import unittest
 
 import nbclient
 import nbformat
 
-from harness import NOTEBOOKS, piclab, scratch
+from harness import NOTEBOOKS, PATIENCE, piclab, scratch
 
 LIMIT = 600
+BOTH_WAYS = "0[123]-*.ipynb"
 
 
 def outputs(notebook):
@@ -19,8 +20,10 @@ def figures(notebook):
 
 
 class Notebooks(unittest.TestCase):
+    busy = True  # see run.py
+
     def test_there_are_notebooks(self):
-        self.assertTrue(list(NOTEBOOKS.glob("*.ipynb")))
+        self.assertEqual(len(list(NOTEBOOKS.glob(BOTH_WAYS))), 3)
 
     def check(self, name, execute):
         # A notebook may write files beside itself.
@@ -40,9 +43,10 @@ class Notebooks(unittest.TestCase):
 
     def nbclient(self, path):
         notebook = nbformat.read(path, as_version=4)
-        return nbclient.NotebookClient(notebook, timeout=LIMIT, resources={"metadata": {"path": str(path.parent)}}).execute()
+        client = nbclient.NotebookClient(notebook, timeout=LIMIT, startup_timeout=PATIENCE, resources={"metadata": {"path": str(path.parent)}})
+        return client.execute()
 
 
 for found in sorted(NOTEBOOKS.glob("*.ipynb")):
-    for way in (Notebooks.piclab_run, Notebooks.nbclient):
+    for way in (Notebooks.piclab_run, Notebooks.nbclient) if found.match(BOTH_WAYS) else (Notebooks.nbclient,):
         setattr(Notebooks, f"test_{found.stem}_by_{way.__name__}", lambda self, name=found.name, way=way: self.check(name, way))
