@@ -168,6 +168,7 @@ run() {
 # The stages that only read the source take the time that the others leave idle.
 analyse() {
 	renice -n 19 -p $BASHPID >/dev/null
+	export GOGC=400 GOMEMLIMIT=4GiB # Type checkers free little, so frequent collections are wasted.
 	run lint vet generated
 }
 

@@ -4,6 +4,7 @@ package tests
 import (
 	"go/ast"
 	"os"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +14,9 @@ import (
 
 // TestOtherSystems checks types from source, which costs a tenth of what cross-compiling does.
 func TestOtherSystems(t *testing.T) {
+	// Little is freed before a target is finished, so frequent collections are wasted.
+	debug.SetGCPercent(400)
+	debug.SetMemoryLimit(3 << 30)
 	for _, target := range []string{"darwin/arm64", "windows/amd64", "linux/arm64"} {
 		goos, goarch, _ := strings.Cut(target, "/")
 		loaded, err := packages.Load(&packages.Config{
