@@ -105,12 +105,24 @@ func (w *walker) sequence(name string, v reflect.Value) {
 		w.add(name, fmt.Sprint(v), nil)
 	case numbers:
 		w.add(name, fmt.Sprintf("a list of %d", v.Len()), func(*prober) []float64 { return sums(v, scalar) })
+	case isPair(v.Type().Elem()):
+		for i := range v.Len() {
+			w.walk(fmt.Sprintf("%s[%v]", name, v.Index(i).Field(0)), v.Index(i).Field(1))
+		}
 	default:
 		w.add(name, fmt.Sprintf("a list of %d", v.Len()), nil)
 		for i := range v.Len() {
 			w.walk(fmt.Sprintf("%s[%d]", name, i), v.Index(i))
 		}
 	}
+}
+
+// isPair reports whether a type is a named number, as a material's constants are.
+func isPair(t reflect.Type) bool {
+	return t.ConvertibleTo(reflect.TypeFor[struct {
+		Name  string
+		Value float64
+	}]())
 }
 
 func (w *walker) structure(name string, v reflect.Value) {

@@ -25,15 +25,21 @@ type spring struct {
 
 func (s *spring) Pull(x geom.Vec) geom.Vec { return x.Scale(s.stiffness) }
 
+type constant struct {
+	Name  string
+	Value float64
+}
+
 type scene struct {
-	Material material.Material
-	Scheme   transfer.Scheme
-	Layout   particles.Layout
-	Mesh     mesh.Mesh
-	Force    interface{ Pull(geom.Vec) geom.Vec }
-	Moving   func(t float64) geom.Shape
-	Broken   func(x geom.Vec) float64
-	OnStep   func() error
+	Constants []constant
+	Material  material.Material
+	Scheme    transfer.Scheme
+	Layout    particles.Layout
+	Mesh      mesh.Mesh
+	Force     interface{ Pull(geom.Vec) geom.Vec }
+	Moving    func(t float64) geom.Shape
+	Broken    func(x geom.Vec) float64
+	OnStep    func() error
 }
 
 func newScene() scene {
@@ -41,7 +47,8 @@ func newScene() scene {
 	loop.next = loop
 	box := reference.Must(mesh.Box(geom.Square(0, 1), 20))
 	return scene{
-		Material: material.Sand(1, 1e4, 0.3, 30), Scheme: transfer.ASFLIP(0.9, 0, 1), Layout: particles.Points(box.Vertices...), Mesh: box, Force: loop,
+		Constants: []constant{{"young", 60}},
+		Material:  material.Sand(1, 1e4, 0.3, 30), Scheme: transfer.ASFLIP(0.9, 0, 1), Layout: particles.Points(box.Vertices...), Mesh: box, Force: loop,
 		Moving: func(t float64) geom.Shape { return geom.Ball(geom.Vec{t}, 1) }, Broken: func(geom.Vec) float64 { panic("not here") },
 	}
 }
@@ -52,6 +59,7 @@ func TestChangesAreNamed(t *testing.T) {
 		for want, change := range map[string]func(*scene){
 			"<nil>":                          func(s *scene) { s.OnStep = func() error { return nil } },
 			"Material.Density was 1, and is": func(s *scene) { s.Material.Density = 2 },
+			"Constants[young] was 60, and":   func(s *scene) { s.Constants[0].Value = 70 },
 			"Force.stiffness was 2, and is":  func(s *scene) { s.Force.(*spring).stiffness = 3 },
 			"Moving (a function) gives":      func(s *scene) { s.Moving = func(t float64) geom.Shape { return geom.Ball(geom.Vec{t * t}, 1) } },
 			"Mesh.Vertices (a list of 441)":  func(s *scene) { s.Mesh.Vertices[77][1] += 1e-7 },
