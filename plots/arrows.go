@@ -52,7 +52,7 @@ func (a arrows) visit(arrow func(i, j int)) {
 
 // Plot points each arrow along the path that its vector would trace on these axes.
 func (a arrows) Plot(c draw.Canvas, p *plot.Plot) {
-	page := func(x, y float64) vg.Point { return vg.Point{X: c.X(p.X.Norm(x)), Y: c.Y(p.Y.Norm(y))} }
+	page := func(x, y float64) vg.Point { return onPage(c, p, x, y) }
 	area := a.u.area
 	size := page(area.XMax, area.YMax).Sub(page(area.XMin, area.YMin))
 	spacing := float64(a.stride) * min(math.Abs(float64(size.X))/float64(a.u.nx), math.Abs(float64(size.Y))/float64(a.u.ny))
@@ -71,6 +71,12 @@ func (a arrows) Plot(c draw.Canvas, p *plot.Plot) {
 	})
 }
 
+func onPage(c draw.Canvas, p *plot.Plot, x, y float64) vg.Point {
+	return vg.Point{X: c.X(p.X.Norm(x)), Y: c.Y(p.Y.Norm(y))}
+}
+
+const arrowWidth, arrowHead = 0.7, 4.5 // points
+
 // drawArrow draws the vector d with its middle at a point.
 func drawArrow(c draw.Canvas, at, d vg.Point, ink color.Color) {
 	length := vg.Length(math.Hypot(float64(d.X), float64(d.Y)))
@@ -78,8 +84,8 @@ func drawArrow(c draw.Canvas, at, d vg.Point, ink color.Color) {
 		return
 	}
 	tip, tail := at.Add(d.Scale(0.5)), at.Sub(d.Scale(0.5))
-	head := d.Scale(min(0.45, 4.5/length))
+	head := d.Scale(min(0.45, arrowHead/length))
 	neck, wing := tip.Sub(head), vg.Point{X: -head.Y, Y: head.X}.Scale(0.38)
-	c.StrokeLines(draw.LineStyle{Color: ink, Width: 0.7}, []vg.Point{tail, neck})
+	c.StrokeLines(draw.LineStyle{Color: ink, Width: arrowWidth}, []vg.Point{tail, neck})
 	c.FillPolygon(ink, []vg.Point{tip, neck.Add(wing), neck.Sub(wing)})
 }

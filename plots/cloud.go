@@ -1,9 +1,9 @@
 package plots
 
 import (
-	"cmp"
 	"fmt"
 	"image"
+	"image/color"
 	"math"
 	"slices"
 
@@ -14,27 +14,40 @@ import (
 	"piclab/sim/geom"
 )
 
-// Particles draws a dot at each position, on equal axes. In 3D the view is down the z axis, and
-// nearer dots hide those behind. The dots make one image, even in SVG and PDF, so their number does
-// not add to the size of a file.
-func (f *Figure) Particles(x []geom.Vec) *Figure { return f.cloud(x, nil, nil) }
+// Particles draws a dot at each position, on equal axes. In 3D they are seen down the z axis, and
+// nearer dots hide those behind; with a [Figure.View] they are spheres. They make one image, even in
+// SVG and PDF, so their number does not add to the size of a file.
+func (f *Figure) Particles(x []geom.Vec) *Figure {
+	return f.cloud(cloud{at: x, inks: seriesColors}, true)
+}
 
 // ColorParticles is Particles with each dot in the colour of its value, and a colour bar.
 func (f *Figure) ColorParticles(x []geom.Vec, values []float64, scale ColorScale) *Figure {
-	if len(values) != len(x) {
-		return f.fail(fmt.Errorf("there are %d particles and %d values to colour them", len(x), len(values)))
-	}
-	if err := checkValues("the set of particles", "values", values); err != nil {
-		return f.fail(err)
-	}
-	if len(x) == 0 {
-		return f.cloud(nil, nil, nil)
-	}
-	bar, err := newColorBar(scale, emptySpan().with(values...))
+	bar, err := particleBar(len(x), values, scale, false)
 	if err != nil {
 		return f.fail(err)
 	}
-	return f.cloud(x, values, bar)
+	return f.cloud(cloud{at: x, values: values, bar: bar}, true)
+}
+
+// particleBar returns the bar for the values of n particles, or nil if they have none. With gaps,
+// NaN is no value.
+func particleBar(n int, values []float64, scale ColorScale, gaps bool) (*colorBar, error) {
+	if len(values) != n {
+		return nil, fmt.Errorf("there are %d particles and %d values to colour them", n, len(values))
+	}
+	data := emptySpan()
+	for i, v := range values {
+		if finite(v) {
+			data = data.with(v)
+		} else if !gaps || !math.IsNaN(v) {
+			return nil, fmt.Errorf("the set of particles has values[%d] = %g", i, v)
+		}
+	}
+	if data == emptySpan() {
+		return nil, nil
+	}
+	return newColorBar(scale, data)
 }
 
 // Norms returns the length of each vector: of velocities, the speeds by which to colour particles.
@@ -46,47 +59,52 @@ func Norms(v []geom.Vec) []float64 {
 	return norms
 }
 
-func (f *Figure) cloud(at []geom.Vec, values []float64, bar *colorBar) *Figure {
-	if len(at) > maxPoints {
-		return f.fail(fmt.Errorf("there are %d particles; the limit is %d", len(at), maxPoints))
+// cloud is particles.
+type cloud struct {
+	at     []geom.Vec
+	values []float64
+	bar    *colorBar // nil if there are no values
+
+	group   []int        // of each; nil if all are in the first
+	inks    []color.RGBA // of each group, for those with no value
+	spacing []float64    // of each group; nil if it is not known
+}
+
+var noValueColor = rgb(0xC4C4C4)
+
+// cloud adds a copy of the particles.
+func (f *Figure) cloud(d cloud, margin bool) *Figure {
+	if len(d.at) > maxPoints {
+		return f.fail(fmt.Errorf("there are %d particles; the limit is %d", len(d.at), maxPoints))
 	}
-	order, deep := make([]int32, len(at)), false
-	for i, p := range at {
-		if !p.Finite() {
-			return f.fail(fmt.Errorf("particle %d is at %v", i, p))
-		}
-		order[i], deep = int32(i), deep || p[2] != at[0][2]
+	if i := slices.IndexFunc(d.at, func(x geom.Vec) bool { return !x.Finite() }); i >= 0 {
+		return f.fail(fmt.Errorf("particle %d is at %v", i, d.at[i]))
 	}
-	if deep {
-		slices.SortFunc(order, func(i, j int32) int { return cmp.Or(cmp.Compare(at[i][2], at[j][2]), int(i-j)) })
-	}
-	d := cloud{x: make([]float64, len(at)), y: make([]float64, len(at)), values: make([]float64, len(values)), bar: bar}
-	for k, i := range order {
-		if d.x[k], d.y[k] = at[i][0], at[i][1]; bar != nil {
-			d.values[k] = values[i]
-		}
-	}
+	d.at, d.values = slices.Clone(d.at), slices.Clone(d.values)
 	return f.each(func(f *Figure) {
-		f.spatial("x", "y")
-		f.x.take(&f.plot.X, "the set of particles", d.x, true)
-		f.y.take(&f.plot.Y, "the set of particles", d.y, true)
-		if f.numbers += 2*len(at) + len(values); bar != nil {
-			f.setScale(bar)
+		if f.hold("the set of particles", d.at, margin); d.bar != nil {
+			f.setScale(d.bar)
 		}
-		f.plot.Add(d)
+		f.addProp(d, 3*len(d.at)+len(d.values)+len(d.group))
 	})
 }
 
-// cloud is particles, from the farthest to the nearest.
-type cloud struct {
-	x, y, values []float64
-	bar          *colorBar // nil for one colour
+// look returns a particle's colour, and its spacing if that is known.
+func (d cloud) look(i int, guess float64) (ink color.RGBA, spacing float64) {
+	group, spacing := 0, guess
+	if d.group != nil {
+		group, spacing = d.group[i], d.spacing[d.group[i]]
+	}
+	if d.bar != nil && !math.IsNaN(d.values[i]) {
+		return d.bar.color(d.values[i]), spacing
+	}
+	return d.inks[group], spacing
 }
 
 // visit calls dot for the particles inside the axes, with their places as shares of each axis.
 func (d cloud) visit(p *plot.Plot, dot func(i int, x, y float64)) {
-	for i := range d.x {
-		if x, y := p.X.Norm(d.x[i]), p.Y.Norm(d.y[i]); x >= 0 && x <= 1 && y >= 0 && y <= 1 {
+	for i, at := range d.at {
+		if x, y := p.X.Norm(at[0]), p.Y.Norm(at[1]); x >= 0 && x <= 1 && y >= 0 && y <= 1 {
 			dot(i, x, y)
 		}
 	}
@@ -110,22 +128,54 @@ func (d cloud) Plot(c draw.Canvas, p *plot.Plot) {
 		return
 	}
 	// A particle has squares/sum others in its bin, on average, which gives their spacing.
-	spacing := math.Sqrt(float64(bin.X*bin.Y) * sum / squares)
-	radius := min(2, max(0.45*spacing, min(1.2, spacing))) // dots too fine to tell apart merge, or they would make moiré
+	perUnit := float64(c.Size().X) / (p.X.Max - p.X.Min)
+	guess := math.Sqrt(float64(bin.X*bin.Y)*sum/squares) / perUnit
 	overlay(c, func(img *image.RGBA, perPoint float64) {
-		w, h, r := float64(img.Rect.Dx()), float64(img.Rect.Dy()), max(0.71, radius*perPoint) // no dot misses every pixel
+		w, h := float64(img.Rect.Dx()), float64(img.Rect.Dy())
+		nearest := slices.Repeat([]float64{math.Inf(-1)}, len(img.Pix)/4)
 		d.visit(p, func(i int, x, y float64) {
-			ink := seriesColors[0]
-			if d.bar != nil {
-				ink = d.bar.color(d.values[i])
-			}
+			ink, spacing := d.look(i, guess)
+			spacing *= perUnit
+			radius := min(2, max(0.45*spacing, min(1.2, spacing))) // dots too fine to tell apart merge, or they would make moiré
+			r := max(0.71, radius*perPoint)                        // no dot misses every pixel
 			x, y = min(max(x*w, 0.5), w-0.5)-0.5, min(max((1-y)*h, 0.5), h-0.5)-0.5
-			for row := math.Ceil(y - r); row <= y+r; row++ {
+			for row := max(0, math.Ceil(y-r)); row <= min(h-1, y+r); row++ {
 				half := math.Sqrt(max(0, r*r-(row-y)*(row-y)))
-				for column := math.Ceil(x - half); column <= x+half; column++ {
-					img.SetRGBA(int(column), int(row), ink)
+				for column := max(0, math.Ceil(x-half)); column <= min(w-1, x+half); column++ {
+					if z := &nearest[int(row*w+column)]; d.at[i][2] >= *z {
+						*z = d.at[i][2]
+						img.SetRGBA(int(column), int(row), ink)
+					}
 				}
 			}
 		})
 	})
+}
+
+func (d cloud) shoot(s *shot) {
+	guess := 0.0
+	if d.group == nil {
+		guess = min(d.crowding(s), 8*s.perPoint/s.perUnit)
+	}
+	for i, x := range d.at {
+		if ink, spacing := d.look(i, guess); s.contains(x) {
+			s.Sphere(s.pixel(x), 0.62*spacing*s.perUnit, ink) // which has the volume of a cube of that side
+		}
+	}
+}
+
+// crowding estimates the spacing of the particles in a box, from how many share a bin.
+func (d cloud) crowding(s *shot) float64 {
+	size := s.box.Size()
+	side := max(size[0], size[1], size[2]) / math.Ceil(math.Cbrt(float64(len(d.at)))/2+1)
+	counts, sum, squares := map[[3]int32]float64{}, 1.0, 1.0
+	for _, x := range d.at {
+		if s.contains(x) {
+			x = x.Sub(s.box.Min).Scale(1 / side)
+			bin := [3]int32{int32(x[0]), int32(x[1]), int32(x[2])}
+			sum, squares = sum+1, squares+2*counts[bin]+1
+			counts[bin]++
+		}
+	}
+	return side * math.Cbrt(sum/squares)
 }

@@ -37,26 +37,30 @@ type contours struct {
 }
 
 func (l contours) Plot(c draw.Canvas, p *plot.Plot) {
+	strokeSegments(c, p, l.style, func(segment func(a, b [2]float64)) {
+		for _, level := range l.levels {
+			l.trace(level, segment)
+		}
+	})
+}
+
+// strokeSegments draws all that list gives it, as far as they are inside the axes.
+func strokeSegments(c draw.Canvas, p *plot.Plot, style draw.LineStyle, list func(segment func(a, b [2]float64))) {
 	var path vg.Path
 	flush := func() {
-		c.SetLineStyle(l.style)
+		c.SetLineStyle(style)
 		c.Stroke(path)
 		path = nil
 	}
-	for _, level := range l.levels {
-		l.trace(level, func(a, b [2]float64) {
-			ends := []vg.Point{
-				{X: c.X(p.X.Norm(a[0])), Y: c.Y(p.Y.Norm(a[1]))}, {X: c.X(p.X.Norm(b[0])), Y: c.Y(p.Y.Norm(b[1]))},
-			}
-			for _, piece := range c.ClipLinesXY(ends) {
-				path.Move(piece[0])
-				path.Line(piece[len(piece)-1])
-			}
-			if len(path) >= 1000 {
-				flush()
-			}
-		})
-	}
+	list(func(a, b [2]float64) {
+		for _, piece := range c.ClipLinesXY([]vg.Point{onPage(c, p, a[0], a[1]), onPage(c, p, b[0], b[1])}) {
+			path.Move(piece[0])
+			path.Line(piece[len(piece)-1])
+		}
+		if len(path) >= 1000 {
+			flush()
+		}
+	})
 	if len(path) > 0 {
 		flush()
 	}

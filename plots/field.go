@@ -207,7 +207,7 @@ func (f *Figure) cover(what string, g field) {
 	if g.axes != nil {
 		f.spatial(g.axes[0], g.axes[1])
 	}
-	f.numbers += len(g.values)
+	f.numbers, f.flat = f.numbers+len(g.values), true
 	a := g.area
 	f.x.take(&f.plot.X, what, []float64{a.XMin, a.XMax}, false)
 	f.y.take(&f.plot.Y, what, []float64{a.YMin, a.YMax}, false)

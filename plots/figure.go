@@ -30,6 +30,16 @@ type Figure struct {
 	bars    []*colorBar // of the layers, which scale stands for
 	numbers int         // how many the layers hold
 
+	keyBelow bool // the legend never goes inside the axes
+	surfaces int  // drawn so far, each in its colour
+
+	// What it needs to be drawn in 3D:
+	camera camera
+	z      axis
+	depth  plot.Axis // holds the range of z
+	props  []prop
+	flat   bool // some layer is not a prop
+
 	// A grid:
 	panels  []*Figure
 	columns int
@@ -40,7 +50,7 @@ type Figure struct {
 func New() *Figure {
 	p := plot.New()
 	applyStyle(p)
-	return &Figure{plot: p, x: newAxis("x"), y: newAxis("y")}
+	return From(p)
 }
 
 // From makes a figure of a gonum plot, which can then be a panel, or be saved with Greek text.
@@ -48,7 +58,7 @@ func From(p *plot.Plot) *Figure {
 	if p == nil {
 		return failed(errors.New("the plot is nil"))
 	}
-	return &Figure{plot: p, x: newAxis("x"), y: newAxis("y")}
+	return &Figure{plot: p, x: newAxis("x"), y: newAxis("y"), z: newAxis("z"), depth: plot.Axis{Min: math.Inf(1), Max: math.Inf(-1)}}
 }
 
 const maxPanels = 100
@@ -83,7 +93,7 @@ func (f *Figure) leaves() []*Figure {
 	if !f.isGrid() {
 		if f.plot == nil { // the zero Figure
 			fresh := New()
-			f.plot, f.x, f.y = fresh.plot, fresh.x, fresh.y
+			f.plot, f.x, f.y, f.z, f.depth = fresh.plot, fresh.x, fresh.y, fresh.z, fresh.depth
 		}
 		return []*Figure{f}
 	}
@@ -160,8 +170,11 @@ func (f *Figure) YRange(lo, hi float64) *Figure {
 // Equal gives a unit the same length on both axes, so that circles are round.
 func (f *Figure) Equal() *Figure { return f.each(func(f *Figure) { f.equal = true }) }
 
-// Domain makes the axes span a simulation's box in x and y, at equal scales.
+// Domain makes the axes span a simulation's box, at equal scales.
 func (f *Figure) Domain(box geom.Box) *Figure {
+	if box.Dim() == 3 {
+		f.ZRange(box.Min[2], box.Max[2])
+	}
 	return f.XRange(box.Min[0], box.Max[0]).YRange(box.Min[1], box.Max[1]).each(func(f *Figure) { f.spatial("x", "y") })
 }
 

@@ -1,9 +1,14 @@
 package plots
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+
+	"gonum.org/v1/plot/vg"
+
+	"piclab/sim/mpm"
 )
 
 // History collects named quantities as a run goes on. The zero value is empty and ready to use.
@@ -56,3 +61,60 @@ func (h *History) Figure(names ...string) *Figure {
 
 // String lists the quantities.
 func (h *History) String() string { return fmt.Sprintf("<history of %q>", h.names) }
+
+// Histories draws one quantity of [mpm.History.Series] against time, for each simulation. The legend
+// names what sets each apart. If that is its scheme and its integrator, a scheme has a colour and an
+// integrator a kind of line.
+func Histories(quantity string, sims ...*mpm.Sim) *Figure {
+	if len(sims) == 0 || slices.Contains(sims, nil) {
+		return failed(errors.New("histories need one simulation or more, and none may be nil"))
+	}
+	var labels, schemes, integrators []string
+	for _, sim := range sims {
+		s := sim.Setup()
+		scheme, step := cmp.Or(s.Scheme.Name, "APIC"), ""
+		if s.Dt > 0 {
+			step = "Δt = " + fixed(s.Dt, -1)
+		}
+		labels = append(labels, joined(scheme, s.Integrator.String(), s.Method.String(), s.Kernel.String(), fmt.Sprint(s.Cells, " cells"), step))
+		schemes, integrators = append(schemes, scheme), append(integrators, s.Integrator.String())
+	}
+	_, names := distinguish(labels)
+	scheme, colors := numbered(schemes)
+	integrator, kinds := numbered(integrators)
+	pairs, f := map[[2]int]bool{}, New().XLabel("t").YLabel(quantity)
+	for i := range sims {
+		pairs[[2]int{scheme[i], integrator[i]}] = true
+	}
+	_, distinct := numbered(names)
+	for i, sim := range sims {
+		t, values, err := sim.History().Series(quantity)
+		if err != nil {
+			return failed(fmt.Errorf("simulation %d: %w", i, err))
+		}
+		s := series{name: names[i], x: t, y: values, width: lineWidth}
+		if distinct < len(sims) || len(sims) > 1 && s.name == "" {
+			s.name = joined(fmt.Sprint("run ", i), s.name)
+		}
+		if len(pairs) == len(sims) && colors > 1 && kinds > 1 && kinds <= len(lineKinds) {
+			s.dashes, s.ownDashes = lineKinds[integrator[i]], true
+			s.restyle(scheme[i])
+		}
+		f.add(s)
+	}
+	return f
+}
+
+var lineKinds = [][]vg.Length{nil, dashed, dotted, dashDot}
+
+// numbered gives equal names the same number, counting from 0, and returns how many differ.
+func numbered(names []string) (numbers []int, count int) {
+	var seen []string
+	for _, name := range names {
+		if !slices.Contains(seen, name) {
+			seen = append(seen, name)
+		}
+		numbers = append(numbers, slices.Index(seen, name))
+	}
+	return numbers, len(seen)
+}

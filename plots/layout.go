@@ -179,14 +179,16 @@ func (s *sheet) share() {
 func (s *sheet) dropRepeatedLabels() {
 	n := len(s.columns)
 	for i, p := range s.present {
-		if i+n < len(s.panels) && s.panels[i+n] != nil && s.panels[i+n].source.plot.X.Label.Text == p.labels[0] {
+		if i+n < len(s.panels) && s.panels[i+n].showsLabels() && s.panels[i+n].source.plot.X.Label.Text == p.labels[0] {
 			p.labels[0] = ""
 		}
-		if i%n > 0 && s.panels[i-1] != nil && s.panels[i-1].source.plot.Y.Label.Text == p.labels[1] {
+		if i%n > 0 && s.panels[i-1].showsLabels() && s.panels[i-1].source.plot.Y.Label.Text == p.labels[1] {
 			p.labels[1] = ""
 		}
 	}
 }
+
+func (p *panel) showsLabels() bool { return p != nil && p.stage == nil }
 
 // fit shares the page between data and margins. Margins only grow, so that the search ends.
 func (s *sheet) fit() bool {
@@ -208,7 +210,7 @@ func (s *sheet) fit() bool {
 			grow(&s.rows[i/n].top, p.all.top)
 		}
 		if s.bar != nil {
-			grow(&s.columns[n-1].right, s.bar.width(s.barLength()))
+			grow(&s.columns[n-1].right, s.overhang()+s.bar.width(s.barLength()))
 		}
 	}
 	return true
@@ -247,6 +249,13 @@ func (s *sheet) height() vg.Length {
 	return h
 }
 
+func (s *sheet) overhang() (most vg.Length) {
+	for _, p := range s.present {
+		most = max(most, p.overhang())
+	}
+	return most
+}
+
 // barLength is the height of a shared colour bar: that of the data, within reason.
 func (s *sheet) barLength() vg.Length { return min(s.dataHeight(), max(280, s.heights[0])) }
 
@@ -274,7 +283,7 @@ func (s *sheet) draw(c draw.Canvas, corner vg.Point) {
 		y -= row.bottom + panelGap
 	}
 	if s.bar != nil {
-		right := corner.X + s.width - s.columns[n-1].right
+		right := corner.X + s.width - s.columns[n-1].right + s.overhang()
 		top := corner.Y - s.rows[0].top - (s.dataHeight()-s.barLength())/2
 		s.bar.draw(c, vg.Rectangle{Min: vg.Point{X: right, Y: top - s.barLength()}, Max: vg.Point{X: right, Y: top}})
 	}

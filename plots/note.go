@@ -18,7 +18,7 @@ func (f *Figure) Note(x, y float64, text string) *Figure {
 	return f.each(func(f *Figure) {
 		f.x.take(&f.plot.X, what, []float64{x}, true)
 		f.y.take(&f.plot.Y, what, []float64{y}, true)
-		f.notes = append(f.notes, note{x, y, text})
+		f.notes, f.flat = append(f.notes, note{x, y, text}), true
 	})
 }
 

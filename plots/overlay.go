@@ -9,9 +9,15 @@ import (
 	"piclab/plots/internal/canvas"
 )
 
-// overlay paints a clear image that covers the data area, and draws it. The image has the pixels of
-// the page, or those of print if the page has none. Paint is told how many there are to a point.
+// overlay is paintArea, and then the frame again.
 func overlay(c draw.Canvas, paint func(img *image.RGBA, perPoint float64)) {
+	paintArea(c, paint)
+	outline(c, c.Rectangle, frameLine)
+}
+
+// paintArea paints a clear image that covers the data area, and draws it. The image has the pixels of
+// the page, or those of print if the page has none. Paint is told how many there are to a point.
+func paintArea(c draw.Canvas, paint func(img *image.RGBA, perPoint float64)) {
 	const most = 4096
 	dpi := float64(printDPI)
 	if r, ok := backing(c).(canvas.Raster); ok {
@@ -22,5 +28,4 @@ func overlay(c draw.Canvas, paint func(img *image.RGBA, perPoint float64)) {
 	img := image.NewRGBA(image.Rect(0, 0, max(1, int(w)), max(1, int(h))))
 	paint(img, dpi/72)
 	c.DrawImage(c.Rectangle, canvas.Cells{RGBA: img})
-	outline(c, c.Rectangle, frameLine)
 }

@@ -24,6 +24,7 @@ type panel struct {
 	entries    []*series // of its own legend
 	bar        *colorBar // its own
 	labels     [2]string // of its axes, unless a neighbour shows the same
+	stage      *stage    // nil unless it is 3D, and then gonum draws nothing
 
 	size                  vg.Point // of the data area
 	ticks, all            margins  // the room for the tick labels, and for everything
@@ -50,11 +51,19 @@ func newPanel(f *Figure) (*panel, error) {
 	if err := f.x.settle(&q.X); err != nil {
 		return nil, err
 	}
-	return p, f.y.settle(&q.Y)
+	err := f.y.settle(&q.Y)
+	if p.legendBelow = f.keyBelow || f.camera.on; err == nil && f.camera.on {
+		p.labels = [2]string{}
+		p.stage, err = newStage(f, q.X, q.Y)
+	}
+	return p, err
 }
 
 // aspect returns the height of the data area over its width.
 func (p *panel) aspect() vg.Length {
+	if p.stage != nil {
+		return vg.Length(p.stage.extent[1] / p.stage.extent[0])
+	}
 	if p.source.equal {
 		return vg.Length((p.plot.Y.Max - p.plot.Y.Min) / (p.plot.X.Max - p.plot.X.Min))
 	}
@@ -73,17 +82,11 @@ func height(style text.Style, txt string) vg.Length {
 // measure fits the data area into the room given, and finds the margins that it then needs.
 func (p *panel) measure(room vg.Point) {
 	p.size = room
-	if a := p.aspect(); p.source.equal {
+	if a := p.aspect(); p.source.equal || p.stage != nil {
 		p.size = vg.Point{X: max(1, min(room.X, room.Y/a)), Y: max(1, min(room.Y, room.X*a))}
 	}
 	q, from := &p.plot, p.source.plot
-	q.X.Tick.Marker, q.Y.Tick.Marker = from.X.Tick.Marker, from.Y.Tick.Marker
-	q.X.Tick.Marker, q.Y.Tick.Marker = chooseTicks(q.X, p.size.X, true), chooseTicks(q.Y, p.size.Y, false)
-	for range 3 { // gonum's padding depends a little on the size of the canvas
-		outer := p.outer(vg.Point{})
-		data := q.DataCanvas(draw.Canvas{Rectangle: outer})
-		p.ticks = margins{data.Min.X - outer.Min.X, outer.Max.X - data.Max.X, data.Min.Y - outer.Min.Y, outer.Max.Y - data.Max.Y}
-	}
+	p.measureTicks()
 	p.title = typeset.Wrap(q.Title.TextStyle, from.Title.Text, room.X+16)
 	p.xLabel = typeset.Wrap(q.X.Label.TextStyle, p.labels[0], room.X+16)
 	p.yLabel = typeset.Wrap(q.Y.Label.TextStyle, p.labels[1], room.Y+16)
@@ -93,12 +96,44 @@ func (p *panel) measure(room vg.Point) {
 	p.all.top = max(p.all.top, 5, height(q.Title.TextStyle, p.title)+2)
 	p.all.right = max(p.all.right, 3)
 	if p.bar != nil {
-		p.all.right = max(p.all.right, p.bar.width(p.size.Y))
+		p.all.right = max(p.all.right, p.overhang()+p.bar.width(p.size.Y))
 	}
-	if p.legendBelow {
+	if p.legendBelow && len(p.entries) > 0 {
 		p.legend = flatLegend(p.entries, q.Legend.TextStyle, room.X+24)
 		p.all.bottom += p.legend.size.Y + labelGap
 		p.legendAt = vg.Point{X: (p.size.X - p.legend.size.X) / 2, Y: -p.all.bottom}
+	}
+}
+
+func (p *panel) measureTicks() {
+	if p.stage != nil {
+		p.ticks = p.stage.measure(p.size)
+		return
+	}
+	q, from := &p.plot, p.source.plot
+	q.X.Tick.Marker, q.Y.Tick.Marker = from.X.Tick.Marker, from.Y.Tick.Marker
+	q.X.Tick.Marker, q.Y.Tick.Marker = chooseTicks(q.X, p.size.X, true), chooseTicks(q.Y, p.size.Y, false)
+	for range 3 { // gonum's padding depends a little on the size of the canvas
+		outer := p.outer(vg.Point{})
+		data := q.DataCanvas(draw.Canvas{Rectangle: outer})
+		p.ticks = margins{data.Min.X - outer.Min.X, outer.Max.X - data.Max.X, data.Min.Y - outer.Min.Y, outer.Max.Y - data.Max.Y}
+	}
+}
+
+// overhang returns how far a 3D box's labels reach to the right, where a colour bar must clear them.
+func (p *panel) overhang() vg.Length {
+	if p.stage == nil {
+		return 0
+	}
+	return p.ticks.right
+}
+
+// drawData draws the ticks and the layers, with the corner of the data area at a point.
+func (p *panel) drawData(c vg.Canvas, at vg.Point) {
+	if p.stage != nil {
+		p.stage.draw(draw.Canvas{Canvas: c, Rectangle: vg.Rectangle{Min: at, Max: at.Add(p.size)}})
+	} else {
+		p.plot.Draw(draw.Canvas{Canvas: c, Rectangle: p.outer(at)})
 	}
 }
 
@@ -115,7 +150,7 @@ func (p *panel) outer(at vg.Point) vg.Rectangle {
 func (p *panel) rehearse() (moved bool, err error) {
 	area := vg.Rectangle{Max: p.size}
 	probe := canvas.NewProbe(area)
-	p.plot.Draw(draw.Canvas{Canvas: probe, Rectangle: p.outer(area.Min)})
+	p.drawData(probe, area.Min)
 	p.placeNotes(probe)
 	if probe.Err() != nil || len(p.entries) == 0 || p.legendBelow {
 		return false, probe.Err()
@@ -158,7 +193,7 @@ func (p *panel) draw(c draw.Canvas, at vg.Point) {
 		}
 		c.Fill(whole.Path())
 	}
-	q.Draw(draw.Canvas{Canvas: c.Canvas, Rectangle: outer})
+	p.drawData(c.Canvas, at)
 	style := q.Title.TextStyle
 	centred(c, style, vg.Point{X: middle.X, Y: at.Y + p.size.Y + labelGap + 1 + style.Height(p.title)/2}, false, p.title)
 	style = q.X.Label.TextStyle
@@ -169,7 +204,7 @@ func (p *panel) draw(c draw.Canvas, at vg.Point) {
 		centred(c, noteStyle, at.Add(n.at), false, n.text)
 	}
 	if p.bar != nil {
-		p.bar.draw(c, vg.Rectangle{Min: at, Max: at.Add(p.size)})
+		p.bar.draw(c, vg.Rectangle{Min: at, Max: at.Add(p.size).Add(vg.Point{X: p.overhang()})})
 	}
 	if len(p.entries) > 0 {
 		p.legend.draw(c, at.Add(p.legendAt), !p.legendBelow)

@@ -69,6 +69,7 @@ func (f *Figure) add(s series) *Figure {
 	s.x, s.y = slices.Clone(s.x), slices.Clone(s.y)
 	return f.each(func(f *Figure) {
 		s := s
+		f.flat = true
 		if s.color == nil {
 			s.restyle(len(slices.DeleteFunc(slices.Clone(f.series), func(s *series) bool { return s.guide })))
 		}

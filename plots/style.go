@@ -22,6 +22,9 @@ var seriesColors = []color.RGBA{
 	rgb(0x0072B2), rgb(0xD55E00), rgb(0x009E73), rgb(0xCC79A7), rgb(0xE69F00), rgb(0x56B4E9), rgb(0x000000),
 }
 
+// bodyColor returns the ith of the series' colours that can be shaded, which black cannot.
+func bodyColor(i int) color.RGBA { return seriesColors[i%(len(seriesColors)-1)] }
+
 var (
 	grey      = rgb(0x666666)
 	frameLine = draw.LineStyle{Color: rgb(0x222222), Width: 0.6}

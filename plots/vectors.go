@@ -41,5 +41,5 @@ func (f *Figure) reach(what string, w vectors) {
 		y.Min > u.Y(0)+slack || y.Max < u.Y(u.ny-1)-slack {
 		f.cover(what, field{area: w.area(), axes: u.axes})
 	}
-	f.numbers += len(w.u.values) + len(w.v.values)
+	f.numbers, f.flat = f.numbers+len(w.u.values)+len(w.v.values), true
 }

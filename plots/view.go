@@ -13,8 +13,8 @@ import (
 
 // view is what one panel of an animation keeps through all its frames.
 type view struct {
-	x, y extent
-	bar  *colorBar
+	x, y, z extent
+	bar     *colorBar
 }
 
 // extent is the room that data take on an axis.
@@ -29,11 +29,12 @@ func (s span) union(t span) span { return span{min(s.lo, t.lo), max(s.hi, t.hi)}
 // commonViews returns, for each panel, the axes and the colour scale that serve every frame.
 func commonViews(frames []*Figure) ([]view, error) {
 	none := extent{emptySpan(), emptySpan()}
-	views := slices.Repeat([]view{{x: none, y: none}}, len(frames[0].leaves()))
+	views := slices.Repeat([]view{{x: none, y: none, z: none}}, len(frames[0].leaves()))
 	for _, frame := range frames {
 		for i, f := range frame.leaves() {
 			v, p := &views[i], f.plot
 			v.x, v.y = v.x.with(p.X.Min, p.X.Max, f.x), v.y.with(p.Y.Min, p.Y.Max, f.y)
+			v.z = v.z.with(f.depth.Min, f.depth.Max, f.z)
 			for _, b := range f.bars {
 				if err := v.include(b); err != nil {
 					return nil, fmt.Errorf("panel %d: %w", i, err)
@@ -82,6 +83,7 @@ func renderFrame[C vg.Canvas](frame *Figure, views []view, open func(w, h vg.Len
 		v, p := views[i], f.plot
 		p.X.Min, p.X.Max, f.x.loose = v.x.all.lo, v.x.all.hi, v.x.loose
 		p.Y.Min, p.Y.Max, f.y.loose = v.y.all.lo, v.y.all.hi, v.y.loose
+		f.depth.Min, f.depth.Max, f.z.loose = v.z.all.lo, v.z.all.hi, v.z.loose
 		f.scale = v.bar
 		for _, b := range f.bars { // the clone shares its layers with the user's figure
 			defer func(own colorBar) { *b = own }(*b)

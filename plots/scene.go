@@ -1,0 +1,207 @@
+package plots
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+
+	"piclab/plots/internal/depth"
+	"piclab/sim/geom"
+	"piclab/sim/mesh"
+	"piclab/sim/mpm"
+	"piclab/sim/progress"
+)
+
+// Scene draws a simulation as it is now: its domain, its colliders, and its particles in a colour
+// for each body. Bodies that have a Name are in the legend, and those of one Name share a colour.
+// A 3D scene has a [Figure.View], and its colliders are of glass. [Figure.Domain] shows a part.
+func Scene(sim *mpm.Sim) *Figure {
+	return drawScene(sim, func(s *scene) { s.key().particles(cloud{inks: s.inks}) })
+}
+
+// ColorScene is [Scene] with each particle in the colour of its value, such as that of sim.VonMises().
+// A particle whose value is NaN, as sim.Variable gives for other materials, is grey.
+func ColorScene(sim *mpm.Sim, values []float64, scale ColorScale) *Figure {
+	return drawScene(sim, func(s *scene) {
+		bar, err := particleBar(len(s.x), values, scale, true)
+		if s.fail(err); err == nil {
+			s.inks = slices.Repeat([]color.RGBA{noValueColor}, len(s.inks))
+			s.particles(cloud{values: values, bar: bar, inks: s.inks})
+		}
+	})
+}
+
+// Movie runs a simulation to a time, and draws so many frames at even intervals, the first before
+// it starts. Pass [Scene] for draw, or a function of your own. If the run fails, the frames until
+// then are returned with the error.
+func Movie(ctx context.Context, sim *mpm.Sim, until float64, frames int, draw func(*mpm.Sim) *Figure) (*Animation, error) {
+	movie := new(Animation)
+	switch {
+	case sim == nil || draw == nil:
+		return movie, errors.New("plots: a movie needs a simulation, and a function to draw it, such as plots.Scene")
+	case frames < 2:
+		return movie, fmt.Errorf("plots: a movie needs 2 frames or more, not %d", frames)
+	case !(until > sim.Time()) || !finite(until):
+		return movie, fmt.Errorf("plots: cannot film until t = %g: the simulation is at t = %g; give a later, finite time", until, sim.Time())
+	}
+	task := progress.Start(ctx, "movie")
+	defer task.Finish()
+	for i, start := 0, sim.Time(); i < frames && movie.err == nil; i++ {
+		share := float64(i) / float64(frames-1)
+		if err := sim.RunUntil(progress.With(ctx, nil), (1-share)*start+share*until); err != nil {
+			return movie, err
+		}
+		movie.Add(draw(sim))
+		task.Set(share)
+	}
+	if movie.err != nil {
+		return movie, fmt.Errorf("plots: cannot draw the movie: %w", movie.err)
+	}
+	return movie, nil
+}
+
+// scene is a figure of a simulation, on its way. Emitters count as bodies.
+type scene struct {
+	*Figure
+	setup   mpm.Setup
+	dim     int
+	x       []geom.Vec
+	body    []int // of each particle
+	names   []string
+	inks    []color.RGBA
+	spacing []float64 // of each body's particles, at rest
+}
+
+func drawScene(sim *mpm.Sim, material func(*scene)) *Figure {
+	if sim == nil {
+		return failed(errors.New("the simulation is nil"))
+	}
+	s := &scene{Figure: New().Title("t = " + fixed(sim.Time(), -1)), setup: sim.Setup(), dim: sim.Grid().Dim(), body: sim.Bodies()}
+	s.x, _ = sim.Particles()
+	s.survey(sim.Masses())
+	if g := s.setup.Gravity; s.dim == 3 {
+		s.in3D().camera.zUp = -g[2] > math.Hypot(g[0], g[1])
+	}
+	s.keyBelow = true // where it stays from frame to frame
+	s.hold("the domain", []geom.Vec{s.setup.Domain.Min, s.setup.Domain.Max}, false)
+	if len(s.setup.Colliders) > 0 {
+		s.colliders(sim)
+	}
+	material(s)
+	s.walls()
+	return s.Figure
+}
+
+// survey finds each body's name, colour and spacing.
+func (s *scene) survey(masses []float64) {
+	var densities []float64
+	for _, b := range s.setup.Bodies {
+		s.names, densities = append(s.names, b.Name), append(densities, b.Material.Density)
+	}
+	for _, e := range s.setup.Emitters {
+		s.names, densities = append(s.names, e.Name), append(densities, e.Material.Density)
+	}
+	mass, count, used := make([]float64, len(s.names)), make([]float64, len(s.names)), 0
+	for p, b := range s.body {
+		mass[b], count[b] = mass[b]+masses[p], count[b]+1
+	}
+	for b, name := range s.names {
+		s.spacing = append(s.spacing, math.Pow(mass[b]/max(1, count[b])/densities[b], 1/float64(s.dim)))
+		if first := slices.Index(s.names, name); name != "" && first < b {
+			s.inks = append(s.inks, s.inks[first])
+		} else {
+			s.inks, used = append(s.inks, bodyColor(used)), used+1
+		}
+	}
+}
+
+// key lists the named bodies in the legend.
+func (s *scene) key() *scene {
+	for b, name := range s.names {
+		if name != "" && slices.Index(s.names, name) == b {
+			s.series = append(s.series, &series{name: name, color: s.inks[b], radius: markerRadius, guide: true})
+		}
+	}
+	return s
+}
+
+// particles draws the bodies' meshes, and then a cloud whose colours have been chosen.
+func (s *scene) particles(d cloud) {
+	d.at, d.group, d.spacing = s.x, s.body, slices.Clone(s.spacing)
+	for b := range s.setup.Bodies {
+		m, ok := s.mesh(b)
+		switch {
+		case !ok:
+			continue
+		case s.dim == 2:
+			s.addMesh(m, newWires(m, s.inks[b], 0.4), false)
+		default:
+			s.surface(m, s.inks[b], false)
+		}
+		d.spacing[b] /= 2 // so that the mesh shows
+	}
+	s.cloud(d, false)
+}
+
+// mesh returns a body's triangles where they are now: in 3D, those of its boundary.
+func (s *scene) mesh(body int) (m mesh.Mesh, ok bool) {
+	if body >= len(s.setup.Bodies) || s.setup.Bodies[body].Mesh.Len() == 0 {
+		return m, false
+	}
+	if m = s.setup.Bodies[body].Mesh; s.dim == 3 {
+		m = m.Boundary()
+	}
+	m.Vertices = s.x[slices.Index(s.body, body):][:len(m.Vertices)]
+	return m, true
+}
+
+// colliders draws them all, as one shape.
+func (s *scene) colliders(sim *mpm.Sim) {
+	all := posed(s.setup.Colliders[0], sim.Time())
+	for _, c := range s.setup.Colliders[1:] {
+		all = all.Union(posed(c, sim.Time()))
+	}
+	box, n := s.setup.Domain, sim.Grid().Cells()
+	if longest := max(n[0], n[1], n[2]); s.dim == 2 {
+		k := min(4, 512/float64(longest))
+		level := Area{box.Min[0], box.Max[0], box.Min[1], box.Max[1]}.divide(int(k*float64(n[0]))+1, int(k*float64(n[1]))+1)
+		level.fill(func(i, j int) float64 { return all(geom.Vec{level.X(i), level.Y(j)}) })
+		s.Solid(level)
+	} else if m, err := mesh.Contour(all, box, min(2*longest, 96)); err != nil {
+		s.fail(fmt.Errorf("the colliders: %w", err))
+	} else {
+		s.addMesh(m, newSkin(m, depth.Finish{Ink: solidColor, Glass: true}), false)
+	}
+}
+
+func posed(c mpm.Collider, t float64) geom.Shape {
+	if c.Motion == nil {
+		return c.Shape
+	}
+	pose := c.Motion(t)
+	back := cmp.Or(pose.Rotation, geom.Identity()).T()
+	return func(x geom.Vec) float64 { return c.Shape(back.Apply(x.Sub(pose.Offset))) }
+}
+
+// walls draws the domain's edges: heavily in 2D if it is closed, and in 3D only if it is.
+func (s *scene) walls() {
+	closed, edges := s.setup.Walls != mpm.Surface{}, mesh.Mesh{}
+	for bits := range 1 << s.dim {
+		edges.Vertices = append(edges.Vertices, corner(s.setup.Domain, bits))
+		for a := range s.dim {
+			if bits>>a&1 == 1 {
+				edges.Segments = append(edges.Segments, [2]int{bits - 1<<a, bits})
+			}
+		}
+	}
+	switch {
+	case closed && s.dim == 2:
+		s.addMesh(edges, newWires(edges, rgb(0x222222), lineWidth), false)
+	case closed || s.dim == 2:
+		s.addMesh(edges, newWires(edges, grey, 0.4), false)
+	}
+}
