@@ -12,7 +12,7 @@ type moduli struct{ mu, lambda float64 }
 
 func solid(name string, density, young, poisson float64) (Material, moduli) {
 	mu, lambda := Lame(young, poisson)
-	return Material{Name: name, Density: density}.
+	return Material{Name: name, Density: density, Constants: map[string]float64{"young": young, "poisson": poisson}}.
 			require(positive(young), "Young's modulus is %g; it must be positive and finite", young).
 			require(poisson != 0.5, "Poisson's ratio is 0.5, which makes the material infinitely stiff; use less, such as 0.49").
 			require(poisson > -1 && poisson < 0.5, "Poisson's ratio is %g; it must be above -1 and below 0.5", poisson),
@@ -82,8 +82,9 @@ func (k moduli) compression(F formula.Matrix, _ []formula.Scalar) formula.Scalar
 // viscosity (Marquez Razon 2021, §2.2.4). Its speed of sound, √(bulk/density), should be ten times
 // that of the flow, for volume to hold to 1%. It resists expansion as it does compression.
 func Fluid(density, bulk, viscosity float64) Material {
-	return Material{Name: "fluid", Density: density, Viscosity: viscosity, Energy: moduli{lambda: bulk}.compression, Return: forgetShear}.
-		require(positive(bulk), "the bulk modulus is %g; it must be positive and finite", bulk)
+	m := Material{Name: "fluid", Density: density, Viscosity: viscosity, Constants: map[string]float64{"bulk": bulk}}
+	m.Energy, m.Return = moduli{lambda: bulk}.compression, forgetShear
+	return m.require(positive(bulk), "the bulk modulus is %g; it must be positive and finite", bulk)
 }
 
 // forgetShear keeps only the volume, since a determinant loses its digits as shear builds up.

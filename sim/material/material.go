@@ -27,6 +27,10 @@ type Material struct {
 	// that is elastic, and may set the elements of q.
 	Return func(F formula.Matrix, q []formula.Scalar) formula.Matrix
 
+	// Constants are what Energy and Return were made with, by name. Exports and checkpoints record
+	// them, and nothing else reads them.
+	Constants map[string]float64
+
 	err error // from a built-in material's arguments
 }
 

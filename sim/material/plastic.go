@@ -19,6 +19,7 @@ func SnowWith(density, young, poisson, compression, stretch, hardening float64) 
 	m, k := solid("snow", density, young, poisson)
 	s := snow{k, compression, stretch, hardening}
 	m.Energy, m.Return, m.History = s.energy, s.clamp, []Variable{{"plastic volume", 1}}
+	m.Constants["compression"], m.Constants["stretch"], m.Constants["hardening"] = compression, stretch, hardening
 	return m.require(compression >= 0 && compression < 1, "the critical compression is %g; it must be at least 0 and below 1", compression).
 		require(positive(stretch) || stretch == 0, "the critical stretch is %g; it must be finite and not negative", stretch).
 		require(hardening >= 0 && hardening <= 100, "the hardening is %g; it must be from 0 to 100", hardening)
@@ -52,6 +53,7 @@ func Sand(density, young, poisson, friction float64) Material {
 	m, k := solid("sand", density, young, poisson)
 	s := sand{k, math.Sin(friction * math.Pi / 180)}
 	m.Energy, m.Return, m.History = s.hencky, s.slide, []Variable{{"plastic strain", 0}, {"loose volume", 0}}
+	m.Constants["friction"] = friction
 	return m.require(friction >= 0 && friction < 90, "the friction angle is %g; it must be at least 0 and below 90, in degrees", friction)
 }
 

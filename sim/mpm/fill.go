@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
@@ -22,14 +23,22 @@ type filler struct {
 	side    int     // of a leaf, in cells
 	density float64 // particles in a cell
 
-	leaves  [][3]int
+	trusted float64 // the longest side, in cells, of a box that is judged by a few samples
+
+	leaves  []leaf
 	visits  int
 	checked float64 // a number of particles that is known to fit
 }
 
+// A leaf is a cube of cells that the shape may reach.
+type leaf struct {
+	at     [3]int
+	within bool // it is all in the shape
+}
+
 // fill returns the points of a layout, in cells, that are in a shape, and the volume of each.
 func (s *Sim) fill(ctx context.Context, shape geom.Shape, layout particles.Layout) (x []geom.Vec, volume float64, err error) {
-	if layout.Given() != nil {
+	if layout.Given() != nil && layout.Period() == 0 {
 		return nil, 0, errors.New("particles.Points cannot fill a Shape; give the positions as the body's Points")
 	}
 	period := layout.Period()
@@ -37,29 +46,32 @@ func (s *Sim) fill(ctx context.Context, shape geom.Shape, layout particles.Layou
 	if f.side == 1 {
 		f.side = 2
 	}
-	leaf, err := s.gridOf([3]int{f.side, f.side, f.side})
+	tile, err := s.gridOf([3]int{f.side, f.side, f.side})
 	if err != nil {
 		return nil, 0, err
 	}
-	f.density = layout.Count(leaf) / float64(leaf.Len())
+	f.density = layout.Count(tile) / float64(tile.Len())
+	// One part of a union or a difference may not be a distance, and shows only from nearby.
+	cells := s.grid.Cells()
+	f.trusted = max(float64(f.side), float64(slices.Max(cells[:]))/[]float64{64, 16}[s.dim-2])
 	var lo, hi [3]int
 	for a := range s.dim { // with a leaf beyond each side, to notice a shape that goes on there
-		lo[a], hi[a] = -1, (s.grid.Cells()[a]+f.side-1)/f.side
+		lo[a], hi[a] = -1, (cells[a]+f.side-1)/f.side
 	}
-	if err := f.search(lo, hi); err != nil {
+	if err := f.search(lo, hi, false); err != nil {
 		return nil, 0, err
 	}
 	if period == 0 && len(f.leaves) > 0 {
-		if leaf, err = f.join(); err != nil {
+		if tile, err = f.join(); err != nil {
 			return nil, 0, err
 		}
 	}
-	pattern, err := layout.Seed(ctx, leaf)
+	pattern, err := layout.Seed(ctx, tile)
 	if err != nil {
 		return nil, 0, err
 	}
 	x, err = f.keep(pattern)
-	return x, math.Pow(s.dx, float64(s.dim)) * float64(leaf.Len()) / float64(len(pattern)), err
+	return x, math.Pow(s.dx, float64(s.dim)) * float64(tile.Len()) / float64(len(pattern)), err
 }
 
 // gridOf returns a grid of unit cells.
@@ -71,12 +83,12 @@ func (s *Sim) gridOf(cells [3]int) (grid.Grid, error) {
 	return grid.New(box, cells[0], grid.Collocated)
 }
 
-func (f *filler) corner(leaf [3]int) geom.Vec {
-	return geom.Vec{float64(leaf[0]), float64(leaf[1]), float64(leaf[2])}.Scale(float64(f.side))
+func (f *filler) corner(at [3]int) geom.Vec {
+	return geom.Vec{float64(at[0]), float64(at[1]), float64(at[2])}.Scale(float64(f.side))
 }
 
 // search lists the leaves from lo to hi that the shape may reach.
-func (f *filler) search(lo, hi [3]int) error {
+func (f *filler) search(lo, hi [3]int, within bool) error {
 	if f.visits++; f.visits > maxVisits {
 		return errors.New("its Shape is not a signed distance, and the domain is too large to search cell by cell; make it one, or give the body's Points")
 	}
@@ -91,14 +103,16 @@ func (f *filler) search(lo, hi [3]int) error {
 		}
 		cells *= size[a]
 	}
-	sign := f.sideOf(f.place(f.corner(lo)), size.Scale(f.dx))
-	if sign > 0 {
-		return nil
+	if !within && size[axis] <= f.trusted {
+		sign := f.sideOf(f.place(f.corner(lo)), size.Scale(f.dx))
+		if within = sign < 0; sign > 0 {
+			return nil
+		}
 	}
 	if lo == hi {
-		f.leaves = append(f.leaves, lo)
+		f.leaves = append(f.leaves, leaf{lo, within})
 	}
-	if count := cells * f.density; lo == hi || sign < 0 { // so that a huge body is refused at once
+	if count := cells * f.density; lo == hi || within { // so that a huge body is refused at once
 		if count = max(count, float64(len(f.leaves))*math.Pow(float64(f.side), float64(f.dim))*f.density/2); count > f.checked {
 			if err := f.checkRoom(count); err != nil {
 				return err
@@ -112,10 +126,10 @@ func (f *filler) search(lo, hi [3]int) error {
 	left, right := hi, lo
 	left[axis] = lo[axis] + (hi[axis]-lo[axis])/2
 	right[axis] = left[axis] + 1
-	if err := f.search(lo, left); err != nil {
+	if err := f.search(lo, left, within); err != nil {
 		return err
 	}
-	return f.search(right, hi)
+	return f.search(right, hi, within)
 }
 
 // sideOf returns 1 if a box is clear of the shape, -1 if it is within it, and 0 if that is not
@@ -142,26 +156,30 @@ func (f *filler) sideOf(corner, size geom.Vec) float64 {
 
 // join replaces the leaves by the one box round them, for a layout that does not repeat.
 func (f *filler) join() (grid.Grid, error) {
-	lo, hi := f.leaves[0], f.leaves[0]
+	lo, hi := f.leaves[0].at, f.leaves[0].at
 	var cells [3]int
 	for _, leaf := range f.leaves {
-		for a, i := range leaf {
+		for a, i := range leaf.at {
 			lo[a], hi[a] = min(lo[a], i), max(hi[a], i)
 			cells[a] = f.side * (hi[a] - lo[a] + 1)
 		}
 	}
-	f.leaves = [][3]int{lo}
+	f.leaves = []leaf{{at: lo}}
 	return f.gridOf(cells)
 }
 
 func (f *filler) keep(pattern []geom.Vec) (points []geom.Vec, err error) {
+	points = make([]geom.Vec, 0, len(f.leaves)*len(pattern))
 	for _, leaf := range f.leaves {
 		for _, offset := range pattern {
 			if err := f.ctx.Err(); err != nil {
 				return nil, fmt.Errorf("seeding stopped: %w", err)
 			}
-			x := f.corner(leaf).Add(offset)
-			switch level := f.shape(f.place(x)); {
+			x, level := f.corner(leaf.at).Add(offset), -1.0
+			if !leaf.within {
+				level = f.shape(f.place(x))
+			}
+			switch {
 			case math.IsNaN(level):
 				return nil, fmt.Errorf("its Shape is NaN at %s", f.format(f.place(x)))
 			case level >= 0:

@@ -107,7 +107,9 @@ func (s *Sim) variables() (names []string) {
 func (s *Sim) Deformation() []geom.Mat {
 	F := byID(s, func(p, kind int) (F geom.Mat) {
 		for a := 0; a < s.dim && s.kinds[kind].elements == nil; a++ {
-			F[a] = s.F[a].At(p)
+			for b := range s.dim {
+				F[a][b] = s.F[a].Component(b)[p]
+			}
 		}
 		F[2][2] += float64(3 - s.dim)
 		return F
@@ -119,9 +121,18 @@ func (s *Sim) Deformation() []geom.Mat {
 // Strain returns each particle's elastic strain (FᵀF - I)/2, which is Green's.
 func (s *Sim) Strain() []geom.Mat {
 	strain := s.Deformation()
-	for i, F := range strain {
-		strain[i] = F.T().Mul(F).Sub(geom.Identity()).Scale(0.5)
-	}
+	const chunk = 8192
+	pool.Run(pool.Chunks(len(strain), chunk), pool.Func(func(_, task int) {
+		for p, hi := pool.Chunk(len(strain), chunk, task); p < hi; p++ {
+			F, E := strain[p], &strain[p]
+			for i := range 3 {
+				for j := range 3 {
+					E[i][j] = (F[0][i]*F[0][j] + F[1][i]*F[1][j] + F[2][i]*F[2][j]) / 2
+				}
+				E[i][i] -= 0.5
+			}
+		}
+	}))
 	return strain
 }
 

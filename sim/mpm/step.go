@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/core"
 )
 
 // maxHalvings is how often a chosen step that fails is tried again at half the length.
@@ -106,14 +107,17 @@ func (s *Sim) try() (err error) {
 // blends reports whether nodes move with a velocity other than their last.
 func (s *Sim) blends() bool { return s.setup.Integrator.lambda != 0 }
 
-// toGrid sets the grid's mass, and New. Unless the step is fused, Old is the same.
+// toGrid sets the grid's mass, and New. For a scheme with hooks it sets Old too.
 func (s *Sim) toGrid(ctx context.Context) error {
 	if s.passes.toGrid == nil {
 		return s.system.ToGrid(ctx)
 	}
 	s.passes.toGrid.Run(ctx)
-	if s.core.FoldMean(s.velocity(), s.vector(s.system.GridMass())); hooked(s.setup.Scheme) {
+	if hooked(s.setup.Scheme) {
+		s.core.FoldMean(s.velocity(), s.vector(s.system.GridMass()))
 		s.system.Old().Set(s.system.New())
+	} else {
+		s.core.FoldMean(s.velocity(), core.Vector{s.mass()})
 	}
 	return stopped(ctx)
 }

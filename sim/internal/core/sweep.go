@@ -218,7 +218,7 @@ func (p *Pass) Do(worker, task int) {
 	batch.Rows[s.zero] = vec.Row{}
 	c.open(w, tile)
 	for i := range s.fetches {
-		t.show(w, tile, i, s.fetches[i].values)
+		c.show(w, tile, i, s.fetches[i].values)
 	}
 	if len(s.spreads) > 0 && w.quads == nil {
 		w.quads, w.terms = vec.Aligned[vec.Quad](t.windowLen()), &vec.Aligned[vec.Terms](1)[0]
@@ -232,7 +232,7 @@ func (p *Pass) Do(worker, task int) {
 		}
 	}
 	if tile.scattered = len(s.spreads) > 0; tile.scattered {
-		t.keep(w, tile)
+		c.path.Drain(t.shares[tile.start:tile.end], w.quads, t.links[tile.start:tile.end])
 	}
 	p.Totals[task] = s.End(batch)
 }

@@ -20,7 +20,7 @@ const (
 	// Beyond is how far, in cells, a particle may be outside a sparse grid's domain.
 	Beyond = 8
 	// BlockLen is the number of nodes in a block: 8 × 8, or 4 × 4 × 4.
-	BlockLen = 64
+	BlockLen = vec.Lanes
 
 	margin = 1  // how far, in cells, particles may move before they are sorted again
 	bias   = 16 // added to a node's or a cell's number, makes it positive
@@ -39,7 +39,7 @@ type Tile struct {
 // Tiles is the layout of a sparse grid.
 type Tiles struct {
 	List []Tile
-	// Empty is the mass up to which a node counts as having none, since its velocity would be
+	// Empty is the mass, above zero, under which a node counts as having none, since its velocity would be
 	// the rounding of the weights.
 	Empty float64
 	// Layouts counts the changes of the nodes.
@@ -51,7 +51,7 @@ type Tiles struct {
 
 	blocks  map[uint64]int32
 	corners [][3]int   // each block's first node
-	links   []link     // tile by tile, and within a tile block by block
+	links   []vec.Link // tile by tile, and within a tile block by block
 	shares  []vec.Quad // what was scattered to each link
 	patches []patch    // by block, then by tile
 	firsts  []int      // where each block's patches start
@@ -60,9 +60,6 @@ type Tiles struct {
 	keys  []uint64
 	ranks []int32
 }
-
-// A link is a node of a tile: its place in a window, and in a field.
-type link struct{ local, node int32 }
 
 // A patch is the links of one tile to one block.
 type patch struct{ block, tile, start, end int }
@@ -297,7 +294,7 @@ func (t *Tiles) link(index int, corner [3]int) {
 			local := int32(((z-tile.first[2])*t.reach+y-tile.first[1])*t.reach + lo[0] - tile.first[0])
 			node := block*BlockLen + int32(within([3]int{lo[0], y, z}, t.blockBits))
 			for x := range int32(hi[0] - lo[0] + 1) {
-				t.links = append(t.links, link{local + x, node + x})
+				t.links = append(t.links, vec.Link{Local: local + x, Node: node + x})
 			}
 		}
 	}

@@ -3,6 +3,8 @@ package core
 import (
 	"math"
 
+	"piclab/sim/formula"
+	"piclab/sim/internal/lanes"
 	"piclab/sim/internal/pool"
 	"piclab/sim/internal/vec"
 )
@@ -13,6 +15,7 @@ type window struct {
 	values [][]float64 // of each field that is gathered
 	quads  []vec.Quad  // what a sweep scatters; zero between tiles, as are local.sums
 	terms  *vec.Terms
+	sums   *vec.Block // zero between blocks
 }
 
 func (t *Tiles) windowLen() int {
@@ -37,15 +40,13 @@ func (c *Core) open(w *worker, tile *Tile) {
 }
 
 // show copies a tile's part of a field into the window's ith values, and returns them.
-func (t *Tiles) show(w *worker, tile *Tile, i int, field []float64) []float64 {
+func (c *Core) show(w *worker, tile *Tile, i int, field []float64) []float64 {
+	t := c.tiles
 	for len(w.values) <= i {
 		w.values = append(w.values, make([]float64, t.windowLen()))
 	}
-	values := w.values[i]
-	for _, l := range t.links[tile.start:tile.end] {
-		values[l.local] = field[l.node]
-	}
-	return values
+	c.path.Show(w.values[i], field[:t.Len()], t.links[tile.start:tile.end])
+	return w.values[i]
 }
 
 func (j *transferJob) gatherTile(worker, task int) {
@@ -55,7 +56,7 @@ func (j *transferJob) gatherTile(worker, task int) {
 	w, tile := j.worker(worker, j.plan.rows), &j.tiles.List[task]
 	j.open(w, tile)
 	for a := range j.dim {
-		w.local.values[a] = j.tiles.show(w, tile, a, j.field[a])
+		w.local.values[a] = j.show(w, tile, a, j.field[a])
 	}
 	j.gatherRange(w, tile.Lo, tile.Hi)
 }
@@ -74,83 +75,92 @@ func (j *transferJob) scatterTile(worker, task int) {
 	for i := tile.start; i < tile.end; i++ {
 		var share vec.Quad
 		for a := range j.dim {
-			pair := (*[2]float64)(w.local.sums[a][2*t.links[i].local:])
+			pair := (*[2]float64)(w.local.sums[a][2*t.links[i].Local:])
 			share[a], share[3], *pair = pair[0], pair[1], [2]float64{}
 		}
 		t.shares[i] = share
 	}
 }
 
-// keep moves what a sweep has scattered from the window to the tile's shares.
-func (t *Tiles) keep(w *worker, tile *Tile) {
-	shares := t.shares[tile.start:tile.end]
-	for i, l := range t.links[tile.start:tile.end] {
-		quad := &w.quads[l.local]
-		shares[i], *quad = *quad, vec.Quad{}
-	}
-}
-
-// FoldMean sets a field to what the last pass scattered, over the mass that it scattered, and
-// gridMass, unless it is empty, to that mass.
-func (c *Core) FoldMean(field, gridMass Vector) { c.fold(foldJob{c.tiles, field, gridMass, nil}) }
+// FoldMean sets a field to what the last pass scattered, over the mass that it scattered, and the
+// components that gridMass has to that mass.
+func (c *Core) FoldMean(field, gridMass Vector) { c.fold(field, gridMass, nil) }
 
 // FoldOnto adds to a field what the last pass scattered, over the given mass of each node.
-func (c *Core) FoldOnto(field Vector, mass []float64) {
-	c.fold(foldJob{c.tiles, field, Vector{}, mass})
-}
+func (c *Core) FoldOnto(field Vector, mass []float64) { c.fold(field, Vector{}, mass) }
 
 const foldChunk = 32 // blocks
 
-func (c *Core) fold(job foldJob) {
-	c.folding = job
-	c.run(pool.Chunks(len(c.tiles.corners), foldChunk), &c.folding)
+func (c *Core) fold(field, gridMass Vector, given []float64) {
+	j := &c.folding
+	if j.Core == nil {
+		j.describe(c)
+	}
+	j.field, j.gridMass, j.given = field, gridMass, given
+	j.mean.Bind()
+	j.onto.Bind()
+	c.run(pool.Chunks(len(c.tiles.corners), foldChunk), j)
 }
 
 type foldJob struct {
-	*Tiles
+	*Core
 	field, gridMass Vector
 	given           []float64 // the mass, if it was not scattered
+
+	machine    lanes.Machine
+	mean, onto *lanes.Kernel
+	sumRows    int // where both have a block's sums
+	massRow    int // where mean leaves the mass
 }
 
-func (j *foldJob) Do(_, task int) {
-	lo, hi := pool.Chunk(len(j.corners), foldChunk, task)
+func (j *foldJob) describe(c *Core) {
+	j.Core, j.machine.Path = c, c.path
+	j.mean, j.onto = j.machine.NewKernel(), j.machine.NewKernel()
+	for _, k := range []*lanes.Kernel{j.mean, j.onto} {
+		j.sumRows = k.Take(4)
+		m, none := k.Row(j.sumRows+3), formula.Const(0)
+		if k == j.onto {
+			m = k.Read(func() []float64 { return j.given })
+		}
+		unlessEmpty := func(v formula.Scalar) formula.Scalar {
+			return formula.IfLess(m.Abs(), k.Parameter(&c.tiles.Empty), none, v)
+		}
+		inverse := unlessEmpty(m.Pow(-1))
+		for a := range c.dim {
+			field, v := func() []float64 { return j.field[a] }, k.Row(j.sumRows+a).Mul(inverse)
+			if k == j.onto {
+				v = v.Add(k.Read(field))
+			}
+			k.Write(field, v)
+		}
+		if k == j.mean {
+			j.massRow = k.Keep(unlessEmpty(m))
+		}
+	}
+}
+
+func (j *foldJob) Do(worker, task int) {
+	t, k, w := j.tiles, j.mean, j.worker(worker, 0)
+	if j.given != nil {
+		k = j.onto
+	}
+	if w.sums == nil {
+		w.sums = &vec.Aligned[vec.Block](1)[0]
+	}
+	batch := k.Begin(worker)
+	lo, hi := pool.Chunk(len(t.corners), foldChunk, task)
 	for block := lo; block < hi; block++ {
-		var sums [BlockLen]vec.Quad
-		for _, p := range j.patches[j.firsts[block]:j.firsts[block+1]] {
-			if !j.List[p.tile].scattered {
-				continue
-			}
-			shares := j.shares[p.start:p.end]
-			for i, l := range j.links[p.start:p.end] {
-				sum, share := &sums[l.node&(BlockLen-1)], &shares[i]
-				sum[0], sum[1], sum[2], sum[3] = sum[0]+share[0], sum[1]+share[1], sum[2]+share[2], sum[3]+share[3]
+		for _, p := range t.patches[t.firsts[block]:t.firsts[block+1]] {
+			if t.List[p.tile].scattered {
+				j.path.Collect(w.sums, t.shares[p.start:p.end], t.links[p.start:p.end])
 			}
 		}
-		j.store(block*BlockLen, &sums)
-	}
-}
-
-func (j *foldJob) store(first int, sums *[BlockLen]vec.Quad) {
-	var mass, inverse [BlockLen]float64
-	for i := range mass {
-		m := sums[i][3]
-		if j.given != nil {
-			m = j.given[first+i]
-		}
-		if !(math.Abs(m) <= j.Empty) {
-			mass[i], inverse[i] = m, 1/m
-		}
-	}
-	for a := range j.dim {
-		values := (*[BlockLen]float64)(j.field[a][first:])
-		if j.given == nil {
-			clear(values[:])
-		}
-		for i := range values {
-			values[i] += sums[i][a&3] * inverse[i]
-		}
-		if j.gridMass[a] != nil {
-			copy(j.gridMass[a][first:], mass[:])
+		j.path.Separate((*[4]vec.Row)(batch.Rows[j.sumRows:]), w.sums)
+		k.Batch(batch, block*BlockLen, (block+1)*BlockLen)
+		for _, mass := range j.gridMass {
+			if mass != nil {
+				j.path.Store(mass[block*BlockLen:][:BlockLen], &batch.Rows[j.massRow])
+			}
 		}
 	}
 }

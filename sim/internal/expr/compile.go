@@ -11,41 +11,46 @@ import (
 // before any was written. A row that is written may be read only by its own output.
 type Output struct{ To, Value Value }
 
+// Sizes says how many of each thing the caller has. A program's places are the rows, then the
+// arrays, then its own scratch rows.
+type Sizes struct{ Rows, Arrays, Parameters int }
+
 // A compiler writes code for an accumulator. A node that is used once is computed where it is
-// needed, and others get a home: a row, which is given its real number afterwards.
+// needed, and others get a home: a scratch row, which is given its real number afterwards.
 type compiler struct {
 	Program
-	fixed  int // rows that are the caller's
-	uses   map[*node]int
-	home   map[*node]int32
-	unread []*node // arrays
-	slots  map[uint64]int32
-	acc    *node // what the accumulator holds, if that is known
-	homes  int32
+	Sizes
+	uses  map[*node]int
+	home  map[*node]int32
+	slots map[uint64]int32
+	acc   *node // what the accumulator holds, if that is known
+	homes int32
 }
 
-// Compile returns the program for some outputs, given how many rows and parameters the caller has.
-func Compile(outputs []Output, rows, parameters int) *Program {
-	c := compiler{fixed: rows, homes: int32(rows), uses: map[*node]int{}, home: map[*node]int32{}, slots: map[uint64]int32{}}
-	c.Constants, c.parts = make([]float64, parameters), []part{{}}
+// Compile returns the program for some outputs.
+func Compile(outputs []Output, sizes Sizes) *Program {
+	c := compiler{Sizes: sizes, homes: int32(sizes.Rows + sizes.Arrays), uses: map[*node]int{}, home: map[*node]int32{}, slots: map[uint64]int32{}}
+	c.Constants, c.parts = make([]float64, sizes.Parameters), []part{{}}
 	s, values := newSharer(), make([]*node, len(outputs))
 	for i, out := range outputs {
 		values[i] = s.share(out.Value.node())
 		c.count(values[i])
 	}
 	for i, out := range outputs {
-		op := vec.OpStore
-		if out.To.n.kind == array {
-			op = vec.OpWrite
-			for len(c.unread) > 0 {
-				c.row(c.unread[0])
-			}
-		}
 		c.load(values[i])
-		c.emit(op, int32(out.To.n.index), 0)
+		c.store(c.placeOf(out.To.n))
 	}
+	c.protectArrays()
 	c.allocate()
+	c.spreadFetches()
 	return &c.Program
+}
+
+func (c *compiler) placeOf(n *node) int32 {
+	if n.kind == array {
+		return int32(c.Rows + n.index)
+	}
+	return int32(n.index)
 }
 
 func (c *compiler) count(n *node) {
@@ -54,10 +59,8 @@ func (c *compiler) count(n *node) {
 	}
 	children := n.args
 	switch n.kind {
-	case row:
-		c.home[n] = int32(n.index)
-	case array:
-		c.unread = append(c.unread, n)
+	case row, array:
+		c.home[n] = c.placeOf(n)
 	case result:
 		if c.uses[n.loop.more] > 0 { // another result of the loop has counted it
 			return
@@ -69,12 +72,36 @@ func (c *compiler) count(n *node) {
 	}
 }
 
-func (c *compiler) emit(op vec.Op, a, b int32) {
-	last := &c.parts[len(c.parts)-1]
-	last.code = append(last.code, vec.Instruction{Op: op, A: a, B: b})
-	if op != vec.OpStore && op != vec.OpWrite {
-		c.acc = nil
+// last returns the latest instruction of the part in hand, if its result has not been stored.
+func (c *compiler) last() *vec.Instruction {
+	if code := c.parts[len(c.parts)-1].code; len(code) > 0 && code[len(code)-1].Store == vec.None {
+		return &code[len(code)-1]
 	}
+	return nil
+}
+
+// afterLoad has the operations that can do the work of a load before them.
+var afterLoad = map[vec.Op]vec.Op{vec.OpAdd: vec.OpSum, vec.OpSub: vec.OpDifference, vec.OpMul: vec.OpProduct, vec.OpMulConst: vec.OpScaled}
+
+func (c *compiler) emit(op vec.Op, a, b int32) {
+	c.acc = nil
+	if joined, ok := afterLoad[op]; ok && c.last() != nil && c.last().Op == vec.OpLoad {
+		if op == vec.OpMulConst {
+			a = b
+		}
+		c.last().Op, c.last().B = joined, a
+		return
+	}
+	part := &c.parts[len(c.parts)-1]
+	part.code = append(part.code, vec.Instruction{Op: op, A: a, B: b, Store: vec.None, Fetch: vec.None})
+}
+
+func (c *compiler) store(place int32) {
+	if acc := c.acc; c.last() == nil {
+		c.emit(vec.OpSame, 0, 0)
+		c.acc = acc
+	}
+	c.last().Store = place
 }
 
 func (c *compiler) emitWith(op vec.Op, a int32, k float64) {
@@ -88,7 +115,7 @@ func (c *compiler) emitWith(op vec.Op, a int32, k float64) {
 
 // keep stores the accumulator in a new home.
 func (c *compiler) keep() int32 {
-	c.emit(vec.OpStore, c.homes, 0)
+	c.store(c.homes)
 	c.homes++
 	return c.homes - 1
 }
@@ -132,9 +159,9 @@ func (c *compiler) load(n *node) {
 
 func (c *compiler) compute(n *node) {
 	switch {
-	case n.kind == array:
-		c.unread = slices.DeleteFunc(c.unread, func(m *node) bool { return m == n })
-		c.emit(vec.OpRead, int32(n.index), 0)
+	case n.op == vec.OpDiv && n.args[0].kind == constant:
+		c.load(n.args[1])
+		c.emitWith(vec.OpInvert, 0, n.args[0].number)
 	case n.op == vec.OpAdd || n.op == vec.OpSub || n.op == vec.OpMul:
 		c.sum(c.expand(nil, n, 1))
 	default:
@@ -232,7 +259,7 @@ func (c *compiler) begin(t term) {
 		c.emitWith(vec.OpConst, 0, t.k)
 		return
 	}
-	if t.b != nil && (c.housed(t.a) && c.acc != t.a || t.a.kind == parameter) {
+	if t.b != nil && t.b.kind != parameter && (c.housed(t.a) && c.acc != t.a || t.a.kind == parameter) {
 		t.a, t.b = t.b, t.a
 	}
 	switch {
@@ -242,12 +269,9 @@ func (c *compiler) begin(t term) {
 		c.load(t.a)
 		c.emit(vec.OpMulConst, 0, int32(t.b.index))
 	default:
-		if b := c.row(t.b); c.housed(t.a) && c.acc != t.a {
-			c.emit(vec.OpProduct, c.row(t.a), b)
-		} else {
-			c.load(t.a)
-			c.emit(vec.OpMul, b, 0)
-		}
+		b := c.row(t.b)
+		c.load(t.a)
+		c.emit(vec.OpMul, b, 0)
 	}
 	if t.k != 1 {
 		c.emitWith(vec.OpMulConst, 0, t.k)
@@ -281,7 +305,7 @@ func (c *compiler) results(n *node) []int32 {
 	for i, next := range l.next {
 		if next != l.vars[i] {
 			c.load(next)
-			c.emit(vec.OpStore, rows[i], 0)
+			c.store(rows[i])
 		}
 	}
 	c.parts, c.acc = append(c.parts, part{}), nil

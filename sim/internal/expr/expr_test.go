@@ -73,7 +73,7 @@ func TestRandomFormulasAndTheirDerivatives(t *testing.T) {
 			outputs = append(outputs, Output{Row(3 + i), slope})
 		}
 		outputs = append(outputs, Output{Row(6), Tangent([]Value{twins[2].Value}, inputs, []Value{Const(1), Const(2), Const(3)})[0]})
-		p := Compile(outputs, 7, 1)
+		p := Compile(outputs, Sizes{7, 1, 1})
 		x := []float64{random.NormFloat64(), random.NormFloat64(), random.NormFloat64()}
 		want := []float64{twins[0].at(x), twins[1].at(x), twins[2].at(x), 0, 0, 0, 0}
 		for i := range x {
@@ -84,12 +84,12 @@ func TestRandomFormulasAndTheirDerivatives(t *testing.T) {
 		}
 		for _, path := range vec.Paths() {
 			const lane = 45
-			m := vec.Memory{Rows: vec.NewRows(p.Rows), Constants: p.Constants, Arrays: [][]float64{make([]float64, vec.Lanes)}}
-			m.Arrays[0][lane], m.Rows[0][lane], m.Constants[0] = x[0], x[1], x[2]
-			p.Run(path, &m)
-			m.Rows[0][lane] = m.Arrays[0][lane]
+			m := p.Memory()
+			m.Places[7][lane], m.Places[0][lane], m.Constants[0] = x[0], x[1], x[2]
+			p.Run(path, m)
+			m.Places[0][lane] = m.Places[7][lane]
 			for i, w := range want {
-				if got := m.Rows[i][lane]; !(math.Abs(got-w) <= []float64{1e-12, 1e-6, 1e-6}[i/3]*(1+math.Abs(w))) {
+				if got := m.Places[i][lane]; !(math.Abs(got-w) <= []float64{1e-12, 1e-6, 1e-6}[i/3]*(1+math.Abs(w))) {
 					t.Fatalf("seed %d on %s: output %d is %v, not %v", seed, path.Name(), i, got, w)
 				}
 			}
@@ -103,17 +103,17 @@ func TestALoopRunsUntilEveryLaneIsDone(t *testing.T) {
 		return []Value{next, vars[1]}, IfNegative(Sub(Mul(Const(1e-9), next), Sub(vars[0], next)), Const(1), Const(0))
 	}
 	root := func() Value { return Iterate("root", 50, []Value{Row(0), Row(0)}, heron)[0] }
-	p := Compile([]Output{{Row(1), Add(root(), root())}}, 2, 0)
+	p := Compile([]Output{{Row(1), Add(root(), root())}}, Sizes{Rows: 2})
 	if len(p.parts) != 3 {
 		t.Errorf("two equal loops became %d parts of code", len(p.parts))
 	}
-	m := vec.Memory{Rows: vec.NewRows(p.Rows), Constants: p.Constants}
+	m := p.Memory()
 	for i := range vec.Lanes {
-		m.Rows[0][i] = math.Pow(1.3, float64(i))
+		m.Places[0][i] = math.Pow(1.3, float64(i))
 	}
-	p.Run(vec.Paths()[0], &m)
-	for i, x := range m.Rows[0][:vec.Lanes] {
-		if got := m.Rows[1][i]; !(math.Abs(got/2/math.Sqrt(x)-1) < 1e-15) {
+	p.Run(vec.Paths()[0], m)
+	for i, x := range m.Places[0][:vec.Lanes] {
+		if got := m.Places[1][i]; !(math.Abs(got/2/math.Sqrt(x)-1) < 1e-15) {
 			t.Errorf("twice the root of %v is %v", x, got)
 		}
 	}

@@ -1,11 +1,17 @@
 package expr
 
-import "piclab/sim/internal/vec"
+import (
+	"cmp"
+	"slices"
+
+	"piclab/sim/internal/vec"
+)
 
 // A Program is compiled outputs.
 type Program struct {
-	Rows      int       // how many it needs, the caller's included
+	Scratch   int       // how many rows of its own it needs
 	Constants []float64 // the parameters come first, for the caller to set
+	places    int
 	parts     []part
 }
 
@@ -18,11 +24,11 @@ type part struct {
 
 // Run computes the outputs for one batch. m.Constants must be the program's.
 func (p *Program) Run(path vec.Path, m *vec.Memory) {
-	_ = m.Rows[p.Rows-1]
+	_ = m.Places[p.places-1]
 	for i := range p.parts {
 		part := &p.parts[i]
 		path.Execute(part.code, m)
-		for pass := 1; pass < part.most && path.MaxAbs(m.Rows[part.more][:vec.Lanes]) > 0; pass++ {
+		for pass := 1; pass < part.most && path.MaxAbs(m.Places[part.more][:]) > 0; pass++ {
 			path.Execute(part.code, m)
 		}
 	}
@@ -36,79 +42,132 @@ func (p *Program) Code() (code []vec.Instruction) {
 	return code
 }
 
-// eachRow visits every mention of a row that is not the caller's. Its place counts instructions,
-// and the tests at the ends of loops.
-func (c *compiler) eachRow(visit func(row *int32, place int), looped func(start, end int)) {
-	place := 0
-	mention := func(rows ...*int32) {
-		for _, row := range rows {
-			if int(*row) >= c.fixed {
-				visit(row, place)
-			}
-		}
-		place++
+// eachPlace visits every mention of one, in the order in which they happen, and counts them.
+func (c *compiler) eachPlace(visit func(place *int32, written bool, when int), looped func(start, end int)) {
+	when := 0
+	mention := func(place *int32, written bool) {
+		visit(place, written, when)
+		when++
 	}
 	for p := range c.parts {
-		part, start := &c.parts[p], place
+		part, start := &c.parts[p], when
 		for i := range part.code {
-			switch in := &part.code[i]; in.Op {
-			case vec.OpAddProduct, vec.OpProduct, vec.OpSubProduct, vec.OpSelect:
-				mention(&in.A, &in.B)
-			case vec.OpStore, vec.OpLoad, vec.OpAdd, vec.OpSub, vec.OpMul, vec.OpAddScaled, vec.OpDiv, vec.OpMin, vec.OpMax:
-				mention(&in.A)
+			in := &part.code[i]
+			for _, place := range []*int32{&in.A, &in.B}[:in.Op.Places()] {
+				mention(place, false)
+			}
+			if in.Store != vec.None {
+				mention(&in.Store, true)
 			}
 		}
 		if part.most > 0 {
-			mention(&part.more)
-			looped(start, place-1)
+			mention(&part.more, false)
+			looped(start, when-1)
 		}
 	}
+}
+
+func (c *compiler) isArray(place int32) bool {
+	return int(place) >= c.Rows && int(place) < c.Rows+c.Arrays
+}
+
+// protectArrays copies those that are read after one has been written, since the two may be the same.
+func (c *compiler) protectArrays() {
+	var copies []vec.Instruction
+	copyOf, written := map[int32]int32{}, false
+	rename := func(place *int32, write bool, _ int) {
+		if written = written || write && c.isArray(*place); !written || write || !c.isArray(*place) {
+			return
+		}
+		if _, ok := copyOf[*place]; !ok {
+			copyOf[*place], copies = c.homes, append(copies, vec.Instruction{Op: vec.OpLoad, A: *place, Store: c.homes, Fetch: vec.None})
+			c.homes++
+		}
+		*place = copyOf[*place]
+	}
+	c.eachPlace(rename, func(int, int) {})
+	c.parts[0].code = append(copies, c.parts[0].code...)
 }
 
 // allocate lets homes that are not needed at the same time share a row, so that the rows stay in cache.
 func (c *compiler) allocate() {
-	first, last := make([]int, c.homes), make([]int, c.homes)
-	for home := range first {
-		first[home] = -1
+	type life struct{ home, first, last int }
+	fixed := c.Rows + c.Arrays
+	lives := make([]life, int(c.homes)-fixed)
+	for home := range lives {
+		lives[home] = life{home, -1, -1}
 	}
-	c.eachRow(func(home *int32, place int) {
-		if last[*home] = place; first[*home] < 0 {
-			first[*home] = place
+	c.eachPlace(func(place *int32, _ bool, when int) {
+		if home := int(*place) - fixed; home >= 0 {
+			if lives[home].last = when; lives[home].first < 0 {
+				lives[home].first = when
+			}
 		}
 	}, func(start, end int) {
-		for home := range last {
-			if first[home] >= 0 && first[home] < start && last[home] >= start {
-				last[home] = end
+		for home, l := range lives {
+			if l.first < start && l.last >= start {
+				lives[home].last = end
 			}
 		}
 	})
+	slices.SortFunc(lives, func(a, b life) int { return cmp.Compare(a.first, b.first) })
 	var busyUntil []int
-	rowOf := make([]int32, c.homes)
-	for home := c.fixed; home < len(rowOf); home++ { // homes are numbered in the order of their first stores
-		row := 0
-		for row < len(busyUntil) && busyUntil[row] >= first[home] {
-			row++
+	rowOf := make([]int32, len(lives))
+	for _, l := range lives {
+		row := slices.IndexFunc(busyUntil, func(until int) bool { return until < l.first })
+		if row < 0 {
+			row, busyUntil = len(busyUntil), append(busyUntil, 0)
 		}
-		if row == len(busyUntil) {
-			busyUntil = append(busyUntil, 0)
-		}
-		busyUntil[row], rowOf[home] = last[home], int32(c.fixed+row)
+		busyUntil[row], rowOf[l.home] = l.last, int32(fixed+row)
 	}
-	c.eachRow(func(home *int32, _ int) { *home = rowOf[*home] }, func(int, int) {})
-	c.Rows = max(1, c.fixed+len(busyUntil))
+	c.eachPlace(func(place *int32, _ bool, _ int) {
+		if int(*place) >= fixed {
+			*place = rowOf[int(*place)-fixed]
+		}
+	}, func(int, int) {})
+	c.Scratch, c.places = len(busyUntil), fixed+len(busyUntil)
 }
 
-// Evaluate returns the numbers of values that are built from constants alone.
+// spreadFetches asks for each array's later batches, at even intervals, so that memory works while
+// the processor does. There are too many arrays for it to notice them by itself.
+func (c *compiler) spreadFetches() {
+	var once []*vec.Instruction
+	var arrays []int32
+	for _, part := range c.parts {
+		for i := 0; part.most == 0 && i < len(part.code); i++ {
+			once = append(once, &part.code[i])
+		}
+	}
+	c.eachPlace(func(place *int32, _ bool, _ int) {
+		if c.isArray(*place) && !slices.Contains(arrays, *place) {
+			arrays = append(arrays, *place)
+		}
+	}, func(int, int) {})
+	for i, place := range arrays {
+		once[i*len(once)/len(arrays)].Fetch = place
+	}
+}
+
+// Memory returns memory for the program in which every place is a row of its own.
+func (p *Program) Memory() *vec.Memory {
+	m := &vec.Memory{Constants: p.Constants}
+	for range p.places {
+		m.Places = append(m.Places, new(vec.Place))
+	}
+	return m
+}
+
+// Evaluate returns the numbers of values that are [Known].
 func Evaluate(values ...Value) []float64 {
 	outputs, numbers := make([]Output, len(values)), make([]float64, len(values))
 	for i, v := range values {
 		outputs[i] = Output{Row(i), v}
 	}
-	p := Compile(outputs, len(values), 0)
-	m := vec.Memory{Rows: vec.NewRows(p.Rows), Constants: p.Constants}
-	p.Run(vec.Paths()[len(vec.Paths())-1], &m)
+	p := Compile(outputs, Sizes{Rows: len(values)})
+	m := p.Memory()
+	p.Run(vec.Paths()[0], m)
 	for i := range numbers {
-		numbers[i] = m.Rows[i][0]
+		numbers[i] = m.Places[i][0]
 	}
 	return numbers
 }

@@ -23,9 +23,9 @@ type Machine struct {
 
 // A Worker is one thread's part of a machine.
 type Worker struct {
-	vec.Memory
-	short []vec.Row   // stand in for the arrays in a batch that is not full
-	ends  [][]float64 // the same, as arrays
+	Rows   []vec.Row // the kernel's, then its program's
+	memory vec.Memory
+	short  []vec.Row // stand in for the arrays in a batch that is not full
 }
 
 // A Kernel is a formula with its inputs and outputs. It is described first, and compiled when it
@@ -102,7 +102,7 @@ func (k *Kernel) Max(place int, v formula.Scalar) {
 // Program returns the compiled kernel. Nothing can be added to it afterwards.
 func (k *Kernel) Program() *expr.Program {
 	if k.program == nil {
-		k.program, k.outputs = expr.Compile(k.outputs, k.rows, len(k.parameters)), nil
+		k.program, k.outputs = expr.Compile(k.outputs, expr.Sizes{Rows: k.rows, Arrays: len(k.arrays), Parameters: len(k.parameters)}), nil
 		k.bound = make([][]float64, len(k.arrays))
 	}
 	return k.program
@@ -126,19 +126,24 @@ func (k *Kernel) Begin(worker int) *Worker {
 		w = new(Worker)
 		k.machine.workers[worker] = w
 	}
-	if len(w.Rows) < k.program.Rows {
-		w.Rows = vec.NewRows(k.program.Rows)
+	rows := k.rows + k.program.Scratch
+	if len(w.Rows) < rows {
+		w.Rows = vec.NewRows(rows)
 	}
 	if len(w.short) < len(k.bound) {
-		w.short, w.ends = vec.NewRows(len(k.bound)), make([][]float64, len(k.bound))
-		for i := range w.short {
-			w.ends[i] = w.short[i][:]
-		}
+		w.short = vec.NewRows(len(k.bound))
+	}
+	w.memory.Places = array.Resized(w.memory.Places, rows+len(k.bound), 0)
+	for row := range k.rows {
+		w.memory.Places[row] = w.Rows[row].Place()
+	}
+	for row := k.rows; row < rows; row++ {
+		w.memory.Places[len(k.bound)+row] = w.Rows[row].Place()
 	}
 	for _, t := range k.totals {
 		w.Rows[t.row] = vec.Row{}
 	}
-	w.Constants = k.program.Constants
+	w.memory.Constants = k.program.Constants
 	w.setLive(vec.Lanes)
 	return w
 }
@@ -162,22 +167,21 @@ func Pad(row *vec.Row, values []float64) {
 // Batch runs the kernel from index lo to hi, which are at most [vec.Lanes] apart. Only a
 // worker's last batch may be shorter.
 func (k *Kernel) Batch(w *Worker, lo, hi int) {
+	places := w.memory.Places[k.rows:][:len(k.bound)]
 	if hi-lo == vec.Lanes {
-		for _, values := range k.bound {
-			_ = values[hi-1]
+		for i, values := range k.bound {
+			places[i] = (*vec.Place)(values[lo:hi])
 		}
-		w.Arrays, w.Offset = k.bound, lo
-		k.program.Run(k.machine.Path, &w.Memory)
+		k.program.Run(k.machine.Path, &w.memory)
 		return
 	}
 	for i, values := range k.bound {
-		if !k.written[i] {
+		if places[i] = w.short[i].Place(); !k.written[i] {
 			Pad(&w.short[i], values[lo:hi])
 		}
 	}
 	w.setLive(hi - lo)
-	w.Arrays, w.Offset = w.ends, 0
-	k.program.Run(k.machine.Path, &w.Memory)
+	k.program.Run(k.machine.Path, &w.memory)
 	for i, values := range k.bound {
 		if k.written[i] {
 			copy(values[lo:hi], w.short[i][:])

@@ -101,7 +101,7 @@ func (l *Law) Key() string {
 	for i, v := range append(l.elastic[:1:1], l.returned...) {
 		outputs = append(outputs, expr.Output{To: expr.Array(i), Value: v})
 	}
-	p := expr.Compile(outputs, len(l.variables), 0)
+	p := expr.Compile(outputs, expr.Sizes{Rows: len(l.variables), Arrays: len(outputs)})
 	return fmt.Sprint(p.Code(), p.Constants)
 }
 

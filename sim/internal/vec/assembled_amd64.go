@@ -15,7 +15,7 @@ func assembled() []Path {
 			"avx512", locateAVX512, indexAVX512, evaluate1AVX512, evaluate2AVX512,
 			runAVX512, fetchAVX512, advanceAVX512, maxAbsAVX512,
 			loadAVX512, storeAVX512, divideAVX512, butterfliesAVX512, transposedAVX512,
-			executeAVX512, planesAVX512,
+			interleaveAVX512, executeAVX512, listed(routinesAVX512), 8, planesAVX512,
 		})
 	}
 	if x := cpu.X86; x.HasAVX2 && x.HasFMA {
@@ -23,7 +23,7 @@ func assembled() []Path {
 			"avx2", locateAVX2, indexAVX2, evaluate1AVX2, evaluate2AVX2,
 			runAVX2, fetchAVX2, advanceAVX2, maxAbsAVX2,
 			loadAVX2, storeAVX2, divideAVX2, butterfliesAVX2, transposedAVX2,
-			executeAVX2, planesAVX2,
+			interleaveAVX2, executeAVX2, listed(routinesAVX2), 4, planesAVX2,
 		})
 	}
 	return list
@@ -42,8 +42,16 @@ type assembly struct {
 	load, store             func(row, array *float64)
 	divide                  func(dst, by *float64, rows int)
 	butterflies, transposed func(matrix *float64, n, stride int, list *int32, count int)
-	execute                 func(code *int32, n int, rows, constants *float64, arrays *[]float64, offset int)
+	interleave              func(dst, a, b, c, d *float64)
+	execute                 func(code *int32, n int, routines *uintptr, places **Place, constants *float64, part int)
+	routines                [ops]uintptr // the address of each operation's
+	width                   int
 	planes                  [MaxWidth + 1][2]planeKernels // by width, then without and with slopes
+}
+
+func listed(list func(table *uintptr)) (routines [ops]uintptr) {
+	list(&routines[0])
+	return routines
 }
 
 type planeKernels struct {
@@ -152,7 +160,7 @@ func (a *assembly) Deposit(sums []float64, src []Row, at *Indices, n int, s *Ste
 
 func (a *assembly) Spread(sums []Quad, rows []Row, spread *Spread, scratch *Terms, at *Indices, n int, s *Stencil) {
 	pack := func(term int, from *[4]int) {
-		interleave(&scratch[term][0][0], &rows[from[0]][0], &rows[from[1]][0], &rows[from[2]][0], &rows[from[3]][0])
+		a.interleave(&scratch[term][0][0], &rows[from[0]][0], &rows[from[1]][0], &rows[from[2]][0], &rows[from[3]][0])
 	}
 	pack(0, &spread.Value)
 	solid, sloped := min(1, s.planes-1), 0
@@ -166,10 +174,24 @@ func (a *assembly) Spread(sums []Quad, rows []Row, spread *Spread, scratch *Term
 }
 
 func (a *assembly) Execute(code []Instruction, m *Memory) {
-	if len(code) > 0 {
-		a.execute((*int32)(&code[0].Op), len(code), &m.Rows[0][0], unsafe.SliceData(m.Constants), unsafe.SliceData(m.Arrays), m.Offset)
+	for part := 0; part < 8*Lanes && len(code) > 0; part += 8 * 8 * a.width {
+		a.execute((*int32)(&code[0].Op), len(code), &a.routines[0], &m.Places[0], unsafe.SliceData(m.Constants), part)
 	}
 }
+
+func (a *assembly) Show(window, field []float64, links []Link) {
+	show(&window[0], &field[0], &links[0].Local, len(links))
+}
+
+func (a *assembly) Drain(shares, window []Quad, links []Link) {
+	drain(&shares[:len(links)][0][0], &window[0][0], &links[0].Local, len(links))
+}
+
+func (a *assembly) Collect(sums *Block, shares []Quad, links []Link) {
+	collect(&sums[0][0], &shares[:len(links)][0][0], &links[0].Local, len(links))
+}
+
+func (a *assembly) Separate(dst *[4]Row, sums *Block) { separate(&dst[0][0], &sums[0][0]) }
 
 // group is the number of values that the loops over whole arrays take at a time.
 const group = 32

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 )
 
@@ -12,16 +11,14 @@ func TestRandomInstructionsAgree(t *testing.T) {
 	for trial := range 200 {
 		agree(t, fmt.Sprint("trial ", trial), func(p Path, r source) []float64 {
 			pick := rand.New(rand.NewPCG(uint64(trial), 3))
-			m := Memory{Rows: r.rows(4), Constants: r.values(4), Offset: 3}
-			for range 4 {
-				m.Arrays = append(m.Arrays, r.values(Lanes+5))
+			rows := r.rows(4)
+			m := Memory{Places: []*Place{rows[0].Place(), rows[1].Place(), rows[2].Place(), (*Place)(rows[3][5:])}, Constants: r.values(4)}
+			code := []Instruction{{OpLoad, 0, 0, None, None}}
+			for range 5 {
+				code = append(code, Instruction{Op(pick.IntN(ops)), pick.Int32N(4), pick.Int32N(4), max(None, pick.Int32N(8)-4), pick.Int32N(5) - 1})
 			}
-			code := []Instruction{{Op: OpLoad}}
-			for range 6 {
-				code = append(code, Instruction{Op(pick.IntN(int(OpSelect) + 1)), pick.Int32N(4), pick.Int32N(4)})
-			}
-			p.Execute(append(code, Instruction{Op: OpStore}), &m)
-			values := slices.Concat(append(m.Arrays, flatten(m.Rows))...)
+			p.Execute(append(code, Instruction{Op: OpSame}), &m)
+			values := flatten(rows)
 			for i, v := range values {
 				values[i] = math.Atan(v) // so that large values are compared loosely
 			}
@@ -35,16 +32,16 @@ func TestFunctionsAreRightToRounding(t *testing.T) {
 	for _, p := range Paths() {
 		for _, op := range []Op{OpLog, OpExp} {
 			for _, scale := range []float64{1e-9, 0.1, 3, 700} {
-				m := Memory{Rows: NewRows(2)}
-				x := m.Rows[0][:Lanes]
+				m := Memory{Places: []*Place{{}, {}}}
+				x := m.Places[0][:]
 				for i := range x {
 					if x[i] = scale * (2*random.Float64() - 1); op == OpLog {
 						x[i] = math.Exp(x[i])
 					}
 				}
 				copy(x, []float64{0, 1, -1, inf, -inf, nan, 800, -800, math.Sqrt2})
-				p.Execute([]Instruction{{Op: OpLoad}, {Op: op}, {Op: OpStore, A: 1}}, &m)
-				for i, got := range m.Rows[1][:Lanes] {
+				p.Execute([]Instruction{{Op: OpLoad}, {Op: op, Store: 1}}, &m)
+				for i, got := range m.Places[1] {
 					want := op.Apply(x[i])
 					if got != want && !(math.Abs(got-want) <= 7e-16*math.Abs(want)) && (!math.IsNaN(got) || !math.IsNaN(want)) {
 						t.Errorf("%s: operation %d of %v is %v, not %v", p.Name(), op, x[i], got, want)
@@ -98,4 +95,25 @@ func TestSpreadIsTheTensorProduct(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestLinksAgree(t *testing.T) {
+	agree(t, "the links' loops", func(p Path, r source) []float64 {
+		var links []Link
+		for _, local := range r.Perm(90)[:41] {
+			links = append(links, Link{int32(local), r.Int32N(3 * Lanes)})
+		}
+		values, window, shares, sums, rows := r.values(90), make([]Quad, 90), make([]Quad, len(links)), new(Block), r.rows(4)
+		for i := range window {
+			window[i] = Quad(r.values(4))
+		}
+		p.Show(values, r.values(3*Lanes), links)
+		p.Drain(shares, window, links)
+		p.Collect(sums, shares, links)
+		p.Separate((*[4]Row)(rows), sums)
+		for _, quad := range append(window, sums[:]...) {
+			values = append(values, quad[:]...)
+		}
+		return append(values, flatten(rows)...)
+	})
 }

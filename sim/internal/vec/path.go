@@ -22,7 +22,7 @@ const rowBytes = int32(unsafe.Sizeof(Row{}))
 func NewRows(n int) []Row { return Aligned[Row](n) }
 
 // Aligned returns n zeros that start on a cache line.
-func Aligned[T Row | Quad | Terms](n int) []T {
+func Aligned[T Row | Quad | Terms | Block](n int) []T {
 	store := make([]float64, n*int(unsafe.Sizeof(*new(T)))/8+8)
 	skip := -uintptr(unsafe.Pointer(&store[0])) % 64 / 8
 	return unsafe.Slice((*T)(unsafe.Pointer(&store[skip])), n)
@@ -92,6 +92,15 @@ type Path interface {
 	Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil)
 	// Spread adds the first n particles to co-located nodes, all components at once.
 	Spread(sums []Quad, rows []Row, spread *Spread, scratch *Terms, at *Indices, n int, s *Stencil)
+
+	// Show copies the linked nodes of a field into a window.
+	Show(window, field []float64, links []Link)
+	// Drain moves the linked nodes of a window into one share for each link, and leaves zeros.
+	Drain(shares, window []Quad, links []Link)
+	// Collect adds shares to the nodes of the block that their links lead to.
+	Collect(sums *Block, shares []Quad, links []Link)
+	// Separate moves a block's sums into one row for each component, and leaves zeros.
+	Separate(dst *[4]Row, sums *Block)
 
 	// Execute carries out instructions on every lane.
 	Execute(code []Instruction, m *Memory)

@@ -5,153 +5,184 @@ import (
 	"math"
 
 	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// An interpreter writes the loop that carries out instructions. Its accumulator is eight
-// registers, so a narrow instruction set goes through the code once for each half of a batch.
+// An interpreter writes the code that carries out instructions. Each operation is a routine that
+// jumps straight to the next one's, so all share these registers. The accumulator is eight
+// vectors, and a narrow instruction set goes through the code once for each half of a batch.
 type interpreter struct {
 	isa
-	acc                           []vector
-	code, rows, constants, arrays mem
-	offset, end                   reg.Register
+	acc                               []reg.Register
+	code, routines, places, constants mem
+	end, part                         reg.Register
 }
 
 // An operation sets up its operands, and returns the work for one register of the accumulator.
-type operation func() func(i int, acc vector)
+type operation func() func(i int, acc reg.Register)
+
+// The fields of a vec.Instruction.
+const (
+	fieldA = 4 * (1 + iota)
+	fieldB
+	fieldStore
+	fieldFetch
+	instructionBytes
+)
 
 func (v isa) execute() {
-	const instructionBytes = 12
-	begin("execute"+v.name, "func(code *int32, n int, rows, constants *float64, arrays *[]float64, offset int)")
-	m := interpreter{v, v.vectors(8), pointer("code"), pointer("rows"), pointer("constants"), pointer("arrays"), integer("offset"), integer("n")}
+	m := interpreter{
+		v, []reg.Register{reg.Y0, reg.Y1, reg.Y2, reg.Y3, reg.Y4, reg.Y5, reg.Y6, reg.Y7},
+		mem{Base: reg.R8}, mem{Base: reg.R9}, mem{Base: reg.R10}, mem{Base: reg.R11}, reg.R12, reg.R13,
+	}
+	if v.wide() {
+		m.acc = []reg.Register{reg.Z0, reg.Z1, reg.Z2, reg.Z3, reg.Z4, reg.Z5, reg.Z6, reg.Z7}
+	}
+	name := func(op int) string { return fmt.Sprint("operation", op, v.name) }
+
+	begin("execute"+v.name, "func(code *int32, n int, routines *uintptr, places **[64]float64, constants *float64, part int)")
+	for _, p := range []struct {
+		name string
+		to   reg.Register
+	}{{"code", m.code.Base}, {"n", m.end}, {"routines", m.routines.Base}, {"places", m.places.Base}, {"constants", m.constants.Base}, {"part", m.part}} {
+		b.Load(b.Param(p.name), p.to)
+	}
 	b.IMUL3Q(operand.U32(instructionBytes), m.end, m.end)
 	b.ADDQ(m.code.Base, m.end)
 	for _, acc := range m.acc {
 		b.VXORPD(acc, acc, acc)
 	}
-	repeat("part", count(lanes/(len(m.acc)*v.width)), func() {
-		b.Load(b.Param("code"), m.code.Base)
-		b.Label("next")
-		m.dispatch(loadInt32(m.code), m.operations(), 0, func() {
-			step(m.code, instructionBytes)
-			b.CMPQ(m.code.Base, m.end)
-			b.JB(operand.LabelRef("next"))
-			b.JMP(operand.LabelRef("done"))
-		})
-		b.Label("done")
-		step(m.rows, len(m.acc)*v.bytes())
-		b.ADDQ(operand.U8(len(m.acc)*v.width), m.offset)
-	})
-	end()
-}
+	m.dispatch()
 
-// dispatch searches for the operation, with the first few, which are the commonest, nearest the top.
-func (m interpreter) dispatch(op reg.Register, list []operation, first int, next func()) {
-	if len(list) == 1 {
-		work := list[0]()
+	list := m.operations()
+	for op, setUp := range list {
+		begin(name(op), "func()")
+		work := setUp()
 		for i, acc := range m.acc {
 			work(i, acc)
 		}
-		next()
-		return
+		m.unlessNone(fieldStore, "stored", func(to mem) {
+			for i, acc := range m.acc {
+				b.VMOVUPD(acc, m.at(to, i))
+			}
+		})
+		m.unlessNone(fieldFetch, "fetched", func(array mem) {
+			for i := range m.acc {
+				m.prefetch(array, i)
+			}
+		})
+		step(m.code, instructionBytes)
+		b.CMPQ(m.code.Base, m.end)
+		b.JAE(operand.LabelRef("done"))
+		m.dispatch()
+		b.Label("done")
+		end()
 	}
-	split := min(len(list)/2, max(4, first))
-	label := fmt.Sprint("from", first+split)
-	b.CMPQ(op, operand.U8(first+split))
-	b.JAE(operand.LabelRef(label))
-	m.dispatch(op, list[:split], first, next)
-	b.Label(label)
-	m.dispatch(op, list[split:], first+split, next)
+
+	begin("routines"+v.name, "func(table *uintptr)")
+	table, address := pointer("table"), b.GP64()
+	for op := range list {
+		b.LEAQ(operand.NewDataAddr(operand.Symbol{Name: "·" + name(op)}, 0), address)
+		b.MOVQ(address, table.Offset(8*op))
+	}
+	b.RET()
 }
 
-// row addresses the row that an operand, 1 or 2, names.
-func (m interpreter) row(which int) mem {
-	r := loadInt32(m.code.Offset(4 * which))
-	b.IMUL3Q(operand.U32(rowBytes), r, r)
-	b.ADDQ(m.rows.Base, r)
-	return mem{Base: r}
+// dispatch jumps to the instruction's routine. Its inputs tell avo which registers to leave alone.
+func (m interpreter) dispatch() {
+	target := loadInt32(m.code)
+	b.MOVQ(m.routines.Idx(target, 8), target)
+	live := []operand.Op{target, m.code.Base, m.routines.Base, m.places.Base, m.constants.Base, m.end, m.part}
+	for _, acc := range m.acc {
+		live = append(live, acc)
+	}
+	b.Instruction(&ir.Instruction{Opcode: "JMP", Operands: []operand.Op{target}, Inputs: live, IsTerminal: true})
+}
+
+func (m interpreter) address(index reg.Register) mem {
+	if b.MOVQ(m.places.Idx(index, 8), index); !m.wide() {
+		b.ADDQ(m.part, index)
+	}
+	return mem{Base: index}
+}
+
+func (m interpreter) place(field int) mem { return m.address(loadInt32(m.code.Offset(field))) }
+
+func (m interpreter) unlessNone(field int, label string, use func(place mem)) {
+	index := loadInt32(m.code.Offset(field))
+	b.TESTQ(index, index)
+	b.JS(operand.LabelRef(label))
+	use(m.address(index))
+	b.Label(label)
 }
 
 func (m interpreter) named() vector {
-	return m.broadcast(m.constants.Idx(loadInt32(m.code.Offset(8)), 8))
-}
-
-func (m interpreter) array() mem {
-	const sliceBytes = 24
-	r := loadInt32(m.code.Offset(4))
-	b.IMUL3Q(operand.U32(sliceBytes), r, r)
-	b.MOVQ(m.arrays.Idx(r, 1), r)
-	return clone(mem{Base: r}.Idx(m.offset, 8))
+	return m.broadcast(m.constants.Idx(loadInt32(m.code.Offset(fieldB)), 8))
 }
 
 // operations is in the order of vec.Op.
 func (m interpreter) operations() []operation {
-	type instruction = func(...operand.Op)
-	product := func(do instruction) operation {
-		return func() func(int, vector) {
-			x, y := m.row(1), m.row(2)
-			return func(i int, acc vector) { do(m.at(y, i), m.load(m.at(x, i)), acc) }
+	type (
+		instruction = func(...operand.Op)
+		work        = func(int, reg.Register)
+	)
+	pair := func(do instruction) operation {
+		return func() work {
+			x, y := m.place(fieldA), m.place(fieldB)
+			return func(i int, acc reg.Register) { do(m.at(y, i), m.load(m.at(x, i)), acc) }
 		}
 	}
-	on := func(place func() mem, do func(at mem, acc vector)) operation {
-		return func() func(int, vector) {
-			x := place()
-			return func(i int, acc vector) { do(m.at(x, i), acc) }
+	on := func(do func(at mem, acc reg.Register)) operation {
+		return func() work {
+			x := m.place(fieldA)
+			return func(i int, acc reg.Register) { do(m.at(x, i), acc) }
 		}
 	}
-	row := func() mem { return m.row(1) }
-	load, store := func(at mem, acc vector) { b.VMOVUPD(at, acc) }, func(at mem, acc vector) { b.VMOVUPD(acc, at) }
-	withRow := func(do instruction) operation { return on(row, func(at mem, acc vector) { do(at, acc, acc) }) }
-	stream := func(do func(mem, vector)) operation {
-		return func() func(int, vector) {
-			x := m.array()
-			return func(i int, acc vector) {
-				m.prefetch(x, i)
-				do(m.at(x, i), acc)
-			}
+	single := func(do instruction) operation { return on(func(at mem, acc reg.Register) { do(at, acc, acc) }) }
+	scaled := func(do instruction) operation {
+		return func() work {
+			x, k := m.place(fieldA), m.named()
+			return func(i int, acc reg.Register) { do(m.at(x, i), k, acc) }
 		}
 	}
 	with := func(k func() vector, do instruction) operation {
-		return func() func(int, vector) {
+		return func() work {
 			k := k()
-			return func(_ int, acc vector) { do(k, acc, acc) }
+			return func(_ int, acc reg.Register) { do(acc, k, acc) }
 		}
 	}
 	// The instruction gives one particular operand if either is NaN, so it is done both ways round.
 	extreme := func(do instruction) operation {
-		return on(row, func(at mem, acc vector) {
+		return on(func(at mem, acc reg.Register) {
 			x, other := m.load(at), m.vector()
 			do(acc, x, other)
 			do(x, acc, acc)
 			b.VORPD(other, acc, acc)
 		})
 	}
-	unary := func(do func(acc vector)) operation {
-		return func() func(int, vector) { return func(_ int, acc vector) { do(acc) } }
+	unary := func(do func(acc reg.Register)) operation {
+		return func() work { return func(_ int, acc reg.Register) { do(acc) } }
 	}
 	return []operation{
-		product(b.VFMADD231PD), on(row, store), product(b.VMULPD), product(b.VFNMADD231PD),
-		on(row, load), withRow(b.VADDPD), withRow(b.VSUBPD), withRow(b.VMULPD),
-		stream(load), stream(store),
-		with(m.named, func(o ...operand.Op) { b.VMOVAPD(o[0], o[1]) }), with(m.named, b.VADDPD), with(m.named, b.VMULPD),
-		func() func(int, vector) {
-			x, k := m.row(1), m.named()
-			return func(i int, acc vector) { b.VFMADD231PD(m.at(x, i), k, acc) }
+		pair(b.VMULPD), pair(b.VFMADD231PD), pair(b.VFNMADD231PD), pair(b.VADDPD), pair(b.VSUBPD),
+		func() work {
+			x, y, zero := m.place(fieldA), m.place(fieldB), m.constant(0)
+			return func(i int, acc reg.Register) { m.ifLess(acc, zero, m.at(x, i), m.load(m.at(y, i)), acc) }
 		},
-		withRow(b.VDIVPD), extreme(b.VMINPD), extreme(b.VMAXPD),
-		unary(func(acc vector) { b.VSQRTPD(acc, acc) }),
+		on(func(at mem, acc reg.Register) { b.VMOVUPD(at, acc) }),
+		single(b.VADDPD), single(b.VSUBPD), single(b.VMULPD), single(b.VDIVPD), extreme(b.VMINPD), extreme(b.VMAXPD),
+		scaled(b.VMULPD), scaled(b.VFMADD231PD),
+		with(m.named, func(o ...operand.Op) { b.VMOVAPD(o[1], o[2]) }), with(m.named, b.VADDPD), with(m.named, b.VMULPD), with(m.named, b.VDIVPD),
+		unary(func(reg.Register) {}), unary(func(acc reg.Register) { b.VSQRTPD(acc, acc) }),
 		with(func() vector { return m.bits(1<<63 - 1) }, b.VANDPD),
 		unary(m.log), unary(m.exp),
-		func() func(int, vector) {
-			x, y, zero := m.row(1), m.row(2), m.constant(0)
-			return func(i int, acc vector) { m.ifLess(acc, zero, m.load(m.at(x, i)), m.load(m.at(y, i)), acc) }
-		},
 	}
 }
 
 // horner returns the polynomial in x whose coefficients are given from the constant up.
-func (v isa) horner(x vector, terms int, coefficient func(power int) float64) vector {
+func (v isa) horner(x reg.Register, terms int, coefficient func(power int) float64) vector {
 	sum := v.constant(coefficient(terms - 1))
 	for power := terms - 2; power >= 0; power-- {
 		b.VFMADD213PD(v.constant(coefficient(power)), x, sum)
@@ -161,7 +192,7 @@ func (v isa) horner(x vector, terms int, coefficient func(power int) float64) ve
 
 // log writes x as 2^k m, with m within a factor of √2 of 1, and sums the series of
 // 2 artanh((m - 1)/(m + 1)).
-func (v isa) log(x vector) {
+func (v isa) log(x reg.Register) {
 	low := math.Float64bits(math.Sqrt2 / 2)
 	k, m, s := v.vector(), v.vector(), v.vector()
 	b.VPADDQ(v.bits(math.Float64bits(1)-low), x, k)
@@ -182,7 +213,7 @@ func (v isa) log(x vector) {
 
 // exp writes x as k ln 2 + r, and sums the series in r. Adding a large constant rounds k, and
 // leaves the exponent of 2^k in the low bits.
-func (v isa) exp(x vector) {
+func (v isa) exp(x reg.Register) {
 	const rounder, ln2High = 3<<51 + 1023, 0x1.62e42feep-1
 	k, power := v.vector(), v.constant(rounder)
 	b.VMAXPD(x, v.constant(-709), x) // in this order, NaN stays

@@ -110,7 +110,7 @@ func (v isa) bySign(t vector) func(negative, positive vector) vector {
 }
 
 // ifLess sets dst to then where x < y, and to otherwise elsewhere.
-func (v isa) ifLess(x, y, then, otherwise, dst vector) {
+func (v isa) ifLess(x, y, then, otherwise, dst operand.Op) {
 	const less = operand.U8(0x11)
 	if v.wide() {
 		mask := b.K()
@@ -120,6 +120,30 @@ func (v isa) ifLess(x, y, then, otherwise, dst vector) {
 		mask := v.vector()
 		b.VCMPPD(less, y, x, mask)
 		b.VBLENDVPD(mask, then, otherwise, dst)
+	}
+}
+
+// pairMerger returns the function that takes the pairs (a, b) and (c, d) of the even lanes and of
+// the odd ones, and returns (a, b, c, d) for each lane in turn.
+func (v isa) pairMerger() func(even, odd [2]vector) []vector {
+	pick := func(control uint8, x, y vector) vector {
+		r := v.vector()
+		if v.wide() {
+			b.VSHUFF64X2(operand.U8(control), y, x, r)
+		} else {
+			b.VPERM2F128(operand.U8(control), y, x, r)
+		}
+		return r
+	}
+	return func(even, odd [2]vector) (quads []vector) {
+		if !v.wide() {
+			return []vector{pick(0x20, even[0], even[1]), pick(0x20, odd[0], odd[1]), pick(0x31, even[0], even[1]), pick(0x31, odd[0], odd[1])}
+		}
+		for _, half := range []uint8{0x44, 0xee} {
+			x, y := pick(half, even[0], even[1]), pick(half, odd[0], odd[1])
+			quads = append(quads, pick(0x88, x, y), pick(0xdd, x, y))
+		}
+		return quads
 	}
 }
 

@@ -24,6 +24,7 @@ func main() {
 		v.evaluate(2)
 		v.run()
 		v.execute()
+		v.interleave()
 		v.fetch()
 		for width := 2; width <= maxWidth; width++ {
 			for _, slopes := range []bool{false, true} {
@@ -43,6 +44,6 @@ func main() {
 			spread{width, 3, slopes}.write()
 		}
 	}
-	interleave()
+	links()
 	build.Generate()
 }

@@ -13,20 +13,22 @@ import (
 
 var quad = isa{"AVX2", 4}
 
-// interleave turns four rows into one vector for each particle.
-func interleave() {
-	begin("interleave", "func(dst, a, b, c, d *float64)")
+// interleave turns four rows into one vector of four for each particle.
+func (v isa) interleave() {
+	begin("interleave"+v.name, "func(dst, a, b, c, d *float64)")
 	dst, rows := pointer("dst"), []mem{pointer("a"), pointer("b"), pointer("c"), pointer("d")}
-	for pair := range lanes / 2 {
-		halves := quad.vectors(2)
-		for i, row := range rows {
-			quad.insert(i/2, row.Offset(16*pair), halves[i%2])
+	merge := v.pairMerger()
+	for i := range lanes / v.width {
+		var even, odd [2]vector // particles' (a, b), and their (c, d)
+		for k := range 2 {
+			first, second := v.load(v.at(rows[2*k], i)), v.at(rows[2*k+1], i)
+			even[k], odd[k] = v.vector(), v.vector()
+			b.VUNPCKLPD(second, first, even[k])
+			b.VUNPCKHPD(second, first, odd[k])
 		}
-		even := quad.vector()
-		b.VUNPCKLPD(halves[1], halves[0], even)
-		b.VUNPCKHPD(halves[1], halves[0], halves[0])
-		b.VMOVUPD(even, quad.at(dst, 2*pair))
-		b.VMOVUPD(halves[0], quad.at(dst, 2*pair+1))
+		for k, quads := range merge(even, odd) {
+			b.VMOVUPD(quads, v.at(dst, 4*i+k))
+		}
 	}
 	end()
 }
@@ -58,16 +60,16 @@ func (s spread) write() {
 	}
 	begin(fmt.Sprint("spread", kind, s.width, "In", s.dim, "D"), "func(sums, terms, x, y, z *float64, at *int32, n, lineStride, planeStride int)")
 	sums, terms, at, n := pointer("sums"), pointer("terms"), pointer("at"), integer("n")
-	axes := []mem{pointer("x"), pointer("y"), pointer("z")}
+	axes, particle := []mem{pointer("x"), pointer("y"), pointer("z")}, count(0)
 	lineStride, planeStride := integer("lineStride"), integer("planeStride")
 	b.SHLQ(operand.U8(5), lineStride)
 	b.SHLQ(operand.U8(5), planeStride)
 	term := func(i int) mem { return quad.at(terms, i*lanes) }
 	factor := func(axis, row int) func() vector {
-		return func() vector { return quad.broadcast(axes[axis].Offset(row * rowBytes)) }
+		return func() vector { return quad.broadcast(axes[axis].Idx(particle, 8).Offset(row * rowBytes)) }
 	}
 	repeat("particle", n, func() {
-		plane := loadInt32(at)
+		plane := loadInt32(at.Idx(particle, 4))
 		b.SHLQ(operand.U8(5), plane)
 		b.ADDQ(sums.Base, plane)
 		// Every line uses the factors along x, so they stay in registers if there is room.
@@ -91,11 +93,8 @@ func (s spread) write() {
 			s.plane(plane, lineStride, value, alongX, alongY, x, factor)
 			b.ADDQ(planeStride, plane)
 		}
-		for _, m := range axes {
-			step(m, 8)
-		}
 		step(terms, quad.bytes())
-		step(at, 4)
+		b.INCQ(particle)
 	})
 	end()
 }
