@@ -225,6 +225,28 @@ check(flow.Save("run.checkpoint"))
         for old, new, cause in (("0.9", "0.91", "Scheme (mine) gives other"), ("x[0]-3", "x[0]-3.01", "Case.Obstacles[0].Shape (a function) gives other")):
             self.assertIn(cause, run(broken, self.SCRIPT.replace(old, new)).stderr)
 
+    def test_a_material_from_a_cell_is_handed_back(self):
+        script = """
+mine := material.Material{Name: "mine", Density: 1, Energy: func(F formula.Matrix, _ []formula.Scalar) formula.Scalar {
+	strain := F.T().Mul(F).Sub(formula.Identity(F.Dim()))
+	return strain.Dot(strain).Scale(2.5)
+}}
+body := mpm.Body{Shape: must(must(mesh.Disc(geom.Vec{0.5, 0.5}, 0.2, 4)).Shape()), Material: mine, Spin: geom.Vec{0, 0, 3}}
+sim := must(mpm.Resume(ctx, "disc.checkpoint", mpm.Setup{Domain: geom.Square(0, 1), Cells: 16, Bodies: []mpm.Body{body}}, 0))
+for range STEPS {
+	check(sim.Step(ctx))
+}
+check(store.Write("disc.vtu", sim))
+"""
+        whole, broken = scratch(self), scratch(self)
+        for folder, steps in ((whole, "9"), (broken, "4"), (broken, "5")):
+            self.assertEqual(run(folder, script.replace("STEPS", steps)).stderr, "")
+        a, b = (meshio.read(folder / "disc.vtu") for folder in (whole, broken))
+        self.assertGreater(np.abs(a.point_data["stress"]).max(), 0.01)
+        assert_array_equal(a.point_data["stress"], b.point_data["stress"])
+        assert_array_equal(a.points, b.points)
+        self.assertIn("Bodies[0].Material (mine) gives other", run(broken, script.replace("STEPS", "1").replace("2.5", "2.6")).stderr)
+
     def test_the_format_is_as_documented(self):
         source = pathlib.Path(__file__).resolve().parent.parent
         scope = {}
