@@ -43,7 +43,8 @@ func writeCSV(w *bufio.Writer, c content) error {
 
 func openSheet(r *input.Reader, o Options) *sheet.Sheet {
 	r.Text(o.Encoding)
-	return sheet.Open(r, sheet.Options{Separator: o.Separator, Decimal: o.Decimal, Skip: o.Skip})
+	_, own := readBeside(r.Name)
+	return sheet.Open(r, sheet.Options{Separator: o.Separator, Decimal: o.Decimal, Skip: o.Skip, Own: own})
 }
 
 // A csvColumn is numbers unless it shows text before it shows any.
@@ -90,7 +91,7 @@ func csvColumns(r *input.Reader, o Options) columns {
 }
 
 func (c *csvColumn) add(r *input.Reader, s *sheet.Sheet, index int, field string) {
-	v, ok := s.Number(field)
+	v, ok := s.Number(index, field)
 	switch {
 	case ok:
 		c.numeric = true

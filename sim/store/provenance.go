@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/json"
 	"fmt"
+	"os"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -11,6 +12,8 @@ import (
 	"piclab/internal/version"
 	"piclab/sim/dataset"
 )
+
+const program = "piclab"
 
 // provenance is what every file says of its making, as JSON.
 type provenance struct {
@@ -25,7 +28,7 @@ type provenance struct {
 }
 
 func provenanceOf(a dataset.About) provenance {
-	p := provenance{Program: "piclab", Version: version.String(), Solver: a.Solver, Parameters: map[string]string{}}
+	p := provenance{Program: program, Version: version.String(), Solver: a.Solver, Parameters: map[string]string{}}
 	if a.Solver != "" || a.Time != 0 || a.Steps != 0 {
 		p.Time, p.Steps = &a.Time, &a.Steps
 	}
@@ -49,6 +52,15 @@ func (p provenance) String() string {
 		}
 	}
 	return b.String()
+}
+
+// readBeside returns what [provenance.writeBeside] has written for a path, if anything.
+func readBeside(path string) (p provenance, found bool) {
+	data, err := os.ReadFile(path + ".json")
+	if err != nil || json.Unmarshal(data, &p) != nil || p.Program != program {
+		return provenance{}, false
+	}
+	return p, true
 }
 
 func (p provenance) writeBeside(path string) error {

@@ -76,6 +76,11 @@ func rename(r *input.Reader, names []string, o Options) []string {
 	if len(o.Columns) > 0 {
 		r.FailAt(0, "it has %d columns, and Options.Columns has %d names", len(names), len(o.Columns))
 	}
+	return numbered(names)
+}
+
+// numbered fills in the names that are missing.
+func numbered(names []string) []string {
 	for i, name := range names {
 		if name == "" {
 			names[i] = fmt.Sprint("column ", i+1)

@@ -113,6 +113,7 @@ func TestColumns(t *testing.T) {
 		{text: "a;b;h\nx;y;1,5\nx;z;2,5\n", want: "[{h 1 [1.5 2.5]}]", warning: `"a" (such as "x" on line 2)`},
 		{text: "t,T (\xb0C)\n1,2\n", want: "[{t 1 [1]} {T (°C) 1 [2]}]", warning: "c.csv:1: the text is not UTF-8"},
 		{text: "t,\xe2\xfb\n1,2\n", options: store.Options{Encoding: "cp1251"}, want: "[{t 1 [1]} {вы 1 [2]}]"},
+		{text: "Run of the week, again\n1 2 # first\n3 4\n", want: "[{column 1 1 [1 3]} {column 2 1 [2 4]}]", warning: "c.csv:1: the line was passed over"},
 		{text: "t,h\n", want: "[{t 1 []} {h 1 []}]", warning: "c.csv:1: there are no rows"},
 		{text: "t,h\n1,0.125\n2,0.2", want: "[{t 1 [1 2]} {h 1 [0.125 0.2]}]", warning: "c.csv:3: the last line has no end"},
 	} {
@@ -142,37 +143,38 @@ func npy(header string, data ...float64) string {
 func TestBadParticles(t *testing.T) {
 	long := "x,y\n" + strings.Repeat("1,2\n", 2000)
 	for want, text := range map[string]string{
-		`p.csv:1: it has the column "x", but no "y"`:     "x,height\n1,2\n",
-		`p.csv:2: it has no columns x and y`:             "title\na,b\n1,2\n",
-		`p.csv:1: it has the column "vy", but no "vz"`:   "x,y,z,vx,vy\n1,2,3,4,5\n",
-		`p.csv:1: it has 1 positions in 2D, and 1 veloc`: "x,y,vx,vy,vz\n1,2,3,4,5\n",
-		`p.csv:1: "x" and "X" could both be x`:           "x,y,X\n1,2,3\n",
-		`p.csv: the column "z" (such as "1 m" on line 2`: "x,y,z\n1,2,1 m\n",
-		`p.csv:3: the row has 1 fields`:                  "x,y\n1,2\n3",
-		`p.csv:2: the row has 2 fields, and there are 3`: "x,y,z\n1,2\n1,2,3\n1,2,3\n1,2,3\n",
-		`p.csv:2002: the row has 3 fields`:               long + "1,2,3\n",
-		`p.csv:2002: "1O", in column 2 (y), is not a`:    long + "1,1O\n",
-		`p.csv:2: "oops", in column 2 (y), is not a`:     "x,y\n1,oops\n1,2\n3,4\n",
-		`p.csv:2002: a quote opens here`:                 long + "1,\"2\n",
-		`p.csv:3: "y" of particle 1 is missing`:          "x,y\n1,2\n3,\n",
-		`p.csv:2: "1.234" could be 1.234 or 1234`:        "x;y\n1.234;2\n",
-		`p.csv:2: "1,234" could be 1234 or 1.234`:        "x\ty\n1,234\t2\n",
-		`p.csv:3: "0.5" does not have the decimal mark`:  "x;y\n0,5;2\n0.5;2\n",
-		`p.csv:1: the line has 2 names, and line 2 has`:  "x,y\n0,5,1,5\n2,5,3,5\n",
-		`p.csv: its 4 columns of numbers have no names`:  "1,2,3,4\n",
-		`p.csv: the file is empty`:                       "",
-		`p.csv: it has no rows`:                          "\n\n# nothing\n",
-		`p.csv:1: this is not text`:                      "PK\x03\x04\x14\x00\x06\x00\x08",
-		`p.csv: it ends in the middle of a UTF-16`:       wide("\uFEFFx,y\n1,2\n", binary.LittleEndian)[:15],
-		`p.csv:1: the line is longer than the limit`:     strings.Repeat("1,", 1<<20),
-		`p.csv:1: the line has more than the limit`:      strings.Repeat("1,", 1<<15) + "\n",
-		`p.npy: at byte 94: the file ends too soon`:      npy("{'descr': '<f8', 'fortran_order': False, 'shape': (2, 2), }", 1, 2, 3),
-		`p.npy: at byte 78: it says that it has 2000000`: npy("{'descr': '<f8', 'fortran_order': False, 'shape': (200000000, 3), }"),
-		`p.npy: its values have the type '<c16'`:         npy("{'descr': '<c16', 'fortran_order': False, 'shape': (1,), }", 1, 2),
-		`p.npy: its header, "{'shape'`:                   npy("{'shape': (1,), 'fortran_order': False, 'descr': }"),
-		`p.npz: it is not a .npz file`:                   "PK\x03\x04",
-		`p.ply:3: it says that it has 4000000000 of ver`: "ply\nformat ascii 1.0\nelement vertex 4000000000\n",
-		`p.ply:8: the line has too few values`:           "ply\nformat ascii 1.0\nelement vertex 2\nproperty float x\nproperty float y\nend_header\n1 2\n3\n",
+		`p.csv:1: it has the column "x", but no "y"`:      "x,height\n1,2\n",
+		`p.csv:2: it has no columns x and y`:              "title\na,b\n1,2\n",
+		`p.csv:1: it has the column "vy", but no "vz"`:    "x,y,z,vx,vy\n1,2,3,4,5\n",
+		`p.csv:1: it has 1 positions in 2D, and 1 veloc`:  "x,y,vx,vy,vz\n1,2,3,4,5\n",
+		`p.csv:1: "x" and "X" could both be x`:            "x,y,X\n1,2,3\n",
+		`p.csv: the column "z" (such as "1 m" on line 2`:  "x,y,z\n1,2,1 m\n",
+		`p.csv:3: the row has 1 fields`:                   "x,y\n1,2\n3",
+		`p.csv:2: the row has 2 fields, and there are 3`:  "x,y,z\n1,2\n1,2,3\n1,2,3\n1,2,3\n",
+		`p.csv:2002: the row has 3 fields`:                long + "1,2,3\n",
+		`p.csv:2002: "1O", in column 2 (y), is not a`:     long + "1,1O\n",
+		`p.csv:2: "oops", in column 2 (y), is not a`:      "x,y\n1,oops\n1,2\n3,4\n",
+		`p.csv:2002: a quote opens here`:                  long + "1,\"2\n",
+		`p.csv:3: "y" of particle 1 is missing`:           "x,y\n1,2\n3,\n",
+		`p.csv:2: "1.234" could be 1.234 or 1234`:         "x;y\n1.234;2\n",
+		`p.csv:2: "1,234" could be 1234 or 1.234`:         "x\ty\n1,234\t2\n",
+		`p.csv:3: "0.5" does not have the decimal mark`:   "x;y\n0,5;2\n0.5;2\n",
+		`p.csv:1: the line has 2 names, and line 2 has`:   "x,y\n0,5,1,5\n2,5,3,5\n",
+		`p.csv: its 4 columns of numbers have no names`:   "1,2,3,4\n",
+		`p.csv:1: the line has 2 names, and line 2 has 3`: "x y\n\"1\" 0.1 0.2\n\"2\" 1.1 1.2\n",
+		`p.csv: the file is empty`:                        "",
+		`p.csv: it has no rows`:                           "\n\n# nothing\n",
+		`p.csv:1: this is not text`:                       "PK\x03\x04\x14\x00\x06\x00\x08",
+		`p.csv: it ends in the middle of a UTF-16`:        wide("\uFEFFx,y\n1,2\n", binary.LittleEndian)[:15],
+		`p.csv:1: the line is longer than the limit`:      strings.Repeat("1,", 1<<20),
+		`p.csv:1: the line has more than the limit`:       strings.Repeat("1,", 1<<15) + "\n",
+		`p.npy: at byte 94: the file ends too soon`:       npy("{'descr': '<f8', 'fortran_order': False, 'shape': (2, 2), }", 1, 2, 3),
+		`p.npy: at byte 78: it says that it has 2000000`:  npy("{'descr': '<f8', 'fortran_order': False, 'shape': (200000000, 3), }"),
+		`p.npy: its values have the type '<c16'`:          npy("{'descr': '<c16', 'fortran_order': False, 'shape': (1,), }", 1, 2),
+		`p.npy: its header, "{'shape'`:                    npy("{'shape': (1,), 'fortran_order': False, 'descr': }"),
+		`p.npz: it is not a .npz file`:                    "PK\x03\x04",
+		`p.ply:3: it says that it has 4000000000 of ver`:  "ply\nformat ascii 1.0\nelement vertex 4000000000\n",
+		`p.ply:8: the line has too few values`:            "ply\nformat ascii 1.0\nelement vertex 2\nproperty float x\nproperty float y\nend_header\n1 2\n3\n",
 	} {
 		_, err := store.ReadParticles(t.Context(), file(t, want[:5], text))
 		wantError(t, err, want)
@@ -198,6 +200,8 @@ func TestTablesComeBack(t *testing.T) {
 		{{text("a b"), text("c d"), text("e")}, {text("f"), text("None"), text("'-g")}},
 		{{number(16), number(1), text("x")}, {text("auto"), number(2), {}}, {number(32), number(3), {}}},
 		{{text("auto"), number(1), text("x")}, {number(1), number(2), {}}, {number(32), number(3), {}}},
+		{{text("16,32"), number(2), text("007")}, {text("1,234"), number(0.5), text("nan")}, {text("1 000"), number(1e300), text("1D3")}},
+		{{text("m"), text("s"), text("-")}, {number(1), number(2), number(3)}},
 		nil,
 	} {
 		want := table.Table{Title: "A sweep", Columns: []string{"scheme", "-loss, in all", "run status"}, Rows: rows, Notes: []string{"seed = 7"}}
@@ -207,6 +211,11 @@ func TestTablesComeBack(t *testing.T) {
 		}
 		if got, err := store.ReadTable(t.Context(), path); err != nil || fmt.Sprintf("%#v", got) != fmt.Sprintf("%#v", want) {
 			t.Errorf("got %v, %v\nwant %v", got, err, want)
+		}
+		// A spreadsheet saves it in its own way, and leaves the file beside it.
+		_ = os.WriteFile(path, []byte("scheme;loss, in all\nPIC;0,5\n"), 0o666)
+		if got, err := store.ReadTable(t.Context(), path); err != nil || got.CSV() != "scheme,\"loss, in all\"\nPIC,0.5\n" {
+			t.Errorf("saved again, it is %v, %v", got, err)
 		}
 	}
 }

@@ -163,7 +163,7 @@ func (s *Series) rewind(about dataset.About) error {
 	now, old := provenanceOf(about), s.index.Parts
 	now.Time, now.Steps = nil, nil
 	var before provenance
-	ours := json.Unmarshal([]byte(s.index.About), &before) == nil && before.Program == now.Program
+	ours := json.Unmarshal([]byte(s.index.About), &before) == nil && before.Program == program
 	kept := 0
 	for ours && before.Solver == now.Solver && maps.Equal(before.Parameters, now.Parameters) && kept < len(old) && old[kept].Time < about.Time {
 		kept++

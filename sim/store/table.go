@@ -2,11 +2,7 @@ package store
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
-	"math"
-	"os"
-	"strings"
 
 	"piclab/internal/atomicfile"
 	"piclab/sim/dataset"
@@ -33,6 +29,9 @@ func WriteTable(path string, study Study) error {
 	case ".tex":
 		return atomicfile.Write(path, fmt.Appendf(nil, "%% %v\n%s", about, t.LaTeX()))
 	case ".csv":
+		if len(t.Columns) == 0 && len(t.Rows) > 0 {
+			t.Columns = numbered(make([]string, len(t.Rows[0])))
+		}
 		if err := atomicfile.Write(path, []byte(t.CSV())); err != nil {
 			return err
 		}
@@ -53,11 +52,10 @@ func ReadTable(ctx context.Context, path string, options ...Options) (table.Tabl
 		for fields, ok := s.Next(); ok; fields, ok = s.Next() {
 			row := make([]table.Cell, len(fields))
 			for i, field := range fields {
-				v, numeric := s.Number(field)
-				if row[i] = table.Number(v); !numeric {
+				if v, numeric := s.Number(i, field); numeric {
+					row[i] = table.Number(v)
+				} else {
 					row[i] = table.Text(s.Text(field))
-				} else if len(field) <= 8 && strings.Trim(field, "0123456789.-") == "" && strings.Contains(field, ".") == (v != math.Trunc(v)) {
-					row[i].Text = field // such as 007 or 0.50
 				}
 			}
 			t.Rows = append(t.Rows, row)
@@ -66,9 +64,7 @@ func ReadTable(ctx context.Context, path string, options ...Options) (table.Tabl
 	if err != nil {
 		return table.Table{}, err
 	}
-	var about provenance
-	if data, err := os.ReadFile(path + ".json"); err == nil && json.Unmarshal(data, &about) == nil {
-		t.Title, t.Notes = about.Title, about.Notes
-	}
+	about, _ := readBeside(path)
+	t.Title, t.Notes = about.Title, about.Notes
 	return t, nil
 }

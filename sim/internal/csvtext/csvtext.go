@@ -21,12 +21,13 @@ func AppendNumber(line []byte, v float64) []byte {
 }
 
 // AppendText appends a field of text. One that a spreadsheet would run as a formula gets an
-// apostrophe in front.
+// apostrophe in front, and one that looks like a number is quoted.
 func AppendText(line []byte, text string) []byte {
 	if formula(text) {
 		text = "'" + text
 	}
-	if strings.ContainsAny(text, ",;|\t\"\r\n#%`") || text != strings.TrimSpace(text) {
+	_, notNumber := strconv.ParseFloat(text, 64)
+	if notNumber == nil || strings.ContainsAny(text, ",;|\t\"\r\n#%`") || text != strings.TrimSpace(text) {
 		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
 	return append(line, text...)

@@ -153,8 +153,11 @@ func (s *Sheet) findHeader(l layout) (last int) {
 // noHeader deals with a file that has no plain row of names over its first row of numbers.
 func (s *Sheet) noHeader(l layout, first int, above []record, used int) (last int) {
 	data := l.records[first]
-	if n := len(above); n > 0 && l.separator != blanks && width(above[n-1].fields) > 1 && len(above[n-1].fields) != len(data.fields) {
-		s.reader.FailAt(above[n-1].line, "the line has %d names, and line %d has %d values; if this is a title, set Skip in store.Options", width(above[n-1].fields), data.line, used)
+	if n := len(above); n > 0 && len(above[n-1].fields) != len(data.fields) {
+		// Blanks cut a title into words, so only a near miss is taken for a header that does not fit.
+		if names := width(above[n-1].fields); names > 1 && (l.separator != blanks || names == used-1 || names == used+1) {
+			s.reader.FailAt(above[n-1].line, "the line has %d names, and line %d has %d values; if this is a title, set Skip in store.Options", names, data.line, used)
+		}
 	}
 	counting := len(data.fields) > 1 // as pandas names columns that have no names
 	labels := data.fields
@@ -184,6 +187,9 @@ func (s *Sheet) noHeader(l layout, first int, above []record, used int) (last in
 	}
 	for _, rec := range slices.Backward(above) { // rows whose numbers are all missing, unless they are a title
 		if len(rec.fields) != len(data.fields) || width(rec.fields) < 2 {
+			if s.HeaderLine == 0 {
+				s.reader.Warn(rec.line, "the line was passed over as a title, and the columns have no names")
+			}
 			break
 		}
 		data = rec

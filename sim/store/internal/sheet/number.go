@@ -3,6 +3,8 @@ package sheet
 import (
 	"math"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 
 	"piclab/sim/store/internal/input"
@@ -83,9 +85,13 @@ func (d *decimals) learn(text string) {
 	}
 }
 
-// Number reads a field of the current row, if it is a number. One that could mean two things, or
-// that goes against the rest of the file, is the reader's error.
-func (s *Sheet) Number(text string) (float64, bool) {
+// Number reads a field of the current row, given with its index, if it is a number. One that
+// could mean two things, or that goes against the rest of the file, is the reader's error.
+func (s *Sheet) Number(index int, text string) (float64, bool) {
+	if s.own {
+		v, err := strconv.ParseFloat(text, 64)
+		return v, err == nil && !slices.Contains(s.row.quoted, index)
+	}
 	d := &s.decimals
 	if d.mark == 0 && strings.ContainsAny(text, ".,") {
 		if d.learn(text); d.mark == 0 && isNumber(text) {

@@ -17,8 +17,9 @@ const (
 type record struct {
 	line     int
 	fields   []string
-	comment  bool // the fields are those after its mark
-	unclosed bool // a quote is still open at the end
+	quoted   []int // which of them were in quotes
+	comment  bool  // the fields are those after its mark
+	unclosed bool  // a quote is still open at the end
 }
 
 // A splitter cuts lines into records: first those that it holds, and then those of a reader, if any.
@@ -46,7 +47,7 @@ func (s *splitter) next(rec *record) bool {
 		if !ok {
 			return false
 		}
-		*rec = record{line: s.line, fields: rec.fields[:0]}
+		*rec = record{line: s.line, fields: rec.fields[:0], quoted: rec.quoted[:0]}
 		if rec.comment = isComment(line); rec.comment {
 			alone := splitter{separator: s.separator}
 			alone.split(rec, strings.TrimLeft(line, " \t#%"))
@@ -71,11 +72,12 @@ func (s *splitter) split(rec *record, line string) {
 		for line != "" && (line[0] == ' ' || line[0] == '\t' && s.separator != '\t') {
 			line = line[1:]
 		}
-		if line == "" && s.separator == blanks {
+		if s.separator == blanks && (line == "" || len(rec.fields) > 0 && strings.HasPrefix(line, "# ")) {
 			return
 		}
 		quoted := ""
 		if strings.HasPrefix(line, `"`) {
+			rec.quoted = append(rec.quoted, len(rec.fields))
 			quoted, line = s.unquote(rec, line[1:])
 		}
 		end := strings.IndexByte(line, s.separator)

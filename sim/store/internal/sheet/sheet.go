@@ -19,6 +19,9 @@ const (
 type Options struct {
 	Separator, Decimal rune
 	Skip               int // lines
+	// Own says that piclab wrote the file. Unless it has been saved in another form since, its first
+	// row is names, and what is quoted is text.
+	Own bool
 }
 
 // A Sheet gives the rows of a file one by one. Errors are kept by its reader.
@@ -30,6 +33,7 @@ type Sheet struct {
 	reader   *input.Reader
 	splitter splitter
 	decimals decimals
+	own      bool
 	least    int // fields in a row
 	row      record
 	rows     int
@@ -54,12 +58,7 @@ func Open(r *input.Reader, o Options) *Sheet {
 		}
 	}
 	before := r.Number() - len(lines)
-	var l layout
-	if o.Separator == 0 {
-		l = guess(lines, before)
-	} else if l = cut(lines, before, byte(o.Separator)); l.run == nil {
-		l = cut(lines, before, none)
-	}
+	l := s.choose(lines, before, o)
 	if l.run == nil {
 		r.FailAt(0, "it has no rows of data in its first %d lines; if they come later, set Skip in store.Options", sampleLines)
 	} else if len(l.run[0].fields) > input.MaxColumns {
@@ -68,7 +67,12 @@ func Open(r *input.Reader, o Options) *Sheet {
 	if !r.Ok() {
 		return s
 	}
-	last := s.findHeader(l)
+	last := l.run[0].line
+	if s.own {
+		s.setNames(l.run[0], nil)
+	} else {
+		last = s.findHeader(l)
+	}
 	s.Numeric = append(l.numeric(), make([]bool, len(s.Names))...)[:len(s.Names)]
 	if s.least = width(s.Names); s.HeaderLine == 0 {
 		s.least = len(s.Names)
@@ -94,6 +98,23 @@ func Open(r *input.Reader, o Options) *Sheet {
 	return s
 }
 
+func (s *Sheet) choose(lines []string, before int, o Options) layout {
+	if o == (Options{Own: true}) {
+		l := cut(lines, before, ',')
+		if len(l.run) > 0 && l.run[0].line == 1 && len(l.run[0].quoted) < len(l.run[0].fields) && !strings.ContainsAny(lines[0], ";\t") {
+			s.own = true
+			return l
+		}
+	}
+	if o.Separator == 0 {
+		return guess(lines, before)
+	}
+	if l := cut(lines, before, byte(o.Separator)); l.run != nil {
+		return l
+	}
+	return cut(lines, before, none)
+}
+
 // Next returns the next row, with a field for each name, until there is none or there is an error.
 // The row is good until the next call.
 func (s *Sheet) Next() ([]string, bool) {
@@ -106,9 +127,9 @@ func (s *Sheet) Next() ([]string, bool) {
 		case s.row.unclosed:
 			r.FailAt(s.Line(), "a quote opens here and does not close; the file may be cut short")
 		case len(fields) < s.least:
-			r.FailAt(s.Line(), "the row has %d fields, and there are %d columns; the file may be cut short", len(fields), s.least)
+			r.FailAt(s.Line(), "the row has %d fields, and there are %d columns; the file may be cut short%s", len(fields), s.least, s.hint())
 		case width(fields) > len(s.Names):
-			r.FailAt(s.Line(), "the row has %d fields, and there are %d columns", width(fields), len(s.Names))
+			r.FailAt(s.Line(), "the row has %d fields, and there are %d columns%s", width(fields), len(s.Names), s.hint())
 		case s.rows > input.MaxCount:
 			r.FailAt(s.Line(), "there are more than the limit of %d rows", input.MaxCount)
 		}
@@ -118,6 +139,13 @@ func (s *Sheet) Next() ([]string, bool) {
 		return fields[:len(s.Names)], r.Ok()
 	}
 	return nil, false
+}
+
+func (s *Sheet) hint() string {
+	if s.HeaderLine > 0 {
+		return ""
+	}
+	return "; if the first lines are not data, set Skip in store.Options"
 }
 
 // Line returns the number of the line on which the current row starts.
