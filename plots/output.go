@@ -58,16 +58,16 @@ func (f *Figure) Err() error {
 	return err
 }
 
-type surface interface {
+type medium interface {
 	vg.Canvas
 	Bytes() ([]byte, error)
 }
 
 func (f *Figure) encode(format string) ([]byte, error) {
-	open, ok := map[string]func(w, h vg.Length) (surface, error){
-		"png": func(w, h vg.Length) (surface, error) { return raster(printDPI)(w, h) },
-		"svg": func(w, h vg.Length) (surface, error) { return canvas.NewSVG(w, h), nil },
-		"pdf": func(w, h vg.Length) (surface, error) { return canvas.NewPDF(w, h), nil },
+	open, ok := map[string]func(w, h vg.Length) (medium, error){
+		"png": func(w, h vg.Length) (medium, error) { return raster(printDPI)(w, h) },
+		"svg": func(w, h vg.Length) (medium, error) { return canvas.NewSVG(w, h), nil },
+		"pdf": func(w, h vg.Length) (medium, error) { return canvas.NewPDF(w, h), nil },
 	}[strings.ToLower(strings.TrimPrefix(format, "."))]
 	if !ok {
 		return nil, fmt.Errorf("plots: cannot write the format %q: use .png, .svg or .pdf", format)

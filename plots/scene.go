@@ -14,6 +14,7 @@ import (
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
 	"piclab/sim/progress"
+	"piclab/sim/surface"
 )
 
 // Scene draws a simulation as it is now: its domain, its colliders, and its particles in a colour
@@ -32,6 +33,30 @@ func ColorScene(sim *mpm.Sim, values []float64, scale ColorScale) *Figure {
 			s.inks = slices.Repeat([]color.RGBA{noValueColor}, len(s.inks))
 			s.particles(cloud{values: values, bar: bar, inks: s.inks})
 		}
+	})
+}
+
+// SurfaceScene is [Scene] with the surface round each body, from [surface.Around] or its own mesh.
+// The particles are drawn small, so that spray too thin for a surface still shows.
+func SurfaceScene(sim *mpm.Sim) *Figure {
+	return drawScene(sim, func(s *scene) {
+		points, volumes := make([][]geom.Vec, len(s.inks)), make([][]float64, len(s.inks))
+		for p, v := range sim.Volumes() {
+			if b := s.body[p]; v > 0 { // not if it is inside out
+				points[b], volumes[b] = append(points[b], s.x[p]), append(volumes[b], v)
+			}
+		}
+		for b := range points {
+			if len(points[b]) == 0 || s.hasMesh(b) {
+				continue
+			}
+			m, err := surface.Around(s.dim, points[b], volumes[b], 2*s.spacing[b])
+			if s.fail(err); m.Len() > 0 {
+				s.surface(m, s.inks[b], false)
+			}
+			s.spacing[b] /= 3
+		}
+		s.key().particles(cloud{inks: s.inks})
 	})
 }
 
@@ -131,32 +156,27 @@ func (s *scene) key() *scene {
 
 // particles draws the bodies' meshes, and then a cloud whose colours have been chosen.
 func (s *scene) particles(d cloud) {
-	d.at, d.group, d.spacing = s.x, s.body, slices.Clone(s.spacing)
-	for b := range s.setup.Bodies {
-		m, ok := s.mesh(b)
-		switch {
-		case !ok:
+	for b, body := range s.setup.Bodies {
+		if !s.hasMesh(b) {
 			continue
-		case s.dim == 2:
-			s.addMesh(m, newWires(m, s.inks[b], 0.4), false)
-		default:
-			s.surface(m, s.inks[b], false)
 		}
-		d.spacing[b] /= 2 // so that the mesh shows
+		m := body.Mesh
+		if s.dim == 3 {
+			m = m.Boundary()
+		}
+		if m.Vertices = s.x[slices.Index(s.body, b):][:len(m.Vertices)]; s.dim == 3 {
+			s.surface(m, s.inks[b], false)
+		} else {
+			s.addMesh(m, newWires(m, s.inks[b], 0.4), false)
+		}
+		s.spacing[b] /= 3 // so that the mesh shows
 	}
+	d.at, d.group, d.spacing = s.x, s.body, s.spacing
 	s.cloud(d, false)
 }
 
-// mesh returns a body's triangles where they are now: in 3D, those of its boundary.
-func (s *scene) mesh(body int) (m mesh.Mesh, ok bool) {
-	if body >= len(s.setup.Bodies) || s.setup.Bodies[body].Mesh.Len() == 0 {
-		return m, false
-	}
-	if m = s.setup.Bodies[body].Mesh; s.dim == 3 {
-		m = m.Boundary()
-	}
-	m.Vertices = s.x[slices.Index(s.body, body):][:len(m.Vertices)]
-	return m, true
+func (s *scene) hasMesh(body int) bool {
+	return body < len(s.setup.Bodies) && s.setup.Bodies[body].Mesh.Len() > 0
 }
 
 // colliders draws them all, as one shape.

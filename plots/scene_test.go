@@ -54,6 +54,23 @@ func TestASceneShowsEachBodyWhereItIs(t *testing.T) {
 	}
 }
 
+func TestASurfaceSceneWrapsEachBodyAndKeepsSpray(t *testing.T) {
+	for dim := 2; dim <= 3; dim++ {
+		setup := pair(dim)
+		setup.Bodies[1].Shape, setup.Bodies[1].Points, setup.Bodies[1].Volumes = nil, []geom.Vec{{0.7, 0.7, setup.Domain.Max[2] / 2}}, []float64{1e-5}
+		f := plots.SurfaceScene(after(t, setup, 0))
+		if dim == 3 {
+			f.View(0, 0)
+		}
+		img := picture(t, f)
+		ball, n := findShaded(img, blue)
+		drop, _ := findShaded(img, orange)
+		if got, filled := offset(ball, drop), float64(n)/float64(ball.Dx()*ball.Dy()); got.Sub(geom.Vec{2, 1}).Norm() > 0.2 || dim == 3 && filled < 0.7 {
+			t.Errorf("%dD: the drop is %v diameters from the ball, which fills %v of its square", dim, got, filled)
+		}
+	}
+}
+
 func TestASceneShowsACollidersPose(t *testing.T) {
 	setup := pair(2)
 	setup.Colliders = []mpm.Collider{{Shape: geom.Ball(geom.Vec{0.3, 0.2}, 0.1), Surface: mpm.Slip(), Motion: mpm.Steady(geom.Vec{1}, geom.Vec{0, 0, 5 * math.Pi}, geom.Vec{0.3, 0.15})}}
