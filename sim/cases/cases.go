@@ -23,6 +23,10 @@ type Case struct {
 	// it. If nil, the fluid fills the domain at all times.
 	Liquid geom.Shape
 
+	// Smoke is where a passive smoke has density 1 at first, and SmokeSource where it has at all
+	// times. The flow carries it, and does not feel it. Either may be nil.
+	Smoke, SmokeSource geom.Shape
+
 	// Velocity is the initial velocity at t = 0. If nil, the fluid starts at rest.
 	Velocity func(x geom.Vec, t float64) geom.Vec
 	// Exact says that Velocity is the solution at every t, so errors can be measured.

@@ -38,6 +38,11 @@ func (f *Flow) exchange(file checkpoint.File) {
 	checkpoint.Value(file, "push", &f.push)
 	checkpoint.Value(file, "peaks", &f.peaks)
 	checkpoint.Value(file, "since", &f.since)
-	f.system.Exchange(file)
-	f.solver.Exchange(file.In("solver"), f.time)
+	if f.setup.hasParticles() {
+		f.system.Exchange(file)
+	}
+	if f.smoke != nil {
+		checkpoint.Slice(file, "smoke", f.smoke.Density)
+	}
+	f.method.Exchange(file.In("solver"), f.time)
 }

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"piclab/sim/bslqb"
 	"piclab/sim/cases"
 	"piclab/sim/fluid"
 	"piclab/sim/geom"
@@ -115,6 +116,19 @@ func TestResumingIsExact(t *testing.T) {
 	checkResumes(t, fluid.Setup{Case: empty, Scheme: transfer.APIC(), Cells: 8}, 5, 5)
 }
 
+func TestCollocatedFlowsResumeExactly(t *testing.T) {
+	method, jet := bslqb.Backward(0.95), cases.SmokePastCircle()
+	for _, setup := range []fluid.Setup{
+		{Case: cases.Inlet2D(0.5), Collocated: method, Cells: 8, Dt: 0.1},
+		{Case: jet, Collocated: method.ParticlesIn(jet.SmokeSource), Scheme: transfer.XPIC(2), Cells: 12, CFL: 2},
+		{Case: jet, Scheme: transfer.APIC(), Cells: 12},
+		{Case: cases.TwoDams2D(), Collocated: method.NarrowBand(3), Scheme: transfer.PolyPIC(6), Cells: 32, CFL: 2},
+		{Case: cases.Inlet3D(1), Collocated: bslqb.Explicit(1), Scheme: transfer.APIC(), Cells: 8, Tolerance: 1e-3},
+	} {
+		checkResumes(t, setup, 1, 2, 1, 1, 1, 1, 1, 3)
+	}
+}
+
 func TestAnotherSetupIsRefused(t *testing.T) {
 	blend := func(share float64) transfer.Scheme {
 		s := transfer.FLIP(share)
@@ -132,6 +146,7 @@ func TestAnotherSetupIsRefused(t *testing.T) {
 		"Cells was 12, and is now 24":                func(s *fluid.Setup) { s.Cells = 24 },
 		"Dt was 0.05, and is now unset":              func(s *fluid.Setup) { s.Dt = 0 },
 		"Reflection was unset, and is now true":      func(s *fluid.Setup) { s.Reflection = true },
+		"Collocated.Lambda was unset":                func(s *fluid.Setup) { s.Collocated = bslqb.Backward(1) },
 		"Layout.Seed was 7, and is now 8":            func(s *fluid.Setup) { s.Layout = particles.Jittered(2, 8) },
 		"Scheme was mine, and is now APIC":           func(s *fluid.Setup) { s.Scheme = transfer.APIC() },
 		"Case.Boundaries[1].Until was 0.3":           func(s *fluid.Setup) { s.Case.Boundaries[1].Until = 0.4 },
@@ -195,6 +210,7 @@ func TestSamplesOfFormat1(t *testing.T) {
 	for name, setup := range map[string]fluid.Setup{
 		"stream": {Case: stream(), Scheme: transfer.FMPM(2), Layout: particles.Jittered(2, 7), Cells: 9, Dt: 0.03},
 		"liquid": {Case: cases.Sloshing(0.1), Scheme: transfer.APIC(), Cells: 6, Reflection: true},
+		"bslqb":  {Case: cases.TwoDams2D(), Scheme: transfer.APIC(), Collocated: bslqb.Backward(1).NarrowBand(3), Layout: particles.Regular(1), Cells: 10, CFL: 1, Tolerance: 1e-10},
 	} {
 		path, fresh := filepath.Join("testdata", "format1-"+name+".checkpoint"), takeSteps(t, reference.Must(fluid.New(setup)), 4)
 		if _, err := os.Stat(path); err != nil && *writeSamples {

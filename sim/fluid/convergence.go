@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"piclab/sim/converge"
 	"piclab/sim/geom"
@@ -27,14 +28,21 @@ var errInexact = errors.New("the case has no exact solution to measure errors ag
 
 // Error returns the difference between the flow and the case's exact solution.
 // Grid values are compared where the faces are, not where they would move to, on
-// the open faces of the cells that hold fluid.
+// the open faces of the cells that hold fluid; for a collocated flow, at those cells' centres.
 func (f *Flow) Error(norm converge.Norm) (float64, error) {
 	errs, err := f.errors(context.Background())
 	if err != nil {
 		return 0, err
 	}
+	return pick(errs, norm)
+}
+
+func pick(errs map[converge.Norm]float64, norm converge.Norm) (float64, error) {
 	if e, ok := errs[norm]; ok {
 		return e, nil
+	}
+	if slices.Contains(norms, norm) {
+		return 0, fmt.Errorf("the flow has no particles, so it has no %s error; use fluid.GridL2 or GridLinf", norm)
 	}
 	return 0, fmt.Errorf("%q is not a norm of a flow; use fluid.GridL2, GridLinf, ParticleL2 or ParticleLinf", norm)
 }
@@ -43,8 +51,8 @@ func (f *Flow) errors(ctx context.Context) (map[converge.Norm]float64, error) {
 	if !f.setup.Case.Exact {
 		return nil, errInexact
 	}
-	if f.Len() == 0 {
-		return nil, errors.New("the flow has no particles, so it has no error to measure; run it until some have come in")
+	if f.method.mass() == 0 {
+		return nil, errors.New("the flow has no particles or fluid, so it has no error to measure; run it until some have come in")
 	}
 	var err error
 	exact := func(x geom.Vec) (v geom.Vec) {
@@ -60,27 +68,28 @@ func (f *Flow) errors(ctx context.Context) (map[converge.Norm]float64, error) {
 	}
 	var worst, squares, faces float64
 	for a := range f.grid.Dim() {
-		for i, u := range f.system.New().Component(a) {
-			if f.solver.WetFace(a, i) {
-				d := u - exact(f.solver.FacePlace(a, i))[a]
+		for i, u := range f.method.values().Component(a) {
+			if f.method.holds(a, i) {
+				d := u - exact(f.domain.PlaceIn(i, f.grid.Offset(a)))[a]
 				worst, squares, faces = max(worst, math.Abs(d)), squares+d*d, faces+1
 			}
 		}
+	}
+	errs := map[converge.Norm]float64{GridLinf: worst, GridL2: math.Sqrt(squares / faces)}
+	if f.Len() == 0 {
+		return errs, err
 	}
 	onParticles := f.system.V().Clone()
 	for p := range f.Len() {
 		onParticles.SetAt(p, onParticles.At(p).Sub(exact(f.position(p))))
 	}
-	return map[converge.Norm]float64{
-		GridLinf:     worst,
-		GridL2:       math.Sqrt(squares / faces),
-		ParticleLinf: onParticles.MaxAbs(),
-		ParticleL2:   math.Sqrt(onParticles.Dot(onParticles) / float64(f.Len())),
-	}, err
+	errs[ParticleLinf], errs[ParticleL2] = onParticles.MaxAbs(), math.Sqrt(onParticles.Dot(onParticles)/float64(f.Len()))
+	return errs, err
 }
 
 // Convergence runs the set-up for the case's Duration at each resolution, and
-// measures the four norms. The step shrinks with the cell; if the set-up has a Dt,
+// measures the four norms, or the grid's two if there are no particles.
+// The step shrinks with the cell; if the set-up has a Dt,
 // that is the step at its Cells.
 func Convergence(ctx context.Context, setup Setup, cells ...int) (*converge.Study, error) {
 	if err := converge.CheckCells(cells); err != nil {
@@ -104,13 +113,15 @@ func Convergence(ctx context.Context, setup Setup, cells ...int) (*converge.Stud
 	for _, n := range cells {
 		total += cost(n)
 	}
-	task := progress.Start(ctx, fmt.Sprintf("convergence of %v", setup.Scheme))
+	task := progress.Start(ctx, fmt.Sprintf("convergence of %v", setup.name()))
 	defer task.Finish()
 	ctx = meter.Study(ctx)
 
 	study := &converge.Study{Label: setup.label(), Cells: append([]int(nil), cells...)}
-	for _, norm := range norms {
-		study.Series = append(study.Series, converge.Series{Norm: norm, Errors: make([]float64, len(cells))})
+	for i, norm := range norms {
+		if i < 2 || setup.hasParticles() {
+			study.Series = append(study.Series, converge.Series{Norm: norm, Errors: make([]float64, len(cells))})
+		}
 	}
 	// The finest goes first, so that a grid too large is refused before any waiting.
 	for i := len(cells) - 1; i >= 0; i-- {
@@ -128,7 +139,9 @@ func Convergence(ctx context.Context, setup Setup, cells ...int) (*converge.Stud
 			return nil, fmt.Errorf("at %d cells: %w", n, err)
 		}
 		for _, series := range study.Series {
-			series.Errors[i] = errs[series.Norm]
+			if series.Errors[i], err = pick(errs, series.Norm); err != nil {
+				return nil, fmt.Errorf("at %d cells: %w", n, err)
+			}
 		}
 		study.Title, done = flow.problem.Name, done+cost(n)
 	}

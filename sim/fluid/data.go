@@ -29,7 +29,7 @@ func (f *Flow) Data() dataset.Set {
 }
 
 // GridData returns "velocity", "pressure" and "vorticity" at the cells' centres, where they are
-// NaN if there is no fluid, and the level sets "liquid" and "solid" if the case has them.
+// NaN if there is no fluid, and the level sets "liquid" and "solid", and the "smoke", if the case has them.
 func (f *Flow) GridData() dataset.Set {
 	pressure := f.Pressure()
 	nan := geom.Vec{math.NaN(), math.NaN(), math.NaN()}
@@ -48,6 +48,9 @@ func (f *Flow) GridData() dataset.Set {
 	}
 	if len(f.problem.Obstacles) > 0 {
 		set = set.With(dataset.Scalars("solid", f.Solid().Values))
+	}
+	if f.smoke != nil {
+		set = set.With(dataset.Scalars("smoke", f.Smoke().Values))
 	}
 	return set
 }

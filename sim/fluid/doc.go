@@ -5,4 +5,6 @@
 // Each step moves the particles, transfers to the grid, adds the forces, diffuses,
 // projects, and transfers back. The projection is an FFT in a periodic box, and
 // multigrid-preconditioned conjugate gradients on cut cells elsewhere.
+//
+// A set-up with a Collocated method runs the solver of package bslqb behind the same [Flow].
 package fluid

@@ -17,7 +17,7 @@ func (c cell) next(axis, by int) cell {
 	return c
 }
 
-func (f *Flow) index(c cell) int { return f.solver.Index(c[0], c[1], c[2]) }
+func (f *Flow) index(c cell) int { return f.domain.Index(c[0], c[1], c[2]) }
 
 // Vorticity returns its z component, ∂v/∂x - ∂u/∂y, at the cells' centres, by the
 // central differences of Ding 2019, §3.5.2. Like the other fields, it is NaN in cells
@@ -69,40 +69,45 @@ func (f *Flow) Speed() grid.Samples {
 }
 
 // Divergence returns the discrete divergence at the cells' centres. A face that an
-// obstacle cuts counts for its open share.
+// obstacle cuts counts for its open share. A collocated flow has a weak divergence at each node,
+// and a cell shows the largest at its corners.
 func (f *Flow) Divergence() grid.Samples {
-	return f.sample("divergence", func(c cell) (sum float64) {
-		for a := range f.grid.Dim() {
-			u, low, high := f.system.New().Component(a), f.index(c), f.index(c.next(a, 1))
-			sum += f.solver.Open(a, high)*u[high] - f.solver.Open(a, low)*u[low]
-		}
-		return sum / f.grid.Dx()
-	})
+	return f.sample("divergence", f.method.divergence)
 }
 
 // Pressure returns that of the last step at the cells' centres. It is zero at outlets and
 // free surfaces, and has zero mean in a region with neither.
 func (f *Flow) Pressure() grid.Samples {
-	return f.sample("pressure", func(c cell) float64 { return f.solver.Pressure(f.index(c)) })
+	return f.sample("pressure", func(c cell) float64 { return f.method.Pressure(f.index(c)) })
+}
+
+// Smoke returns the density of the case's smoke at the cells' centres, which is zero if it has none.
+func (f *Flow) Smoke() grid.Samples {
+	return f.sample("smoke", func(c cell) float64 {
+		if f.smoke == nil {
+			return 0
+		}
+		return f.smoke.Density[f.index(c)]
+	})
 }
 
 // Solid returns a level set of the obstacles at the cells' centres, negative inside them.
-func (f *Flow) Solid() grid.Samples { return f.levelSet("solid", f.solver.Solid) }
+func (f *Flow) Solid() grid.Samples { return f.levelSet("solid", f.domain.Solid) }
 
 // Liquid returns a level set of the fluid at the cells' centres, negative inside it. Near a
 // free surface it is the distance from it. It is positive deep in an obstacle.
-func (f *Flow) Liquid() grid.Samples { return f.levelSet("liquid", f.solver.Level) }
+func (f *Flow) Liquid() grid.Samples { return f.levelSet("liquid", f.method.Level) }
 
 // Extent returns the least box that holds the fluid, up to its free surface. Spray too
 // thin to fill half a cell does not count. With no fluid, it is the zero box.
 func (f *Flow) Extent() (box geom.Box) {
 	first, n := true, f.grid.Cells()
 	f.eachWet([3]int{}, n, func(c cell) {
-		level := f.solver.Level(f.index(c))
+		level := f.method.Level(f.index(c))
 		for a := range f.grid.Dim() {
 			for _, by := range [2]int{-1, 1} {
 				near, reach := c.next(a, by), 0.5
-				if beyond := f.solver.Level(f.index(near)); beyond >= 0 && f.solver.HasRoom(f.index(near)) {
+				if beyond := f.method.Level(f.index(near)); beyond >= 0 && f.method.HasRoom(f.index(near)) {
 					reach = level / (level - beyond)
 				}
 				x := f.problem.Domain.Min[a] + f.grid.Dx()*max(0, min(float64(n[a]), float64(c[a])+0.5+float64(by)*reach))
@@ -120,7 +125,7 @@ func (f *Flow) Extent() (box geom.Box) {
 func (f *Flow) levelSet(name string, level func(index int) float64) grid.Samples {
 	s := f.newSamples(name)
 	for i := range s.Values {
-		s.Values[i] = f.grid.Dx() * level(f.solver.Index(f.grid.Cell(i)))
+		s.Values[i] = f.grid.Dx() * level(f.domain.Index(f.grid.Cell(i)))
 	}
 	return s
 }
@@ -142,7 +147,7 @@ func (f *Flow) eachWet(lo, hi [3]int, visit func(c cell)) {
 	for k := lo[2]; k < hi[2]; k++ {
 		for j := lo[1]; j < hi[1]; j++ {
 			for i := lo[0]; i < hi[0]; i++ {
-				if c := (cell{i, j, k}); f.solver.Wet(f.index(c)) {
+				if c := (cell{i, j, k}); f.method.Wet(f.index(c)) {
 					visit(c)
 				}
 			}
@@ -155,8 +160,7 @@ func (f *Flow) centred(c cell, a int) float64 {
 	if a == f.grid.Dim() {
 		return 0
 	}
-	u := f.system.New().Component(a)
-	return (u[f.index(c)] + u[f.index(c.next(a, 1))]) / 2
+	return f.method.centred(c, a)
 }
 
 func (f *Flow) curl(c cell) geom.Vec {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"piclab/sim/cases"
 	"piclab/sim/geom"
@@ -13,6 +14,7 @@ import (
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/meter"
 	"piclab/sim/internal/run"
+	"piclab/sim/internal/smoke"
 	"piclab/sim/transfer"
 )
 
@@ -22,18 +24,21 @@ type Flow struct {
 	problem cases.Case // the set-up's, with its defaults
 	grid    grid.Grid  // of the domain; the system's has margins
 	system  *transfer.System
-	solver  *mac.Solver
-	force   *grid.Field // nil if the case has none
-	half    *grid.Field // for reflection
+	domain  *mac.Domain
+	method  method
+	smoke   *smoke.Smoke // nil if the case has none
+	force   *grid.Field  // nil if the case has none
 	meter   meter.Meter
+	spent   time.Duration // in steps
 
 	dt, cfl float64 // with a cfl, dt is the longest step, and may be infinite
 	clock
+	next   clock // of the step being taken
 	loop   run.Loop
 	warned struct{ holes, strides, waves, viscous bool }
 }
 
-// A clock is what a whole step changes, beyond the system and the solver.
+// A clock is what a whole step changes, beyond the system and the method.
 type clock struct {
 	time   float64
 	steps  int
@@ -60,20 +65,29 @@ func NewContext(ctx context.Context, setup Setup) (*Flow, error) {
 	if err != nil {
 		return nil, err
 	}
-	solver, region, err := mac.New(ctx, mac.Setup{
-		Case: c, Grid: g, Kernel: setup.Kernel, Layout: setup.Layout, Tolerance: cmp.Or(setup.Tolerance, 1e-8),
+	f := &Flow{setup: setup, problem: c, grid: g}
+	use, scheme := f.useStaggered, setup.Scheme
+	if setup.collocated() {
+		use = f.useCollocated
+	}
+	if !setup.hasParticles() { // its system stays empty
+		scheme = transfer.PIC()
+	}
+	lattice, region, err := use(ctx, mac.Setup{
+		Case: c, Grid: g, Kernel: setup.Kernel, Layout: setup.Layout, Tolerance: setup.tolerance(),
 		Reseed: setup.reseeds(), LookAhead: setup.Advection != transfer.Euler,
 	})
 	if err != nil {
 		return nil, err
 	}
-	system, err := transfer.New(ctx, transfer.Setup{
-		Grid: solver.Grid, Scheme: setup.Scheme, Kernel: setup.Kernel, Layout: setup.Layout, Density: c.Density, Region: region,
-	})
-	if err != nil {
+	if f.system, err = transfer.New(ctx, transfer.Setup{
+		Grid: lattice, Scheme: scheme, Kernel: setup.Kernel, Layout: setup.Layout, Density: c.Density, Region: region,
+	}); err != nil {
 		return nil, err
 	}
-	f := &Flow{setup: setup, problem: c, grid: g, system: system, solver: solver}
+	if f.smoke, err = smoke.New(ctx, f.domain, c); err != nil {
+		return nil, err
+	}
 	if err := f.start(ctx); err != nil {
 		return nil, err
 	}
@@ -88,19 +102,18 @@ func (f *Flow) start(ctx context.Context) error {
 	if err := system.Start(ctx); err != nil {
 		return err
 	}
-	f.solver.Start(system.New(), system.GridMass())
-	if f.Len() > 0 {
-		f.speed = math.Sqrt(max(2*f.Energy()/f.mass(), system.V().Dot(system.V())/float64(f.Len())))
+	if err := f.method.start(ctx); err != nil {
+		return err
 	}
-	if f.setup.Reflection {
-		f.half = grid.NewField(system.Grid())
+	if mass := f.method.mass(); mass > 0 {
+		f.speed = math.Sqrt(max(2*f.Energy()/mass, system.V().Dot(system.V())/float64(max(1, f.Len()))))
 	}
 	f.dt, f.cfl = f.setup.Dt, f.setup.CFL
 	if f.dt == 0 && f.cfl == 0 {
 		f.dt = c.DtPerDx * f.grid.Dx()
 	}
 	if f.dt == 0 && f.cfl == 0 && mac.Periodic(c) && c.Gravity == (geom.Vec{}) {
-		f.dt = 0.25 * f.grid.Dx() / system.V().MaxAbs()
+		f.dt = 0.25 * f.grid.Dx() / f.fastestAtStart()
 	}
 	if f.dt == 0 {
 		f.dt, f.cfl = math.Inf(1), cmp.Or(f.cfl, 0.5)
@@ -126,18 +139,26 @@ func (f *Flow) start(ctx context.Context) error {
 	return nil
 }
 
+// fastestAtStart is the largest velocity component of a particle, if they fill the domain.
+func (f *Flow) fastestAtStart() float64 {
+	if f.setup.collocated() {
+		return f.method.topSpeed()
+	}
+	return f.system.V().MaxAbs()
+}
+
 // initial is the case's velocity at t = 0. Schemes with higher modes ask for it on the
 // whole grid, where the case need not give it beyond the walls or in the obstacles.
 func (f *Flow) initial(place geom.Vec) geom.Vec {
-	if f.solver.Plain() {
+	if f.domain.Plain() {
 		return f.problem.Velocity(place, 0)
 	}
-	x, ok := f.solver.Locate(place, 1e-3)
+	x, ok := f.domain.Locate(place, 1e-3)
 	if !ok {
 		return geom.Vec{}
 	}
 	v := f.problem.Velocity(f.within(place), 0)
-	if !v.Finite() && f.solver.InSolid(x) {
+	if !v.Finite() && f.domain.InSolid(x) {
 		return geom.Vec{}
 	}
 	return v
@@ -145,7 +166,7 @@ func (f *Flow) initial(place geom.Vec) geom.Vec {
 
 // within moves a place to between the walls, which rounding may have put it beyond.
 func (f *Flow) within(place geom.Vec) geom.Vec {
-	for a, walled := range f.solver.Walled {
+	for a, walled := range f.domain.Walled {
 		if walled {
 			place[a] = max(f.problem.Domain.Min[a], min(f.problem.Domain.Max[a], place[a]))
 		}
@@ -158,10 +179,7 @@ func (f *Flow) Dt() float64 {
 	if f.cfl == 0 {
 		return f.dt
 	}
-	speed := max(f.solver.Now.Speed, f.peaks[0], f.peaks[1])
-	if f.solver.Plain() {
-		speed = f.system.New().MaxAbs()
-	}
+	speed := max(f.method.topSpeed(), f.peaks[0], f.peaks[1])
 	// The root is the speed that the forces give over a cell, and that of the shortest waves.
 	return min(f.dt, f.cfl*f.grid.Dx()/(speed+math.Sqrt((f.push+f.problem.Gravity.Norm())*f.grid.Dx())))
 }
@@ -177,7 +195,7 @@ func (f *Flow) holdSpeed() {
 	if f.time-f.since > math.Pi*math.Sqrt(max(size[0], size[1], size[2])/g) {
 		f.peaks, f.since = [2]float64{0, f.peaks[0]}, f.time
 	}
-	f.peaks[0] = max(f.peaks[0], f.solver.Now.Speed)
+	f.peaks[0] = max(f.peaks[0], f.method.topSpeed())
 }
 
 // Step advances the flow by one time step. On return the grid velocity is
@@ -187,7 +205,7 @@ func (f *Flow) Step(ctx context.Context) error { return f.loop.Step(ctx) }
 // RunUntil steps to time t, shortening steps to land on it. If it returns
 // an error, the flow is at its last whole step and can go on from there.
 func (f *Flow) RunUntil(ctx context.Context, t float64) error {
-	return f.loop.RunUntil(ctx, t, fmt.Sprintf("%s, %v, %d cells", f.problem.Name, f.setup.Scheme, f.setup.Cells))
+	return f.loop.RunUntil(ctx, t, fmt.Sprintf("%s, %v, %d cells", f.problem.Name, f.setup.name(), f.setup.Cells))
 }
 
 func (f *Flow) place(x geom.Vec) string { return fmt.Sprintf("%.4g", x[:f.grid.Dim()]) }

@@ -52,7 +52,7 @@ func (f *Flow) Modes() (Modes, error) {
 	}
 	scale, values := f.problem.Density*math.Pow(g.Dx(), float64(g.Dim()))/float64(2*g.Len()), make([]complex128, g.Len())
 	for a := range g.Dim() {
-		for i, u := range f.system.New().Component(a) {
+		for i, u := range f.method.values().Component(a) {
 			values[i] = complex(u, 0)
 		}
 		transform(values, n)

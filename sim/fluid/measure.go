@@ -1,20 +1,19 @@
 package fluid
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/rank"
 	"piclab/sim/table"
 )
 
 // Setup returns what the flow was made from.
 func (f *Flow) Setup() Setup { return f.setup }
 
-// Grid returns the flow's grid.
+// Grid returns the flow's grid: MAC, or cell-centred for a collocated flow.
 func (f *Flow) Grid() grid.Grid { return f.grid }
 
 // Time returns the time reached.
@@ -27,40 +26,28 @@ func (f *Flow) Steps() int { return f.steps }
 func (f *Flow) Len() int { return f.system.Len() }
 
 // Energy returns the kinetic energy on the grid: the sum of m v²/2 over the faces, where
-// m is ρ dx^d times the face's open share. For a liquid it is [Flow.LumpedEnergy].
-func (f *Flow) Energy() float64 { return f.solver.Energy(f.system.New(), true) }
+// m is ρ dx^d times the face's open share. For a liquid it is [Flow.LumpedEnergy]. A collocated
+// flow sums over the cells' centres, with the fluid in each cell.
+func (f *Flow) Energy() float64 { return f.method.energy() }
 
 // LumpedEnergy returns the kinetic energy on the grid with the masses that the particles
 // give the faces (Ding 2019, §3.5.2). Reseeding changes the particles' total mass, so it
-// is the one to set beside [Flow.ParticleEnergy].
-func (f *Flow) LumpedEnergy() float64 {
-	mass := f.solver.Now.Mass
-	if f.solver.Plain() {
-		f.system.Scatter(grid.NewField(f.grid), f.system.V()) // a broken step may have left other masses
-		mass = f.system.GridMass()
-	}
-	return f.solver.LumpedEnergy(f.system.New(), mass)
-}
-
-// mass is that of all the particles, which have equal shares.
-func (f *Flow) mass() float64 {
-	if f.Len() == 0 {
-		return 0
-	}
-	return f.system.Mass().Component(0)[0] * float64(f.Len())
-}
+// is the one to set beside [Flow.ParticleEnergy]. For a collocated flow it is that of the
+// coefficients with their lumped masses, which the projection cannot raise.
+func (f *Flow) LumpedEnergy() float64 { return f.method.lumpedEnergy() }
 
 // ParticleEnergy returns the kinetic energy on the particles, their modes included.
 func (f *Flow) ParticleEnergy() float64 { return f.system.ParticleTotals().Energy }
 
 // Volume returns that of the fluid. For a liquid it is measured within the surface, so it
 // shows whether the particles have crowded together or spread.
-func (f *Flow) Volume() float64 { return f.solver.Volume() }
+func (f *Flow) Volume() float64 { return f.method.Volume() }
 
 // Iterations returns how many the last step's pressure solve took, and the relative
 // residual that it reached. Both are zero for the FFT, which is exact.
 func (f *Flow) Iterations() (count int, residual float64) {
-	return f.solver.Now.Stats.Iterations, f.solver.Now.Stats.Residual
+	stats := f.method.solved()
+	return stats.Iterations, stats.Residual
 }
 
 // Force returns the fluid's force on one of the case's obstacles, averaged over the last
@@ -69,33 +56,31 @@ func (f *Flow) Force(obstacle int) (geom.Vec, error) {
 	if n := len(f.problem.Obstacles); obstacle < 0 || obstacle >= n {
 		return geom.Vec{}, fmt.Errorf("there is no obstacle %d; the case has %d, numbered from 0", obstacle, n)
 	}
-	return f.solver.Force(obstacle), nil
+	return f.method.Force(obstacle), nil
 }
 
 // Velocity returns a copy of the grid velocity. Each cell has its lower faces, so those
-// on the domain's upper walls are left out; [Flow.VelocityAt] reaches them.
+// on the domain's upper walls are left out; [Flow.VelocityAt] reaches them. A collocated
+// flow gives its values at the cells' centres.
 func (f *Flow) Velocity() *grid.Field {
 	u := grid.NewField(f.grid)
 	for a := range f.grid.Dim() {
-		from, to := f.system.New().Component(a), u.Component(a)
+		from, to := f.method.values().Component(a), u.Component(a)
 		for i := range to {
-			to[i] = from[f.solver.Index(f.grid.Cell(i))]
+			to[i] = from[f.domain.Index(f.grid.Cell(i))]
 		}
 	}
 	return u
 }
 
-// VelocityAt returns the grid velocity at a point, by multilinear interpolation. It is
-// zero in an obstacle.
+// VelocityAt returns the grid velocity at a point, by multilinear interpolation, or a collocated
+// flow's own spline. It is zero in an obstacle.
 func (f *Flow) VelocityAt(place geom.Vec) (v geom.Vec, err error) {
 	x, err := f.locate(place)
-	if err != nil || f.solver.InSolid(x) {
+	if err != nil || f.domain.InSolid(x) {
 		return v, err
 	}
-	for a := range f.grid.Dim() {
-		v[a], _ = f.solver.Interpolate(f.system.New().Component(a), f.grid.Offset(a), x)
-	}
-	return v, nil
+	return f.method.velocityAt(x), nil
 }
 
 // PressureAt returns the pressure at a point, interpolated from the cells round it that
@@ -105,11 +90,11 @@ func (f *Flow) PressureAt(place geom.Vec) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return f.solver.PressureAt(x), nil
+	return f.domain.Blend(x, f.method.Wet, f.method.Pressure), nil
 }
 
 func (f *Flow) locate(place geom.Vec) (geom.Vec, error) {
-	x, ok := f.solver.Locate(place, 1e-6)
+	x, ok := f.domain.Locate(place, 1e-6)
 	if box := f.problem.Domain; !ok {
 		return x, fmt.Errorf("the point %s is outside the domain, %s to %s; probe within it", f.place(place), f.place(box.Min), f.place(box.Max))
 	}
@@ -136,21 +121,7 @@ func (f *Flow) IDs() []int {
 }
 
 // byID returns the particles' indices in the order of their identities.
-func (f *Flow) byID() []int {
-	order, dense := make([]int, f.Len()), true
-	for p := 0; p < len(order) && dense; p++ {
-		if dense = f.system.ID(p) < len(order); dense {
-			order[f.system.ID(p)] = p
-		}
-	}
-	if !dense {
-		for p := range order {
-			order[p] = p
-		}
-		slices.SortFunc(order, func(p, q int) int { return cmp.Compare(f.system.ID(p), f.system.ID(q)) })
-	}
-	return order
-}
+func (f *Flow) byID() []int { return rank.Order(f.Len(), f.system.ID) }
 
 func (f *Flow) position(p int) geom.Vec { return f.within(f.system.Position(p)) }
 
@@ -160,7 +131,9 @@ func (f *Flow) position(p int) geom.Vec { return f.within(f.system.Position(p)) 
 func (f *Flow) ParticleEnstrophy() (sum float64) {
 	s := f.system
 	u := s.ScatterModes(grid.NewField(s.Grid()))
-	f.solver.Reflect(u, s.GridMass(), true)
+	if !f.setup.collocated() {
+		f.domain.Reflect(u, s.GridMass(), true)
+	}
 	x := s.Coordinates()
 	for p, m := range s.Mass().Component(0) {
 		var at geom.Vec

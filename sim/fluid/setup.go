@@ -1,10 +1,12 @@
 package fluid
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 
+	"piclab/sim/bslqb"
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/internal/mac"
@@ -21,6 +23,10 @@ type Setup struct {
 	Kernel spline.Kernel    // quadratic by default
 	Layout particles.Layout // Regular(2) by default
 
+	// Collocated, if set, replaces the MAC grid by the B-splines of Marquez Razon, chapter 6. The
+	// Scheme is then optional: with none, there are no particles.
+	Collocated bslqb.Method
+
 	Dt float64 // the case's own by default
 	// CFL, if set, chooses each step so that the flow crosses at most that many cells
 	// along an axis. Dt, if set too, is then the longest step.
@@ -32,7 +38,8 @@ type Setup struct {
 	// (Zehnder, Narain and Thomaszewski 2018).
 	Reflection bool
 	Reseeding  Reseeding
-	// Tolerance is the relative residual of the pressure and viscosity solves: 1e-8 by default.
+	// Tolerance is the relative residual of the pressure and viscosity solves: 1e-8 by default,
+	// and 1e-6 in a collocated flow.
 	Tolerance float64
 
 	// OnStep, unless nil, is called after every whole step. It may read the flow but
@@ -68,7 +75,7 @@ func (s Setup) check() error {
 	}
 	switch {
 	case s.Tolerance >= 1:
-		return fmt.Errorf("the Tolerance is %g, so no solve would do anything; make it far below 1, or leave it zero for 1e-8", s.Tolerance)
+		return fmt.Errorf("the Tolerance is %g, so no solve would do anything; make it far below 1, or leave it zero for the default", s.Tolerance)
 	case !c.Gravity.Finite() || c.Domain.Dim() == 2 && c.Gravity[2] != 0:
 		return fmt.Errorf("the case's Gravity is %v; make it finite, with no z part in 2D", c.Gravity)
 	case c.Velocity == nil && c.Gradient != nil:
@@ -96,11 +103,46 @@ func filled(c cases.Case) cases.Case {
 }
 
 func (s Setup) reseeds() bool {
+	if !s.hasParticles() || s.Collocated.Within != nil {
+		return false
+	}
 	return s.Reseeding == ReseedAlways || s.Reseeding == ReseedIfBounded && !mac.Periodic(s.Case) && s.Case.Liquid == nil
 }
 
+func (s Setup) collocated() bool {
+	m := s.Collocated
+	return m.Advection != 0 || m.Lambda != 0 || m.Slope != 0 || m.Band != 0 || m.Within != nil || m.Threshold != 0 || m.Drift
+}
+
+// hasParticles is true too for a Scheme that is missing or has no name, for transfer.New to refuse.
+func (s Setup) hasParticles() bool {
+	c := &s.Scheme
+	return !s.collocated() || c.Name != "" || c.Modes != nil || c.Start != nil || c.ToGrid != nil || c.ToParticles != nil || c.Move != nil
+}
+
+func (s Setup) tolerance() float64 {
+	if s.collocated() {
+		return cmp.Or(s.Tolerance, 1e-6)
+	}
+	return cmp.Or(s.Tolerance, 1e-8)
+}
+
+// name is that of the method.
+func (s Setup) name() string {
+	switch {
+	case !s.collocated():
+		return s.Scheme.Name
+	case !s.hasParticles():
+		return s.Collocated.String()
+	}
+	return s.Scheme.Name + " + " + s.Collocated.String()
+}
+
 func (s Setup) label() string {
-	label := s.Scheme.Name + ", " + s.Kernel.String() + ", " + s.Layout.String()
+	label := s.name()
+	if s.hasParticles() {
+		label += ", " + s.Kernel.String() + ", " + s.Layout.String()
+	}
 	if s.Advection != transfer.Euler {
 		label += ", " + s.Advection.String()
 	}

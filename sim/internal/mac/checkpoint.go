@@ -39,6 +39,6 @@ func (s *Solver) Exchange(f checkpoint.File, t float64) {
 		}
 	}
 	if f.Loading() && f.Err() == nil { // measurements reflect in the last step's walls
-		f.Fail(s.setWalls(f.Context(), t-n.dt/2, t))
+		f.Fail(s.SetWalls(f.Context(), t-n.dt/2, t))
 	}
 }

@@ -13,7 +13,7 @@ const overshoot = 0.49
 
 // confine is a [transfer.Region]'s. A particle that has crossed a wall or a surface
 // changes places with its mirror image.
-func (s *Solver) confine(x, from [3][]float64) (added float64) {
+func (s *Domain) confine(x, from [3][]float64) (added float64) {
 	for a := range s.dim {
 		if !s.Walled[a] {
 			continue
@@ -51,7 +51,7 @@ func (l *Lattice) at(x [3][]float64, p int) (y geom.Vec) {
 }
 
 // bounce returns the coordinate along an axis of a particle that is beyond its walls.
-func (s *Solver) bounce(x geom.Vec, axis int) float64 {
+func (s *Domain) bounce(x geom.Vec, axis int) float64 {
 	lo, hi := float64(s.lo[axis]), float64(s.hi[axis])
 	side, wall := s.walls.sideOf[axis][0], lo
 	if x[axis] >= hi {
@@ -65,7 +65,7 @@ func (s *Solver) bounce(x geom.Vec, axis int) float64 {
 }
 
 // pushOut returns a position in the fluid and how far away it is, or zero if it finds none.
-func (s *Solver) pushOut(x geom.Vec) (y geom.Vec, push float64) {
+func (s *Domain) pushOut(x geom.Vec) (y geom.Vec, push float64) {
 	for range 3 {
 		level, gradient := s.Interpolate(s.solids.level, geom.Vec{}, x)
 		slope := gradient.Norm()

@@ -25,15 +25,40 @@ type extension struct {
 
 // spreading runs spread on the components at the same time.
 type spreading struct {
-	*Solver
+	*Domain
 	field  *grid.Field
 	layers int
 	narrow bool
 }
 
+// Extend carries a field from the known cells into the others within a cell of the domain,
+// for some layers, and marks those that it reaches as known.
+func (s *Domain) Extend(field *grid.Field, known []bool, layers int) {
+	mark := s.extension[0].mark
+	clear(mark)
+	for i := range s.lines {
+		r := &s.lines[i]
+		if c := s.cell(r.start); min(c[1]-s.lo[1], c[2]-s.lo[2], s.hi[1]-1-c[1], s.hi[2]-1-c[2]) < -1 {
+			continue
+		}
+		for cell := r.start + max(0, s.lo[0]-1); cell < min(r.end, r.start+s.hi[0]+1); cell++ {
+			if mark[cell] = target; known[cell] {
+				mark[cell] = source
+			}
+		}
+	}
+	for a := 1; a < s.dim; a++ {
+		copy(s.extension[a].mark, mark)
+	}
+	s.spread(field, layers, false)
+	for cell, m := range mark {
+		known[cell] = m == source
+	}
+}
+
 // spread gives each target the mean of the sources beside it, and so makes it one,
 // for some layers. If narrow, the last layer does not grow along the component's own axis.
-func (s *Solver) spread(field *grid.Field, layers int, narrow bool) {
+func (s *Domain) spread(field *grid.Field, layers int, narrow bool) {
 	s.spreading = spreading{s, field, layers, narrow}
 	s.run(s.dim, &s.spreading)
 }
@@ -67,11 +92,11 @@ func (s *spreading) Do(_, a int) {
 	}
 }
 
-func (s *Solver) findFront(e *extension) {
+func (s *Domain) findFront(e *extension) {
 	e.front = e.front[:0]
 	mark := e.mark
-	for i := range s.sweep.rows {
-		r := &s.sweep.rows[i]
+	for i := range s.lines {
+		r := &s.lines[i]
 		has := func(offset int, what byte) bool { return bytes.IndexByte(mark[r.start+offset:r.end+offset], what) >= 0 }
 		if !has(0, target) || !has(0, source) && !has(r.down[1], source) && !has(r.up[1], source) && !has(r.down[2], source) && !has(r.up[2], source) {
 			continue

@@ -3,6 +3,7 @@ package mac
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
@@ -104,10 +105,13 @@ func (l *Lattice) Place(x geom.Vec) geom.Vec {
 	return l.Inner.Domain().Min.Add(x.Sub(l.corner()).Scale(l.Inner.Dx()))
 }
 
-// FacePlace returns where a face's centre is, in the user's units.
-func (l *Lattice) FacePlace(axis, index int) geom.Vec {
-	return l.Place(position(l.cell(index), l.Grid.Offset(axis)))
+// PlaceIn returns where the point at an offset in a cell is, in the user's units.
+func (l *Lattice) PlaceIn(cell int, offset geom.Vec) geom.Vec {
+	return l.Place(position(l.cell(cell), offset))
 }
+
+// FacePlace returns where a face's centre is.
+func (l *Lattice) FacePlace(axis, index int) geom.Vec { return l.PlaceIn(index, l.Grid.Offset(axis)) }
 
 // Locate is the inverse of Place, with periodic axes wrapped. It reports whether the
 // place is in the domain, or within slack cells of it, and then moves it inside.
@@ -158,6 +162,29 @@ func (l *Lattice) Interpolate(values []float64, offset, x geom.Vec) (value float
 	w, ex, ey := plane(first + step[2])
 	return v + t[2]*(w-v), geom.Vec{dx + t[2]*(ex-dx), dy + t[2]*(ey-dy), w - v}
 }
+
+// Blend interpolates the values of the cells round a position that hold fluid.
+func (l *Lattice) Blend(x geom.Vec, wet func(cell int) bool, value func(cell int) float64) float64 {
+	sum, total := 0.0, 0.0
+	for corner := range 1 << l.dim {
+		var c [3]int
+		weight := 1.0
+		for a := range l.dim {
+			c[a] = int(math.Floor(x[a]-0.5)) + corner>>a&1
+			weight *= 1 - math.Abs(x[a]-0.5-float64(c[a]))
+		}
+		if cell := l.index(c); wet(cell) {
+			sum, total = sum+weight*value(cell), total+weight
+		}
+	}
+	if total == 0 {
+		return 0
+	}
+	return sum / total
+}
+
+// Bounds returns the domain's cells along each axis, from lo up to hi.
+func (l *Lattice) Bounds() (lo, hi [3]int) { return l.lo, l.hi }
 
 func (l *Lattice) show(place geom.Vec) string { return fmt.Sprintf("%.4g", place[:l.dim]) }
 

@@ -15,9 +15,6 @@ func (s *Solver) Open(axis, face int) float64 {
 	return s.open[axis][face]
 }
 
-// HasRoom reports whether a cell could hold fluid: it is in the domain, and not all solid.
-func (s *Solver) HasRoom(cell int) bool { return s.Plain() || s.chamberOf[cell] != 0 }
-
 // Wet reports whether a cell holds fluid.
 func (s *Solver) Wet(cell int) bool { return s.Plain() || s.Now.Level[cell] < 0 }
 
@@ -33,9 +30,6 @@ func (s *Solver) state(taken bool) *State {
 	}
 	return s.next
 }
-
-// WallSpeed returns the largest speed of a wall or an inlet in the step being taken.
-func (s *Solver) WallSpeed() float64 { return s.walls.speed }
 
 // Volume returns that of the fluid: for a liquid, what its surface encloses.
 func (s *Solver) Volume() (volume float64) {
@@ -56,15 +50,6 @@ func (s *Solver) Level(cell int) float64 {
 		return -Band
 	}
 	return s.Now.Level[cell]
-}
-
-// Solid returns the distance from the obstacles, in cells, at a cell's centre.
-func (s *Solver) Solid(cell int) float64 {
-	if s.solids.level == nil {
-		return Band
-	}
-	level, _ := s.Interpolate(s.solids.level, geom.Vec{}, position(s.cell(cell), s.centre()))
-	return level
 }
 
 // Energy returns the kinetic energy of a velocity. A liquid's faces have the mass that
@@ -139,24 +124,4 @@ func (s *Solver) Force(obstacle int) (force geom.Vec) {
 		}
 	}
 	return force.Add(s.Now.Impulse[obstacle].Scale(1 / s.Now.dt))
-}
-
-// PressureAt interpolates the pressure of the cells round a position that hold fluid.
-func (s *Solver) PressureAt(x geom.Vec) float64 {
-	sum, total := 0.0, 0.0
-	for corner := range 1 << s.dim {
-		var c [3]int
-		weight := 1.0
-		for a := range s.dim {
-			c[a] = int(math.Floor(x[a]-0.5)) + corner>>a&1
-			weight *= 1 - math.Abs(x[a]-0.5-float64(c[a]))
-		}
-		if cell := s.index(c); s.Wet(cell) {
-			sum, total = sum+weight*s.Pressure(cell), total+weight
-		}
-	}
-	if total == 0 {
-		return 0
-	}
-	return sum / total
 }

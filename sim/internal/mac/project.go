@@ -20,7 +20,7 @@ type chamber struct {
 }
 
 // findChambers numbers them from 1. Other cells get 0.
-func (s *Solver) findChambers() {
+func (s *Domain) findChambers() {
 	s.chamberOf, s.chambers = make([]int32, s.Grid.Len()), []chamber{{vented: true}}
 	var stack []int
 	for first := range s.chamberOf {
@@ -127,14 +127,18 @@ func (s *Solver) checkChambers() error {
 			}
 		}
 	}
-	area := math.Pow(s.Grid.Dx(), float64(s.dim-1))
 	for _, r := range s.chambers {
 		if !r.vented && math.Abs(r.net) > 1e-6*r.gross+1e-12*s.walls.speed {
-			return fmt.Errorf("there is a net inflow of %.4g into a sealed region, the one round %s, which is full and cannot be compressed; give it a cases.Outflow, or make its inflows sum to zero",
-				r.net*area, s.show(s.Place(position(s.cell(r.first), s.centre()))))
+			return s.Sealed(r.net, r.first)
 		}
 	}
 	return nil
+}
+
+// Sealed is the error for a net inflow, in speed times faces, into the region round a cell.
+func (l *Lattice) Sealed(net float64, cell int) error {
+	return fmt.Errorf("there is a net inflow of %.4g into a sealed region, the one round %s, which is full and cannot be compressed; give it a cases.Outflow, or make its inflows sum to zero",
+		net*math.Pow(l.Grid.Dx(), float64(l.dim-1)), l.show(l.Place(position(l.cell(cell), l.centre()))))
 }
 
 // removeMeans makes the values sum to zero in each sealed chamber.
@@ -190,13 +194,14 @@ func (s *Solver) solveFor(ctx context.Context, potential []float64, tolerance fl
 	s.removeMeans(s.rhs)
 	stats, err := s.pressure.Solve(ctx, potential, s.rhs, tolerance)
 	if err != nil {
-		return stats, solveFailed("pressure", ctx.Err() != nil, err)
+		return stats, SolveFailed("pressure", ctx.Err() != nil, err)
 	}
 	s.removeMeans(potential)
 	return stats, nil
 }
 
-func solveFailed(what string, interrupted bool, err error) error {
+// SolveFailed words the error of a linear solve.
+func SolveFailed(what string, interrupted bool, err error) error {
 	if interrupted {
 		return fmt.Errorf("the %s solve: %w", what, err)
 	}

@@ -24,14 +24,15 @@ type seeding struct {
 	least, most int32
 	count, some []int32 // for each cell, its particles and 1 + the index of one
 	unseen      []int32 // for a cell that is being thinned, its particles still to be judged
+	zones       []Zone
 	census      census
 	source      rand.PCG
 	random      *rand.Rand
 	change      transfer.Change
 }
 
-// seed lays particles over the domain, and keeps those in the fluid.
-func (s *Solver) seed(ctx context.Context, layout particles.Layout, liquid geom.Shape) (*transfer.Region, error) {
+// Seed lays particles over the domain, and keeps those in the fluid.
+func (s *Domain) Seed(ctx context.Context, layout particles.Layout, liquid geom.Shape) (*transfer.Region, error) {
 	seeds, err := layout.Seed(ctx, s.Inner)
 	if err != nil {
 		return nil, err
@@ -67,33 +68,24 @@ func (s *Solver) seed(ctx context.Context, layout particles.Layout, liquid geom.
 	if len(kept) == 0 && !slices.ContainsFunc(s.walls.boundaries, func(b cases.Boundary) bool { return b.Kind == cases.Inlet }) {
 		return nil, errors.New("no particle is in the fluid; a shape is negative inside, so check the sign and place of the case's Liquid and Obstacles, or use more cells")
 	}
-	region := &transfer.Region{Positions: kept, Mass: s.cellMass / d.perCell, Walled: s.Walled, Confine: s.confine, Reflect: s.Reflect}
-	for a := 0; a < s.dim && s.solids.level != nil; a++ {
-		region.Hidden[a] = make([]bool, s.Grid.Len())
-		for i, kind := range s.kind[a] {
-			region.Hidden[a][i] = kind == hidden
-		}
-		for _, g := range s.walls.ghosts[a] {
-			region.Hidden[a][g.at] = region.Hidden[a][g.image]
-		}
-	}
-	return region, nil
+	return &transfer.Region{Positions: kept, Mass: s.cellMass / d.perCell, Walled: s.Walled, Confine: s.confine}, nil
 }
 
-// Plan returns the particles to add and remove after a step of length dt has left them
-// at x: those that enter and leave by the openings, and those that keep the cells
-// covered (Ding 2019, §3.4.4). Its random numbers depend only on the step's number.
-func (s *Solver) Plan(x [3][]float64, step int, dt float64) transfer.Change {
+// A Zone says what is done with a cell's particles.
+type Zone uint8
+
+const (
+	Leave Zone = iota // no more than the set-up's reseeding
+	Fill              // kept near the layout's count
+	Clear             // removed
+)
+
+// Count returns how many of the particles at x are in each cell, until it is next called.
+func (s *Domain) Count(x [3][]float64) []int32 {
 	d := &s.seeding
-	c := &d.change
-	c.Add, c.Like, c.Remove = c.Add[:0], c.Like[:0], c.Remove[:0]
-	if !d.reseed && !d.openings {
-		return *c
-	}
 	if d.count == nil {
 		d.count, d.some, d.unseen = make([]int32, s.Grid.Len()), make([]int32, s.Grid.Len()), make([]int32, s.Grid.Len())
 	}
-	d.source.Seed(uint64(step), 0x9e3779b97f4a7c15)
 	clear(d.count)
 	clear(d.some)
 	d.census.Lattice, d.census.x, d.census.cells = s.Lattice, x, array.Resized(d.census.cells, len(x[0]), 0)
@@ -103,14 +95,55 @@ func (s *Solver) Plan(x [3][]float64, step int, dt float64) transfer.Change {
 		count[cell]++
 		some[cell] = int32(p) + 1
 	}
+	return count
+}
+
+// PerCell returns the layout's number of particles in a cell.
+func (s *Domain) PerCell() float64 { return s.seeding.perCell }
+
+// Reseeds reports whether particles may come or go, even with no zones.
+func (s *Domain) Reseeds() bool { return s.seeding.reseed || s.seeding.openings }
+
+// Plan returns the particles to add and remove after a step of length dt has left them
+// where [Domain.Count] last saw them: those that enter and leave by the openings, and those
+// that keep the cells covered (Ding 2019, §3.4.4). It updates due, the particles owed to
+// each wall face; if that is nil, inlets add none. zones may be nil. The random numbers
+// depend only on the step's number.
+func (s *Domain) Plan(step int, dt float64, due []float64, zones []Zone) transfer.Change {
+	d := &s.seeding
+	c := &d.change
+	c.Add, c.Like, c.Remove, d.zones = c.Add[:0], c.Like[:0], c.Remove[:0], zones
+	d.source.Seed(uint64(step), 0x9e3779b97f4a7c15)
 	s.thin()
-	s.emit(dt)
-	for cell := 0; cell < len(d.count) && d.reseed; cell++ {
-		for missing := d.least - d.count[cell]; missing > 0 && s.chamberOf[cell] != 0; missing-- {
+	if due != nil {
+		s.emit(dt, due)
+	}
+	full := int32(math.Ceil(d.perCell))
+	for cell := 0; cell < len(d.count) && (d.reseed || zones != nil); cell++ {
+		missing := int32(0)
+		switch count := d.count[cell]; {
+		case s.chamberOf[cell] == 0:
+		case d.reseed:
+			missing = d.least - count
+		case zones[cell] == Fill && 2*count < full:
+			missing = full - count
+		}
+		for range missing {
 			s.add(s.randomIn(s.cell(cell)))
 		}
 	}
 	return *c
+}
+
+// NewDue returns the particles owed to each wall face at the start.
+func (s *Domain) NewDue() (due []float64) {
+	for _, side := range s.walls.sides {
+		for i := range side.faces { // so that the faces of an inlet do not all emit at once
+			_, phase := math.Modf(0.5 + float64(i)*math.Phi)
+			due = append(due, phase)
+		}
+	}
+	return due
 }
 
 // census finds each particle's cell.
@@ -135,12 +168,12 @@ func (c *census) Do(_, task int) {
 }
 
 // thin removes the particles that have left, and a random choice of those too many in a cell.
-func (s *Solver) thin() {
+func (s *Domain) thin() {
 	d := &s.seeding
 	clear(d.unseen)
 	found := false
 	for cell, count := range d.count {
-		if count > 0 && s.left(cell) || count > d.most && d.reseed {
+		if count > 0 && s.left(cell) || count > d.most && (d.reseed || d.zones != nil && d.zones[cell] == Fill) {
 			d.unseen[cell], found = count, true
 		}
 	}
@@ -159,14 +192,14 @@ func (s *Solver) thin() {
 	}
 }
 
-// left reports whether the particles in a cell are beyond the walls.
-func (s *Solver) left(cell int) bool { return s.chamberOf[cell] == 0 && !s.inside(s.cell(cell)) }
+// left reports whether the particles in a cell are beyond the walls, or to be cleared.
+func (s *Domain) left(cell int) bool {
+	return s.chamberOf[cell] == 0 && !s.inside(s.cell(cell)) || s.seeding.zones != nil && s.seeding.zones[cell] == Clear
+}
 
 // emit fills what has come in through each face of an inlet, at the layout's density.
 // The fraction of a particle that is left over waits for the next step.
-func (s *Solver) emit(dt float64) {
-	due := s.next.due
-	copy(due, s.Now.due)
+func (s *Domain) emit(dt float64, due []float64) {
 	for _, side := range s.walls.sides {
 		a := side.axis
 		for i := range side.faces {
@@ -183,7 +216,7 @@ func (s *Solver) emit(dt float64) {
 	}
 }
 
-func (s *Solver) randomIn(c [3]int) (x geom.Vec) {
+func (s *Domain) randomIn(c [3]int) (x geom.Vec) {
 	for a := range s.dim {
 		x[a] = float64(c[a]) + s.seeding.random.Float64()*(1-1e-9)
 	}
@@ -192,7 +225,7 @@ func (s *Solver) randomIn(c [3]int) (x geom.Vec) {
 
 // add plans a particle, unless it would be in a solid. It takes after one in its own
 // cell or the next.
-func (s *Solver) add(x geom.Vec) {
+func (s *Domain) add(x geom.Vec) {
 	if s.InSolid(x) {
 		return
 	}

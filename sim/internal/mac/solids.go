@@ -46,7 +46,7 @@ const (
 )
 
 // sampleSolids evaluates the shapes at the domain's nodes, and mirrors them into the margins.
-func (s *Solver) sampleSolids(ctx context.Context, obstacles []cases.Obstacle) error {
+func (s *Domain) sampleSolids(ctx context.Context, obstacles []cases.Obstacle) error {
 	o := &s.solids
 	o.obstacles, o.level, o.owner = slices.Clone(obstacles), make([]float64, s.Grid.Len()), make([]int32, s.Grid.Len())
 	images := make([]int, len(o.level))
@@ -94,7 +94,7 @@ func (s *Solver) sampleSolids(ctx context.Context, obstacles []cases.Obstacle) e
 }
 
 // corners returns the nodes of a face along an axis, going round it. In 2D there are two.
-func (s *Solver) corners(axis, face int) (nodes [4]int, count int) {
+func (s *Domain) corners(axis, face int) (nodes [4]int, count int) {
 	near := s.around(face)
 	if s.dim == 2 {
 		return [4]int{face, near[1-axis][1]}, 2
@@ -104,7 +104,7 @@ func (s *Solver) corners(axis, face int) (nodes [4]int, count int) {
 }
 
 // cutFaces finds how open each face is (Ng, Min and Gibou 2009).
-func (s *Solver) cutFaces() {
+func (s *Domain) cutFaces() {
 	o := &s.solids
 	for a := range s.dim {
 		o.gap[a], o.held[a] = make([]float64, s.Grid.Len()), make([]int32, s.Grid.Len())
@@ -158,22 +158,13 @@ func openShare(level []float64, centre float64) (share float64) {
 }
 
 // cutCells finds the cells that the surfaces pass through, and the faces near them.
-func (s *Solver) cutCells() error {
+func (s *Domain) cutCells() error {
 	o := &s.solids
 	o.touched, o.volume = make([]bool, s.Grid.Len()), make([]float64, s.Grid.Len())
 	for i := range o.volume {
 		near, c := s.around(i), s.cell(i)
-		deepest := i
-		for corner := range 1 << s.dim {
-			node := i
-			for a := range s.dim {
-				node += (corner >> a & 1) * (near[a][1] - i)
-			}
-			if o.level[node] < o.level[deepest] {
-				deepest = node
-			}
-		}
-		o.touched[i] = o.level[deepest] <= 0
+		level, owner := s.Corners(i)
+		o.touched[i] = slices.Min(level[:1<<s.dim]) <= 0
 		for a := range s.dim {
 			if s.holds(a, c) {
 				s.findSkin(a, i, c)
@@ -182,7 +173,7 @@ func (s *Solver) cutCells() error {
 		if !s.inside(c) {
 			continue
 		}
-		cut, open := cutCell{cell: i, owner: int(o.owner[deepest])}, 0.0
+		cut, open := cutCell{cell: i, owner: owner}, 0.0
 		for a := range s.dim {
 			cut.area[a] = s.open[a][i] - s.open[a][near[a][1]]
 			open += s.open[a][i] + s.open[a][near[a][1]]
@@ -200,7 +191,7 @@ func (s *Solver) cutCells() error {
 	return nil
 }
 
-func (s *Solver) findSkin(a, face int, c [3]int) {
+func (s *Domain) findSkin(a, face int, c [3]int) {
 	level, gradient := s.Interpolate(s.solids.level, geom.Vec{}, position(c, s.Grid.Offset(a)))
 	if slope := max(gradient.Norm(), 1e-9); math.Abs(level) < skinDepth*slope || s.solids.held[a][face] != 0 {
 		s.solids.skin[a] = append(s.solids.skin[a], skinFace{face, level / slope, gradient.Scale(1 / slope)})
@@ -208,7 +199,7 @@ func (s *Solver) findSkin(a, face int, c [3]int) {
 }
 
 // openVolume takes the surface to be flat within each of the cell's 4^dim parts.
-func (s *Solver) openVolume(c [3]int) (volume float64) {
+func (s *Domain) openVolume(c [3]int) (volume float64) {
 	parts := 1 << (2 * s.dim)
 	for part := range parts {
 		var offset geom.Vec
@@ -222,7 +213,7 @@ func (s *Solver) openVolume(c [3]int) (volume float64) {
 }
 
 // InSolid reports whether a position is in an obstacle or on it.
-func (s *Solver) InSolid(x geom.Vec) bool {
+func (s *Domain) InSolid(x geom.Vec) bool {
 	if s.solids.level == nil || !s.solids.touched[s.cellOf(x)] {
 		return false
 	}

@@ -9,6 +9,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/poisson"
+	"piclab/sim/transfer"
 )
 
 // A State is all that a solver keeps from one step to the next.
@@ -41,12 +42,7 @@ func (s *Solver) newState() *State {
 			state.Level[i] = Band
 		}
 	}
-	for _, side := range s.walls.sides {
-		for i := range side.faces { // so that the faces of an inlet do not all emit at once
-			_, phase := math.Modf(0.5 + float64(i)*math.Phi)
-			state.due = append(state.due, phase)
-		}
-	}
+	state.due = s.NewDue()
 	if s.liquid {
 		state.shift = grid.NewField(s.Grid)
 	}
@@ -73,7 +69,7 @@ func (s *Solver) Begin(ctx context.Context, t, dt float64, reflected bool) error
 	if s.Plain() {
 		return nil
 	}
-	if err := s.setWalls(ctx, t+dt/2, t+dt); err != nil {
+	if err := s.SetWalls(ctx, t+dt/2, t+dt); err != nil {
 		return err
 	}
 	n.inflow = 0
@@ -88,6 +84,16 @@ func (s *Solver) Begin(ctx context.Context, t, dt float64, reflected bool) error
 	// The pressure of a sudden start is an impulse, which the next step will not repeat.
 	n.settled = s.Now.dt > 0 && math.Abs(n.inflow-s.Now.inflow) <= 0.1*n.inflow
 	return nil
+}
+
+// Reseed returns the particles to add and remove after a step of length dt has left them at x.
+func (s *Solver) Reseed(x [3][]float64, step int, dt float64) transfer.Change {
+	if !s.Reseeds() {
+		return transfer.Change{}
+	}
+	s.Count(x)
+	copy(s.next.due, s.Now.due)
+	return s.Plan(step, dt, s.next.due, nil)
 }
 
 // Commit makes the step that has been taken the last whole one.

@@ -74,7 +74,7 @@ func walledAxes(boundaries []cases.Boundary, dim int) (walled [3]bool, err error
 }
 
 // buildWalls lists the faces on each side and the ghosts, and samples the patches.
-func (s *Solver) buildWalls(boundaries []cases.Boundary) error {
+func (s *Domain) buildWalls(boundaries []cases.Boundary) error {
 	s.walls.boundaries = slices.Clone(boundaries)
 	for a := range s.dim {
 		for end := 0; end < 2 && s.Walled[a]; end++ {
@@ -107,7 +107,7 @@ func (s *Solver) buildWalls(boundaries []cases.Boundary) error {
 	return nil
 }
 
-func (s *Solver) cover(index int, b cases.Boundary) error {
+func (s *Domain) cover(index int, b cases.Boundary) error {
 	count := 0
 	for _, side := range s.walls.sides {
 		for i := 0; i < len(side.faces) && b.Sides&side.name != 0; i++ {
@@ -141,8 +141,8 @@ func checkAlong(kind cases.Kind, v geom.Vec, side *side) error {
 	return nil
 }
 
-// setWalls applies the boundaries that hold at time mid, with their velocity at time end.
-func (s *Solver) setWalls(ctx context.Context, mid, end float64) error {
+// SetWalls applies the boundaries that hold at time mid, with their velocity at time end.
+func (s *Domain) SetWalls(ctx context.Context, mid, end float64) error {
 	w := &s.walls
 	same := w.set
 	w.set, w.speed = false, 0
@@ -172,7 +172,7 @@ func (s *Solver) setWalls(ctx context.Context, mid, end float64) error {
 }
 
 // sameOutlets reports whether the faces that are marked as outlets are still the outlets.
-func (s *Solver) sameOutlets() bool {
+func (s *Domain) sameOutlets() bool {
 	for _, side := range s.walls.sides {
 		for _, f := range side.faces {
 			if (s.kind[side.axis][f.face] == outlet) != (f.kind == cases.Outlet) {
@@ -183,7 +183,7 @@ func (s *Solver) sameOutlets() bool {
 	return true
 }
 
-func (s *Solver) applyBoundary(ctx context.Context, b cases.Boundary, side *side, covered []int32, t float64) error {
+func (s *Domain) applyBoundary(ctx context.Context, b cases.Boundary, side *side, covered []int32, t float64) error {
 	for _, i := range covered {
 		f, v := &side.faces[i], b.Velocity
 		if b.Profile != nil {
@@ -204,7 +204,7 @@ func (s *Solver) applyBoundary(ctx context.Context, b cases.Boundary, side *side
 	return nil
 }
 
-func (s *Solver) markWalls() {
+func (s *Domain) markWalls() {
 	for _, side := range s.walls.sides {
 		for _, f := range side.faces {
 			switch kind := &s.kind[side.axis][f.face]; {
@@ -224,8 +224,25 @@ func (s *Solver) markWalls() {
 	}
 }
 
+// Wall returns the condition, in the step being taken, on the face nearest to a cell of the
+// low side (end 0) or the high side of a walled axis.
+func (s *Domain) Wall(axis, end int, c [3]int) (cases.Kind, geom.Vec) {
+	f := s.wallAt(s.walls.sideOf[axis][end], c)
+	return f.kind, f.velocity
+}
+
+// WallNear is Wall for any finite position.
+func (s *Domain) WallNear(axis, end int, x geom.Vec) (cases.Kind, geom.Vec) {
+	for a := range s.dim {
+		if !s.Walled[a] {
+			x[a] = wrap(x[a], float64(s.n[a]))
+		}
+	}
+	return s.Wall(axis, end, s.cell(s.cellOf(x)))
+}
+
 // wallAt returns the face of a side that is nearest to a cell.
-func (s *Solver) wallAt(side *side, c [3]int) *wallFace {
+func (s *Domain) wallAt(side *side, c [3]int) *wallFace {
 	index, stride := 0, 1
 	for a := range s.dim {
 		n, at := s.hi[a]-s.lo[a], c[a]-s.lo[a]
@@ -244,7 +261,7 @@ func (s *Solver) wallAt(side *side, c [3]int) *wallFace {
 
 // traceGhosts mirrors each ghost until it is in the domain (Ding 2019, §3.4.1). The
 // normal direction goes first, so that walls stay tight into the corners.
-func (s *Solver) traceGhosts() {
+func (s *Domain) traceGhosts() {
 	for a, ghosts := range s.walls.ghosts {
 		for i := range ghosts {
 			g, c := &ghosts[i], s.cell(int(ghosts[i].at))
@@ -258,7 +275,7 @@ func (s *Solver) traceGhosts() {
 }
 
 // mirror brings the face c of component a between the walls of an axis.
-func (s *Solver) mirror(g *ghost, c *[3]int, a, axis int) {
+func (s *Domain) mirror(g *ghost, c *[3]int, a, axis int) {
 	lo, hi, half := s.lo[axis], s.hi[axis], 1
 	if axis == a {
 		half = 0
@@ -282,7 +299,7 @@ func (s *Solver) mirror(g *ghost, c *[3]int, a, axis int) {
 }
 
 // wallVelocity returns what a side holds component a to, beside its face c, if it does.
-func (s *Solver) wallVelocity(side *side, a int, c [3]int) (v float64, held bool) {
+func (s *Domain) wallVelocity(side *side, a int, c [3]int) (v float64, held bool) {
 	if a == side.axis {
 		f := s.wallAt(side, c)
 		return f.velocity[a], f.kind != cases.Outlet
@@ -299,7 +316,7 @@ func (s *Solver) wallVelocity(side *side, a int, c [3]int) (v float64, held bool
 }
 
 // Reflect is a [transfer.Region]'s: it merges each ghost's momentum with its image's.
-func (s *Solver) Reflect(velocity, mass *grid.Field, moving bool) {
+func (s *Domain) Reflect(velocity, mass *grid.Field, moving bool) {
 	for a := range s.dim {
 		u, m := velocity.Component(a), mass.Component(a)
 		for ghosts := s.walls.ghosts[a]; len(ghosts) > 0; {
@@ -329,7 +346,7 @@ func fill(u []float64, ghosts []ghost) {
 }
 
 // holdWalls sets the velocity through the walls: all of them, or only where it is zero.
-func (s *Solver) holdWalls(velocity *grid.Field, moving bool) {
+func (s *Domain) holdWalls(velocity *grid.Field, moving bool) {
 	for _, side := range s.walls.sides {
 		u := velocity.Component(side.axis)
 		for i := range side.faces {
@@ -342,7 +359,7 @@ func (s *Solver) holdWalls(velocity *grid.Field, moving bool) {
 
 // fillGhosts makes the margins follow from the domain. If the field is not a whole
 // velocity, it takes the walls to be at rest.
-func (s *Solver) fillGhosts(field *grid.Field, whole bool) {
+func (s *Domain) fillGhosts(field *grid.Field, whole bool) {
 	for a := range s.dim {
 		u := field.Component(a)
 		if whole {
@@ -357,7 +374,7 @@ func (s *Solver) fillGhosts(field *grid.Field, whole bool) {
 
 // foldMass sets dst to the mass that the particles and their mirror images put on
 // the domain's faces, with zero in the margins.
-func (s *Solver) foldMass(dst, mass *grid.Field) {
+func (s *Domain) foldMass(dst, mass *grid.Field) {
 	dst.Set(mass)
 	for a := range s.dim {
 		m := dst.Component(a)

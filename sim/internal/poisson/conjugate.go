@@ -105,10 +105,15 @@ func (s *Multigrid) load(_ int, r *line) (sum float64) {
 }
 
 func (s *Multigrid) store(_ int, r *line) float64 {
-	x := s.outer(s.x, r)
-	clear(x)
-	copy(x[r.lo:], r.span(s.solution))
+	s.copyOut(s.solution, r)
 	return 0
+}
+
+func (s *Multigrid) copyOut(values []float64, r *line) {
+	x := s.outer(s.x, r)
+	clear(x[:r.lo])
+	clear(x[r.hi:])
+	copy(x[r.lo:], r.span(values))
 }
 
 func (s *Multigrid) residual(_ int, r *line) float64 {

@@ -32,6 +32,9 @@ func NewMatrix(dim, cells int) *Matrix {
 // surfaces need no geometry on the coarse grids. Red-black sweeps run in one order
 // on the way down and the other on the way up, which keeps the cycle symmetric.
 type Multigrid struct {
+	// Sweeps is the number of red-black sweeps before, and after, a coarse correction: 2 at first.
+	Sweeps int
+
 	levels []*level
 	matrix *Matrix
 	conjugate
@@ -45,15 +48,12 @@ type Multigrid struct {
 	scratch [pool.MaxWorkers][]float64
 }
 
-// sweeps is the number of red-black sweeps before, and after, a coarse correction.
-const sweeps = 2
-
 // Bytes estimates the memory of a Multigrid and its Matrix.
 func Bytes(dim, cells int) float64 { return 8 * float64(cells) * (2.4*float64(dim) + 12) }
 
 // NewMultigrid returns a solver for a grid with n cells along each axis.
 func NewMultigrid(dim int, n [3]int) *Multigrid {
-	s := &Multigrid{levels: []*level{newLevel(dim, n)}}
+	s := &Multigrid{Sweeps: 2, levels: []*level{newLevel(dim, n)}}
 	for n != [3]int{1, 1, 1} {
 		for a := range n {
 			n[a] = (n[a] + 1) / 2
@@ -158,6 +158,30 @@ func (s *Multigrid) sumDiagonal(_ int, r *line) float64 {
 	return float64(r.hi - r.lo)
 }
 
+// Cycle sets x to an approximation of A⁻¹ b, as a preconditioner for another matrix: the
+// map is linear, symmetric and positive. The two may be the same slice.
+func (s *Multigrid) Cycle(x, b []float64) {
+	s.x, s.b = x, b
+	s.each(0, (*Multigrid).enter)
+	s.cycle(0)
+	s.each(0, (*Multigrid).leave)
+}
+
+func (s *Multigrid) enter(_ int, r *line) float64 {
+	to, b := r.span(s.levels[0].b), s.outer(s.b, r)[r.lo:r.hi]
+	for i, d := range r.span(s.levels[0].diag) {
+		if to[i] = 0; d > 0 {
+			to[i] = b[i]
+		}
+	}
+	return 0
+}
+
+func (s *Multigrid) leave(_ int, r *line) float64 {
+	s.copyOut(s.levels[0].x, r)
+	return 0
+}
+
 // cycle sets a level's x to an approximation of A⁻¹ b.
 func (s *Multigrid) cycle(depth int) {
 	l := s.levels[depth]
@@ -166,14 +190,14 @@ func (s *Multigrid) cycle(depth int) {
 	if depth == len(s.levels)-1 {
 		return
 	}
-	for half := 1; half < 2*sweeps; half++ {
+	for half := 1; half < 2*s.Sweeps; half++ {
 		s.sweep(depth, half%2)
 	}
 	s.each(depth+1, (*Multigrid).restrict)
 	s.cycle(depth + 1)
 	s.each(depth, (*Multigrid).prolong)
 	l.wrap(l.x)
-	for half := 1; half <= 2*sweeps; half++ {
+	for half := 1; half <= 2*s.Sweeps; half++ {
 		s.sweep(depth, half%2)
 	}
 }

@@ -1,0 +1,181 @@
+package collocated
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"piclab/sim/internal/contour"
+	"piclab/sim/internal/mac"
+	"piclab/sim/internal/pool"
+	"piclab/sim/internal/room"
+)
+
+// geometry is the cut cells (§6.2.5), and all else that the obstacles fix for a whole run.
+type geometry struct {
+	*mesh
+	domain *mac.Domain
+	solids bool
+
+	elements  []element // the whole cell, and then the cut ones
+	elementOf []int32
+	room      []float64 // each cell's share that is not solid; zero beyond the walls
+	patches   [][]int   // for each multiplier, its nodes, the root first
+
+	regionOf []int32 // for each node, from 1; a region is cells that share nodes
+	regions  []region
+}
+
+type region struct {
+	first       int  // cell
+	vented      bool // it has an outlet or a free surface
+	sum, weight float64
+}
+
+// leastRoom is where a cut cell's volume is lost in rounding.
+const leastRoom = 1e-13
+
+func newGeometry(ctx context.Context, m *mesh, domain *mac.Domain, solids bool) (*geometry, error) {
+	g := &geometry{mesh: m, domain: domain, solids: solids, elementOf: make([]int32, m.cells), room: make([]float64, m.cells)}
+	var whole contour.Cell
+	whole.Cut(m.dim, &[8]float64{-1, -1, -1, -1, -1, -1, -1, -1})
+	g.elements = []element{m.integrate(&whole)}
+	var cut []int
+	for i := range g.room {
+		if m.beyond(m.cell(i)) > 0 {
+			continue
+		}
+		if g.room[i] = 1; !solids {
+			continue
+		}
+		switch level, _ := domain.Corners(i); {
+		case slices.Max(level[:1<<m.dim]) <= 0:
+			g.room[i] = 0
+		case slices.Min(level[:1<<m.dim]) <= 0:
+			cut = append(cut, i)
+		}
+	}
+	// Each has its own integrals, and about four coefficients with a row, a column and a tile's share.
+	if err := room.Check(float64(len(cut)*len(m.box[4])*600), fmt.Sprintf("integrating %d cut cells", len(cut)), "use fewer cells"); err != nil {
+		return nil, err
+	}
+	g.elements = append(g.elements, make([]element, len(cut))...)
+	pool.Run(len(cut), pool.Func(func(_, k int) {
+		if ctx.Err() == nil {
+			g.cut(cut[k], k+1)
+		}
+	}))
+	if err := ctx.Err(); err != nil {
+		return nil, fmt.Errorf("cutting the cells stopped: %w", err)
+	}
+	g.findPatches()
+	g.findRegions()
+	return g, nil
+}
+
+func (g *geometry) cut(cell, k int) {
+	var c contour.Cell
+	level, obstacle := g.domain.Corners(cell)
+	for corner := range level {
+		level[corner] = -level[corner]
+	}
+	c.Cut(g.dim, &level)
+	e := g.integrate(&c)
+	e.cell, e.obstacle = cell, obstacle
+	g.elements[k], g.elementOf[cell], g.room[cell] = e, int32(k), max(leastRoom, min(1, e.volume))
+}
+
+// leastRoot is the ∫ χ over the surface with which a node may start a patch beside another.
+const leastRoot = 0.2
+
+// findPatches gives the multipliers their basis: each is the sum of the hats of a patch of
+// nodes, round a root. Roots are the nodes nearest the surface, two or more cells apart.
+//
+// The thesis has one multiplier a node. Those are more than the velocity can meet while it
+// slides along a curved wall, and the projection then does not converge under refinement.
+func (g *geometry) findPatches() {
+	area := map[int]float64{}
+	for _, e := range g.elements[1:] {
+		for a, corner := range g.box[2] {
+			area[g.near(g.cell(e.cell), corner, 0)] += e.area[a]
+		}
+	}
+	var nodes []int
+	for node, a := range area {
+		if a > 1e-14 {
+			nodes = append(nodes, node)
+		}
+	}
+	slices.SortFunc(nodes, func(p, q int) int { return cmp.Or(cmp.Compare(area[q], area[p]), cmp.Compare(p, q)) })
+	patchOf := map[int]int{}
+	for _, node := range nodes {
+		patch, best := len(g.patches), 8
+		for _, step := range g.box[3] {
+			near, distance := g.near(g.cell(node), step, -1), g.away(step)
+			p, taken := patchOf[near]
+			if taken && g.patches[p][0] != near {
+				taken, distance = area[node] < leastRoot, distance+4
+			}
+			if taken && distance < best {
+				patch, best = p, distance
+			}
+		}
+		if patch == len(g.patches) {
+			g.patches = append(g.patches, nil)
+		}
+		patchOf[node], g.patches[patch] = patch, append(g.patches[patch], node)
+	}
+	for k := 1; k < len(g.elements); k++ {
+		e := &g.elements[k]
+		for a, corner := range g.box[2] {
+			e.patch[a] = -1
+			if p, ok := patchOf[g.near(g.cell(e.cell), corner, 0)]; ok {
+				e.patch[a] = int32(g.cells + p)
+			}
+		}
+	}
+}
+
+func (g *geometry) findRegions() {
+	g.regionOf, g.regions = make([]int32, g.cells), []region{{}}
+	seen := make([]bool, g.cells)
+	var stack []int
+	for first := range seen {
+		if seen[first] || g.room[first] == 0 {
+			continue
+		}
+		id, r := int32(len(g.regions)), region{first: first}
+		for seen[first], stack = true, append(stack, first); len(stack) > 0; {
+			c := g.cell(stack[len(stack)-1])
+			stack = stack[:len(stack)-1]
+			for _, corner := range g.box[2] {
+				node := g.near(c, corner, 0)
+				if g.regionOf[node] != 0 {
+					continue
+				}
+				g.regionOf[node] = id
+				for _, step := range g.box[2] {
+					if cell := g.near(g.cell(node), step, -1); !seen[cell] && g.room[cell] > 0 {
+						seen[cell], stack = true, append(stack, cell)
+					}
+				}
+			}
+		}
+		g.regions = append(g.regions, r)
+	}
+}
+
+// touches reports whether a cell has fluid on its low face (end 0) or high face along an axis.
+func (g *geometry) touches(cell, axis, end int) bool {
+	if g.elementOf[cell] == 0 {
+		return g.room[cell] > 0
+	}
+	level, _ := g.domain.Corners(cell)
+	for a, corner := range g.box[2] {
+		if corner[axis] == end && level[a] > 0 {
+			return true
+		}
+	}
+	return false
+}
