@@ -2,6 +2,7 @@ package expr
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"piclab/sim/internal/vec"
@@ -12,24 +13,52 @@ type Program struct {
 	Scratch   int       // how many rows of its own it needs
 	Constants []float64 // the parameters come first, for the caller to set
 	places    int
+	path      vec.Path
 	parts     []part
 }
 
 // A part runs once, or if most is set, until its row more is all zero.
 type part struct {
-	code []vec.Instruction
-	most int
-	more int32
+	code    []vec.Instruction
+	most    int
+	more    int32
+	routine vec.Routine
+}
+
+// On readies the program to run on a code path, and returns it.
+func (p *Program) On(path vec.Path) *Program {
+	p.path = path
+	wanted := map[int32]bool{} // scratch rows that are read, after a part, before they are written
+	read := func(part *part) {
+		for _, in := range slices.Backward(part.code) {
+			delete(wanted, in.Store)
+			for _, place := range []int32{in.A, in.B}[:in.Op.Places()] {
+				wanted[place] = true
+			}
+		}
+	}
+	for i := len(p.parts) - 1; i >= 0; i-- {
+		part := &p.parts[i]
+		if part.most > 0 { // it may be followed by itself
+			after := maps.Clone(wanted)
+			read(part)
+			maps.Copy(wanted, after)
+			wanted[part.more] = true
+		}
+		part.routine = path.Compile(part.code, func(place int32) bool { return int(place) < p.places-p.Scratch || wanted[place] })
+		read(part)
+	}
+	return p
 }
 
 // Run computes the outputs for one batch. m.Constants must be the program's.
-func (p *Program) Run(path vec.Path, m *vec.Memory) {
+func (p *Program) Run(m *vec.Memory) {
 	_ = m.Places[p.places-1]
 	for i := range p.parts {
 		part := &p.parts[i]
-		path.Execute(part.code, m)
-		for pass := 1; pass < part.most && path.MaxAbs(m.Places[part.more][:]) > 0; pass++ {
-			path.Execute(part.code, m)
+		part.routine.Run(m)
+		for pass := 1; pass < part.most && p.path.MaxAbs(m.Places[part.more][:]) > 0; pass++ {
+			part.routine.Run(m)
 		}
 	}
 }
@@ -165,7 +194,7 @@ func Evaluate(values ...Value) []float64 {
 	}
 	p := Compile(outputs, Sizes{Rows: len(values)})
 	m := p.Memory()
-	p.Run(vec.Paths()[0], m)
+	p.On(vec.Paths()[len(vec.Paths())-1]).Run(m)
 	for i := range numbers {
 		numbers[i] = m.Places[i][0]
 	}

@@ -102,7 +102,7 @@ func (k *Kernel) Max(place int, v formula.Scalar) {
 // Program returns the compiled kernel. Nothing can be added to it afterwards.
 func (k *Kernel) Program() *expr.Program {
 	if k.program == nil {
-		k.program, k.outputs = expr.Compile(k.outputs, expr.Sizes{Rows: k.rows, Arrays: len(k.arrays), Parameters: len(k.parameters)}), nil
+		k.program, k.outputs = expr.Compile(k.outputs, expr.Sizes{Rows: k.rows, Arrays: len(k.arrays), Parameters: len(k.parameters)}).On(k.machine.Path), nil
 		k.bound = make([][]float64, len(k.arrays))
 	}
 	return k.program
@@ -172,7 +172,7 @@ func (k *Kernel) Batch(w *Worker, lo, hi int) {
 		for i, values := range k.bound {
 			places[i] = (*vec.Place)(values[lo:hi])
 		}
-		k.program.Run(k.machine.Path, &w.memory)
+		k.program.Run(&w.memory)
 		return
 	}
 	for i, values := range k.bound {
@@ -181,7 +181,7 @@ func (k *Kernel) Batch(w *Worker, lo, hi int) {
 		}
 	}
 	w.setLive(hi - lo)
-	k.program.Run(k.machine.Path, &w.memory)
+	k.program.Run(&w.memory)
 	for i, values := range k.bound {
 		if k.written[i] {
 			copy(values[lo:hi], w.short[i][:])

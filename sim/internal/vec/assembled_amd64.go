@@ -1,8 +1,6 @@
 package vec
 
 import (
-	"unsafe"
-
 	"golang.org/x/sys/cpu"
 
 	"piclab/sim/internal/poly"
@@ -15,7 +13,7 @@ func assembled() []Path {
 			"avx512", locateAVX512, indexAVX512, evaluate1AVX512, evaluate2AVX512,
 			runAVX512, fetchAVX512, advanceAVX512, maxAbsAVX512,
 			loadAVX512, storeAVX512, divideAVX512, butterfliesAVX512, transposedAVX512,
-			interleaveAVX512, executeAVX512, listed(routinesAVX512), 8, planesAVX512,
+			interleaveAVX512, 8, planesAVX512,
 		})
 	}
 	if x := cpu.X86; x.HasAVX2 && x.HasFMA {
@@ -23,7 +21,7 @@ func assembled() []Path {
 			"avx2", locateAVX2, indexAVX2, evaluate1AVX2, evaluate2AVX2,
 			runAVX2, fetchAVX2, advanceAVX2, maxAbsAVX2,
 			loadAVX2, storeAVX2, divideAVX2, butterfliesAVX2, transposedAVX2,
-			interleaveAVX2, executeAVX2, listed(routinesAVX2), 4, planesAVX2,
+			interleaveAVX2, 4, planesAVX2,
 		})
 	}
 	return list
@@ -43,15 +41,8 @@ type assembly struct {
 	divide                  func(dst, by *float64, rows int)
 	butterflies, transposed func(matrix *float64, n, stride int, list *int32, count int)
 	interleave              func(dst, a, b, c, d *float64)
-	execute                 func(code *int32, n int, routines *uintptr, places **Place, constants *float64, part int)
-	routines                [ops]uintptr // the address of each operation's
 	width                   int
 	planes                  [MaxWidth + 1][2]planeKernels // by width, then without and with slopes
-}
-
-func listed(list func(table *uintptr)) (routines [ops]uintptr) {
-	list(&routines[0])
-	return routines
 }
 
 type planeKernels struct {
@@ -171,12 +162,6 @@ func (a *assembly) Spread(sums []Quad, rows []Row, spread *Spread, scratch *Term
 	f := &spread.Factors
 	spreads[s.width][solid][sloped](&sums[0][0], &scratch[0][0][0], &rows[f[0]][0], &rows[f[1]][0], &rows[f[2]][0],
 		&at[:n][0], n, s.lineStride, s.planeStride)
-}
-
-func (a *assembly) Execute(code []Instruction, m *Memory) {
-	for part := 0; part < 8*Lanes && len(code) > 0; part += 8 * 8 * a.width {
-		a.execute((*int32)(&code[0].Op), len(code), &a.routines[0], &m.Places[0], unsafe.SliceData(m.Constants), part)
-	}
 }
 
 func (a *assembly) Show(window, field []float64, links []Link) {

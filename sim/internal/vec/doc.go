@@ -5,7 +5,8 @@
 // [Row], so that arithmetic runs across particles and is the same for every
 // kernel width, dimension and set of modes. Only [Path.Fetch], [Path.FitPlane],
 // [Path.Deposit] and [Path.Spread] touch the grid. Formulas that are known only at run time,
-// such as a material's stress, are lists of instructions for [Path.Execute].
+// such as a material's stress, are lists of instructions for [Path.Compile], which the vector
+// paths turn into machine code.
 //
 // The assembly has no bounds checks. [Path.Locate] clamps every position, NaN
 // included, so the indices built from it stay inside the grid that its limits

@@ -4,26 +4,65 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
+func all(int32) bool { return true }
+
+// Long programs over many places fill the registers. Only the first half of the places are wanted.
 func TestRandomInstructionsAgree(t *testing.T) {
-	for trial := range 200 {
+	for trial := range 400 {
+		places, length := int32(4), 5
+		if trial%4 == 0 {
+			places, length = 120, 500
+		}
 		agree(t, fmt.Sprint("trial ", trial), func(p Path, r source) []float64 {
-			pick := rand.New(rand.NewPCG(uint64(trial), 3))
-			rows := r.rows(4)
-			m := Memory{Places: []*Place{rows[0].Place(), rows[1].Place(), rows[2].Place(), (*Place)(rows[3][5:])}, Constants: r.values(4)}
-			code := []Instruction{{OpLoad, 0, 0, None, None}}
-			for range 5 {
-				code = append(code, Instruction{Op(pick.IntN(ops)), pick.Int32N(4), pick.Int32N(4), max(None, pick.Int32N(8)-4), pick.Int32N(5) - 1})
+			pick, rows := rand.New(rand.NewPCG(uint64(trial), 3)), r.rows(int(places))
+			m := Memory{Constants: r.values(int(places))}
+			for i := range rows {
+				m.Places = append(m.Places, (*Place)(rows[i][i%3:]))
 			}
-			p.Execute(append(code, Instruction{Op: OpSame}), &m)
-			values := flatten(rows)
+			var code []Instruction
+			for len(code) < length {
+				in := Instruction{Op(pick.IntN(ops)), pick.Int32N(places), pick.Int32N(places), max(None, pick.Int32N(2*places)-places), pick.Int32N(3) - 1}
+				// In a long program these would leave little but NaN, or magnify the paths' rounding.
+				if wild := []Op{OpDiv, OpInvert, OpSqrt, OpLog, OpExp}; length < 10 || !slices.Contains(wild, in.Op) {
+					code = append(code, in)
+				}
+			}
+			p.Compile(append(code, Instruction{Op: OpSame}), func(place int32) bool { return place < places/2 }).Run(&m)
+			values := flatten(rows[:places/2])
 			for i, v := range values {
-				values[i] = math.Atan(v) // so that large values are compared loosely
+				if values[i] = math.Atan(v); math.IsInf(v, 0) { // whose sign may come from that of a zero
+					values[i] = 2
+				}
 			}
 			return values
 		})
+	}
+}
+
+// Two places may be the same array, if all that is read from it is read before the first write.
+func TestAValueOutlivesItsMemory(t *testing.T) {
+	const n = 40
+	for _, p := range Paths() {
+		m := Memory{Places: make([]*Place, 3*n)}
+		var code []Instruction
+		for i := range int32(n) {
+			m.Places[i], m.Places[n+i] = &Place{7: float64(i)}, new(Place)
+			m.Places[2*n+i] = m.Places[i]
+			code = append(code, Instruction{OpLoad, i, 0, n + i, None})
+		}
+		for i := range int32(n) {
+			code = append(code, Instruction{OpLoad, 2*n - 1 - i, 0, 2*n + i, None})
+		}
+		p.Compile(code, func(place int32) bool { return place >= 2*n }).Run(&m)
+		for i, place := range m.Places[:n] {
+			if place[7] != float64(n-1-i) {
+				t.Fatalf("%s: reversed in place, value %d is %v", p.Name(), i, place[7])
+			}
+		}
 	}
 }
 
@@ -40,7 +79,7 @@ func TestFunctionsAreRightToRounding(t *testing.T) {
 					}
 				}
 				copy(x, []float64{0, 1, -1, inf, -inf, nan, 800, -800, math.Sqrt2})
-				p.Execute([]Instruction{{Op: OpLoad}, {Op: op, Store: 1}}, &m)
+				p.Compile([]Instruction{{Op: OpLoad}, {Op: op, Store: 1}}, all).Run(&m)
 				for i, got := range m.Places[1] {
 					want := op.Apply(x[i])
 					if got != want && !(math.Abs(got-want) <= 7e-16*math.Abs(want)) && (!math.IsNaN(got) || !math.IsNaN(want)) {

@@ -29,84 +29,6 @@ func evaluate2AVX512(dst *float64, t *float64, coef *float64, terms *int32, rows
 func runAVX512(rows *float64, code *int32, ops int)
 
 //go:noescape
-func executeAVX512(code *int32, n int, routines *uintptr, places **[64]float64, constants *float64, part int)
-
-//go:noescape
-func operation0AVX512()
-
-//go:noescape
-func operation1AVX512()
-
-//go:noescape
-func operation2AVX512()
-
-//go:noescape
-func operation3AVX512()
-
-//go:noescape
-func operation4AVX512()
-
-//go:noescape
-func operation5AVX512()
-
-//go:noescape
-func operation6AVX512()
-
-//go:noescape
-func operation7AVX512()
-
-//go:noescape
-func operation8AVX512()
-
-//go:noescape
-func operation9AVX512()
-
-//go:noescape
-func operation10AVX512()
-
-//go:noescape
-func operation11AVX512()
-
-//go:noescape
-func operation12AVX512()
-
-//go:noescape
-func operation13AVX512()
-
-//go:noescape
-func operation14AVX512()
-
-//go:noescape
-func operation15AVX512()
-
-//go:noescape
-func operation16AVX512()
-
-//go:noescape
-func operation17AVX512()
-
-//go:noescape
-func operation18AVX512()
-
-//go:noescape
-func operation19AVX512()
-
-//go:noescape
-func operation20AVX512()
-
-//go:noescape
-func operation21AVX512()
-
-//go:noescape
-func operation22AVX512()
-
-//go:noescape
-func operation23AVX512()
-
-//go:noescape
-func routinesAVX512(table *uintptr)
-
-//go:noescape
 func interleaveAVX512(dst *float64, a *float64, b *float64, c *float64, d *float64)
 
 //go:noescape
@@ -207,84 +129,6 @@ func evaluate2AVX2(dst *float64, t *float64, coef *float64, terms *int32, rows i
 
 //go:noescape
 func runAVX2(rows *float64, code *int32, ops int)
-
-//go:noescape
-func executeAVX2(code *int32, n int, routines *uintptr, places **[64]float64, constants *float64, part int)
-
-//go:noescape
-func operation0AVX2()
-
-//go:noescape
-func operation1AVX2()
-
-//go:noescape
-func operation2AVX2()
-
-//go:noescape
-func operation3AVX2()
-
-//go:noescape
-func operation4AVX2()
-
-//go:noescape
-func operation5AVX2()
-
-//go:noescape
-func operation6AVX2()
-
-//go:noescape
-func operation7AVX2()
-
-//go:noescape
-func operation8AVX2()
-
-//go:noescape
-func operation9AVX2()
-
-//go:noescape
-func operation10AVX2()
-
-//go:noescape
-func operation11AVX2()
-
-//go:noescape
-func operation12AVX2()
-
-//go:noescape
-func operation13AVX2()
-
-//go:noescape
-func operation14AVX2()
-
-//go:noescape
-func operation15AVX2()
-
-//go:noescape
-func operation16AVX2()
-
-//go:noescape
-func operation17AVX2()
-
-//go:noescape
-func operation18AVX2()
-
-//go:noescape
-func operation19AVX2()
-
-//go:noescape
-func operation20AVX2()
-
-//go:noescape
-func operation21AVX2()
-
-//go:noescape
-func operation22AVX2()
-
-//go:noescape
-func operation23AVX2()
-
-//go:noescape
-func routinesAVX2(table *uintptr)
 
 //go:noescape
 func interleaveAVX2(dst *float64, a *float64, b *float64, c *float64, d *float64)
@@ -450,3 +294,6 @@ func collect(sums *float64, shares *float64, links *int32, n int)
 
 //go:noescape
 func separate(dst *float64, sums *float64)
+
+//go:noescape
+func enter(code *byte, places **[64]float64, constants *float64, literals *float64, spills *float64)

@@ -102,8 +102,9 @@ type Path interface {
 	// Separate moves a block's sums into one row for each component, and leaves zeros.
 	Separate(dst *[4]Row, sums *Block)
 
-	// Execute carries out instructions on every lane.
-	Execute(code []Instruction, m *Memory)
+	// Compile returns the routine for instructions, whose accumulator starts as zero. It may leave out
+	// stores to the places that are not wanted afterwards.
+	Compile(code []Instruction, wanted func(place int32) bool) Routine
 
 	// Advance sets dst to x + scale*u, wrapped into one period, and returns MaxAbs(u).
 	Advance(dst, x, u []float64, scale, period float64) float64

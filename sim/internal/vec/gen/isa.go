@@ -109,20 +109,6 @@ func (v isa) bySign(t vector) func(negative, positive vector) vector {
 	}
 }
 
-// ifLess sets dst to then where x < y, and to otherwise elsewhere.
-func (v isa) ifLess(x, y, then, otherwise, dst operand.Op) {
-	const less = operand.U8(0x11)
-	if v.wide() {
-		mask := b.K()
-		b.VCMPPD(less, y, x, mask)
-		b.VBLENDMPD(then, otherwise, mask, dst)
-	} else {
-		mask := v.vector()
-		b.VCMPPD(less, y, x, mask)
-		b.VBLENDVPD(mask, then, otherwise, dst)
-	}
-}
-
 // pairMerger returns the function that takes the pairs (a, b) and (c, d) of the even lanes and of
 // the odd ones, and returns (a, b, c, d) for each lane in turn.
 func (v isa) pairMerger() func(even, odd [2]vector) []vector {

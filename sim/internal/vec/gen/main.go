@@ -23,7 +23,6 @@ func main() {
 		v.evaluate(1)
 		v.evaluate(2)
 		v.run()
-		v.execute()
 		v.interleave()
 		v.fetch()
 		for width := 2; width <= maxWidth; width++ {
@@ -45,5 +44,6 @@ func main() {
 		}
 	}
 	links()
+	enter()
 	build.Generate()
 }
