@@ -44,6 +44,10 @@ type Body struct {
 	// ZeroSlopes starts APIC's C at zero, not at the gradient of Spin and Flow.
 	ZeroSlopes bool
 
+	// From, if set, is the time at which the body appears: at the end of the first step to reach it.
+	// It cannot then have a Mesh or a Deformation.
+	From float64
+
 	// Deformation, if set, is the deformation gradient with which the body has its given form. In
 	// 2D the entries that involve z are not read.
 	Deformation geom.Mat
@@ -86,13 +90,15 @@ func (b Body) check(dim int) error {
 		return fmt.Errorf("its Spin is %v; make it finite, and in 2D about z, as geom.Vec{0, 0, 1} is", b.Spin)
 	case !F.Finite() || !(F.Det() > 0):
 		return fmt.Errorf("its Deformation has the determinant %g; it must be positive and finite", F.Det())
+	case b.From != 0 && (b.hasMesh() || F != geom.Identity()):
+		return errors.New("it has a From, and only a body with no Mesh and no Deformation can appear late")
 	case (b.Pin != nil || b.PinStiffness != 0) && (!b.hasMesh() || b.Pin == nil || !(b.PinStiffness > 0) || math.IsInf(b.PinStiffness, 0)):
 		return errors.New("a Pin needs a Mesh, and a positive, finite PinStiffness; to hold other bodies, use a sticky collider")
 	}
 	if i := slices.IndexFunc(b.Volumes, func(v float64) bool { return !(v > 0) || math.IsInf(v, 0) }); i >= 0 {
 		return fmt.Errorf("volume %d is %g; it must be positive and finite", i, b.Volumes[i])
 	}
-	return errors.Join(checkVec("its Velocity", b.Velocity, dim), b.Layout.Err())
+	return errors.Join(checkVec("its Velocity", b.Velocity, dim), checkOptional(quantity{"its From", b.From}), b.Layout.Err())
 }
 
 func (b Body) deformation(dim int) geom.Mat {
@@ -137,8 +143,20 @@ func (s *Sim) seed(ctx context.Context, b Body) (made batch, e *elements, err er
 			return made, nil, fmt.Errorf("a particle's mass would be %g; use units in which the domain and density are nearer to 1", m)
 		}
 	}
-	made.motion = s.motion(b, made)
-	return made, e, nil
+	if made.motion = s.motion(b, made); b.From > 0 {
+		made, err = made.settled()
+	}
+	return made, e, err
+}
+
+// settled returns the batch with its velocities worked out, so that adding it later cannot fail.
+func (b batch) settled() (_ batch, err error) {
+	v, C := make([]geom.Vec, len(b.x)), make([]geom.Mat, len(b.x))
+	for i := 0; i < len(b.x) && err == nil; i++ {
+		v[i], C[i], err = b.motion(i)
+	}
+	b.motion = func(i int) (geom.Vec, geom.Mat, error) { return v[i], C[i], nil }
+	return b, err
 }
 
 func (s *Sim) inCells(places []geom.Vec, noun string) ([]geom.Vec, error) {

@@ -84,8 +84,9 @@ func (p Pose) undo(x geom.Vec) geom.Vec  { return p.Rotation.T().Apply(x.Sub(p.O
 // An obstacle is a collider or a wall in a running simulation.
 type obstacle struct {
 	Collider
-	name    string
-	samples map[[3]int]*patch // by a block's first node, in the shape's own frame
+	name      string
+	samples   map[[3]int]*patch // by a block's first node, in the shape's own frame
+	now, next Pose              // at the two ends of the step in hand, if it moves
 }
 
 // A patch is a shape's level and normal at the nodes of a block, its far sides included. A block
@@ -112,13 +113,13 @@ func newObstacles(setup Setup) (list []obstacle, err error) {
 		if err := c.Surface.check(name); err != nil {
 			return nil, err
 		}
-		list = append(list, obstacle{c, name, map[[3]int]*patch{}})
+		list = append(list, obstacle{Collider: c, name: name, samples: map[[3]int]*patch{}})
 	}
 	for side := 0; setup.Walls.rule != open && side < 2*setup.Domain.Dim(); side++ {
 		var normal geom.Vec
 		normal[side/2] = float64(1 - 2*(side%2))
 		wall := geom.HalfSpace([]geom.Vec{setup.Domain.Min, setup.Domain.Max}[side%2], normal)
-		list = append(list, obstacle{Collider{Shape: wall, Surface: setup.Walls}, "a wall", map[[3]int]*patch{}})
+		list = append(list, obstacle{Collider: Collider{Shape: wall, Surface: setup.Walls}, name: "a wall", samples: map[[3]int]*patch{}})
 	}
 	return list, nil
 }

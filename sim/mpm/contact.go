@@ -23,71 +23,94 @@ type contact struct {
 
 // contacts lists them by node.
 type contacts struct {
-	all, fixed []contact // fixed has those of the obstacles that do not move
-	layout     int       // for which fixed was found
-	loads      []load    // one for each obstacle, from the step in hand
+	all    []contact
+	layout int                  // for which they were found
+	fixed  map[[3]int][]contact // those of the obstacles that do not move, for a block stored first
+	loads  []load               // one for each obstacle, from the step in hand
 }
 
 // A load is what an obstacle bore in a step, on average.
 type load = [2]geom.Vec // the force, and its torque about the origin
 
-// findContacts lists the nodes that are in obstacles now, with those's velocities over a step.
+// findContacts lists the nodes that are in obstacles now, with the obstacles' velocities over a step.
 func (s *Sim) findContacts(ctx context.Context, dt float64) (err error) {
-	c, stale := &s.contacts, s.contacts.layout != s.tiles.Layouts
-	if stale {
-		c.fixed, c.layout = c.fixed[:0], -1
-		for i := 0; i < len(s.obstacles) && err == nil; i++ {
-			if s.obstacles[i].Motion == nil {
-				c.fixed, err = s.appendContacts(ctx, c.fixed, i, dt)
+	c := &s.contacts
+	if len(s.obstacles) == 0 || c.layout == s.tiles.Layouts && !s.moving {
+		return nil
+	}
+	for i := 0; i < len(s.obstacles) && err == nil; i++ {
+		if o := &s.obstacles[i]; o.Motion != nil {
+			if o.now, err = s.pose(o, s.time); err == nil {
+				o.next, err = s.pose(o, s.time+dt)
 			}
 		}
 	}
-	if err != nil || !stale && !s.moving {
-		return err
-	}
-	c.layout, c.all = s.tiles.Layouts, append(c.all[:0], c.fixed...)
-	for i := 0; i < len(s.obstacles) && err == nil; i++ {
-		if s.obstacles[i].Motion != nil {
-			c.all, err = s.appendContacts(ctx, c.all, i, dt)
+	c.all, c.layout = c.all[:0], -1
+	for block, corner := range s.tiles.Corners() {
+		start, first := len(c.all), block*core.BlockLen
+		if err = cmp.Or(err, stopped(ctx)); err != nil {
+			return err
+		}
+		fixed, ok := c.fixed[corner]
+		if !ok {
+			if fixed, err = s.appendContacts(nil, first, false, dt); err != nil {
+				return err
+			}
+			if len(c.fixed) == maxPatches {
+				clear(c.fixed)
+			}
+			c.fixed[corner] = fixed
+		}
+		if c.all = append(c.all, fixed...); s.moving {
+			c.all, err = s.appendContacts(c.all, first, true, dt)
+		}
+		if !ok || len(c.all) > start+len(fixed) {
+			order := func(a, b contact) int { return cmp.Or(a.node-b.node, a.obstacle-b.obstacle) }
+			slices.SortFunc(fixed, order)
+			slices.SortFunc(c.all[start:], order)
+		}
+		for i := start; i < len(c.all); i++ {
+			c.all[i].node += first
 		}
 	}
-	slices.SortFunc(c.all, func(a, b contact) int { return cmp.Or(a.node-b.node, a.obstacle-b.obstacle) })
+	if err == nil {
+		c.layout = s.tiles.Layouts
+	}
 	return err
 }
 
-func (s *Sim) appendContacts(ctx context.Context, list []contact, index int, dt float64) (_ []contact, err error) {
-	o, now, next := &s.obstacles[index], Pose{Rotation: geom.Identity()}, Pose{}
-	if o.Motion != nil {
-		if now, err = s.pose(o, s.time); err == nil {
-			next, err = s.pose(o, s.time+dt)
-		}
-	}
-	own := func(x geom.Vec) geom.Vec { // from the grid's cells to the shape's
-		if o.Motion == nil {
-			return x
-		}
-		return now.undo(s.place(x)).Sub(s.setup.Domain.Min).Scale(1 / s.dx)
-	}
-	var half, reach geom.Vec
+// appendContacts adds those of the block whose first node is given, with the moving obstacles or
+// with the fixed ones. It counts nodes from that first.
+func (s *Sim) appendContacts(list []contact, first int, moving bool, dt float64) (_ []contact, err error) {
+	var half geom.Vec
 	for a := range s.dim {
 		half[a] = float64(s.tiles.BlockSide()-1) / 2
 	}
-	for a, axis := range now.Rotation.T() {
-		reach[a] = geom.Vec{math.Abs(axis[0]), math.Abs(axis[1]), math.Abs(axis[2])}.Dot(half)
-	}
-	for first := 0; first < s.tiles.Len() && err == nil; first += core.BlockLen {
-		if err = stopped(ctx); err != nil {
-			break
+	for index := 0; index < len(s.obstacles) && err == nil; index++ {
+		o := &s.obstacles[index]
+		if moving != (o.Motion != nil) {
+			continue
 		}
-		centre, near := own(s.node(first).Add(half)), false
+		own := func(x geom.Vec) geom.Vec { // from the grid's cells to the shape's
+			if !moving {
+				return x
+			}
+			return o.now.undo(s.place(x)).Sub(s.setup.Domain.Min).Scale(1 / s.dx)
+		}
+		centre, reach, near := own(s.node(first).Add(half)), half, false
+		for a, axis := range o.now.Rotation.T() {
+			if moving {
+				reach[a] = geom.Vec{math.Abs(axis[0]), math.Abs(axis[1]), math.Abs(axis[2])}.Dot(half)
+			}
+		}
 		near, err = s.near(o, centre.Sub(reach), centre.Add(reach))
-		for node := first; near && err == nil && node < first+core.BlockLen; node++ {
-			c, x, in := contact{node: node, obstacle: index}, s.node(node), false
+		for node := 0; near && err == nil && node < core.BlockLen; node++ {
+			c, x, in := contact{node: node, obstacle: index}, s.node(first+node), false
 			if c.normal, in, err = s.inside(o, own(x)); !in {
 				continue
 			}
-			if x = s.place(x); o.Motion != nil {
-				c.normal, c.velocity = now.Rotation.Apply(c.normal), next.apply(now.undo(x)).Sub(x).Scale(1/dt)
+			if x = s.place(x); moving {
+				c.normal, c.velocity = o.now.Rotation.Apply(c.normal), o.next.apply(o.now.undo(x)).Sub(x).Scale(1/dt)
 			}
 			list = append(list, c)
 		}

@@ -76,22 +76,33 @@ func (n *nozzle) layers(t float64) float64 {
 	return max(0, math.Floor((t-n.From)/n.period+0.5))
 }
 
-// due returns the particles, by kind, that are emitted from now to a time, where they are then.
+// due returns the particles, by kind, that are emitted or appear from now to a time, where they are then.
 // It returns nil if there are none.
 func (s *Sim) due(end float64) (batches []batch, err error) {
 	total := 0.0
+	reserve := func(more float64) error {
+		if total += more; batches == nil {
+			batches = make([]batch, len(s.kinds))
+		}
+		return s.checkRoom(total)
+	}
+	for kind := range s.setup.Bodies {
+		// The factor lets a step that is meant to end at From count as reaching it.
+		if from := s.setup.Bodies[kind].From * (1 - 1e-12); s.time < from && from <= end {
+			if err := reserve(float64(len(s.kinds[kind].late.x))); err != nil {
+				return nil, err
+			}
+			batches[kind] = s.kinds[kind].late
+		}
+	}
 	for i := range s.nozzles {
 		n, kind := &s.nozzles[i], len(s.setup.Bodies)+i
 		first, last := n.layers(s.time), n.layers(end)
 		if first == last {
 			continue
 		}
-		total += (last - first) * float64(len(n.layer))
-		if err := s.checkRoom(total); err != nil {
+		if err := reserve((last - first) * float64(len(n.layer))); err != nil {
 			return nil, err
-		}
-		if batches == nil {
-			batches = make([]batch, len(s.kinds))
 		}
 		b := batch{mass: []float64{n.mass}, F: geom.Identity(), motion: func(int) (geom.Vec, geom.Mat, error) { return n.Velocity, geom.Mat{}, nil }}
 		for k := first; k < last; k++ {

@@ -3,6 +3,7 @@ package mpm
 import (
 	"context"
 	"math"
+	"slices"
 
 	"piclab/sim/geom"
 )
@@ -61,14 +62,13 @@ func (n *newton) breach() float64 {
 	return math.Sqrt(sum)
 }
 
-// finish hands the iterate to New. If it has converged, touching nodes take their response, so
-// that the rules hold exactly, and the obstacles bear the momentum that the material loses.
-func (n *newton) finish(converged bool) {
-	v := n.velocity()
-	n.copyTo(v, n.now.v.Vector)
+// finish hands the iterate to New. The obstacles bear what the last round's holds did, which is
+// their response but for the error at which the rounds ended.
+func (n *newton) finish() {
+	n.copyTo(n.velocity(), n.now.v.Vector)
 	n.eachTouching(func(node int, group []contact) {
-		if response := n.respond(group, n.at(n.now.free.Vector, node)); converged {
-			n.setAt(v, node, response)
-		}
+		rest := n.at(n.now.v.Vector, node).Sub(n.respond(group, n.at(n.now.free.Vector, node)))
+		bearer := &group[max(0, slices.IndexFunc(group, func(c contact) bool { return c.pressed }))]
+		bearer.change = bearer.change.Add(rest)
 	})
 }

@@ -146,6 +146,11 @@ func (s *Sim) Dt() float64 {
 	for i := range s.nozzles {
 		speed = max(speed, s.nozzles[i].Velocity.Norm())
 	}
+	for i := range s.setup.Bodies {
+		if b := &s.setup.Bodies[i]; b.From > s.time { // so that it is not much later than it should be
+			dt = min(dt, b.From/16)
+		}
+	}
 	dt = min(dt, s.setup.CFL*s.dx/speed)
 	if !math.IsInf(dt, 0) {
 		dt = min(dt, s.setup.CFL*s.dx/s.obstacleSpeed(dt))

@@ -14,7 +14,7 @@ import (
 	"piclab/sim/material"
 )
 
-// Setup returns what the simulation was made from.
+// Setup returns what the simulation was made from, with its Scheme set.
 func (s *Sim) Setup() Setup { return s.given }
 
 // Grid returns the simulation's grid, which is sparse.
@@ -44,7 +44,7 @@ func byID[T any](s *Sim, value func(p, kind int) T) []T {
 }
 
 // Particles returns each particle's position and velocity. Here and in the other lists, a
-// particle keeps its place: the bodies' come first, in order, and emitted ones are added at the end.
+// particle keeps its place: the bodies' come first, in order, and those that come later are added at the end.
 func (s *Sim) Particles() (x, v []geom.Vec) {
 	return byID(s, func(p, _ int) geom.Vec { return s.system.Position(p) }), byID(s, func(p, _ int) geom.Vec { return s.system.V().At(p) })
 }

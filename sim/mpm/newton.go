@@ -95,7 +95,8 @@ func (n *newton) solve(ctx context.Context) (stats Solve, err error) {
 			return stats, errors.Join(stopped(ctx), n.notFinite(ctx))
 		}
 		err = solve.Minimise(ctx, n, value, residual, goal, &work)
-		stats.Newton, stats.CG, stats.Residual = work.Iterations, work.Inner, work.Residual/max(scale, 1e-300)
+		stats.Newton, stats.CG, stats.Residual = work.Iterations, work.Inner, work.Residual/max(scale, n.norm(&n.now.v), 1e-300)
+		loose = max(loose, contactTolerance*n.norm(&n.now.v)) // in case it started from rest
 		if err != nil || settled {
 			break
 		}
@@ -108,7 +109,7 @@ func (n *newton) solve(ctx context.Context) (stats Solve, err error) {
 	if err := n.judge(ctx, err, stats); err != nil {
 		return stats, err
 	}
-	n.finish(err == nil)
+	n.finish()
 	return stats, nil
 }
 
@@ -160,9 +161,10 @@ func (n *newton) begin(ctx context.Context) (value, residual, scale float64) {
 		value, residual = n.evaluate(ctx, &n.now)
 	}
 	// Stress is rounded at 1e-16 of the modulus, and the velocity at 1e-16 of itself.
-	speed, stiff := n.norm(&n.goal), n.dt/n.dx*n.dt/n.dx*floats.Sum(n.limits.store)/max(floats.Sum(mass), 1e-300)
-	n.rounding = 2e-15 * (speed*(1+stiff) + stiff*n.dx/n.dt*math.Sqrt(floats.Sum(mass)))
-	return value, residual, speed + min(residual, max(speed, residual/(1+stiff)))
+	stiff := 4 / n.stencil.stiffness * math.Pow(n.dt/n.StableDt(), 2)
+	scale = n.norm(&n.goal)
+	n.rounding = 2e-15 * (scale*(1+stiff) + stiff*n.dx/n.dt*math.Sqrt(floats.Sum(mass)))
+	return value, residual, scale
 }
 
 // motion sets u from a velocity.

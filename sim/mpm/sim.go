@@ -90,6 +90,7 @@ type kind struct {
 	material material.Material
 	law      *law.Law
 	elements *elements // nil unless forces come from a mesh
+	late     batch     // the particles of a body that has a From
 }
 
 // New seeds the bodies with particles.
@@ -101,6 +102,7 @@ func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 		return nil, err
 	}
 	setup.Bodies, setup.Colliders, setup.Emitters = slices.Clone(setup.Bodies), slices.Clone(setup.Colliders), slices.Clone(setup.Emitters)
+	setup.Scheme = setup.filled().Scheme
 	s := &Sim{given: setup, setup: setup.filled(), dim: setup.Domain.Dim(), tiles: core.NewTiles(), clock: clock{share: 1}}
 	for _, stage := range []func(context.Context) error{s.bind, s.recordMaterials, s.populate, s.start} {
 		if err := stage(ctx); err != nil {
@@ -133,6 +135,7 @@ func (s *Sim) bind(ctx context.Context) (err error) {
 	s.obstacles, err = newObstacles(*setup)
 	s.moving = slices.ContainsFunc(s.obstacles, func(o obstacle) bool { return o.Motion != nil })
 	s.loads, s.contacts.loads = make([]load, len(s.obstacles)), make([]load, len(s.obstacles))
+	s.contacts.fixed = map[[3]int][]contact{}
 	s.loop = run.Loop{Noun: "simulation", Clock: s, Even: setup.CFL > 0, Advance: s.advance}
 	if setup.OnStep != nil {
 		s.loop.OnStep = func() error { return setup.OnStep(s) }
@@ -198,7 +201,10 @@ func (s *Sim) populate(ctx context.Context) (err error) {
 			e.firstID = count
 		}
 		s.heaviest = max(s.heaviest, slices.Max(batches[i].mass))
-		lightest, count = min(lightest, slices.Min(batches[i].mass)), count+len(batches[i].x)
+		if lightest = min(lightest, slices.Min(batches[i].mass)); b.From > 0 {
+			s.kinds[i].late, batches[i] = batches[i], batch{}
+		}
+		count += len(batches[i].x)
 	}
 	for i, e := range s.setup.Emitters {
 		n, err := s.newNozzle(e)
@@ -207,7 +213,7 @@ func (s *Sim) populate(ctx context.Context) (err error) {
 		}
 		s.nozzles, lightest, s.heaviest = append(s.nozzles, n), min(lightest, n.mass), max(s.heaviest, n.mass)
 	}
-	s.tiles.Empty = 1e-14 * lightest
+	s.tiles.Empty = 2e-16 * lightest // a few times the rounding of a weight
 	return s.add(ctx, batches)
 }
 

@@ -8,6 +8,7 @@ import (
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/lanes"
 	"piclab/sim/internal/poly"
+	"piclab/sim/internal/pool"
 	"piclab/sim/internal/vec"
 	"piclab/sim/spline"
 )
@@ -153,6 +154,7 @@ type Pass struct {
 	build   func(kind int, s *Sweep) bool
 	sweeps  []*Sweep // by kind; nil if there is nothing to do
 	ctx     context.Context
+	group   int // the tiles in a task; they follow each other in memory, so each prefetches for the next
 }
 
 // NewPass returns a pass whose sweeps are described when it first runs. Kind k takes the sweep of
@@ -196,7 +198,8 @@ func (p *Pass) Run(ctx context.Context) (totals lanes.Totals) {
 	}
 	tiles := p.core.tiles.List
 	p.ctx, p.Totals = ctx, array.Resized(p.Totals[:0], len(tiles), 0)
-	p.core.run(len(tiles), p)
+	p.group = min(8, 1+len(tiles)/64)
+	p.core.run(pool.Chunks(len(tiles), p.group), p)
 	p.ctx = nil
 	for i := range tiles {
 		if s := p.sweeps[tiles[i].Kind]; s != nil {
@@ -208,10 +211,16 @@ func (p *Pass) Run(ctx context.Context) (totals lanes.Totals) {
 
 // Do implements [pool.Job].
 func (p *Pass) Do(worker, task int) {
+	for tile, hi := pool.Chunk(len(p.Totals), p.group, task); tile < hi; tile++ {
+		p.sweep(worker, tile)
+	}
+}
+
+func (p *Pass) sweep(worker, index int) {
 	c, t := p.core, p.core.tiles
-	tile := &t.List[task]
+	tile := &t.List[index]
 	s := p.sweeps[tile.Kind]
-	if tile.scattered = false; s == nil || cancelled(p.ctx) || p.Skip != nil && p.Skip(task) {
+	if tile.scattered = false; s == nil || cancelled(p.ctx) || p.Skip != nil && p.Skip(index) {
 		return
 	}
 	w, batch := c.worker(worker, 1), s.Begin(worker)
@@ -234,7 +243,7 @@ func (p *Pass) Do(worker, task int) {
 	if tile.scattered = len(s.spreads) > 0; tile.scattered {
 		c.path.Drain(t.shares[tile.start:tile.end], w.quads, t.links[tile.start:tile.end])
 	}
-	p.Totals[task] = s.End(batch)
+	p.Totals[index] = s.End(batch)
 }
 
 // gather fills the rows of factors and of gathered fields for a batch.

@@ -64,12 +64,18 @@ func (s spread) write() {
 	lineStride, planeStride := integer("lineStride"), integer("planeStride")
 	b.SHLQ(operand.U8(5), lineStride)
 	b.SHLQ(operand.U8(5), planeStride)
-	term := func(i int) mem { return quad.at(terms, i*lanes) }
+	// Neighbours add to the same nodes, and would wait for each other, so the two halves of the
+	// batch take turns: the step from one particle to the next is h, then 1 - h, and so on. Both count
+	// in fours, which suits the scales of all three kinds of address.
+	leap := clone(mem{Base: n}.Offset(1)).Base
+	b.SHRQ(operand.U8(1), leap)
+	b.SHLQ(operand.U8(2), leap)
+	term := func(i int) mem { return quad.at(terms.Idx(particle, 8), i*lanes) }
 	factor := func(axis, row int) func() vector {
-		return func() vector { return quad.broadcast(axes[axis].Idx(particle, 8).Offset(row * rowBytes)) }
+		return func() vector { return quad.broadcast(axes[axis].Idx(particle, 2).Offset(row * rowBytes)) }
 	}
 	repeat("particle", n, func() {
-		plane := loadInt32(at.Idx(particle, 4))
+		plane := loadInt32(at.Idx(particle, 1))
 		b.SHLQ(operand.U8(5), plane)
 		b.ADDQ(sums.Base, plane)
 		// Every line uses the factors along x, so they stay in registers if there is room.
@@ -93,8 +99,9 @@ func (s spread) write() {
 			s.plane(plane, lineStride, value, alongX, alongY, x, factor)
 			b.ADDQ(planeStride, plane)
 		}
-		step(terms, quad.bytes())
-		b.INCQ(particle)
+		b.ADDQ(leap, particle)
+		b.NEGQ(leap)
+		b.ADDQ(operand.U8(4), leap)
 	})
 	end()
 }
