@@ -255,3 +255,12 @@ func TestStyleSetsDashesUnlessTheyWereChosen(t *testing.T) {
 		t.Errorf("a solid line has %d pixels, a tenth series in its style %d, and a dashed one %d", solid, late, chosen)
 	}
 }
+
+func TestPanelsThatShareYHaveOneScale(t *testing.T) {
+	img := picture(t, plots.Panels(2, plots.New().Line("", unit, unit), plots.New().Line("", unit, []float64{1, 4}).Color(red)).ShareY())
+	low, _ := find(img, blue, anywhere)
+	high, _ := find(img, red, anywhere)
+	if math.Abs(float64(high.Dy())/float64(low.Dy())-3) > 0.1 || math.Abs(float64(high.Max.Y-low.Min.Y)) > 4 {
+		t.Errorf("a line from 0 to 1 covers %v, and one from 1 to 4 covers %v", low, high)
+	}
+}

@@ -2,7 +2,6 @@ package plots
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"image/color"
@@ -13,8 +12,6 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
-	"piclab/sim/progress"
-	"piclab/sim/surface"
 )
 
 // Scene draws a simulation as it is now: its domain, its colliders, and its particles in a colour
@@ -34,59 +31,6 @@ func ColorScene(sim *mpm.Sim, values []float64, scale ColorScale) *Figure {
 			s.particles(cloud{values: values, bar: bar, inks: s.inks})
 		}
 	})
-}
-
-// SurfaceScene is [Scene] with the surface round each body, from [surface.Around] or its own mesh.
-// The particles are drawn small, so that spray too thin for a surface still shows.
-func SurfaceScene(sim *mpm.Sim) *Figure {
-	return drawScene(sim, func(s *scene) {
-		points, volumes := make([][]geom.Vec, len(s.inks)), make([][]float64, len(s.inks))
-		for p, v := range sim.Volumes() {
-			if b := s.body[p]; v > 0 { // not if it is inside out
-				points[b], volumes[b] = append(points[b], s.x[p]), append(volumes[b], v)
-			}
-		}
-		for b := range points {
-			if len(points[b]) == 0 || s.hasMesh(b) {
-				continue
-			}
-			m, err := surface.Around(s.dim, points[b], volumes[b], 2*s.spacing[b])
-			if s.fail(err); m.Len() > 0 {
-				s.surface(m, s.inks[b], false)
-			}
-			s.spacing[b] /= 3
-		}
-		s.key().particles(cloud{inks: s.inks})
-	})
-}
-
-// Movie runs a simulation to a time, and draws so many frames at even intervals, the first before
-// it starts. Pass [Scene] for draw, or a function of your own. If the run fails, the frames until
-// then are returned with the error.
-func Movie(ctx context.Context, sim *mpm.Sim, until float64, frames int, draw func(*mpm.Sim) *Figure) (*Animation, error) {
-	movie := new(Animation)
-	switch {
-	case sim == nil || draw == nil:
-		return movie, errors.New("plots: a movie needs a simulation, and a function to draw it, such as plots.Scene")
-	case frames < 2:
-		return movie, fmt.Errorf("plots: a movie needs 2 frames or more, not %d", frames)
-	case !(until > sim.Time()) || !finite(until):
-		return movie, fmt.Errorf("plots: cannot film until t = %g: the simulation is at t = %g; give a later, finite time", until, sim.Time())
-	}
-	task := progress.Start(ctx, "movie")
-	defer task.Finish()
-	for i, start := 0, sim.Time(); i < frames && movie.err == nil; i++ {
-		share := float64(i) / float64(frames-1)
-		if err := sim.RunUntil(progress.With(ctx, nil), (1-share)*start+share*until); err != nil {
-			return movie, err
-		}
-		movie.Add(draw(sim))
-		task.Set(share)
-	}
-	if movie.err != nil {
-		return movie, fmt.Errorf("plots: cannot draw the movie: %w", movie.err)
-	}
-	return movie, nil
 }
 
 // scene is a figure of a simulation, on its way. Emitters count as bodies.

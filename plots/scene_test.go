@@ -65,7 +65,7 @@ func TestASurfaceSceneWrapsEachBodyAndKeepsSpray(t *testing.T) {
 		img := picture(t, f)
 		ball, n := findShaded(img, blue)
 		drop, _ := findShaded(img, orange)
-		if got, filled := offset(ball, drop), float64(n)/float64(ball.Dx()*ball.Dy()); got.Sub(geom.Vec{2, 1}).Norm() > 0.2 || dim == 3 && filled < 0.7 {
+		if got, filled := offset(ball, drop), float64(n)/float64(ball.Dx()*ball.Dy()); got.Sub(geom.Vec{2, 1}).Norm() > 0.2 || dim == 3 && math.Abs(filled-math.Pi/4) > 0.03 {
 			t.Errorf("%dD: the drop is %v diameters from the ball, which fills %v of its square", dim, got, filled)
 		}
 	}

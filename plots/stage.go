@@ -133,7 +133,7 @@ func (s *stage) labelAxis(a int) {
 		at := on.Add(out.Scale(gap + reach(half)))
 		return label{text, vg.Rectangle{Min: at.Sub(half), Max: at.Add(half)}, []vg.Point{on, on.Add(out.Scale(tickLength))}}, gap + 2*reach(half)
 	}
-	s.ticks[a] = ticks.Linear(s.box.Min[a], s.box.Max[a], min(6, int(length/26)))
+	s.ticks[a] = ticks.Linear(s.box.Min[a], s.box.Max[a], min(6, int(length/21)))
 	var room vg.Length
 	for _, t := range s.ticks[a] {
 		l, needs := beside(t.Value, tickLength+1, t.Label)

@@ -26,6 +26,13 @@ func (e extent) with(lo, hi float64, a axis) extent {
 
 func (s span) union(t span) span { return span{min(s.lo, t.lo), max(s.hi, t.hi)} }
 
+// ShareY gives every panel the vertical range that serves the data which they all hold now.
+func (f *Figure) ShareY() *Figure {
+	all := extent{emptySpan(), emptySpan()}
+	f.each(func(f *Figure) { all = all.with(f.plot.Y.Min, f.plot.Y.Max, f.y) })
+	return f.each(func(f *Figure) { f.plot.Y.Min, f.plot.Y.Max, f.y.loose = all.all.lo, all.all.hi, all.loose })
+}
+
 // commonViews returns, for each panel, the axes and the colour scale that serve every frame.
 func commonViews(frames []*Figure) ([]view, error) {
 	none := extent{emptySpan(), emptySpan()}
