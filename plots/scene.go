@@ -54,6 +54,8 @@ func drawScene(sim *mpm.Sim, material func(*scene)) *Figure {
 	s.survey(sim.Masses())
 	if g := s.setup.Gravity; s.dim == 3 {
 		s.in3D().camera.zUp = -g[2] > math.Hypot(g[0], g[1])
+	} else if size := s.setup.Domain.Size(); size[0] > 2*size[1] {
+		s.Size(8.5, 0)
 	}
 	s.keyBelow = true // where it stays from frame to frame
 	s.hold("the domain", []geom.Vec{s.setup.Domain.Min, s.setup.Domain.Max}, false)
