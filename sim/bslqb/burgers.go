@@ -136,7 +136,7 @@ func (b *burgers) fit(ctx context.Context, w *grid.Field, most collocated.Role, 
 			}
 		}
 	}
-	if _, err := b.Fit(ctx, w, lambda); err != nil {
+	if _, err := b.Fit(ctx, w, lambda, 1e-8); err != nil {
 		return fmt.Errorf("the coefficient solve: %w", err)
 	}
 	return ctx.Err()

@@ -38,7 +38,7 @@ type Setup struct {
 	// (Zehnder, Narain and Thomaszewski 2018).
 	Reflection bool
 	Reseeding  Reseeding
-	// Tolerance is the relative residual of the pressure and viscosity solves: 1e-8 by default,
+	// Tolerance is the relative residual of the linear solves: 1e-8 by default,
 	// and 1e-6 in a collocated flow.
 	Tolerance float64
 

@@ -119,7 +119,7 @@ func TestAdvectionSolvesItsEquations(t *testing.T) {
 			t.Errorf("%dD: %+v", dim, c)
 		}
 		values := w.Clone()
-		reference.Must(d.Fit(t.Context(), w, lambda))
+		reference.Must(d.Fit(t.Context(), w, lambda, 1e-9))
 		for i, role := range d.Roles {
 			x, from, to := g.Position(0, i), componentsOf(values), componentsOf(w)
 			got := to.at(i)
@@ -132,7 +132,7 @@ func TestAdvectionSolvesItsEquations(t *testing.T) {
 		step := func() {
 			d.Begin(w, u, dt/g.Dx())
 			d.Advect()
-			reference.Must(d.Fit(t.Context(), w, lambda))
+			reference.Must(d.Fit(t.Context(), w, lambda, 1e-9))
 		}
 		reference.Near(t, "allocations", testing.AllocsPerRun(5, step), 0, 0)
 	}
@@ -283,7 +283,7 @@ func BenchmarkAdvect(b *testing.B) {
 				for b.Loop() {
 					d.Begin(w, u, 4)
 					counts = d.Advect()
-					reference.Must(d.Fit(b.Context(), w, float64(mode/2)))
+					reference.Must(d.Fit(b.Context(), w, float64(mode/2), 1e-6))
 				}
 				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*g.Len()), "ns/node")
 				b.ReportMetric(float64(counts.Iterations)/float64(counts.Nodes), "iterations")

@@ -30,7 +30,8 @@ type fit struct {
 type factor struct{ lower, inverse []float64 }
 
 const (
-	fitTolerance = 1e-8
+	// The solve is so well conditioned that it can always reach this.
+	leastTolerance = 1e-12
 	// A row of the factors' inverse falls by 0.17 or more a cell, so this many are all of it.
 	memory = 16
 	// strip is how many neighbouring lines along y or z are solved together.
@@ -46,8 +47,9 @@ func (f *fit) init(d *Advector) {
 	}
 }
 
-// Fit turns the values in w into coefficients, and returns the iterations that it took.
-func (d *Advector) Fit(ctx context.Context, w *grid.Field, lambda float64) (int, error) {
+// Fit turns the values in w into coefficients, and returns the iterations that it took. The
+// tolerance is relative to the change.
+func (d *Advector) Fit(ctx context.Context, w *grid.Field, lambda, tolerance float64) (int, error) {
 	if lambda == 0 || !slices.Contains(d.Roles, Fitted) {
 		return 0, nil
 	}
@@ -59,7 +61,7 @@ func (d *Advector) Fit(ctx context.Context, w *grid.Field, lambda float64) (int,
 		f.sweep.run(f, f.lines, f.n[0], (*fit).shortfall)
 	}
 	clear(f.change)
-	stats, err := f.cg.Solve(ctx, f.change, f.rhs, solve.Limits{Tolerance: fitTolerance, Iterations: 100})
+	stats, err := f.cg.Solve(ctx, f.change, f.rhs, solve.Limits{Tolerance: max(leastTolerance, tolerance), Iterations: 100})
 	for a := range d.dim {
 		floats.Add(w.Component(a), f.component(f.change, a))
 	}

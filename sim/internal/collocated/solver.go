@@ -234,7 +234,7 @@ func (s *Solver) Start(ctx context.Context, velocity func(place geom.Vec) geom.V
 	}
 	s.Extend(s.next.U, s.known, 3*s.dim)
 	s.cast()
-	if _, err := s.advector.Fit(ctx, s.next.U, 1); err != nil {
+	if _, err := s.advector.Fit(ctx, s.next.U, 1, 0); err != nil {
 		return fmt.Errorf("fitting the initial velocity: %w", err)
 	}
 	s.sweep.run(s, s.lines, s.n[0], (*Solver).takeLine)

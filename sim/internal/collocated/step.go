@@ -57,7 +57,7 @@ func (s *Solver) Advance(ctx context.Context, x [3][]float64, u, mass, force *gr
 	s.cast()
 	n.Work.Newton.Add(s.advector.Advect())
 	lap(&n.Work.Advection)
-	iterations, err := s.advector.Fit(ctx, n.U, s.setup.Lambda)
+	iterations, err := s.advector.Fit(ctx, n.U, s.setup.Lambda, s.setup.Tolerance)
 	if err != nil {
 		return mac.SolveFailed("coefficient", ctx.Err() != nil, err)
 	}
