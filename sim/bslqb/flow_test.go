@@ -188,6 +188,18 @@ func TestIterationsAtMostDouble(t *testing.T) {
 	}
 }
 
+// A surface may pass as near to the nodes as it likes.
+func TestSliversChangeNeitherPressureNorWork(t *testing.T) {
+	for _, gap := range []float64{0, 1e-8, 1e-5, 1e-3, 0.01, 0.1} {
+		c := cases.SmokePastCircle()
+		c.Obstacles[0].Shape = func(x geom.Vec) float64 { return math.Abs(x[0]-0.5) + math.Abs(x[1]-0.75) - 0.25 + gap/16 }
+		flow := run(t, setupOf(c, 16), 0.2)
+		if count, _ := flow.Iterations(); count > 50 || largest(flow.Pressure()) > 1 {
+			t.Errorf("with a gap of %g cells: %d iterations, and a pressure of %g", gap, count, largest(flow.Pressure()))
+		}
+	}
+}
+
 // busy has all that a step can do.
 func busy(wet bool, cells int) fluid.Setup {
 	c := cases.SmokePastCircle()

@@ -16,8 +16,8 @@ import (
 type geometry struct {
 	*mesh
 	domain *mac.Domain
-	solids bool
 
+	level     []float64 // the obstacles', at each node, positive in the fluid
 	elements  []element // the whole cell, and then the cut ones
 	elementOf []int32
 	room      []float64 // each cell's share that is not solid; zero beyond the walls
@@ -36,20 +36,23 @@ type region struct {
 // leastRoom is where a cut cell's volume is lost in rounding.
 const leastRoom = 1e-13
 
-func newGeometry(ctx context.Context, m *mesh, domain *mac.Domain, solids bool) (*geometry, error) {
-	g := &geometry{mesh: m, domain: domain, solids: solids, elementOf: make([]int32, m.cells), room: make([]float64, m.cells)}
+func newGeometry(ctx context.Context, m *mesh, domain *mac.Domain) (*geometry, error) {
+	g := &geometry{mesh: m, domain: domain, elementOf: make([]int32, m.cells), room: make([]float64, m.cells)}
 	var whole contour.Cell
 	whole.Cut(m.dim, &[8]float64{-1, -1, -1, -1, -1, -1, -1, -1})
 	g.elements = []element{m.integrate(&whole)}
+	if domain.Obstacles() != nil {
+		g.snap()
+	}
 	var cut []int
 	for i := range g.room {
 		if m.beyond(m.cell(i)) > 0 {
 			continue
 		}
-		if g.room[i] = 1; !solids {
+		if g.room[i] = 1; g.level == nil {
 			continue
 		}
-		switch level, _ := domain.Corners(i); {
+		switch level := g.corners(i); {
 		case slices.Max(level[:1<<m.dim]) <= 0:
 			g.room[i] = 0
 		case slices.Min(level[:1<<m.dim]) <= 0:
@@ -74,15 +77,42 @@ func newGeometry(ctx context.Context, m *mesh, domain *mac.Domain, solids bool) 
 	return g, nil
 }
 
+// thinnest is the least share of an edge that is left open beside an obstacle. Thinner slivers
+// would make the pressure's matrix singular to rounding.
+const thinnest = 0.005
+
+// snap moves the surface on to any node of fluid that it all but touches.
+func (g *geometry) snap() {
+	sampled := g.domain.Obstacles()
+	g.level = slices.Clone(sampled)
+	for i, level := range sampled {
+		for a, c := 0, g.cell(i); a < 2*g.dim && level > 0; a++ {
+			var step [3]int
+			if step[a/2] = a%2*2 - 1; level < thinnest*(level-sampled[g.near(c, step, 0)]) {
+				g.level[i] = 0
+			}
+		}
+	}
+}
+
+func (g *geometry) corners(cell int) (level [8]float64) {
+	c := g.cell(cell)
+	for a, corner := range g.box[2] {
+		level[a] = g.level[g.near(c, corner, 0)]
+	}
+	return level
+}
+
 func (g *geometry) cut(cell, k int) {
 	var c contour.Cell
-	level, obstacle := g.domain.Corners(cell)
+	level := g.corners(cell)
 	for corner := range level {
 		level[corner] = -level[corner]
 	}
 	c.Cut(g.dim, &level)
 	e := g.integrate(&c)
-	e.cell, e.obstacle = cell, obstacle
+	_, e.obstacle = g.domain.Corners(cell)
+	e.cell = cell
 	g.elements[k], g.elementOf[cell], g.room[cell] = e, int32(k), max(leastRoom, min(1, e.volume))
 }
 
@@ -171,7 +201,7 @@ func (g *geometry) touches(cell, axis, end int) bool {
 	if g.elementOf[cell] == 0 {
 		return g.room[cell] > 0
 	}
-	level, _ := g.domain.Corners(cell)
+	level := g.corners(cell)
 	for a, corner := range g.box[2] {
 		if corner[axis] == end && level[a] > 0 {
 			return true

@@ -138,9 +138,9 @@ func (p *projection) removeMeans(values []float64) {
 
 // cellMeans sets dst to the potential's mean over the fluid in each cell, which hides any
 // checkerboard. First it gives the potential a mean of zero in each sealed region.
-func (p *projection) cellMeans(dst, potential []float64, corners *stencils) {
+func (p *projection) cellMeans(dst, potential []float64, toCells *stencils) {
 	mean := func() {
-		p.convolve(dst, potential, corners)
+		p.convolve(dst, potential, toCells)
 		for k := 1; k < len(p.elements); k++ {
 			e := &p.elements[k]
 			c, sum := p.cell(e.cell), 0.0
@@ -155,6 +155,29 @@ func (p *projection) cellMeans(dst, potential []float64, corners *stencils) {
 		p.removeMeans(potential)
 		mean()
 	}
+	for k := 1; k < len(p.elements); k++ {
+		if cell := p.elements[k].cell; p.fill[cell] > 0 && p.fill[cell] < sliver {
+			dst[cell] = p.meanRound(dst, cell)
+		}
+	}
+}
+
+// sliver is the volume below which a cell's own pressure is too loosely held to mean anything.
+const sliver = 0.25
+
+// meanRound returns the mean over the fluid beside a cell that is not in slivers, or else the cell's own value.
+func (p *projection) meanRound(values []float64, cell int) float64 {
+	c, sum, total := p.cell(cell), 0.0, 0.0
+	for _, step := range p.box[3] {
+		if near := p.near(c, step, -1); p.fill[near] >= sliver {
+			w := p.fill[near] / float64(p.away(step))
+			sum, total = sum+w*values[near], total+w
+		}
+	}
+	if total == 0 {
+		return values[cell]
+	}
+	return sum / total
 }
 
 // loads sets, for each obstacle, the integral of the wall's potential λ times the normal.

@@ -81,7 +81,7 @@ type Solver struct {
 	prepared   bool // the projection is for these outlets
 	cellVolume float64
 	share      []float64 // of each cell that is fluid, by a liquid's particles
-	corners    *stencils // from nodes to cells
+	toCells    *stencils // from nodes
 
 	carrier *grid.Field // a velocity, extended beyond the fluid
 	known   []bool      // where it has been
@@ -120,7 +120,7 @@ func New(ctx context.Context, setup Setup) (*Solver, *transfer.Region, error) {
 	}
 	lo, hi := domain.Bounds()
 	s.advector = NewAdvector(s.Centred, lo, hi, setup.Explicit)
-	if s.geometry, err = newGeometry(ctx, s.advector.mesh, domain, len(c.Obstacles) > 0); err != nil {
+	if s.geometry, err = newGeometry(ctx, s.advector.mesh, domain); err != nil {
 		return nil, nil, err
 	}
 	for a := range dim {
@@ -131,7 +131,7 @@ func New(ctx context.Context, setup Setup) (*Solver, *transfer.Region, error) {
 	if s.fed = slices.ContainsFunc(c.Boundaries, func(b cases.Boundary) bool { return b.Kind == cases.Inlet }); s.fed {
 		s.advector.inflow = s.inflow
 	}
-	s.projection, s.corners = newProjection(s.geometry, s.Centred), s.uniform(-1, [4]float64{0, 0.5, 0.5})
+	s.projection, s.toCells = newProjection(s.geometry, s.Centred), s.uniform(-1, [4]float64{0, 0.5, 0.5})
 	s.carrier, s.known, s.sums = grid.NewField(s.Centred), make([]bool, s.cells), make([]lineSums, s.lines)
 	s.share, s.taken = s.projection.fill, make([]bool, s.cells)
 	s.Now, s.next = s.newState(), s.newState()

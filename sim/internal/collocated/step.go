@@ -98,7 +98,7 @@ func (s *Solver) Reseed(x [3][]float64, step int) transfer.Change {
 // can look. With inlets, those that are still dry give their velocity too.
 func (s *Solver) extend(state *State, inlets bool) *grid.Field {
 	u := componentsOf(s.carrier.Set(state.U))
-	if copy(s.known, state.trusted); s.solids || s.liquid != nil {
+	if copy(s.known, state.trusted); s.level != nil || s.liquid != nil {
 		for j, known := range s.known {
 			if !known {
 				u.set(j, geom.Vec{})
@@ -146,7 +146,7 @@ func (s *Solver) project(ctx context.Context) (err error) {
 		return err
 	}
 	n.Work.PressureIterations += n.Stats.Iterations
-	p.cellMeans(n.pressure, n.potential, s.corners)
+	p.cellMeans(n.pressure, n.potential, s.toCells)
 	p.loads(n.loads, n.potential)
 	return nil
 }

@@ -124,11 +124,11 @@ func (t *tiling) factorise(worker, i int) {
 			}
 		}
 	}
-	// The shift leaves alone what is too slight to reach the tolerance, or is only rounding.
+	// The shifts leave alone what is only rounding. Any larger, and they would make slow modes.
 	tile.dry = true
 	for k := range n {
 		tile.dry = tile.dry && s[k*n+k] == 0
-		s[k*n+k] = s[k*n+k]*(1+1e-10) + 1e-16
+		s[k*n+k] = s[k*n+k]*(1+1e-10) + 1e-22
 	}
 	if !tile.dry {
 		tile.dry = !gonum.Implementation{}.Dpotf2(blas.Lower, n, s, n)

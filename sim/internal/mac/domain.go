@@ -140,6 +140,9 @@ func (s *Domain) Sample(ctx context.Context, shape geom.Shape, name string) (cel
 	return cells, nil
 }
 
+// Obstacles returns their level set at the nodes, in cells, or nil if there are none.
+func (s *Domain) Obstacles() []float64 { return s.solids.level }
+
 // Corners returns the obstacles' level set at a cell's corners, positive in the fluid, in the
 // order of package contour, and the obstacle that is nearest. There must be obstacles.
 func (s *Domain) Corners(cell int) (level [8]float64, obstacle int) {
