@@ -1,10 +1,14 @@
 package plots_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 
 	"piclab/plots"
+	"piclab/sim/geom"
+	"piclab/sim/material"
+	"piclab/sim/mpm"
 )
 
 func ExampleFigure_PowerLaw() {
@@ -36,4 +40,16 @@ func ExampleAnimation() {
 	}
 	fmt.Println(&movie) // movie.Save("wave.gif") writes it
 	// Output: <animation of 6 frames, ending with: t = 5>
+}
+
+func ExampleMovie() {
+	sim, err := mpm.New(mpm.Setup{
+		Domain: geom.Cube(0, 1), Cells: 12, Walls: mpm.Slip(), Gravity: geom.Vec{0, -1},
+		Bodies: []mpm.Body{{Name: "jelly", Shape: geom.Ball(geom.Vec{0.5, 0.5, 0.5}, 0.2), Material: material.NeoHookean(1, 10, 0.3)}},
+	})
+	if err != nil {
+		panic(err)
+	}
+	fmt.Println(plots.Movie(context.Background(), sim, 0.5, 6, plots.Scene))
+	// Output: <animation of 6 frames, ending with: t = 0.5; jelly> <nil>
 }

@@ -186,11 +186,13 @@ func TestHistoryKeepsItsQuantitiesApart(t *testing.T) {
 func BenchmarkParticles(b *testing.B) {
 	at := scattered(100_000)
 	var x, y []float64
-	for _, p := range at {
-		x, y = append(x, p[0]), append(y, p[1])
+	var deep []geom.Vec
+	for i, p := range at {
+		x, y, deep = append(x, p[0]), append(y, p[1]), append(deep, geom.Vec{p[0], p[1], float64(i) / float64(len(at))})
 	}
 	for name, f := range map[string]func() *plots.Figure{
 		"ColorParticles": func() *plots.Figure { return plots.New().ColorParticles(at, x, zeroOne) },
+		"View":           func() *plots.Figure { return plots.New().ColorParticles(deep, x, zeroOne).View(30, 20) },
 		"ColorScatter":   func() *plots.Figure { return plots.New().ColorScatter(x, y, x, zeroOne).Equal() },
 	} {
 		b.Run(name, func(b *testing.B) {
