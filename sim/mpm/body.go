@@ -19,6 +19,8 @@ import (
 type Body struct {
 	Name     string // for errors; it may be empty
 	Material material.Material
+	// Tension is the coefficient of its surface against the gas, if it has surface tension.
+	Tension float64
 
 	// Shape is filled with particles, by Layout or else by the set-up's.
 	Shape  geom.Shape

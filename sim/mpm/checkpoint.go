@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"piclab/sim/internal/array"
 	"piclab/sim/internal/checkpoint"
 	"piclab/sim/internal/describe"
 )
@@ -78,14 +79,18 @@ func (s *Sim) exchange(f checkpoint.File) {
 }
 
 func (s *Sim) exchangeRecords(f checkpoint.File) {
-	rows := make([][12]float64, len(s.records))
+	rows, surface := make([][12]float64, len(s.records)), make([]float64, len(s.records))
 	for i, totals := range s.records {
 		copy(rows[i][:], totals.values())
+		surface[i] = totals.Surface
 	}
 	checkpoint.Resizing(f, "records", &rows)
+	if surface = array.Resized(surface, len(rows), 0); s.tension != nil {
+		checkpoint.Slice(f, "surface records", surface)
+	}
 	s.records = s.records[:0]
-	for _, r := range rows {
-		s.records = append(s.records, Totals{r[0], r[1], [3]float64(r[2:5]), [3]float64(r[5:8]), r[8], r[9], r[10], r[11]})
+	for i, r := range rows {
+		s.records = append(s.records, Totals{r[0], r[1], [3]float64(r[2:5]), [3]float64(r[5:8]), r[8], r[9], r[10], r[11], surface[i]})
 	}
 }
 

@@ -12,6 +12,8 @@ import (
 type Surface struct {
 	rule     rule
 	friction float64
+	wetting  wetting
+	wetness  float64
 }
 
 type rule int
@@ -33,21 +35,21 @@ func Slip() Surface { return Surface{rule: slip} }
 func Separating() Surface { return Friction(0) }
 
 // Friction returns a separating surface with Coulomb's coefficient of friction.
-func Friction(mu float64) Surface { return Surface{separating, mu} }
+func Friction(mu float64) Surface { return Surface{rule: separating, friction: mu} }
 
 // String names the surface.
 func (s Surface) String() string {
 	if s.friction != 0 {
-		return fmt.Sprintf("friction %g", s.friction)
+		return fmt.Sprintf("friction %g", s.friction) + s.describeWetting()
 	}
-	return [...]string{"none", "sticky", "slip", "separating"}[s.rule]
+	return [...]string{"none", "sticky", "slip", "separating"}[s.rule] + s.describeWetting()
 }
 
 func (s Surface) check(whose string) error {
 	if !(s.friction >= 0) || math.IsInf(s.friction, 0) {
 		return fmt.Errorf("the friction of %s is %g; it must be finite and not negative", whose, s.friction)
 	}
-	return nil
+	return s.checkWetting(whose)
 }
 
 // A Collider is a rigid obstacle, which acts on the grid's nodes that are inside it. So it must be

@@ -14,6 +14,7 @@ import (
 type contact struct {
 	node, obstacle   int
 	normal, velocity geom.Vec
+	wet              bool // a liquid clings to it
 
 	// What the last response did: its change of the node's velocity, and whether it stopped the
 	// motion along the normal and along the surface.
@@ -164,7 +165,7 @@ func (c *contact) respond(surface Surface, v geom.Vec) geom.Vec {
 	switch speed := sliding.Norm(); {
 	case surface.rule == sticky || c.normal == geom.Vec{}:
 		sliding, c.stuck = geom.Vec{}, true
-	case surface.rule == slip:
+	case surface.rule == slip || c.wet && closing <= 0:
 	case closing <= 0:
 		return v
 	case surface.friction > 0 && speed <= surface.friction*closing:

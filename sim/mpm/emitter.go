@@ -14,6 +14,7 @@ import (
 type Emitter struct {
 	Name     string // for errors; it may be empty
 	Material material.Material
+	Tension  float64 // as a [Body] has
 	Centre   geom.Vec
 	Radius   float64  // of a disc across the Velocity; in 2D, half the width
 	Velocity geom.Vec // not zero

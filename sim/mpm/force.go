@@ -103,10 +103,21 @@ func (s *Sim) newStress() *stress {
 	f.tangents = pass(func(w sweep, volume formula.Scalar) {
 		_, _, change := w.potential()
 		scale := volume.Mul(w.Parameter(&s.dt))
+		if w.kind.dilates { // two numbers are all that it has: the stiffness, and the drag
+			w.Write(f.hessian.entry(0, 0), change(law.Unit(s.dim, 0)).At(1, 1).Mul(scale))
+			w.Write(f.hessian.entry(0, 1), change(law.Unit(s.dim, 1)).At(1, 0).Mul(scale).Scale(2))
+			return
+		}
 		f.hessian.write(w.Kernel, func(dL formula.Matrix) formula.Matrix { return change(dL).Times(scale) })
 	})
 	f.product = pass(func(w sweep, _ formula.Scalar) {
-		w.Scatter(s.stencil.gradient, core.Deposit{Slopes: f.hessian.apply(w.Kernel, w.strainRate())})
+		var dT formula.Matrix
+		if dL := w.strainRate(); w.kind.dilates {
+			dT = formula.Identity(s.dim).Times(dL.Trace().Mul(w.Read(f.hessian.entry(0, 0)))).Add(dL.Symmetric().Times(w.Read(f.hessian.entry(0, 1))))
+		} else {
+			dT = f.hessian.apply(w.Kernel, dL)
+		}
+		w.Scatter(s.stencil.gradient, core.Deposit{Slopes: dT})
 	})
 	f.stored = pass(func(w sweep, volume formula.Scalar) {
 		psi, _ := w.kind.law.Stress(w.state())
@@ -118,6 +129,16 @@ func (s *Sim) newStress() *stress {
 func (w sweep) strainRate() formula.Matrix {
 	_, L := w.gather(func() core.Vector { return w.sim.nodes.in }, w.sim.stencil.gradient)
 	return L
+}
+
+// felt returns the part of a velocity gradient that deforms the material. For a kind that only
+// dilates, that is its divergence (Marquez Razon 2021, eq. 5.15). The determinant of the whole would
+// make a long step of a liquid under pressure buckle, since nothing resists its shear.
+func (w sweep) felt(L formula.Matrix) formula.Matrix {
+	if !w.kind.dilates {
+		return L
+	}
+	return formula.Identity(L.Dim()).Times(L.Trace().Scale(1 / float64(L.Dim())))
 }
 
 // potential returns W for a unit of rest volume, as a function of L = ∇u, with its derivative T
@@ -139,7 +160,7 @@ func (w sweep) potential() (W formula.Scalar, T formula.Matrix, change func(dL f
 			curve = 0.5 / share
 		}
 	}
-	G := L.Times(a)
+	G := w.felt(L).Times(a)
 	turn := func(Q, G formula.Matrix) formula.Matrix { return Q.Mul(G.T()).Add(G.T().Mul(Q)).Scale(curve) }
 	F := before.Add(G.Add(G.Mul(G).Scale(curve)).Mul(before))
 	psi, P := w.kind.law.Stress(F, q)
@@ -149,8 +170,9 @@ func (w sweep) potential() (W formula.Scalar, T formula.Matrix, change func(dL f
 		W = psi.Div(a).Add(viscous.Dot(L).Scale(0.5))
 	}
 	return W, Q.Add(turn(Q, G)).Add(viscous), func(dL formula.Matrix) formula.Matrix {
-		dQ := w.kind.law.Change(F, dL.Add(dL.Mul(G).Add(G.Mul(dL)).Scale(curve)).Mul(before), q).Mul(before.T())
-		return dQ.Add(turn(dQ, G)).Add(turn(Q, dL)).Times(a).Add(dL.Symmetric().Times(drag))
+		felt := w.felt(dL)
+		dQ := w.kind.law.Change(F, felt.Add(felt.Mul(G).Add(G.Mul(felt)).Scale(curve)).Mul(before), q).Mul(before.T())
+		return dQ.Add(turn(dQ, G)).Add(turn(Q, felt)).Times(a).Add(dL.Symmetric().Times(drag))
 	}
 }
 

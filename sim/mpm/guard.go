@@ -23,7 +23,7 @@ func (e tooLong) Unwrap() error { return e.error }
 type budget struct {
 	supplied float64 // the initial kinetic energy, and the work of gravity and obstacles since
 	peak     float64 // the most that the kinetic energy has had a reason to be
-	stored   float64 // the initial elastic energy
+	stored   float64 // the initial elastic and surface energy
 }
 
 func (b *budget) supply(energy float64) {
@@ -31,14 +31,16 @@ func (b *budget) supply(energy float64) {
 	b.peak = max(b.peak, b.supplied)
 }
 
+// guardMargin is the multiple of the budget's peak at which the energy is audited.
+const guardMargin = 4
+
 // checkEnergy refuses far more kinetic energy than has been supplied or released.
 func (s *Sim) checkEnergy(b *budget, kinetic float64) error {
-	const margin = 4
 	if 0*kinetic != 0 {
 		return s.explainNotFinite()
 	}
-	if s.steps > 0 && kinetic > margin*b.peak+1e-20*floats.Sum(s.limits.store) {
-		if gained := kinetic + s.elasticEnergy() - b.stored - b.supplied; !(gained <= max((margin-1)*b.peak, kinetic/2)) {
+	if s.steps > 0 && kinetic > guardMargin*b.peak+1e-20*floats.Sum(s.limits.store) {
+		if gained := kinetic + s.storedEnergy() - b.stored - b.supplied; !(gained <= max((guardMargin-1)*b.peak, kinetic/2)) {
 			return fmt.Errorf("the run is unstable: it has gained %.3g of energy from nowhere, beside a kinetic energy of %.3g at most until then, and %s is the fastest; %s",
 				gained, b.peak, s.name(s.fastestParticle()), s.advice())
 		}
@@ -50,7 +52,7 @@ func (s *Sim) checkEnergy(b *budget, kinetic float64) error {
 	return nil
 }
 
-func (s *Sim) elasticEnergy() (energy float64) {
+func (s *Sim) storedEnergy() (energy float64) {
 	for _, f := range s.forces {
 		energy += f.energy()
 	}

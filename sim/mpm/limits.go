@@ -105,7 +105,11 @@ func (s *Sim) survey() {
 		// A damped oscillator of frequency ω and damping rate γ is stable up to 2/(√(ω² + γ²/4) + γ/2).
 		k, scale := &s.kinds[tiles[tile].Kind], s.stencil.stiffness/(s.dx*s.dx)
 		half := scale * k.material.Viscosity / k.material.Density
-		dt := 2 / (math.Sqrt(scale*l.modulus[tile]+half*half) + half)
+		modulus := l.modulus[tile]
+		if k.tension > 0 {
+			modulus += s.tension.modulus(k)
+		}
+		dt := 2 / (math.Sqrt(scale*modulus+half*half) + half)
 		if k.elements == nil && !(dt >= l.wave) && !math.IsNaN(l.wave) {
 			l.wave, l.stiffest = dt, tile
 		}
@@ -115,8 +119,8 @@ func (s *Sim) survey() {
 	}
 }
 
-// StableDt returns the longest explicit step at which elastic waves and viscosity are sure to be
-// stable now. It is the limit of a lone particle or element, and so under the dx/c of a P-wave.
+// StableDt returns the longest explicit step at which elastic and capillary waves and viscosity are
+// sure to be stable now. It is the limit of a lone particle or element, and so under the dx/c of a P-wave.
 func (s *Sim) StableDt() float64 {
 	if s.meshes == nil {
 		return s.limits.wave
@@ -168,7 +172,11 @@ func (s *Sim) checkDt(ctx context.Context, dt float64, warn bool) error {
 		return errors.New("nothing moves or resists, so the simulation suggests no time step; set Dt")
 	case dt <= l.wave:
 	case s.newton == nil && dt > hopeless*l.wave:
-		return fmt.Errorf("an explicit step of %.3g is unstable: it is %.3g times what the stiffness and viscosity of %s allow; %s", dt, dt/l.wave, s.name(s.stiffestParticle()), s.advice())
+		causes := "stiffness and viscosity"
+		if s.kinds[s.tiles.List[l.stiffest].Kind].tension > 0 {
+			causes = "stiffness, viscosity and surface tension"
+		}
+		return fmt.Errorf("an explicit step of %.3g is unstable: it is %.3g times what the %s of %s allow; %s", dt, dt/l.wave, causes, s.name(s.stiffestParticle()), s.advice())
 	case s.newton == nil && warn && !s.warned.marginal:
 		s.warned.marginal = true
 		progress.Warn(ctx, fmt.Sprintf("the step of %.3g is %.3g times what is sure to be stable for %s, so surfaces and spray may ring; %s", dt, dt/l.wave, s.name(s.stiffestParticle()), s.advice()))

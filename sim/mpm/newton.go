@@ -213,17 +213,25 @@ func (n *newton) Direction(ctx context.Context, tolerance float64) (slope float6
 	for _, f := range n.forces {
 		f.linearise(ctx, u)
 	}
-	clear(n.direction.flat)
-	clear(n.p.flat)
-	n.vectors.AddScaled(n.r.flat, n.direction.flat, -1, n.now.g.flat)
-	size := n.Residual()
-	stats, err := solve.Conjugate(ctx, n, size, size, solve.Limits{Tolerance: tolerance, Iterations: maxCG})
+	stats, err := n.conjugate(ctx, tolerance)
+	if errors.Is(err, solve.ErrCurvature) && n.tension != nil && n.tension.fixDefiniteness(ctx, u) {
+		iterations = stats.Iterations
+		stats, err = n.conjugate(ctx, tolerance)
+	}
 	if errors.Is(err, solve.ErrCurvature) || errors.Is(err, solve.ErrNotConverged) {
 		if err = nil; stats.Iterations == 0 {
 			copy(n.direction.flat, n.r.flat)
 		}
 	}
-	return n.dot(&n.now.g, &n.direction), stats.Iterations, err
+	return n.dot(&n.now.g, &n.direction), iterations + stats.Iterations, err
+}
+
+func (n *newton) conjugate(ctx context.Context, tolerance float64) (solve.Stats, error) {
+	clear(n.direction.flat)
+	clear(n.p.flat)
+	n.vectors.AddScaled(n.r.flat, n.direction.flat, -1, n.now.g.flat)
+	size := n.Residual()
+	return solve.Conjugate(ctx, n, size, size, solve.Limits{Tolerance: tolerance, Iterations: maxCG})
 }
 
 // Residual implements [solve.System]. The recurrence's will do, since Newton's method checks its own.

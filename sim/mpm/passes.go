@@ -170,7 +170,7 @@ func (w sweep) arrive() (a arrival) {
 		return a
 	}
 	F, q := w.state()
-	H := a.L.Times(dt)
+	H := w.felt(a.L).Times(dt)
 	if s.setup.SecondOrder {
 		H = H.Add(H.Mul(H).Scale(0.5))
 	}

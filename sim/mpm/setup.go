@@ -23,6 +23,9 @@ type Setup struct {
 	Emitters  []Emitter
 	Gravity   geom.Vec
 
+	// Capillarity has the options of surface tension, which a body's or an emitter's Tension turns on.
+	Capillarity Capillarity
+
 	Scheme transfer.Scheme  // APIC by default
 	Kernel spline.Kernel    // quadratic by default
 	Layout particles.Layout // for bodies that have none; Regular(2) by default
@@ -153,7 +156,7 @@ func (s Setup) check() error {
 	return errors.Join(
 		checkOptional(quantity{"Dt", s.Dt}, quantity{"CFL", s.CFL}, quantity{"Tolerance", s.Tolerance},
 			quantity{"StopNewtonAfter", float64(s.StopNewtonAfter)}, quantity{"Record", s.Record}),
-		checkVec("Gravity", s.Gravity, s.Domain.Dim()), s.Walls.check("the Walls"), s.Layout.Err())
+		checkVec("Gravity", s.Gravity, s.Domain.Dim()), s.Walls.check("the Walls"), s.Layout.Err(), s.Capillarity.check())
 }
 
 // filled returns the set-up with its defaults.

@@ -2,6 +2,7 @@ package mpm
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -46,7 +47,8 @@ type Sim struct {
 	history []*particles.Field
 
 	forces   []force
-	meshes   *meshes // one of them, or nil
+	meshes   *meshes  // one of them, or nil
+	tension  *tension // likewise
 	attempt  attempt
 	heaviest float64 // particle
 	passes   passes
@@ -88,6 +90,8 @@ type clock struct {
 type kind struct {
 	name     string
 	material material.Material
+	tension  float64
+	dilates  bool // steps change only its volume, by the divergence
 	law      *law.Law
 	elements *elements // nil unless forces come from a mesh
 	late     batch     // the particles of a body that has a From
@@ -115,6 +119,9 @@ func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 // bind makes the grid, and a system with no particles on it.
 func (s *Sim) bind(ctx context.Context) (err error) {
 	setup := &s.setup
+	if setup.hasTension() {
+		s.tiles.Halo = halo
+	}
 	if s.grid, err = grid.NewSparse(setup.Domain, setup.Cells, s.tiles); err != nil {
 		return err
 	}
@@ -151,10 +158,10 @@ func (s *Sim) recordMaterials(context.Context) error {
 		return fmt.Sprint(noun, " ", i)
 	}
 	for i, b := range s.setup.Bodies {
-		s.kinds = append(s.kinds, kind{name: label("body", i, b.Name), material: b.Material})
+		s.kinds = append(s.kinds, kind{name: label("body", i, b.Name), material: b.Material, tension: b.Tension})
 	}
 	for i, e := range s.setup.Emitters {
-		s.kinds = append(s.kinds, kind{name: label("emitter", i, e.Name), material: e.Material})
+		s.kinds = append(s.kinds, kind{name: label("emitter", i, e.Name), material: e.Material, tension: e.Tension})
 	}
 	for a := range s.dim {
 		s.F[a] = s.parts.Attach(s.dim)
@@ -164,14 +171,16 @@ func (s *Sim) recordMaterials(context.Context) error {
 	for i := range s.kinds {
 		k := &s.kinds[i]
 		m := &k.material
-		err := m.Err()
+		meshed := i < len(s.setup.Bodies) && s.setup.Bodies[i].hasMesh()
+		err := errors.Join(m.Err(), s.checkTension(k, meshed))
 		if err == nil {
 			k.law, err = law.Record(s.dim, len(m.History), m.Energy, m.Return)
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", k.name, err)
 		}
-		key := fmt.Sprint(m.Density, m.Viscosity, i < len(s.setup.Bodies) && s.setup.Bodies[i].hasMesh(), k.law.Key())
+		k.dilates = k.tension > 0 && s.setup.Integrator.backward && k.law.Liquid()
+		key := fmt.Sprint(m.Density, m.Viscosity, meshed, k.tension > 0, k.law.Key())
 		if _, seen := first[key]; !seen {
 			first[key] = i
 		}
@@ -227,6 +236,9 @@ func (s *Sim) checkRoom(more float64) error {
 	}
 	if s.setup.Integrator.implicit() {
 		arrays += hessianLen(s.dim)
+	}
+	if s.setup.hasTension() {
+		arrays += 3
 	}
 	growth := more
 	if s.Len()+int(min(more, particles.MaxCount)) > cap(s.system.Mass().Component(0)) {
@@ -290,6 +302,10 @@ func (s *Sim) start(ctx context.Context) error {
 		s.meshes = s.newMeshes()
 		s.forces = append(s.forces, s.meshes)
 	}
+	if s.setup.hasTension() {
+		s.tension = s.newTension()
+		s.forces = append(s.forces, s.tension)
+	}
 	if s.setup.Integrator.implicit() {
 		s.newton = &newton{Sim: s}
 	}
@@ -299,11 +315,16 @@ func (s *Sim) start(ctx context.Context) error {
 	if err := s.system.Start(ctx); err != nil {
 		return err
 	}
+	if s.tension != nil {
+		if err := s.tension.measure(ctx); err != nil {
+			return err
+		}
+	}
 	totals := s.Totals()
 	if 0*totals.Elastic != 0 || math.IsNaN(s.limits.stable) {
 		return s.explainNotFinite()
 	}
-	s.budget = budget{supplied: totals.Kinetic, peak: totals.Kinetic, stored: totals.Elastic}
+	s.budget = budget{supplied: totals.Kinetic, peak: totals.Kinetic, stored: totals.Elastic + totals.Surface}
 	if s.setup.Record > 0 {
 		s.records = History{totals}
 	}
@@ -319,6 +340,10 @@ func (s *Sim) settle() error {
 		if err := s.parts.Regroup(); err != nil {
 			return err
 		}
+	}
+	if s.tension != nil {
+		s.tension.sampled = false
+		s.tension.sampleScale()
 	}
 	s.survey()
 	return nil

@@ -43,6 +43,11 @@ func (s *Sim) step(ctx context.Context, dt, end float64, next clock) error {
 	if err := s.findContacts(ctx, dt); err != nil {
 		return err
 	}
+	if s.tension != nil {
+		if err := s.tension.prepare(ctx); err != nil {
+			return err
+		}
+	}
 	s.attempt.ctx, s.attempt.next = ctx, next
 	if err := s.parts.Whole(ctx, dt, s.attempt.run); err != nil {
 		return err
@@ -79,6 +84,9 @@ func (s *Sim) try() (err error) {
 	if err := s.toGrid(ctx); err != nil {
 		return err
 	}
+	if s.tension != nil {
+		s.tension.join(ctx)
+	}
 	if next.solve, err = s.updateGrid(ctx); err != nil {
 		return err
 	}
@@ -89,6 +97,9 @@ func (s *Sim) try() (err error) {
 	}
 	totals := s.nodes.weigh.Run(s.tiles.Len())
 	next.budget.supply(s.weighContacts() + s.dt*totals[powerTotal])
+	if s.tension != nil {
+		s.tension.account(ctx, &next.budget)
+	}
 	if err := s.checkEnergy(&next.budget, totals[kineticTotal]); err != nil {
 		return err
 	}
@@ -98,11 +109,19 @@ func (s *Sim) try() (err error) {
 	if s.attempt.cells, err = s.checkMove(ctx, &totals); err != nil {
 		return err
 	}
+	if s.splits() {
+		more, err := s.tension.resampled.merge(ctx)
+		s.attempt.cells += more
+		return err
+	}
 	if !s.plain && !hooked(s.setup.Scheme) {
 		return s.system.ToParticles(context.Background())
 	}
 	return nil
 }
+
+// splits reports whether particles lend mass to the samples of a surface.
+func (s *Sim) splits() bool { return s.tension != nil && s.tension.resampled != nil }
 
 // blends reports whether nodes move with a velocity other than their last.
 func (s *Sim) blends() bool { return s.setup.Integrator.lambda != 0 }
@@ -180,6 +199,9 @@ func (s *Sim) callHooks(ctx context.Context) error {
 func (s *Sim) commit() {
 	s.limits.speed = s.passes.commit.Run(context.Background())[speedTotal]
 	s.limits.strained(s.passes.commit, s.dt)
+	if s.splits() {
+		s.tension.resampled.commit()
+	}
 	s.core.Moved(s.attempt.cells)
 	if s.parts.Constrain(); s.parts.Respins() {
 		s.parts.Respin()

@@ -1,6 +1,7 @@
 package mpm
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -22,23 +23,31 @@ type Totals struct {
 	GridKinetic float64 // what the transfer to the grid leaves of it
 	Elastic     float64
 	Potential   float64 // of gravity; zero at the origin
+	Surface     float64 // of surface tension, with the wetted solids'
 }
 
-// Energy returns the sum of Kinetic, Elastic and Potential.
-func (t Totals) Energy() float64 { return t.Kinetic + t.Elastic + t.Potential }
+// Energy returns the sum of Kinetic, Elastic, Potential and Surface.
+func (t Totals) Energy() float64 { return t.Kinetic + t.Elastic + t.Potential + t.Surface }
 
 // Totals measures the simulation as it is now.
 func (s *Sim) Totals() Totals {
 	on := s.system.ParticleTotals()
 	_, moment, _ := s.moments(func(core.Tile) bool { return s.setup.Gravity != geom.Vec{} })
-	t := Totals{s.time, on.Mass, on.Momentum, on.Angular, on.Energy, math.NaN(), s.elasticEnergy(), 0 - s.setup.Gravity.Dot(moment)}
+	t := Totals{s.time, on.Mass, on.Momentum, on.Angular, on.Energy, math.NaN(), 0, 0 - s.setup.Gravity.Dot(moment), 0}
+	for _, f := range s.forces {
+		if surface, ok := f.(*tension); !ok {
+			t.Elastic += f.energy()
+		} else if t.Surface = math.NaN(); surface.measure(context.Background()) == nil { // the next step reports an error
+			t.Surface = f.energy()
+		}
+	}
 	if s.transferred() {
 		t.GridKinetic = s.system.GridTotals(s.system.Old()).Energy
 	}
 	return t
 }
 
-// Energy returns the sum of the kinetic, elastic and gravitational energies.
+// Energy returns the sum of the kinetic, elastic, gravitational and surface energies.
 func (s *Sim) Energy() float64 { return s.Totals().Energy() }
 
 // A History is totals in the order of time.
@@ -57,16 +66,17 @@ func (s *Sim) record() {
 
 var totalNames = []string{
 	"time", "mass", "momentum x", "momentum y", "momentum z", "angular x", "angular y", "angular z",
-	"kinetic", "grid kinetic", "elastic", "potential", "energy", "grid energy",
+	"kinetic", "grid kinetic", "elastic", "potential", "surface", "energy", "grid energy",
 }
 
 func (t Totals) values() []float64 {
 	return slices.Concat([]float64{t.Time, t.Mass}, t.Momentum[:], t.Angular[:],
-		[]float64{t.Kinetic, t.GridKinetic, t.Elastic, t.Potential, t.Energy(), t.GridKinetic + t.Elastic + t.Potential})
+		[]float64{t.Kinetic, t.GridKinetic, t.Elastic, t.Potential, t.Surface, t.Energy(), t.GridKinetic + t.Elastic + t.Potential + t.Surface})
 }
 
 // Series returns the times, and one quantity at each: "mass"; "momentum x", y or z; "angular x", y
-// or z; "kinetic", "grid kinetic", "elastic" or "potential"; or the sums "energy" and "grid energy".
+// or z; "kinetic", "grid kinetic", "elastic", "potential" or "surface"; or the sums "energy" and
+// "grid energy".
 func (h History) Series(name string) (t, values []float64, err error) {
 	column := slices.Index(totalNames, name)
 	if column < 0 {

@@ -42,6 +42,9 @@ type Tiles struct {
 	// Empty is the mass, above zero, under which a node counts as having none, since its velocity would be
 	// the rounding of the weights.
 	Empty float64
+	// Halo is how far, in cells along an axis, [Guests] may be from their particles. It is set before
+	// the core is made.
+	Halo int
 	// Layouts counts the changes of the nodes.
 	Layouts int
 
@@ -73,7 +76,7 @@ func (c *Core) adopt(nodes grid.Nodes, particles int) error {
 		return errors.New("a sparse grid belongs to the solver that made it; make one with grid.New")
 	}
 	t.dim, t.tileBits, t.blockBits = c.dim, 6-c.dim, 5-c.dim
-	t.reach = 1<<t.tileBits + 2*margin + c.width
+	t.reach = 1<<t.tileBits + 2*(margin+t.Halo) + c.width
 	c.tiles, c.pad.stencil = t, vec.NewStencil(c.width, []int{1, c.width}[c.dim-2], t.reach, t.reach*t.reach)
 	for a := range c.dim {
 		c.pad.ghosts[a] = bias
@@ -149,7 +152,7 @@ func (c *Core) Extent() (box geom.Box) {
 	for i := range c.tiles.List {
 		tile := &c.tiles.List[i]
 		for a := range c.dim {
-			lo, hi := float64(tile.first[a]-1)+float64(c.width)/2, float64(tile.last[a]+1)-float64(c.width)/2
+			lo, hi := float64(tile.first[a]-1+c.tiles.Halo)+float64(c.width)/2, float64(tile.last[a]+1-c.tiles.Halo)-float64(c.width)/2
 			if i > 0 {
 				lo, hi = min(lo, box.Min[a]), max(hi, box.Max[a])
 			}
@@ -230,7 +233,7 @@ func (j *transferJob) measure(_, task int) {
 				hi = x
 			}
 		}
-		radius := float64(j.width)/2 + margin
+		radius := float64(j.width)/2 + float64(margin+j.tiles.Halo)
 		tile.first[a] = int(math.Floor(lo-radius)) + 1
 		tile.last[a] = min(int(math.Floor(hi+radius)), tile.first[a]+j.tiles.reach-1)
 	}

@@ -147,8 +147,14 @@ func (s *Set) merge(dst []float64, other int, offset [3]int) {
 }
 
 // smooth turns the fill into a level. It is filtered by (1, 2, 1)/4 along each axis, which spoils
-// only the window's outermost nodes.
+// only the window's outermost nodes. No node counts as more than full, so that particles which crowd
+// do not push the surface away from themselves.
 func (s *Set) smooth(w *worker) {
+	for i, fill := range w.level {
+		if fill > 1 {
+			w.level[i] = 1
+		}
+	}
 	for _, stride := range s.stride[:s.Dim] {
 		below, here, above, dst := w.level, w.level[stride:], w.level[2*stride:], w.spare[stride:]
 		for i, v := range above {
@@ -164,7 +170,7 @@ func (s *Set) smooth(w *worker) {
 // depth returns how far outside a flat surface the smoothed fill has a given value, by a series
 // that is good to 0.01 within a cell of it. Interpolating the fill itself would ripple the surface.
 func depth(fill float64) float64 {
-	u := 0.5 - min(fill, 1)
+	u := 0.5 - fill
 	return u * (2.286 + u*u*(1.95+9.3*u*u))
 }
 

@@ -1,0 +1,170 @@
+package mpm
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"piclab/sim/formula"
+	"piclab/sim/internal/array"
+	"piclab/sim/internal/core"
+	"piclab/sim/internal/levelset"
+	"piclab/sim/internal/pool"
+	"piclab/sim/internal/room"
+	"piclab/sim/mesh"
+)
+
+// sampling is the liquids' surface, as points that lodge in the tiles of their nearest particles.
+type sampling struct {
+	set     levelset.Set
+	sampled bool      // since the particles last moved
+	fills   []float64 // each particle's volume in cells, or zero if it has no tension
+	filling *core.Pass
+
+	found  []levelset.Sample
+	order  []int32 // those, by particle
+	firsts []int32 // where each particle's start in order
+	groups []group
+	// Where each tile's groups and samples start.
+	groupStarts, sampleStarts []int
+
+	// The samples act a little way inside the contour. On it, as on the spheres, they would squeeze the
+	// outermost particles into a crust, and over many periods the drop would shrink.
+	samples, contour    *core.Guests
+	inset               float64 // cells
+	normals             core.Vector
+	areas, coefficients []float64 // the second is the liquid's own Tension
+	job                 tileJob
+}
+
+// A group is the samples that are nearest to one particle.
+type group struct{ particle, lo, hi int }
+
+func (s *Sim) cellVolume() float64 { return math.Pow(s.dx, float64(s.dim)) }
+
+func (t *tension) describeSampling() {
+	// The contour's cells are those within which the kernel is one polynomial, so Gauss's points
+	// integrate it well.
+	t.set = levelset.Set{Dim: t.dim, Shift: t.stencil.centre}
+	if t.setup.Capillarity.Spheres { // a little over half a cell's diagonal, so each holds a node
+		t.set.Radius = []float64{0.73, 0.867}[t.dim-2]
+	} else {
+		t.inset = 0.1
+	}
+	t.samples, t.contour = t.core.NewGuests(len(t.kinds)), t.core.NewGuests(len(t.kinds))
+	t.filling = t.newPass(func(w sweep) bool {
+		var fill formula.Scalar
+		if w.kind.tension > 0 {
+			F, _ := w.state()
+			fill = w.volume(w.mass()).Mul(w.ratio(F)).Scale(1 / t.cellVolume())
+		}
+		w.Write(func() []float64 { return t.fills }, fill)
+		return true
+	})
+}
+
+// sampleBytes is about the most memory that a sample takes, with its pieces and its Hessian.
+const sampleBytes = 1024
+
+func (t *tension) sample(ctx context.Context) error {
+	if t.sampled {
+		return nil
+	}
+	t.fills = array.Resized(t.fills, t.Len(), 0)
+	t.filling.Run(ctx)
+	if err := stopped(ctx); err != nil {
+		return err
+	}
+	if err := t.set.Build(t.core.X(), t.fills); err != nil {
+		return err
+	}
+	c := &t.setup.Capillarity
+	t.found = t.set.Samples(levelset.Rule{Random: c.Random, Seed: [2]uint64{c.Seed, uint64(t.steps)}})
+	n := len(t.found)
+	if more := n - cap(t.areas); more > 0 {
+		if err := room.Check(sampleBytes*float64(more), "the liquid's surface", "use fewer cells"); err != nil {
+			return err
+		}
+	}
+	t.group()
+	for a := range t.dim {
+		t.normals[a] = array.Resized(t.normals[a], n, 0)
+	}
+	t.areas, t.coefficients = array.Resized(t.areas, n, 0), array.Resized(t.coefficients, n, 0)
+	t.samples.Lodge(t.sampleStarts)
+	t.contour.Lodge(t.sampleStarts)
+	t.eachTile((*tension).lodge)
+	t.sampled = true
+	return nil
+}
+
+// group sorts the samples by their particles (Marquez Razon 2021, §5.4.3.3).
+func (t *tension) group() {
+	t.firsts, t.order = array.Resized(t.firsts[:0], t.Len(), 0), array.Resized(t.order, len(t.found), 0)
+	for i := range t.found {
+		t.firsts[t.found[i].Nearest]++
+	}
+	t.groups, t.groupStarts, t.sampleStarts = t.groups[:0], append(t.groupStarts[:0], 0), append(t.sampleStarts[:0], 0)
+	end := 0
+	for i := range t.tiles.List {
+		tile := &t.tiles.List[i]
+		for p, count := range t.firsts[tile.Lo:tile.Hi] {
+			if count > 0 {
+				t.groups = append(t.groups, group{tile.Lo + p, end, end + int(count)})
+				t.firsts[tile.Lo+p], end = int32(end), end+int(count)
+			}
+		}
+		t.groupStarts, t.sampleStarts = append(t.groupStarts, len(t.groups)), append(t.sampleStarts, end)
+	}
+	for i := range t.found {
+		next := &t.firsts[t.found[i].Nearest]
+		t.order[*next] = int32(i)
+		*next++
+	}
+}
+
+// lodge lays out a tile's samples. The few that are beyond the halo, where the surface bridges a gap,
+// are drawn in to it.
+func (t *tension) lodge(tile int) {
+	const reach = halo - 1e-9
+	x, on, hosts, face := t.samples.X(), t.contour.X(), t.core.X(), t.cellVolume()/t.dx
+	for _, g := range t.groups[t.groupStarts[tile]:t.groupStarts[tile+1]] {
+		for r := g.lo; r < g.hi; r++ {
+			sample := &t.found[t.order[r]]
+			size := sample.Area.Norm()
+			for a := range t.dim {
+				host, normal := hosts[a][g.particle], sample.Area[a]/size
+				on[a][r] = max(host-reach, min(host+reach, sample.X[a]))
+				x[a][r], t.normals[a][r] = max(host-reach, min(host+reach, sample.X[a]-t.inset*normal)), normal
+			}
+			t.areas[r], t.coefficients[r] = size*face, t.kinds[t.tiles.List[tile].Kind].tension
+		}
+	}
+}
+
+type tileJob struct {
+	*tension
+	phase func(t *tension, tile int)
+}
+
+func (j *tileJob) Do(_, task int) { j.phase(j.tension, task) }
+
+func (t *tension) eachTile(phase func(t *tension, tile int)) {
+	if t.job = (tileJob{t, phase}); len(t.found) < 2048 {
+		pool.Serial(len(t.tiles.List), &t.job)
+	} else {
+		pool.Run(len(t.tiles.List), &t.job)
+	}
+}
+
+// Outline returns the surface on which tension acts now: closed segments in 2D and triangles in 3D,
+// facing out. It is empty if all the liquid is thinner than about a cell.
+func (s *Sim) Outline() (mesh.Mesh, error) {
+	if s.tension == nil {
+		return mesh.Mesh{}, errors.New("no body or emitter has a Tension; surface.Around finds the surface of any particles")
+	}
+	if err := s.tension.measure(context.Background()); err != nil {
+		return mesh.Mesh{}, err
+	}
+	return s.tension.set.Mesh(s.setup.Domain.Min, s.dx), nil
+}
