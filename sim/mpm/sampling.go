@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"piclab/sim/formula"
+	"piclab/sim/geom"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/core"
 	"piclab/sim/internal/levelset"
@@ -129,6 +130,10 @@ func (t *tension) lodge(tile int) {
 	const reach = halo - 1e-9
 	x, on, hosts, face := t.samples.X(), t.contour.X(), t.core.X(), t.cellVolume()/t.dx
 	for _, g := range t.groups[t.groupStarts[tile]:t.groupStarts[tile+1]] {
+		k := t.kinds[t.tiles.List[tile].Kind].tension
+		if t.set.Radius > 0 && t.closed(g) {
+			k = 0
+		}
 		for r := g.lo; r < g.hi; r++ {
 			sample := &t.found[t.order[r]]
 			size := sample.Area.Norm()
@@ -137,9 +142,19 @@ func (t *tension) lodge(tile int) {
 				on[a][r] = max(host-reach, min(host+reach, sample.X[a]))
 				x[a][r], t.normals[a][r] = max(host-reach, min(host+reach, sample.X[a]-t.inset*normal)), normal
 			}
-			t.areas[r], t.coefficients[r] = size*face, t.kinds[t.tiles.List[tile].Kind].tension
+			t.areas[r], t.coefficients[r] = size*face, k
 		}
 	}
+}
+
+// closed reports whether a particle has a whole surface to itself. No deformation of the particle would
+// change that sphere, so its tension would strain the particle without end.
+func (t *tension) closed(g group) bool {
+	var sum geom.Vec
+	for _, i := range t.order[g.lo:g.hi] {
+		sum = sum.Add(t.found[i].Area)
+	}
+	return sum.Norm() < 1e-12
 }
 
 type tileJob struct {

@@ -123,7 +123,7 @@ func (j *foldJob) describe(c *Core) {
 			m = k.Read(func() []float64 { return j.given })
 		}
 		unlessEmpty := func(v formula.Scalar) formula.Scalar {
-			return formula.IfLess(m, k.Parameter(&c.tiles.Empty), none, v)
+			return formula.IfLess(m.Abs(), k.Parameter(&c.tiles.Empty), none, v) // guests may take mass away
 		}
 		inverse := unlessEmpty(m.Pow(-1))
 		for a := range c.dim {
