@@ -1,7 +1,6 @@
 package plots
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -72,7 +71,7 @@ func Histories(quantity string, sims ...*mpm.Sim) *Figure {
 	var labels, schemes, integrators []string
 	for _, sim := range sims {
 		s := sim.Setup()
-		scheme, step := cmp.Or(s.Scheme.Name, "APIC"), ""
+		scheme, step := s.Scheme.Name, ""
 		if s.Dt > 0 {
 			step = "Δt = " + fixed(s.Dt, -1)
 		}
