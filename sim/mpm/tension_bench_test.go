@@ -1,0 +1,62 @@
+package mpm
+
+import (
+	"testing"
+	"time"
+
+	"piclab/sim/geom"
+	"piclab/sim/material"
+)
+
+// BenchmarkDropImpact steps a drop of 200,000 particles as it hits a floor at a Weber number of 8, and
+// reports the share of the time that sampling takes. An implicit step is ten times the stable explicit
+// one. Give -benchtime a count, since the steps differ.
+func BenchmarkDropImpact(b *testing.B) {
+	for _, c := range []struct {
+		name      string
+		tension   float64
+		tolerance float64 // zero for explicit steps
+		options   Capillarity
+	}{
+		{"no tension", 0, 0, Capillarity{}},
+		{"explicit", 1, 0, Capillarity{}},
+		{"implicit 1e-2", 1, 1e-2, Capillarity{}},
+		{"implicit 1e-4", 1, 1e-4, Capillarity{}},
+		{"implicit 1e-2 spheres", 1, 1e-2, Capillarity{Spheres: true, Random: 20}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			setup := Setup{
+				Domain: geom.Box{Min: geom.Vec{-4, 0, -4}, Max: geom.Vec{4, 4, 4}}, Cells: 146, Walls: Separating(), Capillarity: c.options,
+				Bodies: []Body{{Material: material.Fluid(1, 400, 0.01), Tension: c.tension, Shape: geom.Ball(geom.Vec{0, 1.02}, 1), Velocity: geom.Vec{0, -2}}},
+			}
+			if c.tolerance > 0 {
+				setup.Integrator, setup.Tolerance, setup.CFL = BackwardEuler(), c.tolerance, 2
+			}
+			s, err := New(setup)
+			for err == nil && s.Steps() < 2 {
+				err = s.Step(b.Context())
+			}
+			var sampling time.Duration
+			from, iterations := s.Time(), 0
+			for err == nil && b.Loop() {
+				if start := time.Now(); s.tension != nil {
+					err = s.tension.sample(b.Context())
+					sampling += time.Since(start)
+				}
+				if err == nil {
+					err = s.Step(b.Context())
+				}
+				iterations += s.solve.CG
+			}
+			if err != nil {
+				b.Fatal(err)
+			}
+			b.ReportMetric(sampling.Seconds()/b.Elapsed().Seconds(), "sampling/step")
+			b.ReportMetric(float64(iterations)/float64(b.N), "CG/step")
+			b.ReportMetric(b.Elapsed().Seconds()/(s.Time()-from), "s/time")
+			if b.ReportMetric(float64(s.Len()), "particles"); s.tension != nil {
+				b.ReportMetric(float64(s.tension.samples.Len()), "samples")
+			}
+		})
+	}
+}
