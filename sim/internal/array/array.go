@@ -4,8 +4,8 @@ package array
 
 import (
 	"fmt"
-	"slices"
 	"sync"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -52,9 +52,26 @@ func (a *Array) Resize(n int) {
 // spare more.
 func Resized[T any](values []T, n, spare int) []T {
 	kept := min(n, len(values))
-	values = slices.Grow(values[:kept], n+spare-kept)[:n]
+	if n+spare > cap(values) {
+		return append(staggered[T](max(n+spare, cap(values)+cap(values)/4)), values[:kept]...)[:n]
+	}
+	values = values[:n]
 	clear(values[kept:])
 	return values
+}
+
+var allocations atomic.Uint32
+
+// staggered returns an empty slice of some capacity. Large ones start at different places in a
+// page: if they did not, a batch of each of a particle's arrays would fall in the same few sets of
+// the cache, and push the others out.
+func staggered[T any](capacity int) []T {
+	const page, step = 512, 72 // in values of eight bytes
+	skip := 0
+	if capacity >= 4*page {
+		skip = int(allocations.Add(1) * step % page)
+	}
+	return make([]T, skip+capacity)[skip:skip]
 }
 
 // Zero sets a to zero.

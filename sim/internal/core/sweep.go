@@ -6,6 +6,7 @@ import (
 
 	"piclab/sim/formula"
 	"piclab/sim/internal/array"
+	"piclab/sim/internal/expr"
 	"piclab/sim/internal/lanes"
 	"piclab/sim/internal/poly"
 	"piclab/sim/internal/pool"
@@ -51,12 +52,13 @@ func (f *Factors) At(node int, t float64) (w, g float64) {
 // A Sweep is a kernel over the particles of a sparse grid that may also gather and scatter.
 type Sweep struct {
 	*lanes.Kernel
-	core    *Core
-	t, zero int
-	first   [3]int
-	tables  []tabled
-	fetches []fetch
-	spreads []vec.Spread
+	core        *Core
+	placing     *expr.Program // nil if it neither gathers nor scatters
+	zero, first int
+	t           [3]int
+	tables      []tabled
+	fetches     []fetch
+	spreads     []vec.Spread
 }
 
 // tabled is factors, and their rows along each axis.
@@ -171,14 +173,11 @@ func (p *Pass) describe() {
 			continue
 		}
 		s := &Sweep{Kernel: p.machine.NewKernel(), core: p.core}
-		s.t, s.zero = s.Take(1), s.Take(1)
-		for a := range s.first {
-			if s.first[a] = s.zero; a < p.core.dim {
-				s.first[a] = s.Take(1)
-			}
-		}
+		s.zero, s.first, s.t = s.Take(1), s.Take(1), [3]int{s.Take(1), s.Take(1), s.Take(1)}
 		if p.build(kind, s) {
-			p.sweeps[kind] = s
+			if p.sweeps[kind] = s; len(s.tables) > 0 {
+				s.describePlacing()
+			}
 		}
 	}
 }
@@ -223,9 +222,12 @@ func (p *Pass) sweep(worker, index int) {
 	if tile.scattered = false; s == nil || cancelled(p.ctx) || p.Skip != nil && p.Skip(index) {
 		return
 	}
-	w, batch := c.worker(worker, 1), s.Begin(worker)
+	w, batch := c.worker(worker, 0), s.Begin(worker)
 	batch.Rows[s.zero] = vec.Row{}
-	c.open(w, tile)
+	if s.placing != nil {
+		c.open(w, tile)
+		s.beginPlacing(w, batch.Rows)
+	}
 	for i := range s.fetches {
 		c.show(w, tile, i, s.fetches[i].values)
 	}
@@ -249,21 +251,10 @@ func (p *Pass) sweep(worker, index int) {
 // gather fills the rows of factors and of gathered fields for a batch.
 func (s *Sweep) gather(w *worker, rows []vec.Row, lo, hi int) {
 	c := s.core
-	if len(s.tables) == 0 {
+	if s.placing == nil {
 		return
 	}
-	for a := range c.dim {
-		x := c.x[a][lo:hi]
-		if len(x) < vec.Lanes {
-			lanes.Pad(&w.rows[0], x)
-			x = w.rows[0][:]
-		}
-		c.path.Locate(&rows[s.t], &rows[s.first[a]], (*[vec.Lanes]float64)(x), w.local.axes[0][a])
-		for _, f := range s.tables {
-			c.factors(rows[f.rows[a]:], &rows[s.t], f.table, f.divided)
-		}
-	}
-	c.path.Index(&w.at, &rows[s.first[0]], &rows[s.first[1]], &rows[s.first[2]])
+	s.place(w, rows, lo, hi)
 	for i := range s.fetches {
 		for k := range s.fetches[i].planes {
 			c.path.FitPlane(rows, &s.fetches[i].planes[k], w.values[i], &w.at, c.pad.stencil)

@@ -76,6 +76,9 @@ func (c *Core) adopt(nodes grid.Nodes, particles int) error {
 		return errors.New("a sparse grid belongs to the solver that made it; make one with grid.New")
 	}
 	t.dim, t.tileBits, t.blockBits = c.dim, 6-c.dim, 5-c.dim
+	if c.dim == 2 && c.grid.Cells()[0] >= 256 { // larger tiles share fewer nodes, and there are still many
+		t.tileBits++
+	}
 	t.reach = 1<<t.tileBits + 2*(margin+t.Halo) + c.width
 	c.tiles, c.pad.stencil = t, vec.NewStencil(c.width, []int{1, c.width}[c.dim-2], t.reach, t.reach*t.reach)
 	for a := range c.dim {

@@ -11,11 +11,12 @@ import (
 
 // A window is one thread's dense copy of a tile's nodes.
 type window struct {
-	local  padding     // its axes, and what plans read and write
-	values [][]float64 // of each field that is gathered
-	quads  []vec.Quad  // what a sweep scatters; zero between tiles, as are local.sums
-	terms  *vec.Terms
-	sums   *vec.Block // zero between blocks
+	local   padding     // its axes, and what plans read and write
+	values  [][]float64 // of each field that is gathered
+	quads   []vec.Quad  // what a sweep scatters; zero between tiles, as are local.sums
+	terms   *vec.Terms
+	placing vec.Memory
+	sums    *vec.Block // zero between blocks
 }
 
 func (t *Tiles) windowLen() int {

@@ -209,18 +209,19 @@ func (c *compiler) expand(terms []term, n *node, sign float64) []term {
 	return terms
 }
 
-// sum starts with the term that gains most from being computed in the accumulator.
+// sum starts with the term that gains most from being computed in the accumulator, and otherwise
+// with one that is no product, so that the products are fused with their additions.
 func (c *compiler) sum(terms []term) {
 	gain := func(t term) int {
 		switch {
 		case t.a == nil:
-			return 1
+			return 3
 		case t.b == nil && !c.housed(t.a):
 			return 4
-		case t.k == 1 && t.b != nil:
-			return 3
-		case t.k == 1:
+		case t.k == 1 && t.b == nil:
 			return 2
+		case t.k == 1:
+			return 1
 		}
 		return 0
 	}

@@ -71,8 +71,10 @@ func (n *node) chain(i int, seed Value) Value {
 		return IfNegative(a, Sub(Value{}, seed), seed)
 	case vec.OpLog:
 		return Mul(seed, Div(Const(1), a))
+	case vec.OpExp:
+		return Mul(seed, self)
 	}
-	return Mul(seed, self)
+	panic(ErrNoDerivative)
 }
 
 // between lists the nodes that lead from the variables to the outputs, each after its arguments.

@@ -70,7 +70,8 @@ func (n *node) scaled() bool {
 }
 
 // Apply returns an operation on values: OpAdd, OpSub, OpMul, OpDiv, OpMin or OpMax on two,
-// OpSelect on three, or one from OpSqrt to OpExp on one. Zero times anything is zero.
+// OpSelect on three, or one from OpSame to OpExp on one. Zero times anything is zero, and sums
+// are taken in any order, except across OpSame. That and OpFloor have no derivatives.
 func Apply(op vec.Op, args ...Value) Value { return Value{simplify(op, nodes(args))} }
 
 // Add returns a + b.

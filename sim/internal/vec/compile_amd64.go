@@ -47,7 +47,7 @@ var arithmetic = map[Op]native.Op{
 	OpAddProduct: native.AddProduct, OpAddScaled: native.AddProduct, OpSubProduct: native.SubProduct,
 	OpProduct: native.Mul, OpScaled: native.Mul, OpMul: native.Mul, OpMulConst: native.Mul,
 	OpSum: native.Add, OpAdd: native.Add, OpAddConst: native.Add,
-	OpDifference: native.Sub, OpSub: native.Sub, OpDiv: native.Div, OpSqrt: native.Sqrt,
+	OpDifference: native.Sub, OpSub: native.Sub, OpDiv: native.Div, OpSqrt: native.Sqrt, OpFloor: native.Floor,
 }
 
 func translate(b *native.Builder, acc native.Value, in Instruction) native.Value {

@@ -32,6 +32,7 @@ const (
 	OpSame
 	OpSqrt
 	OpAbs
+	OpFloor
 	OpLog // NaN unless acc is positive, finite and not subnormal
 	OpExp
 
@@ -85,6 +86,8 @@ func (op Op) Apply(x float64) float64 {
 		return math.Sqrt(x)
 	case op == OpAbs:
 		return math.Abs(x)
+	case op == OpFloor:
+		return math.Floor(x)
 	case op == OpExp:
 		return math.Exp(x)
 	case x >= leastNormal && x <= math.MaxFloat64:

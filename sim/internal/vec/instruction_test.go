@@ -22,12 +22,15 @@ func TestRandomInstructionsAgree(t *testing.T) {
 			m := Memory{Constants: r.values(int(places))}
 			for i := range rows {
 				m.Places = append(m.Places, (*Place)(rows[i][i%3:]))
+				for lane, v := range rows[i] { // with few bits, a product is the same fused or not
+					rows[i][lane] = math.Round(64*v) / 64
+				}
 			}
 			var code []Instruction
 			for len(code) < length {
 				in := Instruction{Op(pick.IntN(ops)), pick.Int32N(places), pick.Int32N(places), max(None, pick.Int32N(2*places)-places), pick.Int32N(3) - 1}
 				// In a long program these would leave little but NaN, or magnify the paths' rounding.
-				if wild := []Op{OpDiv, OpInvert, OpSqrt, OpLog, OpExp}; length < 10 || !slices.Contains(wild, in.Op) {
+				if wild := []Op{OpDiv, OpInvert, OpSqrt, OpFloor, OpLog, OpExp}; length < 10 || !slices.Contains(wild, in.Op) {
 					code = append(code, in)
 				}
 			}

@@ -132,6 +132,10 @@ func compute(out, acc *Place, in *Instruction, m *Memory) {
 			}
 			out[p] = picked
 		}
+	case OpFloor:
+		for p := range out {
+			out[p] = math.Floor(acc[p])
+		}
 	case OpSqrt:
 		for p := range out {
 			out[p] = math.Sqrt(acc[p])

@@ -86,6 +86,9 @@ func (a *assembler) step(v Value, s *step) {
 	default:
 		to = a.free(nil)
 		a.vector(s.op, to, regs[0]*(len(regs)-1), last, false)
+		if s.op == Floor {
+			a.bytes(9) // down, and raising nothing
+		}
 	}
 	a.holder[to] = v
 }

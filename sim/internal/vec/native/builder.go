@@ -30,6 +30,7 @@ var (
 	Add, Sub   = Op{table: 1, code: 0x58}, Op{table: 1, code: 0x5c}
 	Mul, Div   = Op{table: 1, code: 0x59}, Op{table: 1, code: 0x5e}
 	Sqrt       = Op{table: 1, code: 0x51}
+	Floor      = Op{table: 3, code: 0x09}
 	AddProduct = Op{2, 0xb8, accumulates, true} // a + b c
 	SubProduct = Op{2, 0xbc, accumulates, true} // a - b c
 	IfLess     = Op{form: selects}              // c if a < b, and otherwise d

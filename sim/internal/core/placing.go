@@ -1,0 +1,94 @@
+package core
+
+import (
+	"piclab/sim/formula"
+	"piclab/sim/internal/array"
+	"piclab/sim/internal/expr"
+	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/vec"
+)
+
+// Placing is the first part of a sweep's batch: [vec.Path.Locate] and [vec.Path.Evaluate] along
+// every axis, as one compiled formula. Its arrays are the positions, and its parameters each axis's
+// shift and limit in the tile's window.
+
+// describePlacing comes once the sweep has all its rows. A table in several pieces is left to Evaluate.
+func (s *Sweep) describePlacing() {
+	c, first, stride := s.core, formula.Scalar{}, 1.0
+	var outputs []expr.Output
+	set := func(row int, v formula.Scalar) {
+		outputs = append(outputs, expr.Output{To: expr.Row(row), Value: expr.Value(v)})
+	}
+	for a := range c.dim {
+		g, limit := formula.Scalar(expr.Add(expr.Array(a), expr.Parameter(2*a))), formula.Scalar(expr.Parameter(2*a+1))
+		g = g.Min(limit).Max(formula.Const(0))
+		node := formula.Scalar(expr.Apply(vec.OpFloor, expr.Value(g)))
+		t := formula.Scalar(expr.Apply(vec.OpSame, expr.Value(g.Sub(node)))).Plus(-0.5) // in this order it is exact
+		first, stride = first.Add(node.Scale(stride)), stride*float64(c.tiles.reach)
+		for _, f := range s.tables {
+			if f.table.Pieces > 1 {
+				set(s.t[a], t)
+				continue
+			}
+			for row, v := range f.polynomials(t, c.width) {
+				set(f.rows[a]+row, v)
+			}
+		}
+	}
+	set(s.first, formula.IfLess(formula.Const(0), first, first, formula.Const(0))) // NaN must not become an index
+	s.placing = expr.Compile(outputs, expr.Sizes{Rows: s.Take(0), Arrays: c.dim, Parameters: 2 * c.dim}).On(c.path)
+}
+
+// polynomials returns the rows of a table of one piece, with the divisions of [Basis].
+func (f *Factors) polynomials(t formula.Scalar, width int) []formula.Scalar {
+	rows := make([]formula.Scalar, f.table.Rows())
+	for row := range rows {
+		for _, coefficient := range f.table.Row(row) {
+			rows[row] = rows[row].Mul(t).Plus(coefficient)
+		}
+	}
+	for i, degree := range f.divided {
+		inverse := rows[len(rows)-len(f.divided)+i].Pow(-1)
+		for node := range width {
+			rows[degree*width+node] = rows[degree*width+node].Mul(inverse)
+		}
+	}
+	return rows
+}
+
+// beginPlacing readies a worker whose window is open.
+func (s *Sweep) beginPlacing(w *worker, rows []vec.Row) {
+	dim, own, m := s.core.dim, s.Take(0), &w.placing
+	w.grow(dim + s.placing.Scratch)
+	m.Places, m.Constants = array.Resized(m.Places, own+dim+s.placing.Scratch, 0), append(m.Constants[:0], s.placing.Constants...)
+	for row := range m.Places {
+		if row < own {
+			m.Places[row] = rows[row].Place()
+		} else {
+			m.Places[row] = w.rows[row-own].Place()
+		}
+	}
+	for a, axis := range w.local.axes[0][:dim] {
+		m.Constants[2*a], m.Constants[2*a+1] = axis.Shift, axis.Limit
+	}
+}
+
+// place fills the rows of factors for a batch, and finds its stencils.
+func (s *Sweep) place(w *worker, rows []vec.Row, lo, hi int) {
+	c, positions := s.core, w.placing.Places[s.Take(0):]
+	for a, x := range c.x[:c.dim] {
+		if hi-lo == vec.Lanes {
+			positions[a] = (*vec.Place)(x[lo:hi])
+		} else {
+			lanes.Pad(&w.rows[a], x[lo:hi])
+			positions[a] = w.rows[a].Place()
+		}
+	}
+	s.placing.Run(&w.placing)
+	for i := range s.tables {
+		for a, f := 0, &s.tables[i]; f.table.Pieces > 1 && a < c.dim; a++ {
+			c.factors(rows[f.rows[a]:], &rows[s.t[a]], f.table, f.divided)
+		}
+	}
+	c.path.Index(&w.at, &rows[s.first], &rows[s.zero], &rows[s.zero])
+}
