@@ -101,7 +101,7 @@ func (s *Sim) checkMove(ctx context.Context, totals *lanes.Totals) (cells float6
 	if p := marked(leaps); p >= 0 {
 		return 0, tooLong{fmt.Errorf("a step of %.3g is unstable: %s would cross over %g cells; %s", s.dt, s.name(p), s.longestMove(), s.advice())}
 	}
-	if p := slices.IndexFunc(s.marks, math.IsNaN); p >= 0 {
+	if p := marked(spoils); p >= 0 {
 		return 0, tooLong{fmt.Errorf("after a step of %.3g, %s would have no finite state or stress; check its material's Energy and Return, or %s", s.dt, s.name(p), s.advice())}
 	}
 	if s.setup.Walls.rule != open {

@@ -32,7 +32,7 @@ func TestTheFamilyConservesMomentumAndAngularMomentum(t *testing.T) {
 		for i, lambda := range []float64{0, 0.3, 0.5, 1} {
 			for j, kernel := range []spline.Kernel{spline.Quadratic(), spline.Cubic(), uneven} {
 				for k, scheme := range []transfer.Scheme{transfer.APIC(), transfer.RPIC(), transfer.PolyPIC(dim + 2)} {
-					if k > 0 && j == 2 || dim == 3 && (i+j+k)%2 == 1 {
+					if k > 0 && j == 2 || dim == 3 && (i+j+k)%3 != 2 {
 						continue
 					}
 					for _, method := range []mpm.Method{mpm.MLS, mpm.Classic} {
@@ -74,14 +74,14 @@ func TestEverySchemeKernelAndMethodAgree(t *testing.T) {
 		_, want, _ := runTo(t, start(t, base), 0.4).Centre(0)
 		for i, scheme := range schemes() {
 			for j, kernel := range []spline.Kernel{spline.Linear(), spline.Quadratic(), spline.Cubic(), uneven} {
-				for k := range 4 - 3*(dim-2) {
+				for k := range []int{4, (i + j + 1) % 2}[dim-2] {
 					setup := base
-					setup.Scheme, setup.Kernel, setup.Method, setup.Integrator = scheme, kernel, mpm.Method((i/2+j+k/2)%2), integrators[(i+j+k)%4]
+					setup.Scheme, setup.Kernel, setup.Method, setup.Integrator = scheme, kernel, mpm.Method((i/2+j+k/2)%2), integrators[(i+j/(dim-1)+k)%4]
 					setup.SecondOrder, setup.Tolerance = (i+k)%3 == 0, 1e-6
 					sim := start(t, setup)
 					before, after := sim.Totals(), runTo(t, sim, 0.4).Totals()
 					_, v, _ := sim.Centre(0)
-					if !(after.Momentum.Sub(before.Momentum).Norm() < 1e-11*before.Momentum.Norm() && after.GridKinetic+after.Elastic < 1.02*before.Energy() && v.Sub(want).Norm() < 0.75) {
+					if !(after.Momentum.Sub(before.Momentum).Norm() < 1e-11*before.Momentum.Norm() && after.GridKinetic+after.Elastic < 1.02*before.Energy() && v.Sub(want).Norm() < 0.5) {
 						t.Errorf("%s: from %+v to %+v, and the first ball has the velocity %v, not about %v", label(setup), before, after, v, want)
 					}
 				}

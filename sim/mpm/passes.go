@@ -1,6 +1,7 @@
 package mpm
 
 import (
+	"math"
 	"slices"
 
 	"piclab/sim/formula"
@@ -199,9 +200,10 @@ func (w sweep) drift(u [3]formula.Scalar) [3]formula.Scalar {
 	return u
 }
 
-// What trial marks a particle with. One that is not finite gets NaN.
+// What trial marks a particle with.
 const (
 	leaves = 1 + iota
+	spoils // its state or its stress is not finite
 	leaps
 	inverts
 )
@@ -219,7 +221,7 @@ const (
 // trial changes nothing, and marks the particles for which the step would go wrong.
 func (w sweep) trial() bool {
 	s, a := w.sim, w.arrive()
-	var longest, outside, poison formula.Scalar
+	var longest, outside, sum formula.Scalar
 	for axis := range s.dim {
 		longest = longest.Max(a.move[axis].Abs())
 		outside = outside.Max(a.x[axis].Plus(-float64(s.grid.Cells()[axis])).Max(a.x[axis].Scale(-1)))
@@ -233,9 +235,10 @@ func (w sweep) trial() bool {
 		}
 	}
 	for _, v := range results {
-		poison = poison.Add(v.Sub(v))
+		sum = sum.Add(v)
 	}
-	mark := formula.IfLess(formula.Const(s.slack()), outside, formula.Const(leaves), formula.Const(0)).Add(poison)
+	mark := formula.IfLess(formula.Const(s.slack()), outside, formula.Const(leaves), formula.Const(0))
+	mark = formula.IfLess(sum.Abs(), formula.Const(math.MaxFloat64), mark, formula.Const(spoils))
 	mark = formula.IfLess(formula.Const(s.longestMove()), longest, formula.Const(leaps), mark)
 	if w.kind.elements == nil {
 		mark = formula.IfLess(a.step.Det(), formula.Const(1e-12), formula.Const(inverts), mark)

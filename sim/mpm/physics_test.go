@@ -259,3 +259,37 @@ func TestAnEmitterGivesItsFlux(t *testing.T) {
 		}
 	}
 }
+
+// Pins that are far stiffer than the rest must not loosen the solve.
+func TestBackwardEulerNeverGainsEnergyAtAContact(t *testing.T) {
+	last, block := math.Inf(1), geom.Box{Min: geom.Vec{0.6, 0.35}, Max: geom.Vec{0.8, 0.65}}
+	ground := geom.HalfSpace(geom.Vec{0, 0.35}, geom.Vec{0, 1})
+	runTo(t, start(t, mpm.Setup{
+		Domain: geom.Square(0, 1), Cells: 21, Gravity: geom.Vec{0, -2}, Scheme: transfer.PIC(), Kernel: spline.Cubic(), Integrator: mpm.BackwardEuler(), Dt: 0.005,
+		Colliders: []mpm.Collider{{Shape: ground, Surface: mpm.Separating()}},
+		Bodies: []mpm.Body{
+			{Material: material.Corotated(4, 10, 0.3), Mesh: must(mesh.Box(block, 8, 12)), Pin: ground, PinStiffness: 1e6},
+			{Material: material.Corotated(4, 10, 0.3), Mesh: must(mesh.Box(geom.Square(0.45, 0.55), 4, 4)), Velocity: geom.Vec{3}},
+		},
+		OnStep: func(sim *mpm.Sim) error {
+			if sim.Energy() > last+1e-9 {
+				t.Errorf("the energy rose by %v in step %d", sim.Energy()-last, sim.Steps())
+			}
+			last = sim.Energy()
+			return nil
+		},
+	}), 0.4)
+}
+
+func TestABodyAppearsAtItsTime(t *testing.T) {
+	setup := impact(2)
+	setup.Bodies, setup.Gravity = setup.Bodies[1:], geom.Vec{0, -1}
+	setup.Bodies[0].From = 0.3
+	sim := runTo(t, start(t, setup), 0.29)
+	_, _, err := sim.Centre(0)
+	wantError(t, err, "no particles yet")
+	runTo(t, sim, 0.3)
+	if _, v, _ := runTo(t, sim, 0.5).Centre(0); v.Sub(geom.Vec{-0.6, -0.2}).Norm() > 1e-12 {
+		t.Errorf("after falling for 0.2, it has the velocity %v", v)
+	}
+}

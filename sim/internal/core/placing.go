@@ -59,13 +59,15 @@ func (f *Factors) polynomials(t formula.Scalar, width int) []formula.Scalar {
 // beginPlacing readies a worker whose window is open.
 func (s *Sweep) beginPlacing(w *worker, rows []vec.Row) {
 	dim, own, m := s.core.dim, s.Take(0), &w.placing
-	w.grow(dim + s.placing.Scratch)
+	if len(w.spare) < dim+s.placing.Scratch {
+		w.spare = vec.NewRows(dim + s.placing.Scratch)
+	}
 	m.Places, m.Constants = array.Resized(m.Places, own+dim+s.placing.Scratch, 0), append(m.Constants[:0], s.placing.Constants...)
 	for row := range m.Places {
 		if row < own {
 			m.Places[row] = rows[row].Place()
 		} else {
-			m.Places[row] = w.rows[row-own].Place()
+			m.Places[row] = w.spare[row-own].Place()
 		}
 	}
 	for a, axis := range w.local.axes[0][:dim] {
@@ -80,8 +82,8 @@ func (s *Sweep) place(w *worker, rows []vec.Row, lo, hi int) {
 		if hi-lo == vec.Lanes {
 			positions[a] = (*vec.Place)(x[lo:hi])
 		} else {
-			lanes.Pad(&w.rows[a], x[lo:hi])
-			positions[a] = w.rows[a].Place()
+			lanes.Pad(&w.spare[a], x[lo:hi])
+			positions[a] = w.spare[a].Place()
 		}
 	}
 	s.placing.Run(&w.placing)

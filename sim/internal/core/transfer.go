@@ -116,14 +116,10 @@ func (c *Core) worker(id, rows int) *worker {
 		}
 		c.workers[id] = w
 	}
-	w.grow(rows)
-	return w
-}
-
-func (w *worker) grow(rows int) {
 	if len(w.rows) < rows {
 		w.rows = vec.NewRows(rows)
 	}
+	return w
 }
 
 // factors sets rows to a table at t, with the divisions of [Basis].

@@ -16,6 +16,7 @@ type window struct {
 	quads   []vec.Quad  // what a sweep scatters; zero between tiles, as are local.sums
 	terms   *vec.Terms
 	placing vec.Memory
+	spare   []vec.Row  // its scratch space; the worker's rows are the plans'
 	sums    *vec.Block // zero between blocks
 }
 
