@@ -163,12 +163,17 @@ func TestPotentialFlowRoundADisc(t *testing.T) {
 	}
 	c := cases.Case{
 		Domain: geom.Square(-1, 1), Obstacles: []cases.Obstacle{{Shape: geom.Ball(geom.Vec{}, 0.5)}}, Exact: true,
-		Boundaries: []cases.Boundary{cases.Inflow(cases.AllSides, geom.Vec{}).With(exact)}, // by symmetry these sum to zero
-		Velocity:   func(x geom.Vec, t float64) geom.Vec { return exact(x, t).Scale(math.Ceil(t)) },
+		Velocity: func(x geom.Vec, t float64) geom.Vec { return exact(x, t).Scale(math.Ceil(t)) },
+	}
+	for a, sides := range []cases.Sides{cases.Left | cases.Right, cases.Bottom | cases.Top} { // by symmetry these sum to zero
+		c.Boundaries = append(c.Boundaries, cases.Inflow(sides, geom.Vec{}).With(func(x geom.Vec, t float64) (v geom.Vec) {
+			v[a] = exact(x, t)[a]
+			return v
+		}))
 	}
 	c.Duration, c.DtPerDx = 1e-6, 1
 	study := reference.Must(fluid.Convergence(t.Context(), setupOf(c, 0), 24, 96))
-	if !(study.Order(fluid.GridL2) > 1.2 && study.Order(fluid.GridLinf) > 0.6 && study.Errors(fluid.GridL2)[1] < 0.005) {
+	if !(study.Order(fluid.GridL2) > 1.3 && study.Order(fluid.GridLinf) > 0.8 && study.Errors(fluid.GridL2)[1] < 0.005) {
 		t.Error(study)
 	}
 }
@@ -185,6 +190,18 @@ func TestIterationsAtMostDouble(t *testing.T) {
 		if coarse, fine := iterations(t, c, 32), iterations(t, c, 256); fine > 2*coarse || fine > 70 {
 			t.Errorf("%v takes %d iterations at 32 cells, and %d at 256", c, coarse, fine)
 		}
+	}
+}
+
+// An oblique inlet turns a straight stream, once that has been flushed out.
+func TestAnInletGivesItsWholeVelocity(t *testing.T) {
+	for _, cfl := range []float64{0.5, 3} {
+		setup := setupOf(cases.Case{
+			Domain: geom.Square(0, 1), Boundaries: []cases.Boundary{cases.Inflow(cases.Left, geom.Vec{1, 0.5}), cases.Outflow(cases.Right)}, Exact: true,
+			Velocity: func(_ geom.Vec, t float64) geom.Vec { return geom.Vec{1, min(t, 0.5)} },
+		}, 12)
+		setup.CFL = cfl
+		near(t, "error", reference.Must(run(t, setup, 4).Error(fluid.GridLinf)), 0, 1e-4)
 	}
 }
 

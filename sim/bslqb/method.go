@@ -88,8 +88,10 @@ func (m Method) String() string {
 		return "no collocated method"
 	}
 	name := fmt.Sprintf("%s, λ = %g", [...]string{BSL: "BSLQB", SL: "SL"}[m.Advection], m.Lambda)
-	if m.Slope != 0 {
+	if m.Slope > 0 {
 		name += fmt.Sprintf(" - %g/N", m.Slope)
+	} else if m.Slope < 0 {
+		name += fmt.Sprintf(" + %g/N", -m.Slope)
 	}
 	if m.Band != 0 {
 		name += fmt.Sprintf(", band of %g", m.Band)

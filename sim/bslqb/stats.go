@@ -2,6 +2,7 @@ package bslqb
 
 import (
 	"fmt"
+	"math"
 
 	"piclab/sim/table"
 )
@@ -45,7 +46,8 @@ func (s Stats) Table() table.Table {
 	t := table.New(fmt.Sprintf("%d steps", s.Steps), "phase", "ms a step", "% of the time", "iterations")
 	steps := float64(max(1, s.Steps))
 	add := func(name string, seconds float64, work string) {
-		t.Add(table.Text(name), table.Rounded(1e3*seconds/steps, 3), table.Rounded(100*seconds/max(1e-9, s.Seconds.Total()), 3), table.Text(work))
+		ms := 1e3 * seconds / steps
+		t.Add(table.Text(name), table.Cell{Text: fmt.Sprintf("%.2f", ms), Value: ms, Numeric: true}, table.Number(math.Round(100*seconds/max(1e-9, s.Seconds.Total()))), table.Text(work))
 	}
 	add("advection", s.Seconds.Advection, fmt.Sprintf("%.2f a node, at most %d; %d of %d nodes fell back", s.Newton.Mean(), s.Newton.Most, s.Newton.Fallbacks, s.Newton.Nodes))
 	add("coefficients", s.Seconds.Fit, fmt.Sprintf("%.1f a step", float64(s.FitIterations)/steps))

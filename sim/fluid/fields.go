@@ -99,7 +99,7 @@ func (f *Flow) Solid() grid.Samples { return f.levelSet("solid", f.domain.Solid)
 func (f *Flow) Liquid() grid.Samples { return f.levelSet("liquid", f.method.Level) }
 
 // Extent returns the least box that holds the fluid, up to its free surface. Spray too
-// thin to fill half a cell does not count. With no fluid, it is the zero box.
+// thin to fill half a cell does not count, except in a collocated flow. With no fluid, it is the zero box.
 func (f *Flow) Extent() (box geom.Box) {
 	first, n := true, f.grid.Cells()
 	f.eachWet([3]int{}, n, func(c cell) {

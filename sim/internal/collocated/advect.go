@@ -35,8 +35,6 @@ type Advector struct {
 	explicit bool
 	// A characteristic is cut off at these bounds, or at its own node if that is beyond them.
 	least, most geom.Vec
-	// inflow, unless nil, gives the velocity that comes from a position beyond the bounds.
-	inflow func(x geom.Vec) (v geom.Vec, ok bool)
 
 	atNodes  *stencils // from coefficients to values
 	from, to components
@@ -109,7 +107,6 @@ func (d *Advector) advectLine(_, l int) {
 type characteristic struct {
 	node, foot, w geom.Vec
 	scale         geom.Vec // -∂foot/∂w: the step, or zero along an axis on which it is cut off
-	cut, entered  bool     // it is cut off; and at an inlet
 	point
 }
 
@@ -139,24 +136,17 @@ func (d *Advector) trace(c *characteristic, i int) (iterations int, converged bo
 			d.follow(c)
 		}
 	}
-	if c.entered = false; c.cut && d.inflow != nil {
-		if v, ok := d.inflow(c.node.Sub(c.w.Scale(d.h))); ok {
-			c.w, c.entered = v, true
-		}
-	}
 	return iterations, converged
 }
 
 // follow finds the foot.
 func (d *Advector) follow(c *characteristic) {
-	c.cut = false
 	for a := range d.dim {
 		x, scale := c.node[a]-d.h*c.w[a], d.h
 		if x < d.least[a] || x > d.most[a] {
 			if held := max(min(d.least[a], c.node[a]), min(max(d.most[a], c.node[a]), x)); held != x {
 				x, scale = held, 0
 			}
-			c.cut = true
 		}
 		c.foot[a], c.scale[a] = x, scale
 	}
@@ -186,8 +176,12 @@ func (d *Advector) newton(c *characteristic) (iterations int, converged bool) {
 		}
 		inverse := 1 / det
 		du, dv, dw = du*inverse, dv*inverse, dw*inverse
-		c.w[0], c.w[1], c.w[2] = c.w[0]+du, c.w[1]+dv, c.w[2]+dw
 		moved := d.h * d.h * (du*du + dv*dv + dw*dw)
+		if moved > 1 { // the spline's slope says nothing beyond a cell
+			shorten := 1 / math.Sqrt(moved)
+			du, dv, dw = du*shorten, dv*shorten, dw*shorten
+		}
+		c.w[0], c.w[1], c.w[2] = c.w[0]+du, c.w[1]+dv, c.w[2]+dw
 		if moved < settled*settled {
 			return iterations, true
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"piclab/sim/internal/contour"
@@ -133,8 +134,8 @@ func (g *geometry) findPatches() {
 	}
 	var nodes []int
 	for node, a := range area {
-		if a > 1e-14 {
-			nodes = append(nodes, node)
+		if a > 1e-14 { // rounded, so that ties fall alike on every processor
+			nodes, area[node] = append(nodes, node), math.Round(a*1e9)/1e9
 		}
 	}
 	slices.SortFunc(nodes, func(p, q int) int { return cmp.Or(cmp.Compare(area[q], area[p]), cmp.Compare(p, q)) })

@@ -57,8 +57,10 @@ func (s *Solver) findLiquid() error {
 	q := s.liquid
 	s.sweep.run(s, s.lines, 4*s.n[0], (*Solver).wetLine)
 	for _, p := range s.projection.pairs { // an inlet's particles come only at the end of the step
-		if entering(p.velocity, p.axis, p.end) && s.room[p.inner] > 0 {
-			q.wet[p.inner] = true
+		inward := float64(1 - 2*p.end)
+		reach := min(inward*p.velocity[p.axis]*s.advector.h, float64(s.hi[p.axis]-s.lo[p.axis]))
+		for depth, cell := 0.0, p.inner; depth < reach && s.room[cell] > 0; depth++ {
+			q.wet[cell], cell = true, cell+p.inner-p.ghost
 		}
 	}
 	if !slices.Contains(q.wet, true) && !s.fed {
@@ -80,7 +82,7 @@ func (s *Solver) wetLine(_, l int) {
 		case s.known[i]:
 			c.node[0] = float64(i-first) + 0.5
 			s.advector.trace(&c, i)
-			q.wet[i] = c.entered || s.levelAt(&c.point, s.Now.Level[i]) <= carried
+			q.wet[i] = s.levelAt(&c.point, s.Now.Level[i]) <= carried
 		default:
 			q.wet[i] = false
 		}

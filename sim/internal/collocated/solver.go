@@ -106,7 +106,7 @@ func New(ctx context.Context, setup Setup) (*Solver, *transfer.Region, error) {
 	for _, count := range n[:dim] {
 		cells *= count + 4
 	}
-	if err := room.Check(2*poisson.Bytes(dim, cells)+float64(cells)*float64(260+140*dim),
+	if err := room.Check(2*poisson.Bytes(dim, cells)+float64(cells)*float64(260+180*dim),
 		fmt.Sprintf("the collocated solver for %v on %v cells", c, n[:dim]), "use fewer cells"); err != nil {
 		return nil, nil, err
 	}
@@ -128,9 +128,7 @@ func New(ctx context.Context, setup Setup) (*Solver, *transfer.Region, error) {
 			s.advector.least[a], s.advector.most[a] = float64(lo[a]), float64(hi[a])
 		}
 	}
-	if s.fed = slices.ContainsFunc(c.Boundaries, func(b cases.Boundary) bool { return b.Kind == cases.Inlet }); s.fed {
-		s.advector.inflow = s.inflow
-	}
+	s.fed = slices.ContainsFunc(c.Boundaries, func(b cases.Boundary) bool { return b.Kind == cases.Inlet })
 	s.projection, s.toCells = newProjection(s.geometry, s.Centred), s.uniform(-1, [4]float64{0, 0.5, 0.5})
 	s.carrier, s.known, s.sums = grid.NewField(s.Centred), make([]bool, s.cells), make([]lineSums, s.lines)
 	s.share, s.taken = s.projection.fill, make([]bool, s.cells)

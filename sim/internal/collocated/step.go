@@ -95,7 +95,7 @@ func (s *Solver) Reseed(x [3][]float64, step int) transfer.Change {
 }
 
 // extend returns a state's velocity, carried into the air and the solids as far as the step
-// can look. With inlets, those that are still dry give their velocity too.
+// can look. With inlets, those give their velocity too, even if they are still dry.
 func (s *Solver) extend(state *State, inlets bool) *grid.Field {
 	u := componentsOf(s.carrier.Set(state.U))
 	if copy(s.known, state.trusted); s.level != nil || s.liquid != nil {
@@ -111,6 +111,9 @@ func (s *Solver) extend(state *State, inlets bool) *grid.Field {
 			}
 		}
 		s.Extend(s.carrier, s.known, s.dim*int(2+s.crossed())+1)
+	}
+	if inlets {
+		s.projection.feed(u)
 	}
 	s.extrapolate(u)
 	return s.carrier

@@ -75,21 +75,13 @@ func (g *gradient) hold(u *components, moving bool) {
 	}
 }
 
-// inflow returns the velocity of the inlet, if any, that a position is beyond.
-func (g *geometry) inflow(x geom.Vec) (geom.Vec, bool) {
-	for a := range g.dim {
-		end := 0
-		if x[a] > float64(g.hi[a]) {
-			end = 1
-		}
-		if !g.walled[a] || end == 0 && x[a] >= float64(g.lo[a]) {
-			continue
-		}
-		if kind, v := g.domain.WallNear(a, end, x); kind == cases.Inlet && entering(v, a, end) {
-			return v, true
+// feed gives the spline an inlet's whole velocity on the wall, where characteristics are cut off.
+func (g *gradient) feed(u components) {
+	for i := range g.pairs {
+		if p := &g.pairs[i]; entering(p.velocity, p.axis, p.end) {
+			u.set(p.ghost, p.velocity.Scale(2).Sub(u.at(p.inner)))
 		}
 	}
-	return geom.Vec{}, false
 }
 
 // extrapolate fills the second layer beyond each wall, linearly. A node in the first then has

@@ -64,6 +64,16 @@ func (s *Domain) bounce(x geom.Vec, axis int) float64 {
 	return max(lo, min(math.Nextafter(hi, 0), 2*wall-x[axis]))
 }
 
+// Outside returns a position, or its mirror image if it is a little way into an obstacle.
+func (s *Domain) Outside(x geom.Vec) geom.Vec {
+	if s.InSolid(x) {
+		if y, push := s.pushOut(x); push > 0 {
+			return y
+		}
+	}
+	return x
+}
+
 // pushOut returns a position in the fluid and how far away it is, or zero if it finds none.
 func (s *Domain) pushOut(x geom.Vec) (y geom.Vec, push float64) {
 	for range 3 {

@@ -1,5 +1,6 @@
 // Package mac is the grid side of an incompressible flow: walls, cut cells, the free
-// surface, viscosity and pressure, and where particles must be added or removed.
+// surface, viscosity and pressure, and where particles must be added or removed. A [Domain]
+// is the part that does not depend on the staggering, which package collocated shares.
 //
 // The grid is the domain with a margin of ghost cells beyond each wall, and wraps
 // round along every axis. Particles never come near the seam of a walled axis, so

@@ -231,16 +231,6 @@ func (s *Domain) Wall(axis, end int, c [3]int) (cases.Kind, geom.Vec) {
 	return f.kind, f.velocity
 }
 
-// WallNear is Wall for any finite position.
-func (s *Domain) WallNear(axis, end int, x geom.Vec) (cases.Kind, geom.Vec) {
-	for a := range s.dim {
-		if !s.Walled[a] {
-			x[a] = wrap(x[a], float64(s.n[a]))
-		}
-	}
-	return s.Wall(axis, end, s.cell(s.cellOf(x)))
-}
-
 // wallAt returns the face of a side that is nearest to a cell.
 func (s *Domain) wallAt(side *side, c [3]int) *wallFace {
 	index, stride := 0, 1

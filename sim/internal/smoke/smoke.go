@@ -92,7 +92,8 @@ func (s *Smoke) Do(_, line int) {
 	for i := s.lo[0]; i < s.hi[0]; i++ {
 		cell, x := i+line*n[0], geom.Vec{float64(i), float64(j), float64(k)}.Add(s.centre)
 		if s.Density[cell] = 1; !s.source[cell] {
-			s.Density[cell] = s.at(s.back(x, s.back(x, x, s.h/2), s.h))
+			x = s.domain.Outside(x) // or the solid's clean cells would thin the smoke beside them
+			s.Density[cell] = s.at(s.domain.Outside(s.back(x, s.back(x, x, s.h/2), s.h)))
 		}
 	}
 }
