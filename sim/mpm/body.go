@@ -206,7 +206,7 @@ func (s *Sim) motion(b Body, made batch) func(i int) (geom.Vec, geom.Mat, error)
 			C = geom.Mat{}
 		}
 		if !v.Finite() || !C.Finite() || s.dim == 2 && v[2] != 0 {
-			return v, C, fmt.Errorf("its velocity at %s is %v, with the gradient %v; make them finite, with no z part in 2D", s.format(x), v, C[:s.dim])
+			return v, C, fmt.Errorf("its velocity at %s is %v, with the gradient %v; make them finite, with no z part in 2D", s.format(x), v, slices.Clone(C[:s.dim]))
 		}
 		return v, C, nil
 	}
