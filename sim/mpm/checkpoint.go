@@ -102,7 +102,7 @@ func (s *Sim) checkLoaded() error {
 		valid = valid && tile.Kind < len(s.kinds)
 		for p := tile.Lo; valid && s.kinds[tile.Kind].elements != nil && p < tile.Hi; p++ {
 			e := s.kinds[tile.Kind].elements
-			valid = s.system.ID(p) >= e.firstID && s.system.ID(p) < e.firstID+len(e.index)
+			valid = s.system.ID(p) >= e.firstID && s.system.ID(p) < e.firstID+len(e.Index)
 		}
 	}
 	if !valid {

@@ -4,9 +4,8 @@ import (
 	"context"
 
 	"piclab/sim/formula"
-	"piclab/sim/internal/array"
 	"piclab/sim/internal/core"
-	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/fem"
 	"piclab/sim/internal/law"
 )
 
@@ -23,69 +22,15 @@ type force interface {
 	energy() float64
 }
 
-// A hessian holds, for each particle or element, the upper triangle of the derivative of one
-// matrix by another.
-type hessian struct {
-	dim     int
-	entries [][]float64
-}
-
-func hessianLen(dim int) int { return dim * dim * (dim*dim + 1) / 2 }
-
-func newHessian(dim int) hessian { return hessian{dim, make([][]float64, hessianLen(dim))} }
-
-func (h hessian) resize(n int) {
-	for i := range h.entries {
-		h.entries[i] = array.Resized(h.entries[i], n, 0)
-	}
-}
-
-func (h hessian) entry(row, column int) lanes.Array {
-	i := max(row, column)*(max(row, column)+1)/2 + min(row, column)
-	return func() []float64 { return h.entries[i] }
-}
-
-func (h hessian) write(k *lanes.Kernel, change func(formula.Matrix) formula.Matrix) {
-	for column := range h.dim * h.dim {
-		for row, v := range change(law.Unit(h.dim, column)).Entries()[:column+1] {
-			k.Write(h.entry(row, column), v)
-		}
-	}
-}
-
-func (h hessian) apply(k *lanes.Kernel, m formula.Matrix) formula.Matrix {
-	var entries [9][9]formula.Scalar
-	n := h.dim * h.dim
-	for column := range n {
-		for row := range column + 1 {
-			entries[row][column] = k.Read(h.entry(row, column))
-			entries[column][row] = entries[row][column]
-		}
-	}
-	return formula.NewMatrix(h.dim, func(i, j int) formula.Scalar { return formula.Dot(entries[i*h.dim+j][:n], m.Entries()) })
-}
-
-// bound returns Gershgorin's bound on the eigenvalues of a symmetric linear map of matrices.
-func bound(dim int, change func(formula.Matrix) formula.Matrix) (most formula.Scalar) {
-	for column := range dim * dim {
-		var sum formula.Scalar
-		for _, v := range change(law.Unit(dim, column)).Entries() {
-			sum = sum.Add(v.Abs())
-		}
-		most = most.Max(sum)
-	}
-	return most
-}
-
 // stress is the force of the particles' own deformation and viscosity.
 type stress struct {
 	*Sim
-	hessian                           hessian
+	hessian                           fem.Hessian
 	forces, tangents, product, stored *core.Pass
 }
 
 func (s *Sim) newStress() *stress {
-	f := &stress{Sim: s, hessian: newHessian(s.dim)}
+	f := &stress{Sim: s, hessian: fem.NewHessian(s.dim)}
 	pass := func(build func(w sweep, volume formula.Scalar)) *core.Pass {
 		return s.newPass(func(w sweep) bool {
 			if w.kind.elements == nil {
@@ -104,18 +49,18 @@ func (s *Sim) newStress() *stress {
 		_, _, change := w.potential()
 		scale := volume.Mul(w.Parameter(&s.dt))
 		if w.kind.dilates { // two numbers are all that it has: the stiffness, and the drag
-			w.Write(f.hessian.entry(0, 0), change(law.Unit(s.dim, 0)).At(1, 1).Mul(scale))
-			w.Write(f.hessian.entry(0, 1), change(law.Unit(s.dim, 1)).At(1, 0).Mul(scale).Scale(2))
+			w.Write(f.hessian.Entry(0, 0), change(law.Unit(s.dim, 0)).At(1, 1).Mul(scale))
+			w.Write(f.hessian.Entry(0, 1), change(law.Unit(s.dim, 1)).At(1, 0).Mul(scale).Scale(2))
 			return
 		}
-		f.hessian.write(w.Kernel, func(dL formula.Matrix) formula.Matrix { return change(dL).Times(scale) })
+		f.hessian.Write(w.Kernel, func(dL formula.Matrix) formula.Matrix { return change(dL).Times(scale) })
 	})
 	f.product = pass(func(w sweep, _ formula.Scalar) {
 		var dT formula.Matrix
 		if dL := w.strainRate(); w.kind.dilates {
-			dT = formula.Identity(s.dim).Times(dL.Trace().Mul(w.Read(f.hessian.entry(0, 0)))).Add(dL.Symmetric().Times(w.Read(f.hessian.entry(0, 1))))
+			dT = formula.Identity(s.dim).Times(dL.Trace().Mul(w.Read(f.hessian.Entry(0, 0)))).Add(dL.Symmetric().Times(w.Read(f.hessian.Entry(0, 1))))
 		} else {
-			dT = f.hessian.apply(w.Kernel, dL)
+			dT = f.hessian.Apply(w.Kernel, dL)
 		}
 		w.Scatter(s.stencil.gradient, core.Deposit{Slopes: dT})
 	})
@@ -187,7 +132,7 @@ func (f *stress) push(ctx context.Context, dst, u core.Vector) float64 {
 }
 
 func (f *stress) linearise(ctx context.Context, u core.Vector) {
-	f.hessian.resize(f.Len())
+	f.hessian.Resize(f.Len())
 	f.nodes.in = u
 	f.tangents.Run(ctx)
 }

@@ -114,8 +114,8 @@ func (s *Sim) checkMove(ctx context.Context, totals *lanes.Totals) (cells float6
 func (s *Sim) explainNotFinite() error {
 	for i := range s.kinds {
 		if k := &s.kinds[i]; k.elements != nil {
-			s.meshes.frequency()
-			if e := slices.IndexFunc(k.elements.marks, func(x float64) bool { return 0*x != 0 }); e >= 0 {
+			s.meshes.locate()
+			if e := k.elements.Faulty(); e >= 0 {
 				return fmt.Errorf("element %d of %s has no finite stress, since %v cannot bear its deformation; use a material that can be inverted, such as material.Corotated, or a shorter Dt", e, k.name, k.material)
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"piclab/sim/formula"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/fem"
 	"piclab/sim/progress"
 )
 
@@ -43,7 +44,7 @@ func (s *Sim) describeLimits() {
 	l := &s.limits
 	l.stiffness = s.newPass(func(w sweep) bool {
 		F, q := w.state()
-		modulus := bound(s.dim, func(G formula.Matrix) formula.Matrix { return w.kind.law.Change(F, G.Mul(F), q).Mul(F.T()) })
+		modulus := fem.Bound(s.dim, func(G formula.Matrix) formula.Matrix { return w.kind.law.Change(F, G.Mul(F), q).Mul(F.T()) })
 		w.Write(s.marked, modulus)
 		w.Max(modulusTotal, modulus.Scale(1/w.kind.material.Density))
 		w.Sum(storeTotal, modulus.Mul(w.volume(w.mass())))

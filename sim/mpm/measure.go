@@ -10,6 +10,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/fem"
 	"piclab/sim/internal/pool"
 	"piclab/sim/material"
 )
@@ -114,7 +115,7 @@ func (s *Sim) Deformation() []geom.Mat {
 		F[2][2] += float64(3 - s.dim)
 		return F
 	})
-	s.overVertices(F, func(e *elements, i int) geom.Mat { return e.rates.at(s.dim, i) })
+	s.overVertices(F, (*elements).Deformation)
 	return F
 }
 
@@ -139,7 +140,7 @@ func (s *Sim) Strain() []geom.Mat {
 // Stress returns each particle's Cauchy stress, viscosity included. Tension is positive. In 2D it
 // has the entries in the plane only. For a mesh's vertex it is the mean over the elements round it.
 func (s *Sim) Stress() []geom.Mat {
-	out := newMatrices(s.dim, s.Len())
+	out := fem.NewMatrices(s.dim, s.Len())
 	if s.passes.cauchy == nil {
 		s.passes.cauchy = s.newPass(func(w sweep) bool {
 			F, q := w.state()
@@ -148,7 +149,7 @@ func (s *Sim) Stress() []geom.Mat {
 			if mu := w.kind.material.Viscosity; mu > 0 {
 				sigma = sigma.Add(w.strainRate().Symmetric().Scale(2 * mu))
 			}
-			s.passes.stresses.write(w.Kernel, sigma)
+			s.passes.stresses.Write(w.Kernel, sigma)
 			return w.kind.elements == nil
 		})
 	}
@@ -157,12 +158,12 @@ func (s *Sim) Stress() []geom.Mat {
 	}
 	s.nodes.in, s.passes.stresses = s.vector(s.system.Old()), out
 	s.passes.cauchy.Run(context.Background())
-	s.passes.stresses = matrices{}
-	stress := byID(s, func(p, _ int) geom.Mat { return out.at(s.dim, p) })
+	s.passes.stresses = fem.Matrices{}
+	stress := byID(s, func(p, _ int) geom.Mat { return out.At(s.dim, p) })
 	s.overVertices(stress, func(e *elements, i int) geom.Mat {
-		F := e.rates.at(s.dim, i)
+		F := e.Deformation(i)
 		F[2][2] += float64(3 - s.dim)
-		return e.out.at(s.dim, i).Scale(1 / F.Det())
+		return e.Kirchhoff(i).Scale(1 / F.Det())
 	})
 	return stress
 }
@@ -174,16 +175,16 @@ func (s *Sim) overVertices(dst []geom.Mat, value func(e *elements, i int) geom.M
 	}
 	s.meshes.energy()
 	for _, e := range s.meshes.bodies {
-		volumes := make([]float64, len(e.index))
-		for i, corners := range e.corners {
+		volumes := make([]float64, len(e.Index))
+		for i, corners := range e.Corners {
 			for _, v := range corners[:s.dim+1] {
-				volumes[v] += e.volume[i]
+				volumes[v] += e.Volume[i]
 			}
 		}
-		for i, corners := range e.corners {
+		for i, corners := range e.Corners {
 			m := value(e, i)
 			for _, v := range corners[:s.dim+1] {
-				dst[e.firstID+int(v)] = dst[e.firstID+int(v)].Add(m.Scale(e.volume[i] / volumes[v]))
+				dst[e.firstID+int(v)] = dst[e.firstID+int(v)].Add(m.Scale(e.Volume[i] / volumes[v]))
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"piclab/sim/formula"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/fem"
 	"piclab/sim/internal/lanes"
 	"piclab/sim/particles"
 )
@@ -17,7 +18,7 @@ type passes struct {
 	smooth        *core.Pass // takes a grid field to the particles and back
 	trial, commit *core.Pass
 	cauchy        *core.Pass // writes stresses
-	stresses      matrices
+	stresses      fem.Matrices
 }
 
 // A sweep describes what a pass does to the particles of one kind.

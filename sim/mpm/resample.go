@@ -9,6 +9,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/fem"
 	"piclab/sim/internal/lanes"
 )
 
@@ -27,7 +28,7 @@ type resampled struct {
 	// gathered only if nodes move with a velocity other than their last.
 	masses       []float64
 	v            core.Vector
-	C            matrices
+	C            fem.Matrices
 	u, wedges    core.Vector
 	spread, take *core.Pass
 
@@ -54,7 +55,7 @@ func (t *tension) newResampled() *resampled {
 		m := w.Read(func() []float64 { return r.masses })
 		d := core.Deposit{Mass: m, Value: times(m, t.read(w.Kernel, v), t.dim)}
 		if t.sloped {
-			d.Slopes = w.inertial(r.C.read(w.Kernel, t.dim)).Times(m)
+			d.Slopes = w.inertial(r.C.Read(w.Kernel, t.dim)).Times(m)
 		}
 		w.Scatter(factors, d)
 	})
@@ -66,7 +67,7 @@ func (t *tension) newResampled() *resampled {
 		}
 		values, C := w.gather(t.velocity, factors)
 		if write(v, values); t.sloped {
-			r.C.write(w.Kernel, C)
+			r.C.Write(w.Kernel, C)
 		}
 		if t.blends() {
 			values, _ = w.gather(func() core.Vector { return t.nodes.moving }, t.stencil.weights)

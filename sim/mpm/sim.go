@@ -10,6 +10,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/fem"
 	"piclab/sim/internal/inner"
 	"piclab/sim/internal/lanes"
 	"piclab/sim/internal/law"
@@ -235,7 +236,7 @@ func (s *Sim) checkRoom(more float64) error {
 		arrays += s.dim * (len(s.system.Fields()) + 3)
 	}
 	if s.setup.Integrator.implicit() {
-		arrays += hessianLen(s.dim)
+		arrays += fem.HessianLen(s.dim)
 	}
 	if s.setup.hasTension() {
 		arrays += 3

@@ -52,8 +52,11 @@ func (s *Sim) step(ctx context.Context, dt, end float64, next clock) error {
 	if err := s.parts.Whole(ctx, dt, s.attempt.run); err != nil {
 		return err
 	}
+	return s.conclude(end, born)
+}
 
-	// Nothing can fail from here, and nothing is interrupted.
+// conclude makes the attempt the state. It is not interrupted, and fails only once the step is whole.
+func (s *Sim) conclude(end float64, born []batch) error {
 	s.commit()
 	s.clock = s.attempt.next
 	s.time, s.steps = end, s.steps+1
@@ -90,6 +93,11 @@ func (s *Sim) try() (err error) {
 	if next.solve, err = s.updateGrid(ctx); err != nil {
 		return err
 	}
+	return s.vet(ctx, next)
+}
+
+// vet is the rest of an attempt, once New is at the end of the step.
+func (s *Sim) vet(ctx context.Context, next *clock) (err error) {
 	if s.nodes.moving = s.velocity(); s.blends() {
 		s.nodes.moving = s.fit(&s.nodes.mean)
 		s.fit(&s.nodes.wedge)

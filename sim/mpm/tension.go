@@ -5,6 +5,7 @@ import (
 
 	"piclab/sim/formula"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/fem"
 	"piclab/sim/internal/lanes"
 )
 
@@ -22,7 +23,7 @@ type tension struct {
 	gradient *core.Factors
 
 	exact                     bool // the energy is exactArea, and not boundedArea, whose Hessian need not be stored
-	hessian                   hessian
+	hessian                   fem.Hessian
 	definite                  float64 // 1 if the Hessian is to be fixed, and otherwise 0
 	forces, tangents, product *core.Pass
 }
@@ -31,7 +32,7 @@ type tension struct {
 const halo = 1
 
 func (s *Sim) newTension() *tension {
-	t := &tension{Sim: s, gradient: core.Gradients(s.setup.Kernel, s.dx), hessian: newHessian(s.dim)}
+	t := &tension{Sim: s, gradient: core.Gradients(s.setup.Kernel, s.dx), hessian: fem.NewHessian(s.dim)}
 	t.exact = s.setup.Integrator.implicit() && (!s.setup.Integrator.backward || s.setup.Capillarity.ExactArea)
 	t.describeSampling()
 	t.describeCoating()
@@ -77,14 +78,14 @@ func (s *Sim) newTension() *tension {
 	})
 	t.tangents = s.passOver(t.samples, func(w sweep) {
 		a, _ := moved(w)
-		t.hessian.write(w.Kernel, func(dL formula.Matrix) formula.Matrix {
+		t.hessian.Write(w.Kernel, func(dL formula.Matrix) formula.Matrix {
 			return scaled(w, a.change(dL).Add(a.fix(dL).Times(w.Parameter(&t.definite))))
 		})
 	})
 	t.product = s.passOver(t.samples, func(w sweep) {
 		_, dL := gather(w)
 		if t.exact {
-			w.Scatter(t.gradient, core.Deposit{Slopes: t.hessian.apply(w.Kernel, dL)})
+			w.Scatter(t.gradient, core.Deposit{Slopes: t.hessian.Apply(w.Kernel, dL)})
 		} else {
 			w.Scatter(t.gradient, core.Deposit{Slopes: scaled(w, deformed(w, formula.Identity(s.dim)).change(dL))})
 		}
@@ -152,7 +153,7 @@ func (t *tension) push(ctx context.Context, dst, u core.Vector) float64 {
 
 func (t *tension) linearise(ctx context.Context, u core.Vector) {
 	if t.definite = 0; t.exact {
-		t.hessian.resize(t.samples.Len())
+		t.hessian.Resize(t.samples.Len())
 		t.run(ctx, t.tangents, u, 1)
 	}
 }
