@@ -153,5 +153,11 @@ func TestTheSurfacesForceAndHessianMatchFiniteDifferences(t *testing.T) {
 		if miss := floats.Distance(pushBelow, response.flat, 2) / floats.Norm(response.flat, 2); !(miss < 1e-6) {
 			t.Errorf("trial %d: the response misses the change of the force by %.2g", trial, miss)
 		}
+		curvature, fixes := floats.Dot(response.flat, du.flat), f.fixDefiniteness(ctx, u.Vector)
+		f.respond(ctx, s.fit(&response), du.Vector)
+		floats.Mul(response.flat, masses)
+		if fixed := floats.Dot(response.flat, du.flat); fixes != (trial&3 == 3) || fixes != (fixed > curvature) || !(fixed > 0) {
+			t.Errorf("trial %d: the fix, which applies: %v, takes the curvature from %g to %g", trial, fixes, curvature, fixed)
+		}
 	}
 }

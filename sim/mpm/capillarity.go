@@ -29,7 +29,7 @@ type Capillarity struct {
 	Random float64
 	Seed   uint64 // for Random
 	// ExactArea makes backward Euler minimise the area itself (§5.7), as the other implicit integrators
-	// always do. In a long step the surface then slides and crumples, and Newton's method may fail. By
+	// always do. In a long step the surface then slides and shrinks, and Newton's method is slow. By
 	// default it minimises a quadratic bound on the area, which has the same force as steps shorten.
 	ExactArea bool
 }

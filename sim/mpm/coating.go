@@ -15,8 +15,8 @@ import (
 // Young's energy is σ for each unit of the liquid's whole surface, less W = σ (1 + cos θ) for each of
 // its footprint on a solid (Marquez Razon 2021, eq. 5.26). A sample is in the footprint by
 // h = 1 - (1 - χ)², where χ is the share of its weights that nodes in the solid have: those, and not
-// the shape, are what the liquid rests on. The derivative of that energy is a pressure W |∇h|, which
-// draws the surface outwards. So every force is normal to the surface, and a drop can come to rest.
+// the shape, are what the liquid rests on. The derivative of that energy is a pressure, W times the
+// slope of h, which draws the surface outwards. So every force is normal to the surface, and a drop can come to rest.
 // A coefficient that changed from sample to sample would drive a Marangoni flow for ever.
 type coating struct {
 	weights  []float64 // coefficient times area
@@ -27,7 +27,8 @@ type coating struct {
 	scale scale
 	wets  bool // some obstacle has a contact angle
 	// On the nodes in such obstacles: 1, -cos θ if they give an angle, and else their coefficient.
-	solid [3][]float64
+	solid   [3][]float64
+	outward nodal // their normals
 	// How much of the liquid's surface wets each node, and over that, the adhesion that the node exerts.
 	wet   []float64
 	pulls nodal
@@ -49,7 +50,7 @@ func (t *tension) describeCoating() {
 		return w.Read(func() []float64 { return t.areas }), w.Read(func() []float64 { return t.coefficients })
 	}
 	scales := func() []float64 { return t.scale.values }
-	t.paint = t.passOver(t.contour, func(w sweep) {
+	t.paint = t.passOver(t.samples, func(w sweep) {
 		area, k := own(w)
 		if t.setup.Capillarity.Scale != nil {
 			factor, _ := w.Gather(scales, t.stencil.weights)
@@ -78,15 +79,16 @@ func (t *tension) adhere(w sweep, area, k formula.Scalar) {
 	near := formula.IfLess(formula.Const(1e-10), chi, one, formula.Const(0))
 	chi = chi.Max(formula.Const(1e-10))
 	ratio = ratio.Add(given.Div(k.Max(tiny))).Div(chi).Min(one).Max(one.Scale(-1))
-	share, rest, steepness, normal := one.Sub(ratio).Mul(near), one.Sub(chi), formula.Dot(slope[:], slope[:]).Sqrt(), t.normal(w)
+	share, rest, normal := one.Sub(ratio).Mul(near), one.Sub(chi), t.normal(w)
+	// Only the slope along the solid's own normal counts, or a staircase of nodes would have more to wet.
+	inward, _ := w.gather(func() core.Vector { return t.outward.Vector }, t.stencil.weights)
+	inward = times(formula.Const(-1).Div(formula.Dot(inward[:], inward[:]).Plus(1e-30).Sqrt()), inward, t.dim)
 
 	work := share.Mul(k).Mul(area)
-	force := work.Mul(rest).Mul(steepness).Scale(2)
+	force := work.Mul(rest).Mul(formula.Dot(slope[:], inward[:])).Scale(2)
 	w.Write(func() []float64 { return t.adhesion }, force)
 	w.Scatter(t.stencil.weights, core.Deposit{Mass: share.Scale(t.heaviest), Value: times(force.Div(chi), normal, t.dim)})
-	// Deep in the solid χ has no slope, and the sample is taken to face it.
-	facing := formula.Dot(normal[:], slope[:]).Plus(1e-9 / t.dx).Div(steepness.Plus(1e-9 / t.dx))
-	w.Sum(footprintTotal, work.Mul(one.Sub(rest.Mul(rest))).Mul(facing))
+	w.Sum(footprintTotal, work.Mul(one.Sub(rest.Mul(rest))).Mul(formula.Dot(normal[:], inward[:])))
 }
 
 // coat sets the weights and the adhesion, and marks the contacts that are wet.
@@ -106,7 +108,7 @@ func (t *tension) coat(ctx context.Context) error {
 		return nil
 	}
 	t.wet = array.Resized(t.wet, t.tiles.Len(), 0)
-	t.contour.FoldMean(t.fit(&t.pulls), core.Vector{t.wet})
+	t.samples.FoldMean(t.fit(&t.pulls), core.Vector{t.wet})
 	t.eachWettable(func(c *contact, _ Surface) { c.wet = t.wet[c.node] > 1e-6*t.heaviest })
 	return nil
 }
@@ -127,7 +129,9 @@ func (t *tension) markSolids() {
 	for i := range t.solid {
 		t.solid[i] = array.Resized(t.solid[i][:0], t.tiles.Len(), 0)
 	}
+	outward := t.fit(&t.outward)
 	t.eachWettable(func(c *contact, surface Surface) {
+		t.setAt(outward, c.node, c.normal)
 		if t.solid[0][c.node] = 1; surface.wetting == byAngle {
 			t.solid[1][c.node] = -math.Cos(surface.wetness * math.Pi / 180)
 		} else {

@@ -92,6 +92,15 @@ func TestADropAtRestHasLaplacesPressure(t *testing.T) {
 	}
 }
 
+// Moving split particles with their groups' velocity would stir this drop, and crowd its surface.
+func TestADropStaysAtRestThroughLongSteps(t *testing.T) {
+	setup := droplet(2, 16, 0.3)
+	setup.Integrator, setup.Dt, setup.Tolerance = mpm.BackwardEuler(), 0.1, 1e-2
+	if end := runTo(t, start(t, setup), 4).Totals(); !(end.Kinetic < 3e-5 && end.Elastic < 1.5*math.Pi/200) {
+		t.Errorf("it ends with %+v", end)
+	}
+}
+
 func TestADropRingsAtRayleighsFrequency(t *testing.T) {
 	coarse, fine := rayleighRatio(t, droplet(2, 5, 0)), rayleighRatio(t, droplet(2, 12, 0))
 	if !(math.Abs(fine-1) < 0.03 && math.Abs(fine-1) < math.Abs(coarse-1)) {
@@ -132,6 +141,15 @@ func TestADropSettlesAtYoungsAngle(t *testing.T) {
 		if got := contactAngle(sim, geom.Vec{0, 1}); !(math.Abs(got-c.degrees) < 7 && totals.Kinetic < 1e-3 && math.Abs(totals.Surface/energy-1) < 0.15) {
 			t.Errorf("%v: the angle is %.3g, with %+v, where the surface should have %.3g", c.floor, got, totals, energy)
 		}
+	}
+}
+
+func TestAStaircaseOfNodesKeepsTheAngle(t *testing.T) {
+	up := geom.Vec{0.5, math.Sqrt(0.75)}
+	setup, below := sessile(2, 10, mpm.Slip().ContactAngle(45)), geom.HalfSpace(geom.Vec{}, up)
+	setup.Bodies[0].Shape, setup.Colliders[0].Shape = geom.Ball(geom.Vec{}, 1).Minus(below), below
+	if got := contactAngle(runTo(t, start(t, setup), 8), up); !(math.Abs(got-45) < 10) {
+		t.Errorf("on a slope of 30 degrees the angle is %.3g", got)
 	}
 }
 
@@ -221,6 +239,22 @@ func TestADropAndAMeshPushEachOther(t *testing.T) {
 		if !(after.Momentum.Sub(before.Momentum).Norm() < 1e-12 && liquid[0] < 0.7 && solid[0] > 0.3 && math.Abs(before.Surface/(2*math.Pi)-1) < 0.04) {
 			t.Errorf("%v: from %+v to %+v, with the velocities %v and %v", integrator, before, after, liquid, solid)
 		}
+	}
+}
+
+// The long step meets the area's negative curvature. In a short one the bound makes no difference.
+func TestTheExactAreaIsMinimisedIn3D(t *testing.T) {
+	setup := droplet(3, 4, 0)
+	setup.Bodies[0].Shape, setup.Integrator, setup.Tolerance = geom.Cube(-0.8, 0.8).Shape(), mpm.BackwardEuler(), 1e-6
+	var kinetic [2]float64
+	for i := range kinetic {
+		setup.Dt, setup.Capillarity.ExactArea = 0.01, i == 1
+		kinetic[i] = runTo(t, start(t, setup), 0.1).Totals().Kinetic
+	}
+	setup.Dt = 0.2
+	sim := start(t, setup)
+	if before, after := sim.Totals(), runTo(t, sim, 0.4).Totals(); !(math.Abs(kinetic[1]/kinetic[0]-1) < 0.1 && after.Surface < 0.99*before.Surface) {
+		t.Errorf("short steps give the kinetic energies %.3g; long ones go from %+v to %+v", kinetic, before, after)
 	}
 }
 

@@ -2,8 +2,6 @@ package mpm
 
 import (
 	"context"
-	"fmt"
-	"math"
 
 	"piclab/sim/formula"
 	"piclab/sim/geom"
@@ -41,8 +39,8 @@ type resampled struct {
 
 // A change is what the merge adds to a particle's own transfer.
 type change struct {
-	v, move geom.Vec // the second in cells
-	C       geom.Mat
+	v geom.Vec
+	C geom.Mat
 }
 
 func (t *tension) newResampled() *resampled {
@@ -159,24 +157,19 @@ func (r *resampled) cut(tile int) {
 	}
 }
 
-// merge finds the changes (§5.5), and returns the most that one adds to a move along an axis.
-func (r *resampled) merge(ctx context.Context) (cells float64, err error) {
+// merge finds the changes (§5.5).
+func (r *resampled) merge(ctx context.Context) error {
 	r.take.Run(ctx)
-	if err := stopped(ctx); err != nil {
-		return 0, err
-	}
 	r.changes = array.Resized(r.changes, len(r.groups), 0)
 	r.eachTile(func(t *tension, tile int) { t.resampled.mergeTile(tile) })
-	for i := range r.changes {
-		move := &r.changes[i].move
-		if cells = max(cells, math.Abs(move[0]), math.Abs(move[1]), math.Abs(move[2])); !(cells <= 1) {
-			return 0, tooLong{fmt.Errorf("a step of %.3g is unstable: it would tear the surface from %s; %s", r.dt, r.name(r.groups[i].particle), r.advice())}
-		}
-	}
-	return cells, nil
+	return stopped(ctx)
 }
 
 // mergeTile gives each particle its group's momentum, and that momentum's moments about itself.
+//
+// The particle still moves with the grid's velocity u at its own place, as its volume does. Moving it
+// with the group's would crowd the surface unseen. So, as in sweep.correction, the moments are taken
+// about where it arrives.
 func (r *resampled) mergeTile(tile int) {
 	x, inverse := r.pieces.X(), 0.0
 	if r.sloped {
@@ -192,11 +185,7 @@ func (r *resampled) mergeTile(tile int) {
 			return share * sum
 		}
 		for a, v := range r.v[:r.dim] {
-			if c.v[a] = excess(v); r.blends() {
-				c.move[a] = excess(r.u[a]) * r.dt / r.dx
-			} else {
-				c.move[a] = c.v[a] * r.dt / r.dx
-			}
+			c.v[a] = excess(v)
 			for axis := 0; r.sloped && axis < r.dim; axis++ {
 				moment, x := 0.0, x[axis]
 				for k := lo + 1; k < hi; k += 2 {
@@ -205,30 +194,29 @@ func (r *resampled) mergeTile(tile int) {
 				c.C[a][axis] = excess(r.C[a][axis]) + share*moment*r.dx*inverse
 			}
 		}
-		if !r.blends() || !r.sloped {
+		if !r.sloped || r.setup.Integrator.backward {
 			continue
 		}
-		// What sweep.correction would be for the group, less what it is for the particle.
-		v, u := r.at(r.v, lo), r.at(r.u, lo)
-		V, U := v.Add(c.v), u.Add(c.move.Scale(r.dx/r.dt))
 		for k, axes := range planes(r.dim) {
-			a, b := axes[0], axes[1]
-			entry := (excess(r.wedges[k]) - (V[a]*U[b] - U[a]*V[b]) + (v[a]*u[b] - u[a]*v[b])) * r.dt / 2 * inverse
+			a, b, u, entry := axes[0], axes[1], &r.v, 0.0
+			if r.blends() {
+				u, entry = &r.u, excess(r.wedges[k])
+			}
+			entry = (entry - c.v[a]*u[b][lo] + u[a][lo]*c.v[b]) * r.dt / 2 * inverse
 			c.C[a][b], c.C[b][a] = c.C[a][b]+entry, c.C[b][a]-entry
 		}
 	}
 }
 
-// commit adds the changes to particles that have had their own transfer and move.
+// commit adds the changes to particles that have had their own transfer.
 func (r *resampled) commit() {
 	r.eachTile(func(t *tension, tile int) {
-		first, x := t.groupStarts[tile], t.core.X()
+		first := t.groupStarts[tile]
 		groups, changes := t.groups[first:t.groupStarts[tile+1]], t.resampled.changes[first:]
 		for a := range t.dim {
 			v := t.system.V().Component(a)
 			for i, g := range groups {
 				v[g.particle] += changes[i].v[a]
-				x[a][g.particle] += changes[i].move[a]
 			}
 			for axis := 0; t.sloped && axis < t.dim; axis++ {
 				slope := t.system.Slope(axis).Component(a)

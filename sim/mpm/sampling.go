@@ -29,10 +29,7 @@ type sampling struct {
 	// Where each tile's groups and samples start.
 	groupStarts, sampleStarts []int
 
-	// The samples act a little way inside the contour. On it, as on the spheres, they would squeeze the
-	// outermost particles into a crust, and over many periods the drop would shrink.
-	samples, contour    *core.Guests
-	inset               float64 // cells
+	samples             *core.Guests
 	normals             core.Vector
 	areas, coefficients []float64 // the second is the liquid's own Tension
 	job                 tileJob
@@ -49,10 +46,8 @@ func (t *tension) describeSampling() {
 	t.set = levelset.Set{Dim: t.dim, Shift: t.stencil.centre}
 	if t.setup.Capillarity.Spheres { // a little over half a cell's diagonal, so each holds a node
 		t.set.Radius = []float64{0.73, 0.867}[t.dim-2]
-	} else {
-		t.inset = 0.1
 	}
-	t.samples, t.contour = t.core.NewGuests(len(t.kinds)), t.core.NewGuests(len(t.kinds))
+	t.samples = t.core.NewGuests(len(t.kinds))
 	t.filling = t.newPass(func(w sweep) bool {
 		var fill formula.Scalar
 		if w.kind.tension > 0 {
@@ -93,7 +88,6 @@ func (t *tension) sample(ctx context.Context) error {
 	}
 	t.areas, t.coefficients = array.Resized(t.areas, n, 0), array.Resized(t.coefficients, n, 0)
 	t.samples.Lodge(t.sampleStarts)
-	t.contour.Lodge(t.sampleStarts)
 	t.eachTile((*tension).lodge)
 	t.sampled = true
 	return nil
@@ -128,7 +122,7 @@ func (t *tension) group() {
 // are drawn in to it.
 func (t *tension) lodge(tile int) {
 	const reach = halo - 1e-9
-	x, on, hosts, face := t.samples.X(), t.contour.X(), t.core.X(), t.cellVolume()/t.dx
+	x, hosts, face := t.samples.X(), t.core.X(), t.cellVolume()/t.dx
 	for _, g := range t.groups[t.groupStarts[tile]:t.groupStarts[tile+1]] {
 		k := t.kinds[t.tiles.List[tile].Kind].tension
 		if t.set.Radius > 0 && t.closed(g) {
@@ -138,9 +132,8 @@ func (t *tension) lodge(tile int) {
 			sample := &t.found[t.order[r]]
 			size := sample.Area.Norm()
 			for a := range t.dim {
-				host, normal := hosts[a][g.particle], sample.Area[a]/size
-				on[a][r] = max(host-reach, min(host+reach, sample.X[a]))
-				x[a][r], t.normals[a][r] = max(host-reach, min(host+reach, sample.X[a]-t.inset*normal)), normal
+				host := hosts[a][g.particle]
+				x[a][r], t.normals[a][r] = max(host-reach, min(host+reach, sample.X[a])), sample.Area[a]/size
 			}
 			t.areas[r], t.coefficients[r] = size*face, k
 		}

@@ -52,7 +52,7 @@ func (t *tension) explainScale() error {
 	var where geom.Vec
 	value, nearest, radius := 0.0, math.Inf(1), (t.setup.Kernel.Width()+1)/2
 	for r := range t.weights {
-		x, side := t.at(t.contour.X(), r), 2*radius
+		x, side := t.at(t.samples.X(), r), 2*radius
 		for n := range []int{side * side, side * side * side}[t.dim-2] {
 			at := [3]int{n % side, n / side % side, n / side / side}
 			for a := range t.dim {

@@ -118,9 +118,7 @@ func (s *Sim) vet(ctx context.Context, next *clock) (err error) {
 		return err
 	}
 	if s.splits() {
-		more, err := s.tension.resampled.merge(ctx)
-		s.attempt.cells += more
-		return err
+		return s.tension.resampled.merge(ctx)
 	}
 	if !s.plain && !hooked(s.setup.Scheme) {
 		return s.system.ToParticles(context.Background())
