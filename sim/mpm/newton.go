@@ -162,7 +162,9 @@ func (n *newton) begin(ctx context.Context) (value, residual, scale float64) {
 	}
 	// Stress is rounded at 1e-16 of the modulus, and the velocity at 1e-16 of itself.
 	stiff := 4 / n.stencil.stiffness * math.Pow(n.dt/n.StableDt(), 2)
-	scale = n.norm(&n.goal)
+	if scale = n.norm(&n.goal); scale == 0 && 0*residual == 0 { // from rest, the least that the forces can give
+		scale = residual / (1 + n.stencil.stiffness*stiff)
+	}
 	n.rounding = 2e-15 * (scale*(1+stiff) + stiff*n.dx/n.dt*math.Sqrt(floats.Sum(mass)))
 	return value, residual, scale
 }

@@ -79,6 +79,14 @@ func TestAnImplicitStepDoesNotDependOnTheDropsSpeed(t *testing.T) {
 	}
 }
 
+func TestAStepFromRestStopsAtItsTolerance(t *testing.T) {
+	setup := droplet(2, 8, 0)
+	setup.Integrator, setup.Dt, setup.Tolerance = mpm.BackwardEuler(), 0.05, 1e-2
+	if solve := runTo(t, start(t, setup), setup.Dt).LastSolve(); !(solve.Residual < 1e-2 && solve.Residual > 1e-8) {
+		t.Errorf("got %+v", solve)
+	}
+}
+
 // splash has all that surface tension can: a jet, a wetted collider that moves, and a Scale.
 func splash(dim int) mpm.Setup {
 	setup, water := tumbling(dim), material.Fluid(1, 60, 0.01)
