@@ -35,6 +35,16 @@ func Box(box geom.Box, cells ...int) (Mesh, error) {
 	})
 }
 
+// Sheet returns the parallelogram with two given sides from a corner, as triangles that face along
+// u × v. Give the cells along each side, or only those along u to have cells that are nearly square.
+func Sheet(corner, u, v geom.Vec, cells ...int) (Mesh, error) {
+	if !corner.Finite() || !u.Cross(v).Finite() || u.Cross(v).Norm() == 0 {
+		return Mesh{}, fmt.Errorf("the sheet has the corner %v and the sides %v and %v; make them finite, and the sides not parallel", corner, u, v)
+	}
+	flat, err := Box(geom.Box{Max: geom.Vec{u.Norm(), v.Norm()}}, cells...)
+	return flat.Map(func(x geom.Vec) geom.Vec { return corner.Add(u.Scale(x[0] / u.Norm())).Add(v.Scale(x[1] / v.Norm())) }), err
+}
+
 // Disc returns a 2D disc of triangles, with the given number of cells along its radius.
 func Disc(centre geom.Vec, radius float64, cells int) (Mesh, error) {
 	return round(2, centre, radius, cells)

@@ -33,6 +33,39 @@ func New(boxes []geom.Box) *Tree {
 	return t
 }
 
+// Refit gives the items new boxes. The tree keeps its shape, and so the order of its visits.
+func (t *Tree) Refit(boxes []geom.Box) {
+	for i := len(t.nodes) - 1; i >= 0; i-- {
+		n := &t.nodes[i]
+		if n.count == 0 {
+			n.box = t.nodes[n.first].box
+			Join(&n.box, &t.nodes[n.first+1].box)
+			continue
+		}
+		n.box = boxes[t.items[n.first]]
+		for _, item := range t.items[n.first+1 : n.first+n.count] {
+			Join(&n.box, &boxes[item])
+		}
+	}
+}
+
+// Join makes a box hold another too.
+func Join(b, other *geom.Box) {
+	for a := range 3 {
+		if other.Min[a] < b.Min[a] {
+			b.Min[a] = other.Min[a]
+		}
+		if other.Max[a] > b.Max[a] {
+			b.Max[a] = other.Max[a]
+		}
+	}
+}
+
+// Touch reports whether two boxes have a point in common.
+func Touch(a, b *geom.Box) bool {
+	return a.Min[0] <= b.Max[0] && a.Max[0] >= b.Min[0] && a.Min[1] <= b.Max[1] && a.Max[1] >= b.Min[1] && a.Min[2] <= b.Max[2] && a.Max[2] >= b.Min[2]
+}
+
 // Around returns the smallest box that holds the points.
 func Around(points ...geom.Vec) geom.Box {
 	inf := math.Inf(1)
@@ -97,10 +130,8 @@ func (t *Tree) Overlapping(box geom.Box, visit func(item int)) { t.overlapping(0
 
 func (t *Tree) overlapping(index int32, box *geom.Box, visit func(int)) {
 	n := &t.nodes[index]
-	for a := range 3 {
-		if !(n.box.Min[a] <= box.Max[a] && n.box.Max[a] >= box.Min[a]) {
-			return
-		}
+	if !Touch(&n.box, box) {
+		return
 	}
 	if n.count == 0 {
 		t.overlapping(n.first, box, visit)

@@ -8,9 +8,9 @@ import (
 	"piclab/sim/formula"
 	"piclab/sim/geom"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/expr"
 	"piclab/sim/internal/lanes"
 	"piclab/sim/internal/law"
-	"piclab/sim/internal/pool"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 )
@@ -21,6 +21,9 @@ type Elements struct {
 	Corners [][4]int32
 	Volume  []float64 // at rest
 	Index   []int32   // where each vertex is in the caller's arrays: at first, in order
+	// Damping, if set before Describe, is Rayleigh's β: it adds the stress of β times the rate of
+	// Green's strain, with the moduli at rest and F as it is at x. So rigid motion is not damped.
+	Damping float64
 
 	dim      int
 	inverse  Matrices // of the edges at rest
@@ -30,6 +33,7 @@ type Elements struct {
 	marks    []float64
 	hessian  Hessian
 	relative differences
+	sharing  sharing
 
 	unit, ahead, scale                           float64
 	forces, tangents, product, stored, stiffness *lanes.Kernel
@@ -60,6 +64,7 @@ func New(m mesh.Mesh, F geom.Mat) (*Elements, []float64) {
 			e.inverse[k/dim][k%dim][i] = inverse[k/dim][k%dim]
 		}
 	}
+	e.link()
 	return e, volumes
 }
 
@@ -72,16 +77,18 @@ func (e *Elements) Describe(machine *lanes.Machine, l *law.Law, m material.Mater
 	}
 	type parts struct {
 		*lanes.Kernel
-		volume  formula.Scalar
-		inverse formula.Matrix
-		F       formula.Matrix
+		volume       formula.Scalar
+		inverse      formula.Matrix
+		F            formula.Matrix
+		still, rates formula.Matrix // F at x, and the edges' rates
 	}
 	begin := func(kernel **lanes.Kernel, moved bool) parts {
 		p := parts{Kernel: machine.NewKernel()}
 		*kernel, p.volume, p.inverse = p.Kernel, p.Read(func() []float64 { return e.Volume }), e.inverse.Read(p.Kernel, e.dim)
 		edges := e.edges.Read(p.Kernel, e.dim).Times(p.Parameter(&e.unit))
-		if moved {
-			edges = edges.Add(e.rates.Read(p.Kernel, e.dim).Times(p.Parameter(&e.ahead)))
+		if p.still = edges.Mul(p.inverse); moved {
+			p.rates = e.rates.Read(p.Kernel, e.dim)
+			edges = edges.Add(p.rates.Times(p.Parameter(&e.ahead)))
 		}
 		p.F = edges.Mul(p.inverse)
 		return p
@@ -92,13 +99,34 @@ func (e *Elements) Describe(machine *lanes.Machine, l *law.Law, m material.Mater
 		}
 	}
 
+	var moduli []formula.Matrix
+	for k := 0; e.Damping > 0 && k < e.dim*e.dim; k++ {
+		moduli = append(moduli, constant(l.Change(formula.Identity(e.dim), law.Unit(e.dim, k), q).Scale(e.Damping)))
+	}
+	drag := func(p parts, rates formula.Matrix) formula.Matrix {
+		stress := formula.Identity(e.dim).Scale(0)
+		for k, rate := range p.still.T().Mul(rates.Mul(p.inverse)).Symmetric().Entries() {
+			stress = stress.Add(moduli[k].Times(rate))
+		}
+		return p.still.Mul(stress)
+	}
+
 	p := begin(&e.forces, true)
 	psi, P := l.Stress(p.F, q)
+	if e.Damping > 0 {
+		P = P.Add(drag(p, p.rates))
+	}
 	e.out.Write(p.Kernel, P.Mul(p.inverse.T()).Times(p.volume.Mul(p.Parameter(&e.scale))))
 	p.Sum(0, p.volume.Mul(psi))
 
 	p = begin(&e.tangents, true)
-	e.hessian.Write(p.Kernel, change(p, p.volume.Mul(p.Parameter(&e.scale))))
+	scale := p.volume.Mul(p.Parameter(&e.scale))
+	e.hessian.Write(p.Kernel, func(d formula.Matrix) formula.Matrix {
+		if e.Damping == 0 {
+			return change(p, scale)(d)
+		}
+		return change(p, scale)(d).Add(drag(p, d).Mul(p.inverse.T()).Times(scale.Div(p.Parameter(&e.ahead))))
+	})
 	e.product = machine.NewKernel()
 	e.out.Write(e.product, e.hessian.Apply(e.product, e.rates.Read(e.product, e.dim)))
 
@@ -114,6 +142,16 @@ func (e *Elements) Describe(machine *lanes.Machine, l *law.Law, m material.Mater
 	frequency := Bound(e.dim, change(p, formula.Const(corners*corners/m.Density)))
 	p.Write(func() []float64 { return e.marks }, frequency)
 	p.Max(0, frequency)
+}
+
+// constant works out a matrix that has no variables.
+func constant(m formula.Matrix) formula.Matrix {
+	var values []expr.Value
+	for _, v := range m.Entries() {
+		values = append(values, expr.Value(v))
+	}
+	numbers := expr.Evaluate(values...)
+	return formula.NewMatrix(m.Dim(), func(i, j int) formula.Scalar { return formula.Const(numbers[i*m.Dim()+j]) })
 }
 
 // Place sets the vertices' positions x, which are counted in a unit of length.
@@ -133,7 +171,7 @@ func (e *Elements) Push(dst core.Vector, dt, ahead float64) float64 {
 	return energy
 }
 
-// Linearise keeps scale times the stiffness at x + ahead u.
+// Linearise keeps scale times the stiffness at x + ahead u, with the damping over ahead.
 func (e *Elements) Linearise(scale, ahead float64) {
 	e.scale, e.ahead = scale, ahead
 	e.hessian.Resize(len(e.Corners))
@@ -162,41 +200,4 @@ func (e *Elements) Frequency() float64 { return e.stiffness.Run(len(e.Corners))[
 func (e *Elements) Faulty() int {
 	e.Frequency()
 	return slices.IndexFunc(e.marks, func(x float64) bool { return 0*x != 0 })
-}
-
-// differences fills matrices with those of a field along the edges.
-type differences struct {
-	*Elements
-	dst  *Matrices
-	from core.Vector
-}
-
-const chunk = 4096
-
-func (e *Elements) along(dst *Matrices, from core.Vector) {
-	e.relative = differences{e, dst, from}
-	pool.Run(pool.Chunks(len(e.Corners), chunk), &e.relative)
-}
-
-func (d *differences) Do(_, task int) {
-	lo, hi := pool.Chunk(len(d.Corners), chunk, task)
-	for a, values := range d.from[:d.dim] {
-		for j, dst := range d.dst[a][:d.dim] {
-			for i := lo; i < hi; i++ {
-				dst[i] = values[d.Index[d.Corners[i][j+1]]] - values[d.Index[d.Corners[i][0]]]
-			}
-		}
-	}
-}
-
-// share adds a sign times out to the vertices at the edges' ends.
-func (e *Elements) share(dst core.Vector, sign float64) {
-	for a, values := range dst[:e.dim] {
-		for j, out := range e.out[a][:e.dim] {
-			for i, v := range out {
-				values[e.Index[e.Corners[i][j+1]]] += sign * v
-				values[e.Index[e.Corners[i][0]]] -= sign * v
-			}
-		}
-	}
 }
