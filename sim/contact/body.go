@@ -1,0 +1,214 @@
+package contact
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"piclab/sim/geom"
+	"piclab/sim/mesh"
+	"piclab/sim/mpm"
+)
+
+// A body is a Body or an Obstacle in a running simulation.
+type body struct {
+	name               string
+	kind               Kind
+	mesh               mesh.Mesh // as it was given; of a rigid or scripted one, the surface in its own frame
+	lo, hi             int       // its vertices
+	firstFace, endFace int
+	points             []int32 // the vertices on its surface
+	closed             bool
+	mass               float64
+	friction           float64
+	motion             func(t float64) mpm.Pose
+	slot               int // its first unknown, counted in vectors
+
+	elastic elastic // nil unless it deforms
+	damping Damping
+	pins    []int32
+
+	inertia geom.Mat   // of a rigid one, in its own frame
+	level   geom.Shape // in its own frame; nil if it has none
+	normal  geom.Vec   // if that is a plane
+}
+
+// An elastic is the force within a body that deforms. Its lists are of the body's own vertices.
+type elastic interface {
+	// place sets the positions x.
+	place(x []geom.Vec)
+	// push adds to dst dt times the force at x + ahead u, with the damping of u.
+	push(dst, u []geom.Vec, dt, ahead float64)
+	// linearise readies respond at the u of the last push, and adds each vertex's own part of the
+	// derivative to blocks.
+	linearise(blocks []geom.Mat, dt, ahead float64)
+	// respond adds to dst the change of minus that impulse for a change of u.
+	respond(dst, du []geom.Vec)
+	// energy returns that at x.
+	energy() float64
+	// frequency returns a bound on the square of the highest.
+	frequency() float64
+	// faulty names an element that has no finite force at x, or returns "".
+	faulty() string
+}
+
+func label(noun string, i int, name string) string {
+	if name != "" {
+		return fmt.Sprintf("%s %d (%q)", noun, i, name)
+	}
+	return fmt.Sprint(noun, " ", i)
+}
+
+func hasMesh(m mesh.Mesh) bool { return len(m.Vertices)+m.Len() > 0 }
+
+func (b Body) check(dim int) error {
+	switch {
+	case b.Kind < Solid || b.Kind > Cloth:
+		return fmt.Errorf("its Kind is %d; use contact.Solid, Rigid or Cloth", int(b.Kind))
+	case b.Kind != Rigid && (b.Shape != nil || b.Bounds != geom.Box{}):
+		return errors.New("it has a Shape or Bounds, which only a body of Kind contact.Rigid takes; give it a Mesh")
+	case b.Kind != Cloth && (b.Stretch != 0 || b.Bend != 0):
+		return errors.New("it has a Stretch or a Bend, which only a body of Kind contact.Cloth takes")
+	case b.Kind == Solid && b.Density != 0:
+		return errors.New("it has a Density, but a solid has its Material's; set its Kind if it is rigid or cloth")
+	case b.Kind != Solid && b.Material.Energy != nil:
+		return fmt.Errorf("it has a Material, but it is %v; give it a Density", b.Kind)
+	case b.Kind != Solid && !positive(b.Density):
+		return fmt.Errorf("its Density is %g, so it has no mass; make it positive and finite", b.Density)
+	case b.Kind == Rigid && (b.Pin != nil || b.Motion != nil || len(b.Velocities) > 0 || b.Damping != Damping{}):
+		return errors.New("it is rigid, and takes no Pin, Motion, Velocities or Damping; to script it, make it an Obstacle")
+	case b.Motion != nil && b.Pin == nil:
+		return errors.New("it has a Motion, but no Pin for that to move")
+	case len(b.Velocities) > 0 && len(b.Velocities) != len(b.Mesh.Vertices):
+		return fmt.Errorf("it has %d Velocities for %d vertices; give one for each", len(b.Velocities), len(b.Mesh.Vertices))
+	case !b.Spin.Finite() || dim == 2 && (b.Spin[0] != 0 || b.Spin[1] != 0):
+		return fmt.Errorf("its Spin is %v; make it finite, and in 2D about z, as geom.Vec{0, 0, 1} is", b.Spin)
+	}
+	for i, v := range b.Velocities {
+		if !v.Finite() || dim == 2 && v[2] != 0 {
+			return checkVec(fmt.Sprint("the velocity of vertex ", i), v, dim)
+		}
+	}
+	return errors.Join(checkVec("its Velocity", b.Velocity, dim), checkOptional("its Friction", b.Friction), checkOptional("its Bend", b.Bend),
+		checkOptional("its Damping.Mass", b.Damping.Mass), checkOptional("its Damping.Stiffness", b.Damping.Stiffness))
+}
+
+func (s *Sim) addBody(b *body, given Body) (err error) {
+	if err := given.check(s.dim); err != nil {
+		return err
+	}
+	if b.kind == Rigid {
+		return s.addRigid(b, given)
+	}
+	if err := given.Mesh.Check(); err != nil {
+		return err
+	}
+	var masses []float64
+	m, skin := given.Mesh, given.Mesh
+	if b.kind == Cloth {
+		b.elastic, masses, err = newCloth(given, s.dim)
+	} else if b.elastic, masses, err = s.newSolid(given); err == nil {
+		skin = m.Boundary()
+	}
+	if err != nil {
+		return err
+	}
+	var centre geom.Vec
+	for v, mass := range masses {
+		if !(mass > 1e-200 && mass < 1e200) {
+			return fmt.Errorf("vertex %d of its Mesh has the mass %g; remove it if it is in no element, or use units nearer to 1", v, mass)
+		}
+		b.mass, centre = b.mass+mass, centre.Add(m.Vertices[v].Scale(mass))
+	}
+	centre = centre.Scale(1 / b.mass)
+	b.mesh, b.damping = m, given.Damping
+	b.mesh.Vertices = slices.Clone(m.Vertices)
+	s.addVertices(b, m.Vertices)
+	copy(s.mass[b.lo:], masses)
+	for i, x := range m.Vertices {
+		v := given.Velocity.Add(given.Spin.Cross(x.Sub(centre)))
+		if len(given.Velocities) > 0 {
+			v = v.Add(given.Velocities[i])
+		}
+		if given.Pin != nil && given.Pin(x) <= 1e-12*x.Norm() {
+			b.pins, s.pinned[b.lo+i], v = append(b.pins, int32(b.lo+i)), true, geom.Vec{}
+		}
+		s.now.v[b.lo+i] = v
+	}
+	if given.Pin != nil && len(b.pins) == 0 {
+		return errors.New("its Pin holds no vertex of the Mesh")
+	}
+	return s.addSurface(b, skin, b.kind == Solid)
+}
+
+func (s *Sim) addObstacle(b *body, o Obstacle) error {
+	forms := 0
+	for _, has := range []bool{o.Normal != geom.Vec{}, o.Shape != nil, hasMesh(o.Mesh)} {
+		if has {
+			forms++
+		}
+	}
+	if forms != 1 {
+		return fmt.Errorf("it has %d of Normal, Shape and Mesh; give it exactly one", forms)
+	}
+	if err := errors.Join(checkVec("its Point", o.Point, s.dim), checkVec("its Normal", o.Normal, s.dim), checkOptional("its Friction", o.Friction)); err != nil {
+		return err
+	}
+	if b.level = o.Shape; o.Normal != (geom.Vec{}) {
+		b.level, b.normal = geom.HalfSpace(o.Point, o.Normal), o.Normal.Scale(1/o.Normal.Norm())
+	}
+	if b.level != nil {
+		return nil
+	}
+	if err := o.Mesh.Check(); err != nil {
+		return err
+	}
+	return s.addShell(b, o.Mesh, false)
+}
+
+// addVertices gives a body the next vertices.
+func (s *Sim) addVertices(b *body, x []geom.Vec) {
+	n := len(x)
+	b.hi = b.lo + n
+	s.now.x, s.now.v = append(s.now.x, x...), append(s.now.v, make([]geom.Vec, n)...)
+	s.mass, s.pinned = append(s.mass, make([]float64, n)...), append(s.pinned, make([]bool, n)...)
+	s.owner = append(s.owner, slices.Repeat([]int32{int32(len(s.bodies))}, n)...)
+}
+
+// friction returns the coefficient between two things in the scene.
+func (s *Sim) friction(a, b int) float64 {
+	var own [2]float64
+	for k, i := range [2]int{a, b} {
+		if i < len(s.bodies) {
+			own[k] = s.bodies[i].friction
+		}
+	}
+	return cmp.Or(min(own[0], own[1]), max(own[0], own[1]), s.setup.Friction)
+}
+
+// script puts the obstacles and the pins where they are at time t, having come from now in dt.
+func (s *Sim) script(to *state, t, dt float64) error {
+	for i := range s.bodies {
+		b := &s.bodies[i]
+		if b.motion == nil {
+			continue
+		}
+		pose := b.motion(t)
+		f := frame{centre: pose.Offset, turn: cmp.Or(pose.Rotation, geom.Identity())}
+		skew := f.turn.Mul(f.turn.T()).Sub(geom.Identity())
+		if !f.centre.Finite() || !(skew.Dot(skew) < 1e-16 && f.turn.Det() > 0) || s.dim == 2 && (f.centre[2] != 0 || f.turn[2][2] < 1-1e-12) {
+			return fmt.Errorf("the Motion of %s gives %v at t = %g; it must be finite and rigid, as geom.Rotation is, and in 2D stay in the plane", b.name, pose, t)
+		}
+		was := s.now.frames[i]
+		f.velocity, f.spin = f.centre.Sub(was.centre).Scale(1/dt), turnOf(f.turn.Mul(was.turn.T())).Scale(1/dt)
+		to.frames[i] = f
+		for v := b.lo; v < b.hi; v++ {
+			if b.kind == scripted || s.pinned[v] {
+				x := f.apply(b.mesh.Vertices[v-b.lo])
+				to.x[v], to.v[v] = x, x.Sub(s.now.x[v]).Scale(1/dt)
+			}
+		}
+	}
+	return nil
+}

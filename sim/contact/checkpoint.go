@@ -1,0 +1,80 @@
+package contact
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"piclab/sim/geom"
+	"piclab/sim/internal/boxtree"
+	"piclab/sim/internal/checkpoint"
+	"piclab/sim/internal/describe"
+	"piclab/sim/mpm"
+)
+
+var checkpoints = checkpoint.Solver[*Sim, Setup]{
+	Name: "contact", New: NewContext, Exchange: (*Sim).exchange,
+	Describe: func(s Setup, t float64) []checkpoint.Parameter { return describe.Probed(s.filled(), s.extent(), t) },
+}
+
+// extent returns a box round all that has a size, in which the set-up's functions are probed.
+func (s Setup) extent() geom.Box {
+	box := boxtree.Around(s.MPM.Domain.Min, s.MPM.Domain.Max)
+	for _, b := range s.Bodies {
+		own := b.Mesh.Bounds()
+		boxtree.Join(&box, &own)
+		boxtree.Join(&box, &b.Bounds)
+	}
+	return box
+}
+
+// Save writes a checkpoint, from which [Load] goes on bit for bit. A crash leaves the file that
+// was there before. Call it between steps, or from OnStep.
+func (s *Sim) Save(path string) error { return checkpoints.Save(path, s) }
+
+// Load returns the scene that was saved at path. It needs the set-up, which holds the meshes, the
+// materials and the other functions, and refuses one that differs from the saved one in more than OnStep.
+func Load(ctx context.Context, path string, setup Setup) (*Sim, error) {
+	return checkpoints.Load(ctx, path, setup)
+}
+
+// Resume is [Load] if there is a file at path, and otherwise [NewContext]. The scene then saves
+// itself there, after OnStep, whenever so much time has passed on the clock; 0 means every step.
+func Resume(ctx context.Context, path string, setup Setup, every time.Duration) (*Sim, error) {
+	return checkpoints.Resume(ctx, path, &setup, &setup.OnStep, every)
+}
+
+func (s *Sim) exchange(f checkpoint.File) {
+	checkpoint.Value(f, "time", &s.time)
+	checkpoint.Value(f, "steps", &s.steps)
+	checkpoint.Value(f, "solve/newton", &s.last.Newton)
+	checkpoint.Value(f, "solve/gmres", &s.last.GMRES)
+	checkpoint.Value(f, "solve/halvings", &s.last.Halvings)
+	checkpoint.Value(f, "solve/residual", &s.last.Residual)
+	checkpoint.Slice(f, "x", s.now.x)
+	checkpoint.Slice(f, "v", s.now.v)
+
+	frames := make([][7]geom.Vec, len(s.now.frames))
+	for i, a := range s.now.frames {
+		frames[i] = [7]geom.Vec{a.centre, a.turn[0], a.turn[1], a.turn[2], a.velocity, a.spin, a.angular}
+	}
+	checkpoint.Slice(f, "frames", frames)
+	for i, r := range frames {
+		s.now.frames[i] = frame{r[0], geom.Mat(r[1:4]), r[4], r[5], r[6]}
+	}
+
+	records := make([][5]geom.Vec, len(s.records))
+	for i, t := range s.records {
+		records[i] = [5]geom.Vec{{t.Time, t.Mass}, t.Momentum, t.Angular, {t.Kinetic, t.GridKinetic}, {t.Elastic, t.Potential, t.Surface}}
+	}
+	checkpoint.Resizing(f, "records", &records)
+	s.records = s.records[:0]
+	for _, r := range records {
+		s.records = append(s.records, mpm.Totals{Time: r[0][0], Mass: r[0][1], Momentum: r[1], Angular: r[2],
+			Kinetic: r[3][0], GridKinetic: r[3][1], Elastic: r[4][0], Potential: r[4][1], Surface: r[4][2]})
+	}
+	if s.setup.Record > 0 && len(s.records) == 0 {
+		f.Fail(errors.New("it has no history, though its set-up keeps one"))
+	}
+	s.stepper.exchange(f.In("method"))
+}

@@ -1,0 +1,235 @@
+package contact
+
+import (
+	"fmt"
+	"math"
+
+	"piclab/sim/geom"
+	"piclab/sim/internal/pool"
+)
+
+// A spring has the energy k (|Σ w x| - rest)²/2. Along an edge its weights are 1 and -1. Across a
+// hinge they are those of Bergou et al. 2006, whose sum is the edge's length times the angle.
+type spring struct {
+	ends    [4]int32
+	weights [4]float64
+	count   int
+	k, rest float64
+	element int // one that it belongs to
+
+	// Σ w x and its direction, Σ w u, and the derivative of the impulse by that.
+	span, along, rate geom.Vec
+	slope             geom.Mat
+}
+
+func (sp *spring) sum(x []geom.Vec) (sum geom.Vec) {
+	first := &x[sp.ends[0]]
+	for k := 1; k < sp.count; k++ {
+		w, p := sp.weights[k], &x[sp.ends[k]]
+		sum[0] += w * (p[0] - first[0])
+		sum[1] += w * (p[1] - first[1])
+		sum[2] += w * (p[2] - first[2])
+	}
+	return sum
+}
+
+// cloth is the force of springs.
+type cloth struct {
+	springs []spring
+	out     []geom.Vec // of each spring
+	shares  [][]share  // of each vertex
+	damping float64
+	highest float64
+}
+
+// A share is a spring's weight at a vertex.
+type share struct {
+	spring int
+	weight float64
+}
+
+// newCloth also returns the mass of each vertex.
+func newCloth(b Body, dim int) (elastic, []float64, error) {
+	m, x := b.Mesh, b.Mesh.Vertices
+	if len(m.Element(0)) != dim {
+		return nil, nil, fmt.Errorf("its Mesh is a %v, in a %dD scene; cloth needs triangles in 3D and segments in 2D", m, dim)
+	}
+	if !positive(b.Stretch) {
+		return nil, nil, fmt.Errorf("its Stretch is %g; make it positive and finite", b.Stretch)
+	}
+	c, masses := &cloth{shares: make([][]share, len(x)), damping: b.Damping.Stiffness}, make([]float64, len(x))
+	add := func(e int, k float64, weights [4]float64, ends ...int) {
+		sp := spring{weights: weights, count: len(ends), k: k, element: e}
+		for i, v := range ends {
+			sp.ends[i], c.shares[v] = int32(v), append(c.shares[v], share{len(c.springs), weights[i]})
+		}
+		if sp.rest = sp.sum(x).Norm(); sp.rest < 1e-9*math.Abs(weights[0])*x[ends[1]].Sub(x[ends[0]]).Norm() {
+			sp.rest = 0
+		}
+		c.springs = append(c.springs, sp)
+	}
+	length := func(p, q int) float64 { return x[p].Sub(x[q]).Norm() }
+	area := func(p, q, r int) float64 { return x[q].Sub(x[p]).Cross(x[r].Sub(x[p])).Norm() / 2 }
+	cot := func(p, q, r int) float64 { return x[q].Sub(x[p]).Dot(x[r].Sub(x[p])) / (2 * area(p, q, r)) }
+	opposite := map[[2]int]int{} // the other corner of the first element to have a side
+	for e := range m.Len() {
+		corners := m.Element(e)
+		for k, r := range corners {
+			p, q := corners[(k+1)%dim], corners[(k+dim-1)%dim]
+			t, seen := opposite[[2]int{min(p, q), max(p, q)}]
+			opposite[[2]int{min(p, q), max(p, q)}] = r
+			switch {
+			case dim == 2 && seen && b.Bend > 0:
+				l0, l1 := length(p, r), length(p, t)
+				add(e, 2*b.Bend/(l0+l1), [4]float64{1 / l0, -1/l0 - 1/l1, 1 / l1}, r, p, t)
+			case dim == 3 && seen && b.Bend > 0:
+				pr, qr, pt, qt := cot(p, q, r), cot(q, p, r), cot(p, q, t), cot(q, p, t)
+				add(e, b.Bend/(area(p, q, r)+area(p, q, t)), [4]float64{-pr - qr, -pt - qt, qr + qt, pr + pt}, r, t, p, q)
+			case dim == 3 && !seen:
+				add(e, b.Stretch, [4]float64{1, -1}, p, q)
+			}
+			if dim == 3 {
+				masses[r] += b.Density * area(p, q, r) / 3
+			} else if masses[r] += b.Density * length(p, r) / 2; k == 0 {
+				add(e, b.Stretch/length(p, r), [4]float64{1, -1}, p, r)
+			}
+		}
+	}
+	for v, shares := range c.shares { // Gershgorin's bound
+		row := 0.0
+		for _, sh := range shares {
+			for _, w := range c.springs[sh.spring].weights {
+				row += c.springs[sh.spring].k * math.Abs(w*sh.weight)
+			}
+		}
+		c.highest = max(c.highest, row/masses[v])
+	}
+	c.out = make([]geom.Vec, len(c.springs))
+	return c, masses, nil
+}
+
+// each calls a function on runs of n items, in parallel.
+func each(n, size int, do func(lo, hi int)) {
+	pool.Run(pool.Chunks(n, size), pool.Func(func(_, task int) { do(pool.Chunk(n, size, task)) }))
+}
+
+const springChunk = 2048
+
+func (c *cloth) place(x []geom.Vec) {
+	each(len(c.springs), springChunk, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			sp := &c.springs[i]
+			sp.span, sp.along = sp.sum(x), geom.Vec{}
+			if l := sp.span.Norm(); l > 0 {
+				sp.along = sp.span.Scale(1 / l)
+			}
+		}
+	})
+}
+
+// tautness returns the force of a spring over its span d.
+func (sp *spring) tautness(d geom.Vec) float64 {
+	if sp.rest == 0 {
+		return sp.k
+	}
+	return sp.k * (1 - sp.rest/d.Norm())
+}
+
+func (c *cloth) push(dst, u []geom.Vec, dt, ahead float64) {
+	each(len(c.springs), springChunk, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			sp := &c.springs[i]
+			sp.rate = sp.sum(u)
+			d := sp.span.Add(sp.rate.Scale(ahead))
+			c.out[i] = d.Scale(-dt * sp.tautness(d)).Sub(sp.along.Scale(dt * c.damping * sp.k * sp.along.Dot(sp.rate)))
+		}
+	})
+	c.spread(dst)
+}
+
+// spread adds each spring's out to its vertices.
+func (c *cloth) spread(dst []geom.Vec) {
+	each(len(dst), springChunk/4, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			x, y, z := dst[v][0], dst[v][1], dst[v][2]
+			for _, sh := range c.shares[v] {
+				out := &c.out[sh.spring]
+				x, y, z = x+sh.weight*out[0], y+sh.weight*out[1], z+sh.weight*out[2]
+			}
+			dst[v] = geom.Vec{x, y, z}
+		}
+	})
+}
+
+func (c *cloth) linearise(blocks []geom.Mat, dt, ahead float64) {
+	each(len(c.springs), springChunk, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			sp := &c.springs[i]
+			d := sp.span.Add(sp.rate.Scale(ahead))
+			taut, axial, drag := sp.tautness(d), 0.0, dt*c.damping*sp.k
+			if sp.rest != 0 {
+				axial = dt * ahead * (sp.k - taut) / d.Dot(d)
+			}
+			for a := range 3 {
+				for b := range 3 {
+					sp.slope[a][b] = axial*d[a]*d[b] + drag*sp.along[a]*sp.along[b]
+				}
+				sp.slope[a][a] += dt * ahead * taut
+			}
+		}
+	})
+	each(len(blocks), springChunk/4, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			for _, sh := range c.shares[v] {
+				addScaled(&blocks[v], sh.weight*sh.weight, &c.springs[sh.spring].slope)
+			}
+		}
+	})
+}
+
+func (c *cloth) respond(dst, du []geom.Vec) {
+	each(len(c.springs), springChunk, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			sp := &c.springs[i]
+			rate := sp.sum(du)
+			multiply(&c.out[i], &sp.slope, rate[0], rate[1], rate[2])
+		}
+	})
+	c.spread(dst)
+}
+
+func (c *cloth) energy() (energy float64) {
+	for i := range c.springs {
+		sp := &c.springs[i]
+		stretch := sp.span.Norm() - sp.rest
+		energy += sp.k * stretch * stretch / 2
+	}
+	return energy
+}
+
+func (c *cloth) frequency() float64 { return c.highest }
+
+func (c *cloth) faulty() string {
+	for i := range c.springs {
+		if sp := &c.springs[i]; 0*sp.tautness(sp.span) != 0 {
+			return fmt.Sprint("element ", sp.element)
+		}
+	}
+	return ""
+}
+
+// The next two spell out their components, since Go keeps arrays out of registers.
+
+// multiply sets dst to m times a vector.
+func multiply(dst *geom.Vec, m *geom.Mat, x, y, z float64) {
+	dst[0], dst[1], dst[2] = m[0][0]*x+m[0][1]*y+m[0][2]*z, m[1][0]*x+m[1][1]*y+m[1][2]*z, m[2][0]*x+m[2][1]*y+m[2][2]*z
+}
+
+// addScaled adds k m to dst.
+func addScaled(dst *geom.Mat, k float64, m *geom.Mat) {
+	for a := range 3 {
+		dst[a][0] += k * m[a][0]
+		dst[a][1] += k * m[a][1]
+		dst[a][2] += k * m[a][2]
+	}
+}

@@ -1,0 +1,167 @@
+package contact
+
+import (
+	"fmt"
+	"slices"
+
+	"piclab/sim/geom"
+	"piclab/sim/mesh"
+	"piclab/sim/mpm"
+	"piclab/sim/table"
+)
+
+// Setup returns the set-up as it was given.
+func (s *Sim) Setup() Setup { return s.given }
+
+// Dim returns 2 or 3.
+func (s *Sim) Dim() int { return s.dim }
+
+// Time returns that of the last whole step.
+func (s *Sim) Time() float64 { return s.time }
+
+// Steps returns the number taken.
+func (s *Sim) Steps() int { return s.steps }
+
+// Dt returns the length of the next step.
+func (s *Sim) Dt() float64 { return s.setup.Dt }
+
+// LastSolve describes the work of the last step.
+func (s *Sim) LastSolve() Solve { return s.last }
+
+// MPM returns the simulation of the MPM's bodies, or nil if there are none. Read it, but do not step it.
+func (s *Sim) MPM() *mpm.Sim { return s.mpm }
+
+// Particles returns the places and velocities of the Bodies' vertices, in the order of their meshes
+// as [Sim.Mesh] gives them, and then those of the MPM's particles.
+func (s *Sim) Particles() (x, v []geom.Vec) {
+	n := 0
+	if k := len(s.setup.Bodies); k > 0 {
+		n = s.bodies[k-1].hi
+	}
+	if s.mpm != nil {
+		x, v = s.mpm.Particles()
+	}
+	return slices.Concat(s.now.x[:n], x), slices.Concat(s.now.v[:n], v)
+}
+
+func (s *Sim) find(number int) (*body, error) {
+	if number < 0 || number >= len(s.bodies) {
+		return nil, fmt.Errorf("there is no body or obstacle %d; the scene has %d Bodies and then %d Obstacles, numbered from 0", number, len(s.setup.Bodies), len(s.setup.Obstacles))
+	}
+	return &s.bodies[number], nil
+}
+
+// Mesh returns that of a body or an obstacle, where it is now. Of a rigid body or an obstacle it is
+// only the surface, and it is empty for a plane or a Shape.
+func (s *Sim) Mesh(number int) (mesh.Mesh, error) {
+	b, err := s.find(number)
+	if err != nil {
+		return mesh.Mesh{}, err
+	}
+	m := b.mesh
+	return mesh.Mesh{Vertices: slices.Clone(s.now.x[b.lo:b.hi]), Segments: slices.Clone(m.Segments), Triangles: slices.Clone(m.Triangles), Tetrahedra: slices.Clone(m.Tetrahedra)}, nil
+}
+
+// Velocities returns those of the vertices of [Sim.Mesh].
+func (s *Sim) Velocities(number int) ([]geom.Vec, error) {
+	b, err := s.find(number)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Clone(s.now.v[b.lo:b.hi]), nil
+}
+
+// Centre returns the place and velocity of a body's centre of mass, or of an obstacle's origin. The
+// MPM's bodies are numbered after the obstacles.
+func (s *Sim) Centre(number int) (x, v geom.Vec, err error) {
+	if s.mpm != nil && number >= len(s.bodies) {
+		if x, v, err = s.mpm.Centre(number - len(s.bodies)); err != nil {
+			err = fmt.Errorf("number %d is in the MPM: %w", number, err)
+		}
+		return x, v, err
+	}
+	if _, err := s.find(number); err != nil {
+		return x, v, err
+	}
+	f := s.bulk(number)
+	return f.centre, f.velocity, nil
+}
+
+// Spin returns the angular velocity of a body or an obstacle. For a body that deforms, it is that of
+// the rigid motion with the same angular momentum.
+func (s *Sim) Spin(number int) (geom.Vec, error) {
+	if _, err := s.find(number); err != nil {
+		return geom.Vec{}, err
+	}
+	return s.bulk(number).spin, nil
+}
+
+// bulk returns a body's frame, or the rigid part of its motion, with no turn.
+func (s *Sim) bulk(number int) (f frame) {
+	b := &s.bodies[number]
+	if b.elastic == nil {
+		return s.now.frames[number]
+	}
+	for v := b.lo; v < b.hi; v++ {
+		f.centre, f.velocity = f.centre.Add(s.now.x[v].Scale(s.mass[v]/b.mass)), f.velocity.Add(s.now.v[v].Scale(s.mass[v]/b.mass))
+	}
+	var second geom.Mat
+	for v := b.lo; v < b.hi; v++ {
+		r := s.now.x[v].Sub(f.centre)
+		f.angular, second = f.angular.Add(r.Cross(s.now.v[v]).Scale(s.mass[v])), second.Add(outer(r, r.Scale(s.mass[v])))
+	}
+	if f.spin = f.angular.Scale(1 / second.Trace()); s.dim == 3 {
+		f.spin = geom.Identity().Scale(second.Trace()).Sub(second).Inverse().Apply(f.angular)
+	}
+	return f
+}
+
+// Totals sums over the bodies, with the MPM's. Elastic has what the contacts store too.
+func (s *Sim) Totals() (t mpm.Totals) {
+	if s.mpm != nil {
+		t = s.mpm.Totals()
+	}
+	t.Time = s.time
+	for i := range s.setup.Bodies {
+		b, f := &s.bodies[i], s.bulk(i)
+		kinetic := 0.0
+		if b.kind == Rigid {
+			kinetic = (b.mass*f.velocity.Dot(f.velocity) + f.angular.Dot(f.spin)) / 2
+		} else {
+			for v := b.lo; v < b.hi; v++ {
+				kinetic += s.mass[v] * s.now.v[v].Dot(s.now.v[v]) / 2
+			}
+			b.elastic.place(s.now.x[b.lo:b.hi])
+			t.Elastic += b.elastic.energy()
+		}
+		momentum := f.velocity.Scale(b.mass)
+		t.Mass, t.Momentum, t.Angular = t.Mass+b.mass, t.Momentum.Add(momentum), t.Angular.Add(f.angular).Add(f.centre.Cross(momentum))
+		t.Kinetic, t.GridKinetic, t.Potential = t.Kinetic+kinetic, t.GridKinetic+kinetic, t.Potential-b.mass*s.setup.Gravity.Dot(f.centre)
+	}
+	if a, ok := s.stepper.(amender); ok {
+		a.amend(&t)
+	}
+	return t
+}
+
+// Energy returns the sum of the kinetic, elastic and gravitational energies.
+func (s *Sim) Energy() float64 { return s.Totals().Energy() }
+
+// History returns the totals at the start, and after the first step to reach each multiple of the
+// set-up's Record. It is empty if that is not set.
+func (s *Sim) History() mpm.History { return slices.Clone(s.records) }
+
+// Table sums up the scene's state.
+func (s *Sim) Table() table.Table {
+	totals := s.Totals()
+	t := table.New(fmt.Sprintf("%v, %v", s.setup.Method, s.setup.Integrator), "time", "steps", "bodies", "vertices", "kinetic energy", "elastic energy", "potential energy")
+	var row []table.Cell
+	for _, v := range []float64{s.time, float64(s.steps), float64(len(s.setup.Bodies) + len(s.setup.MPM.Bodies)), float64(len(s.now.x)), totals.Kinetic, totals.Elastic, totals.Potential} {
+		row = append(row, table.Number(v))
+	}
+	t.Add(row...)
+	return t
+}
+
+// String returns the scene's table as text.
+func (s *Sim) String() string { return s.Table().String() }

@@ -1,0 +1,218 @@
+package contact
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"piclab/sim/geom"
+	"piclab/sim/internal/checkpoint"
+	"piclab/sim/material"
+	"piclab/sim/mesh"
+	"piclab/sim/mpm"
+)
+
+// A Setup describes a scene. It needs a Dt, and a body of some kind. It is 2D if all in it lies in
+// the plane z = 0.
+//
+// Everything in a scene has a number: the Bodies come first, then the Obstacles, then the MPM's bodies
+// and emitters.
+type Setup struct {
+	Bodies    []Body
+	Obstacles []Obstacle
+	// MPM, if it has bodies or emitters, adds them to the scene. It takes the scene's Gravity and Dt,
+	// and keeps its own Integrator.
+	MPM     mpm.Setup
+	Gravity geom.Vec
+
+	// Friction is Coulomb's coefficient, where neither side of a contact has its own. Of two, the
+	// smaller holds.
+	Friction float64
+
+	Method     Method     // Penalty{} by default
+	Integrator Integrator // BackwardEuler by default
+
+	// Dt is the length of a step. One whose solve fails is tried again at half the length.
+	Dt float64
+	// Tolerance is the relative residual of a step's solve: 1e-6 by default.
+	Tolerance float64
+
+	// Record, if set, is the time between the entries of [Sim.History].
+	Record float64
+	// OnStep, unless nil, is called after every whole step. It may read the simulation but not step
+	// it. If it returns an error, the run ends with that error.
+	OnStep func(sim *Sim) error
+}
+
+// A Kind says what a body's mesh is made of.
+type Kind int
+
+const (
+	Solid Kind = iota // finite elements: triangles in 2D, tetrahedra in 3D
+	Rigid             // the inside of a closed surface
+	Cloth             // masses and springs: triangles in 3D, segments in 2D
+	scripted
+)
+
+// String returns the kind in a word.
+func (k Kind) String() string {
+	if k < Solid || k > scripted {
+		return fmt.Sprint("kind ", int(k))
+	}
+	return [...]string{"solid", "rigid", "cloth", "scripted"}[k]
+}
+
+// A Body moves under gravity and contact. Its functions are called from one goroutine at a time.
+type Body struct {
+	Name string // for errors and legends; it may be empty
+	Kind Kind
+	Mesh mesh.Mesh
+
+	// Material is a Solid's. It must be elastic and inviscid.
+	Material material.Material
+	// Density is the mass of a unit of a Rigid body's volume, or of a Cloth's area.
+	Density float64
+
+	// Shape is a Rigid body's level set, which the penalty method then uses in place of its faces. With
+	// no Mesh, it is contoured within Bounds, on 16 cells.
+	Shape  geom.Shape
+	Bounds geom.Box
+
+	// Stretch is the stiffness of the spring along each edge of a Cloth; in 2D, that of a unit of
+	// length. Bend is its flexural rigidity.
+	Stretch, Bend float64
+
+	Damping  Damping // of a Solid or a Cloth
+	Friction float64 // if set, in place of the set-up's
+
+	// Pin holds the vertices of a Solid or a Cloth that start in it. Motion, unless nil, moves them.
+	Pin    geom.Shape
+	Motion func(t float64) mpm.Pose
+
+	// The initial velocity is the sum of these. Spin is about the centre of mass, and in 2D is
+	// geom.Vec{0, 0, ω}. Velocities has one for each vertex of a Solid or a Cloth.
+	Velocity, Spin geom.Vec
+	Velocities     []geom.Vec
+}
+
+// Damping is Rayleigh's: a mode of frequency ω has the damping ratio Mass/(2ω) + Stiffness ω/2.
+// The second part acts on the rate of strain, so it leaves rigid motion alone.
+type Damping struct{ Mass, Stiffness float64 }
+
+// An Obstacle stands still or follows a script. It has a Normal, a Shape or a Mesh. Its functions are
+// called from one goroutine at a time.
+type Obstacle struct {
+	Name string
+	// Point and Normal give a plane, which is solid behind.
+	Point, Normal geom.Vec
+	// Shape should be smooth where it is touched, and near to the signed distance.
+	Shape geom.Shape
+	// Mesh is a solid, or a surface, which may be open and then has two sides.
+	Mesh mesh.Mesh
+
+	// Motion, unless nil, gives the pose at each time.
+	Motion   func(t float64) mpm.Pose
+	Friction float64 // if set, in place of the set-up's
+}
+
+// A Method is a way to treat contact, with its options.
+type Method interface {
+	fmt.Stringer
+	start(s *Sim) (stepper, error)
+}
+
+// A stepper is a method at work in one simulation.
+type stepper interface {
+	// step fills Sim.next from Sim.now, and changes nothing else that lasts.
+	step(ctx context.Context) error
+	// commit keeps what the last step found.
+	commit()
+	exchange(f checkpoint.File)
+}
+
+// An amender is a stepper that holds momentum or energy of its own.
+type amender interface{ amend(t *mpm.Totals) }
+
+// An Integrator says where in a step the bodies' own forces are taken.
+type Integrator int
+
+const (
+	BackwardEuler Integrator = iota // at its end, which is stable and damps
+	Midpoint                        // half way, which keeps energy and angular momentum far better
+	Explicit                        // at its start: symplectic Euler
+)
+
+// String returns the integrator's name.
+func (i Integrator) String() string {
+	if i < BackwardEuler || i > Explicit {
+		return fmt.Sprint("integrator ", int(i))
+	}
+	return [...]string{"backward Euler", "midpoint", "explicit"}[i]
+}
+
+// weights says that a body moves with u = v + theta (ṽ - v), where v and ṽ are its velocities
+// before and after the step, and that its forces are taken once it has for ahead × dt.
+func (i Integrator) weights() (ahead, theta float64) {
+	return [...]float64{1, 0.5, 0}[i], [...]float64{1, 0.5, 1}[i]
+}
+
+func (s Setup) hasMPM() bool { return len(s.MPM.Bodies)+len(s.MPM.Emitters) > 0 }
+
+func (s Setup) dim() int {
+	deep := func(x geom.Vec) bool { return x[2] != 0 }
+	space := deep(s.Gravity) || s.hasMPM() && s.MPM.Domain.Dim() == 3
+	for _, b := range s.Bodies {
+		space = space || slices.ContainsFunc(b.Mesh.Vertices, deep) || b.Bounds.Dim() == 3 || b.Kind == Cloth && len(b.Mesh.Triangles) > 0
+	}
+	for _, o := range s.Obstacles {
+		space = space || slices.ContainsFunc(o.Mesh.Vertices, deep) || deep(o.Normal)
+	}
+	if space {
+		return 3
+	}
+	return 2
+}
+
+func positive(x float64) bool { return x > 0 && !math.IsInf(x, 0) }
+
+func checkOptional(name string, value float64) error {
+	if value != 0 && !positive(value) {
+		return fmt.Errorf("%s is %g; make it positive and finite, or leave it zero", name, value)
+	}
+	return nil
+}
+
+func checkVec(name string, v geom.Vec, dim int) error {
+	if !v.Finite() || dim == 2 && v[2] != 0 {
+		return fmt.Errorf("%s is %v; make it finite, with no z part in 2D", name, v)
+	}
+	return nil
+}
+
+func (s Setup) check() error {
+	switch m := s.MPM; {
+	case len(s.Bodies) == 0 && !s.hasMPM():
+		return errors.New("the set-up has no Bodies, and none in its MPM; give it one")
+	case !positive(s.Dt):
+		return fmt.Errorf("the set-up's Dt is %g; give it the length of a step", s.Dt)
+	case s.Integrator < BackwardEuler || s.Integrator > Explicit:
+		return fmt.Errorf("the Integrator is %d; use contact.BackwardEuler, Midpoint or Explicit", int(s.Integrator))
+	case s.Tolerance >= 1:
+		return fmt.Errorf("the Tolerance is %g, so no solve would do anything; make it far below 1, or leave it zero for 1e-6", s.Tolerance)
+	case m.Gravity != geom.Vec{} && m.Gravity != s.Gravity || m.Dt != 0 || m.CFL != 0 || m.OnStep != nil || m.Tolerance != 0 || m.StopNewtonAfter != 0:
+		return errors.New("the MPM has its own Gravity, Dt, CFL, Tolerance, StopNewtonAfter or OnStep; leave them unset, since the scene takes its steps")
+	case s.hasMPM() && m.Domain.Dim() != s.dim():
+		return errors.New("the MPM's Domain is 2D, and the rest of the scene is 3D; give it a depth")
+	}
+	return errors.Join(checkVec("Gravity", s.Gravity, 3), checkOptional("Friction", s.Friction), checkOptional("Tolerance", s.Tolerance), checkOptional("Record", s.Record))
+}
+
+// filled returns the set-up with its defaults.
+func (s Setup) filled() Setup {
+	if s.Tolerance == 0 {
+		s.Tolerance = 1e-6
+	}
+	return s
+}
