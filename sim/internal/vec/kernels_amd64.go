@@ -107,6 +107,21 @@ func butterfliesAVX512(matrix *float64, n int, stride int, list *int32, count in
 func transposedAVX512(matrix *float64, n int, stride int, list *int32, count int)
 
 //go:noescape
+func tile1AVX512(dst *float64, left *float64, right *float64, n int, dstStride int, leftStride int, leftStep int, rightStride int, scale float64)
+
+//go:noescape
+func tile2AVX512(dst *float64, left *float64, right *float64, n int, dstStride int, leftStride int, leftStep int, rightStride int, scale float64)
+
+//go:noescape
+func tile3AVX512(dst *float64, left *float64, right *float64, n int, dstStride int, leftStride int, leftStep int, rightStride int, scale float64)
+
+//go:noescape
+func dotsAVX512(y *float64, rows *float64, x *float64, n int, stride int, scale float64)
+
+//go:noescape
+func combineAVX512(y *float64, rows *float64, x *float64, n int, stride int, scale float64)
+
+//go:noescape
 func loadAVX2(row *float64, array *float64)
 
 //go:noescape
@@ -207,6 +222,21 @@ func butterfliesAVX2(matrix *float64, n int, stride int, list *int32, count int)
 
 //go:noescape
 func transposedAVX2(matrix *float64, n int, stride int, list *int32, count int)
+
+//go:noescape
+func tile1AVX2(dst *float64, left *float64, right *float64, n int, dstStride int, leftStride int, leftStep int, rightStride int, scale float64)
+
+//go:noescape
+func tile2AVX2(dst *float64, left *float64, right *float64, n int, dstStride int, leftStride int, leftStep int, rightStride int, scale float64)
+
+//go:noescape
+func tile3AVX2(dst *float64, left *float64, right *float64, n int, dstStride int, leftStride int, leftStep int, rightStride int, scale float64)
+
+//go:noescape
+func dotsAVX2(y *float64, rows *float64, x *float64, n int, stride int, scale float64)
+
+//go:noescape
+func combineAVX2(y *float64, rows *float64, x *float64, n int, stride int, scale float64)
 
 //go:noescape
 func deposit2(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unsafe"
 
+	"gonum.org/v1/gonum/blas/blas64"
+
 	"piclab/sim/internal/poly"
 )
 
@@ -114,6 +116,11 @@ type Path interface {
 	// Butterflies applies a list of them, in order, to the n columns of a
 	// matrix whose rows are stride apart, or else their transposes in reverse order.
 	Butterflies(matrix []float64, n, stride int, list []Butterfly, transpose bool)
+
+	// Multiply adds a product to dst, which must not overlap its factors.
+	Multiply(dst blas64.General, p Multiplication)
+	// Apply adds scale × m × x to y, or the same with m transposed. The sides of m are multiples of [Tile].
+	Apply(y []float64, m blas64.General, x []float64, scale float64, transpose bool)
 }
 
 // Variable names the environment variable that chooses a path.

@@ -35,6 +35,7 @@ func main() {
 		v.maxAbs()
 		v.butterflies("butterflies")
 		v.butterflies("transposed")
+		v.dense()
 	}
 	for width := 2; width <= maxWidth; width++ {
 		deposit(width)
