@@ -2,7 +2,6 @@ package mpm_test
 
 import (
 	"fmt"
-	"math"
 	"strings"
 	"testing"
 
@@ -60,7 +59,7 @@ func meshed(setup mpm.Setup) mpm.Setup {
 // uneven is a smooth kernel whose inertia varies with the particle's place: the quadratic
 // B-spline, plus a little of a second difference.
 var uneven = must(spline.Func(1.5, func(x float64) float64 {
-	bump := func(t float64) float64 { return 0.1 * math.Pow(1-4*t*t, 2) }
+	bump := func(t float64) float64 { return 0.1 * (1 - 4*t*t) * (1 - 4*t*t) }
 	if x < 0.5 {
 		return spline.Quadratic().Weight(x) - 2*bump(x)
 	}
