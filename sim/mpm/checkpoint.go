@@ -63,6 +63,9 @@ func (s *Sim) exchange(f checkpoint.File) {
 	if s.plastic != nil {
 		on.Vector("plastic", 1, s.plastic)
 	}
+	if s.blades != nil {
+		s.blades.exchangeBlades(f)
+	}
 
 	l := &s.limits
 	checkpoint.Value(f, "limits/speed", &l.speed)

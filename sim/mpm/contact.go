@@ -142,14 +142,16 @@ func (s *Sim) eachTouching(visit func(node int, group []contact)) {
 
 // respond returns what a node's contacts make of a velocity. In a corner they take turns until
 // they agree, or in a wedge nearly so.
-func (s *Sim) respond(group []contact, v geom.Vec) geom.Vec {
+func (s *Sim) respond(group []contact, v geom.Vec) geom.Vec { return respond(s.obstacles, group, v) }
+
+func respond(obstacles []obstacle, group []contact, v geom.Vec) geom.Vec {
 	for i := range group {
 		group[i].change, group[i].pressed, group[i].stuck = geom.Vec{}, false, false
 	}
 	for range min(8, 7*len(group)-6) {
 		before := v
 		for i := range group {
-			v = group[i].respond(s.obstacles[group[i].obstacle].Surface, v)
+			v = group[i].respond(obstacles[group[i].obstacle].Surface, v)
 		}
 		if v == before {
 			break
@@ -212,6 +214,9 @@ func (s *Sim) markNormals(field core.Vector) {
 
 // obstacleSpeed returns the fastest that one moves anywhere in the material, over a time.
 func (s *Sim) obstacleSpeed(dt float64) (speed float64) {
+	if s.blades != nil {
+		speed = s.blades.speed(dt)
+	}
 	for i := 0; s.moving && i < len(s.obstacles); i++ {
 		o := &s.obstacles[i]
 		if o.Motion == nil {

@@ -16,11 +16,24 @@ import (
 
 func init() {
 	inner.Embed = func(sim fmt.Stringer) (inner.MPM, error) { return sim.(*Sim).embed() }
+	inner.Drive = func(sim fmt.Stringer) inner.Driven { return driven{sim.(*Sim)} }
+}
+
+// driven implements [inner.Driven].
+type driven struct{ *Sim }
+
+func (d driven) Advance(ctx context.Context, dt, end float64) error { return d.advance(ctx, dt, end) }
+
+func (d driven) Exchange(f checkpoint.File) {
+	if !f.Loading() {
+		f.Fail(d.resettle())
+	}
+	d.exchange(f)
 }
 
 // embedded implements [inner.MPM].
 type embedded struct {
-	*Sim
+	driven
 	theta float64
 	born  []batch
 
@@ -35,8 +48,8 @@ type embedded struct {
 
 func (s *Sim) embed() (inner.MPM, error) {
 	switch {
-	case len(s.obstacles) > 0:
-		return nil, errors.New("an MPM in a scene of bodies cannot have Walls or Colliders; use the scene's obstacles")
+	case len(s.obstacles) > 0 || s.blades != nil:
+		return nil, errors.New("an MPM in a scene of bodies cannot have Walls, Colliders or Blades; use the scene's obstacles")
 	case s.tension != nil:
 		return nil, errors.New("an MPM in a scene of bodies cannot have surface tension")
 	case !s.plain:
@@ -44,7 +57,7 @@ func (s *Sim) embed() (inner.MPM, error) {
 	case s.stencil.kinked:
 		return nil, fmt.Errorf("an MPM in a scene of bodies cannot use the %v kernel; use a quadratic or cubic one", s.setup.Kernel)
 	}
-	e := &embedded{Sim: s}
+	e := &embedded{driven: driven{s}}
 	_, e.theta = s.setup.Integrator.weights()
 	values := func() core.Vector { return e.values }
 	e.gather = s.newPass(func(w sweep) bool {
@@ -191,10 +204,3 @@ func (e *embedded) Check(ctx context.Context, v []float64) error {
 }
 
 func (e *embedded) Commit(end float64) error { return e.conclude(end, e.born) }
-
-func (e *embedded) Exchange(f checkpoint.File) {
-	if !f.Loading() {
-		f.Fail(e.resettle())
-	}
-	e.exchange(f)
-}

@@ -141,6 +141,9 @@ func (w sweep) toGrid() bool {
 			w.Scatter(s.stencil.gradient, core.Deposit{Slopes: impulse})
 		}
 	}
+	if s.blades != nil {
+		d = s.blades.withhold(w, d)
+	}
 	w.Scatter(factors, d)
 	return true
 }
@@ -160,6 +163,9 @@ type arrival struct {
 func (w sweep) arrive() (a arrival) {
 	s, dt := w.sim, w.Parameter(&w.sim.dt)
 	a.u, a.L = w.gather(func() core.Vector { return s.nodes.moving }, s.stencil.gradient)
+	if s.blades != nil {
+		a.u, a.L = s.blades.replace(w, a.u, a.L)
+	}
 	velocity := a.u
 	if s.setup.Scheme.Move != nil {
 		velocity = w.drift(a.u)

@@ -20,6 +20,7 @@ type Setup struct {
 	Walls     Surface
 	Bodies    []Body
 	Colliders []Collider
+	Blades    []Blade
 	Emitters  []Emitter
 	Gravity   geom.Vec
 

@@ -50,6 +50,7 @@ type Sim struct {
 	forces   []force
 	meshes   *meshes  // one of them, or nil
 	tension  *tension // likewise
+	blades   *blades  // nil if there are none
 	attempt  attempt
 	heaviest float64 // particle
 	passes   passes
@@ -109,7 +110,7 @@ func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 	setup.Bodies, setup.Colliders, setup.Emitters = slices.Clone(setup.Bodies), slices.Clone(setup.Colliders), slices.Clone(setup.Emitters)
 	setup.Scheme = setup.filled().Scheme
 	s := &Sim{given: setup, setup: setup.filled(), dim: setup.Domain.Dim(), tiles: core.NewTiles(), clock: clock{share: 1}}
-	for _, stage := range []func(context.Context) error{s.bind, s.recordMaterials, s.populate, s.start} {
+	for _, stage := range []func(context.Context) error{s.bind, s.recordMaterials, s.populate, s.sharpen, s.start} {
 		if err := stage(ctx); err != nil {
 			return nil, err
 		}
@@ -151,13 +152,14 @@ func (s *Sim) bind(ctx context.Context) (err error) {
 	return err
 }
 
-func (s *Sim) recordMaterials(context.Context) error {
-	label := func(noun string, i int, name string) string {
-		if name != "" {
-			return fmt.Sprintf("%s %d (%q)", noun, i, name)
-		}
-		return fmt.Sprint(noun, " ", i)
+func label(noun string, i int, name string) string {
+	if name != "" {
+		return fmt.Sprintf("%s %d (%q)", noun, i, name)
 	}
+	return fmt.Sprint(noun, " ", i)
+}
+
+func (s *Sim) recordMaterials(context.Context) error {
 	for i, b := range s.setup.Bodies {
 		s.kinds = append(s.kinds, kind{name: label("body", i, b.Name), material: b.Material, tension: b.Tension})
 	}
@@ -240,6 +242,9 @@ func (s *Sim) checkRoom(more float64) error {
 	}
 	if s.setup.hasTension() {
 		arrays += 3
+	}
+	if len(s.setup.Blades) > 0 {
+		arrays += s.dim*(s.dim+1) + 3
 	}
 	growth := more
 	if s.Len()+int(min(more, particles.MaxCount)) > cap(s.system.Mass().Component(0)) {

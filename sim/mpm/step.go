@@ -84,7 +84,12 @@ type attempt struct {
 // try changes only the grid, and what the scheme's hooks do to the particles.
 func (s *Sim) try() (err error) {
 	ctx, next := s.attempt.ctx, &s.attempt.next
-	if err := s.toGrid(ctx); err != nil {
+	if s.blades != nil {
+		err = s.blades.compatiblyToGrid(ctx)
+	} else {
+		err = s.toGrid(ctx)
+	}
+	if err != nil {
 		return err
 	}
 	if s.tension != nil {
@@ -105,6 +110,11 @@ func (s *Sim) vet(ctx context.Context, next *clock) (err error) {
 	}
 	totals := s.nodes.weigh.Run(s.tiles.Len())
 	next.budget.supply(s.weighContacts() + s.dt*totals[powerTotal])
+	if s.blades != nil {
+		if err := s.blades.toParticles(&totals, &next.budget); err != nil {
+			return err
+		}
+	}
 	if s.tension != nil {
 		s.tension.account(ctx, &next.budget)
 	}
@@ -207,6 +217,9 @@ func (s *Sim) commit() {
 	s.limits.strained(s.passes.commit, s.dt)
 	if s.splits() {
 		s.tension.resampled.commit()
+	}
+	if s.blades != nil {
+		s.blades.keep()
 	}
 	s.core.Moved(s.attempt.cells)
 	if s.parts.Constrain(); s.parts.Respins() {

@@ -52,6 +52,16 @@ type MPM interface {
 	Exchange(f checkpoint.File)
 }
 
+// A Driven is a material point simulation that solves its own steps, at the times that another chooses.
+type Driven interface {
+	// Advance takes a step of dt, which ends at the given time but for rounding. The set-up must have a Dt and no CFL.
+	Advance(ctx context.Context, dt, end float64) error
+	Exchange(f checkpoint.File)
+}
+
+// Drive returns a *mpm.Sim as one. That package sets it.
+var Drive func(sim fmt.Stringer) Driven
+
 // Embed returns the inside of a *mpm.Sim, or says what in its set-up another solver cannot step.
 // That package sets it.
 var Embed func(sim fmt.Stringer) (MPM, error)

@@ -1,0 +1,267 @@
+package mpm
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"piclab/sim/geom"
+	"piclab/sim/mesh"
+)
+
+// MaxBlades is the most that a set-up may have.
+const MaxBlades = 24
+
+// A Blade is a rigid surface of no thickness, which keeps the material on its two sides apart, by
+// the compatible particle-in-cell method (CPIC) of Hu et al. 2018. It is fixed, or follows a Motion,
+// or has a Mass and is free. It acts on the material alone, and passes through walls, colliders and
+// other blades.
+type Blade struct {
+	Name string // for errors; it may be empty
+	// Mesh has segments in 2D or triangles in 3D, open or closed. Of a solid mesh the boundary is taken.
+	Mesh    mesh.Mesh
+	Surface Surface // on both sides
+	// Motion, unless nil, gives the pose of the mesh at each time.
+	Motion func(t float64) Pose
+
+	// Mass, if set, is spread evenly over the mesh's elements, and gravity and the material move the blade.
+	Mass float64
+	// Inertia, if set, is about Centre, and the two then say how the mass is spread. In 2D only its
+	// last entry is read.
+	Inertia geom.Mat
+	Centre  geom.Vec
+	// Velocity and Spin are a free blade's at the start. Spin is about its centre of mass.
+	Velocity, Spin geom.Vec
+}
+
+// A BladeState is a blade at one time.
+type BladeState struct {
+	Mesh   mesh.Mesh // where it is now
+	Pose   Pose      // which takes the set-up's mesh there
+	Centre geom.Vec  // of mass
+	// Velocity is the centre's. For a blade with a Motion, it and Spin are the means over the last step.
+	Velocity, Spin geom.Vec
+	// Force and Torque are the material's, averaged over the last step. Torque is about the centre at its start.
+	Force, Torque geom.Vec
+
+	// These are a free blade's part of the totals, which [Sim.Totals] leaves out.
+	Momentum, Angular  geom.Vec // the second about the origin
+	Kinetic, Potential float64
+}
+
+// Blade returns the state of one of the set-up's Blades.
+func (s *Sim) Blade(blade int) (BladeState, error) {
+	if err := s.checkBlade(blade); err != nil {
+		return BladeState{}, err
+	}
+	b := &s.blades.list[blade]
+	m, momentum := b.state, b.state.velocity.Scale(b.mass)
+	return BladeState{
+		Mesh: b.mesh.Map(m.pose.apply), Pose: m.pose, Centre: m.centre, Velocity: m.velocity, Spin: m.spin, Force: m.load[0], Torque: m.load[1],
+		Momentum: momentum, Angular: m.angular.Add(m.centre.Cross(momentum)),
+		Kinetic: (momentum.Dot(m.velocity) + m.angular.Dot(m.spin)) / 2, Potential: 0 - b.mass*s.setup.Gravity.Dot(m.centre),
+	}, nil
+}
+
+// Sides returns each particle's colour for a blade in the last step: 1 in front, -1 behind, and 0 if
+// it was not near. The front is to the right of a segment, and where a triangle is seen anticlockwise.
+func (s *Sim) Sides(blade int) ([]int, error) {
+	if err := s.checkBlade(blade); err != nil {
+		return nil, err
+	}
+	return byID(s, func(p, _ int) int {
+		c := unpack(s.blades.colours.Component(0)[p])
+		return int(c.known>>blade&1) * int(c.side(blade))
+	}), nil
+}
+
+func (s *Sim) checkBlade(blade int) error {
+	if blade < 0 || blade >= len(s.setup.Blades) {
+		return fmt.Errorf("there is no blade %d; the set-up has %d, numbered from 0", blade, len(s.setup.Blades))
+	}
+	return nil
+}
+
+// A blade is one in a running simulation. Its sheet, box, middle and inertia are in the mesh's own frame.
+type blade struct {
+	obstacle
+	mesh    mesh.Mesh
+	sheet   *sheet
+	box     geom.Box
+	middle  geom.Vec
+	mass    float64 // zero unless it is free
+	inertia geom.Mat
+
+	state, ahead rigid    // before the step in hand, and after it
+	turning      geom.Mat // the inverse of the inertia, as the blade lies in state
+}
+
+// rigid is what a step changes of a blade.
+type rigid struct {
+	pose                   Pose
+	centre, velocity, spin geom.Vec
+	angular                geom.Vec // momentum, about the centre
+	load                   load
+}
+
+func (b Blade) check(dim int) error {
+	m := b.Mesh
+	switch err := m.Check(); {
+	case err != nil:
+		return err
+	case dim == 2 && (len(m.Tetrahedra) > 0 || slices.ContainsFunc(m.Vertices, func(x geom.Vec) bool { return x[2] != 0 })), dim == 3 && len(m.Segments) > 0:
+		return fmt.Errorf("its Mesh is a %v; a blade needs segments or triangles at z = 0 in 2D, and triangles or tetrahedra in 3D", m)
+	case b.Surface.rule == open:
+		return errors.New("it needs a Surface: mpm.Sticky(), Slip(), Separating() or Friction(μ)")
+	case b.Mass != 0 && b.Motion != nil:
+		return errors.New("it has a Mass and a Motion; give it a Mass to be free, or a Motion to follow")
+	case b.Mass == 0 && (b.Velocity != geom.Vec{} || b.Spin != geom.Vec{} || b.Inertia != geom.Mat{}):
+		return errors.New("it has a Velocity, a Spin or an Inertia, but no Mass; give it one to be free, or a Motion such as mpm.Steady")
+	case (b.Inertia != geom.Mat{} || b.Centre != geom.Vec{}) && !definite(b.inertia(dim)):
+		return fmt.Errorf("its Inertia is %v; make it symmetric and positive definite, or leave it and the Centre unset", b.Inertia)
+	case !b.Spin.Finite() || dim == 2 && (b.Spin[0] != 0 || b.Spin[1] != 0):
+		return fmt.Errorf("its Spin is %v; make it finite, and in 2D about z, as geom.Vec{0, 0, 1} is", b.Spin)
+	}
+	return errors.Join(b.Surface.check("its Surface"), checkOptional(quantity{"its Mass", b.Mass}), checkVec("its Velocity", b.Velocity, dim), checkVec("its Centre", b.Centre, dim))
+}
+
+func (b Blade) inertia(dim int) geom.Mat {
+	if dim == 2 {
+		return geom.Identity().Scale(b.Inertia[2][2])
+	}
+	return b.Inertia
+}
+
+func definite(m geom.Mat) bool {
+	skew := m.Sub(m.T())
+	return m.Finite() && skew.Dot(skew) <= 1e-20*m.Dot(m) && m[0][0] > 0 && m[0][0]*m[1][1] > m[0][1]*m[1][0] && m.Det() > 0
+}
+
+func (s *Sim) newBlade(given Blade, name string) (b blade, err error) {
+	if err := given.check(s.dim); err != nil {
+		return b, err
+	}
+	b = blade{obstacle: obstacle{Collider: Collider{Surface: given.Surface, Motion: given.Motion}, name: name}, mesh: given.Mesh.Move(geom.Vec{}), mass: given.Mass, box: given.Mesh.Bounds()}
+	skin := b.mesh
+	if len(skin.Element(0)) > s.dim {
+		skin = skin.Boundary()
+	}
+	if b.sheet, err = newSheet(skin, s.dim, touching*s.dx); err != nil {
+		return b, err
+	}
+	if b.middle, b.inertia = given.Centre, given.inertia(s.dim); b.inertia == (geom.Mat{}) {
+		b.weigh(s.dim)
+	}
+	b.state = rigid{pose: Pose{Rotation: geom.Identity()}, velocity: given.Velocity, spin: given.Spin, angular: b.inertia.Apply(given.Spin)}
+	if b.Motion != nil {
+		b.state.pose, err = s.pose(&b.obstacle, 0)
+	}
+	b.state.centre = b.state.pose.apply(b.middle)
+	return b, err
+}
+
+// weigh finds the centre of mass and the inertia. A simplex with k corners x and the sum s has the
+// second moment (Σ x xᵀ + s sᵀ)/(k (k + 1)).
+func (b *blade) weigh(dim int) {
+	var total float64
+	var first geom.Vec
+	var second geom.Mat
+	origin := b.mesh.Vertices[b.mesh.Element(0)[0]]
+	for e := range b.mesh.Len() {
+		corners, sum, moment := b.mesh.Element(e), geom.Vec{}, geom.Mat{}
+		var edges [4]geom.Vec
+		for i, v := range corners {
+			x := b.mesh.Vertices[v].Sub(origin)
+			sum, moment, edges[i] = sum.Add(x), moment.Add(dyad(x, x)), b.mesh.Vertices[v].Sub(b.mesh.Vertices[corners[0]])
+		}
+		area, k := edges[1].Cross(edges[2]), float64(len(corners))
+		size := [...]float64{2: edges[1].Norm(), area.Norm(), math.Abs(area.Dot(edges[3]))}[len(corners)]
+		total, first, second = total+size, first.Add(sum.Scale(size/k)), second.Add(moment.Add(dyad(sum, sum)).Scale(size/(k*(k+1))))
+	}
+	first = first.Scale(1 / total)
+	second = second.Scale(1 / total).Sub(dyad(first, first)).Scale(b.mass)
+	if b.middle, b.inertia = origin.Add(first), geom.Identity().Scale(second.Trace()); dim == 3 {
+		b.inertia = b.inertia.Sub(second)
+	}
+}
+
+func dyad(a, b geom.Vec) geom.Mat { return geom.Mat{b.Scale(a[0]), b.Scale(a[1]), b.Scale(a[2])} }
+
+func (b *blade) inertiaAt(turn geom.Mat) geom.Mat { return turn.Mul(b.inertia).Mul(turn.T()) }
+
+// locate is the sheet's, for the blade as it lies before the step.
+func (b *blade) locate(x geom.Vec, reach float64) (bearing, bool) {
+	at, within := b.sheet.locate(b.state.pose.undo(x), reach)
+	if within {
+		at.normal = b.state.pose.Rotation.Apply(at.normal)
+	}
+	return at, within
+}
+
+// begin starts ahead as what the step would be with no material. A free blade has yet to move.
+func (b *blade) begin(s *Sim) (err error) {
+	b.ahead = b.state
+	b.ahead.load = load{}
+	switch {
+	case b.mass > 0:
+		b.ahead.velocity, b.turning = b.state.velocity.Add(s.setup.Gravity.Scale(s.dt)), b.inertiaAt(b.state.pose.Rotation).Inverse()
+	case b.Motion != nil:
+		b.ahead.pose, err = s.pose(&b.obstacle, s.time+s.dt)
+	}
+	return err
+}
+
+// velocityAt returns that of the blade's point at x, over the step in hand.
+func (b *blade) velocityAt(x geom.Vec, dt float64) geom.Vec {
+	if b.Motion != nil {
+		return b.ahead.pose.apply(b.state.pose.undo(x)).Sub(x).Scale(1 / dt)
+	}
+	return b.ahead.velocity.Add(b.ahead.spin.Cross(x.Sub(b.state.centre)))
+}
+
+// push gives the blade an impulse at x.
+func (b *blade) push(x, impulse geom.Vec, dt float64) {
+	m, moment := &b.ahead, x.Sub(b.state.centre).Cross(impulse)
+	if m.load[0], m.load[1] = m.load[0].Add(impulse.Scale(1/dt)), m.load[1].Add(moment.Scale(1/dt)); b.mass > 0 {
+		m.velocity, m.angular = m.velocity.Add(impulse.Scale(1/b.mass)), m.angular.Add(moment)
+		m.spin = b.turning.Apply(m.angular)
+	}
+}
+
+// mobility returns the speed along a direction that a unit impulse along it gives the blade at x.
+func (b *blade) mobility(x, direction geom.Vec) float64 {
+	if b.mass == 0 {
+		return 0
+	}
+	lever := x.Sub(b.state.centre).Cross(direction)
+	return 1/b.mass + lever.Dot(b.turning.Apply(lever))
+}
+
+// finish moves a free blade, turning it with the spin that it has half way.
+func (b *blade) finish(dt float64) {
+	from, m := &b.state, &b.ahead
+	switch {
+	case b.mass > 0:
+		for _, span := range [...]float64{dt / 2, dt / 2, dt} {
+			m.pose.Rotation = Steady(geom.Vec{}, m.spin, geom.Vec{})(span).Rotation.Mul(from.pose.Rotation)
+			m.spin = b.inertiaAt(m.pose.Rotation).Inverse().Apply(m.angular)
+		}
+		m.centre = from.centre.Add(m.velocity.Scale(dt))
+		m.pose.Offset = m.centre.Sub(m.pose.Rotation.Apply(b.middle))
+	case b.Motion != nil:
+		turn := m.pose.Rotation.Mul(from.pose.Rotation.T())
+		sine := geom.Vec{turn[2][1] - turn[1][2], turn[0][2] - turn[2][0], turn[1][0] - turn[0][1]}.Scale(0.5)
+		m.centre = m.pose.apply(b.middle)
+		m.velocity, m.spin = m.centre.Sub(from.centre).Scale(1/dt), unit(sine).Scale(math.Atan2(sine.Norm(), (turn.Trace()-1)/2)/dt)
+	}
+}
+
+// fastest returns a bound on the speed of the blade's points, given that of each.
+func (b *blade) fastest(velocity func(x geom.Vec) geom.Vec) (speed float64) {
+	ends := [2]geom.Vec{b.box.Min, b.box.Max}
+	for k := range 1 << b.sheet.dim {
+		speed = max(speed, velocity(b.state.pose.apply(geom.Vec{ends[k&1][0], ends[k>>1&1][1], ends[k>>2][2]})).Norm())
+	}
+	return speed
+}
