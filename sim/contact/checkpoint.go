@@ -50,6 +50,7 @@ func (s *Sim) exchange(f checkpoint.File) {
 	checkpoint.Value(f, "solve/newton", &s.last.Newton)
 	checkpoint.Value(f, "solve/gmres", &s.last.GMRES)
 	checkpoint.Value(f, "solve/halvings", &s.last.Halvings)
+	checkpoint.Value(f, "solve/flattened", &s.last.Flattened)
 	checkpoint.Value(f, "solve/residual", &s.last.Residual)
 	checkpoint.Slice(f, "x", s.now.x)
 	checkpoint.Slice(f, "v", s.now.v)

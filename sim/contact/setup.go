@@ -211,6 +211,9 @@ func (s Setup) check() error {
 
 // filled returns the set-up with its defaults.
 func (s Setup) filled() Setup {
+	if s.Method == nil {
+		s.Method = Penalty{}
+	}
 	if s.Tolerance == 0 {
 		s.Tolerance = 1e-6
 	}

@@ -159,9 +159,6 @@ func (s *Sim) start(context.Context) (err error) {
 			return err
 		}
 	}
-	if s.setup.Method == nil {
-		return errors.New("the set-up has no Method")
-	}
 	if s.stepper, err = s.setup.Method.start(s); err != nil {
 		return err
 	}

@@ -16,10 +16,12 @@ import (
 type Solve struct {
 	Newton, GMRES int     // iterations, in all, with those of longer tries that failed
 	Halvings      int     // of the step, before it succeeded
+	Flattened     int     // contacts that [Penalty] held to the plane of one face, since their force jumped
 	Residual      float64 // relative
 }
 
-const maxNewton = 50
+// A solve has up to maxSpells of Newton's iterations, between which its coupling may give way.
+const spell, maxSpells = 8, 8
 
 // A coupling is a force between bodies that is solved for with their own. It may bring unknowns,
 // which follow the bodies' in every list.
@@ -32,6 +34,8 @@ type coupling interface {
 	linearise(diagonal []float64)
 	// product is the derivative of residual.
 	product(dg, dz []float64)
+	// relent is called when a spell ends unconverged, and may smooth the force.
+	relent()
 	// frequency returns about the square of its highest.
 	frequency() float64
 }
@@ -56,7 +60,7 @@ type system struct {
 	scale        float64    // of |g|
 }
 
-// A pose is where a rigid body or an obstacle ends the step.
+// A pose is where a rigid body or an obstacle ends the step. Other bodies have the world's frame.
 type pose struct {
 	frame
 	inertia geom.Mat // before the step
@@ -114,9 +118,10 @@ func (y *system) begin(c coupling, held []bool) {
 			}
 		}
 	}
-	still, flying := y.measure(y.z), y.measure(y.other)
+	flying, still := y.measure(y.other), y.measure(y.z)
 	if !(still <= flying) {
-		y.z, y.other, still = y.other, y.z, flying
+		y.z, y.other = y.other, y.z
+		still = y.measure(y.z)
 	}
 	if 0*still != 0 { // some element would turn inside out, so start with all of them as they are
 		for k, w := range y.weight {
@@ -139,6 +144,7 @@ func (y *system) beginBody(i int) {
 		y.poses[i].inertia = b.inertiaIn(f)
 		z[b.slot], z[b.slot+1], weight[b.slot], weight[b.slot+1] = f.velocity, f.spin, root(b.mass), root(b.inertia.Trace()/3)
 	default:
+		y.poses[i].frame = *f
 		for v := b.lo; v < b.hi; v++ {
 			switch k := b.slot + v - b.lo; {
 			case y.pinned[v]:
@@ -189,7 +195,13 @@ func (y *system) goal() (scale, residual float64) {
 func (y *system) solve(ctx context.Context) error {
 	var work solve.Progress
 	scale, residual := y.goal()
-	err := y.root.Solve(ctx, y, y.z, solve.Goal{Residual: residual, Iterations: maxNewton}, &work)
+	err := solve.ErrNotConverged
+	for n := 0; n < maxSpells && errors.Is(err, solve.ErrNotConverged); n++ {
+		if n > 0 && y.coupling != nil {
+			y.coupling.relent()
+		}
+		err = y.root.Solve(ctx, y, y.z, solve.Goal{Residual: residual, Iterations: spell}, &work)
+	}
 	y.work.Newton, y.work.GMRES, y.work.Residual = y.work.Newton+work.Iterations, y.work.GMRES+work.Inner, work.Residual/max(scale, 1e-300)
 	switch {
 	case err == nil || ctx.Err() != nil:

@@ -1,0 +1,115 @@
+package contact
+
+import (
+	"context"
+	"fmt"
+
+	"piclab/sim/geom"
+	"piclab/sim/internal/array"
+	"piclab/sim/internal/inner"
+	"piclab/sim/mpm"
+)
+
+// particles puts an MPM's grid among a step's unknowns. Its particles are the points that touch, and
+// their forces go to the grid by the transpose of the interpolation that moves them.
+type particles struct {
+	inner.MPM
+	sim      *mpm.Sim
+	theta    float64
+	explicit bool
+	masses   []float64
+	kinds    []int
+
+	// The step in hand.
+	ctx                       context.Context
+	guess, v, u               []float64  // on the grid
+	speeds, changes, impulses []geom.Vec // on the particles; impulses is zero between uses
+	frequency                 float64
+}
+
+func newParticles(s *Sim) (*particles, error) {
+	p := &particles{sim: s.mpm, theta: 1}
+	switch integrator := s.setup.MPM.Integrator; integrator {
+	case mpm.SymplecticEuler():
+		p.explicit = true
+	case mpm.Midpoint():
+		p.theta = 0.5
+	case mpm.BackwardEuler():
+	default:
+		return nil, fmt.Errorf("the MPM's Integrator is %v; in a scene, use mpm.SymplecticEuler(), Midpoint() or BackwardEuler()", integrator)
+	}
+	var err error
+	p.MPM, err = inner.Embed(s.mpm)
+	p.count()
+	return p, err
+}
+
+// count takes in the particles that have been added.
+func (p *particles) count() {
+	if n := p.sim.Len(); n != len(p.kinds) {
+		p.masses, p.kinds = p.sim.Masses(), p.sim.Bodies()
+		p.speeds, p.changes, p.impulses = make([]geom.Vec, n), make([]geom.Vec, n), make([]geom.Vec, n)
+	}
+}
+
+func (p *particles) begin(ctx context.Context, dt float64) error {
+	if err := p.Begin(ctx, dt); err != nil {
+		return fmt.Errorf("the MPM: %w", err)
+	}
+	stable := p.sim.StableDt()
+	p.ctx, p.frequency = ctx, 4/(stable*stable)
+	p.guess, p.u = append(p.guess[:0], p.Start()...), array.Resized(p.u, len(p.Start()), 0)
+	if p.explicit {
+		p.Residual(ctx, p.u, p.guess)
+		for i, m := range p.Masses() {
+			p.guess[i] -= p.u[i] / m
+		}
+	}
+	return nil
+}
+
+func (p *particles) residual(g, v []float64) {
+	p.v = append(p.v[:0], v...)
+	for i, start := range p.Start() {
+		p.u[i] = start + p.theta*(v[i]-start)
+	}
+	if p.Gather(p.ctx, p.speeds, p.u); !p.explicit {
+		p.Residual(p.ctx, g, v)
+		return
+	}
+	for i, m := range p.Masses() {
+		g[i] = m * (v[i] - p.guess[i])
+	}
+}
+
+// linearise takes the contacts' stiffness from impulses.
+func (p *particles) linearise(diagonal []float64) {
+	p.Linearise(p.ctx, p.v)
+	copy(diagonal, p.Masses())
+	p.deliver(diagonal)
+}
+
+func (p *particles) product(dg, dv []float64) {
+	p.Product(p.ctx, dg, dv)
+	p.Gather(p.ctx, p.changes, dv)
+}
+
+// deliver adds the impulses to the grid.
+func (p *particles) deliver(g []float64) {
+	p.Scatter(p.ctx, g, p.impulses)
+	clear(p.impulses)
+}
+
+func (p *particles) finish(v []float64, end float64) error {
+	err := stopped(p.ctx)
+	if err == nil {
+		err = p.Check(p.ctx, v)
+	}
+	if err != nil {
+		return fmt.Errorf("the MPM: %w", err)
+	}
+	// The step is whole even if memory then runs out, and the next one's Begin reports that.
+	_ = p.Commit(end)
+	p.count()
+	return nil
+}

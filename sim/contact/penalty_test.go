@@ -1,0 +1,174 @@
+package contact
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"piclab/sim/geom"
+	"piclab/sim/material"
+	"piclab/sim/mesh"
+	"piclab/sim/mpm"
+)
+
+// slope is the angle of Ding's incline, between those at which his two frictions hold.
+const slope = 0.11
+
+// tilted returns gravity on an incline that falls along x.
+func tilted(angle float64) geom.Vec { return geom.Vec{9.81 * math.Sin(angle), -9.81 * math.Cos(angle)} }
+
+// put adds a body of one of three kinds to a scene.
+func put(s *Setup, kind string, m mesh.Mesh, shape geom.Shape, v geom.Vec) {
+	switch kind {
+	case "rigid":
+		s.Bodies = append(s.Bodies, Body{Kind: Rigid, Mesh: m, Density: 1000, Velocity: v})
+	case "solid":
+		s.Bodies = append(s.Bodies, Body{Mesh: m, Material: rubber, Velocity: v})
+	default:
+		s.MPM.Bodies, s.MPM.Integrator = append(s.MPM.Bodies, mpm.Body{Shape: shape, Material: rubber, Velocity: v}), mpm.BackwardEuler()
+	}
+}
+
+func cubeOf(dim int, lo, hi float64) geom.Box {
+	if dim == 2 {
+		return geom.Square(lo, hi)
+	}
+	return geom.Cube(lo, hi)
+}
+
+// tally logs the work of a run.
+func tally(t *testing.T, s *Setup) func(name string) {
+	var steps, newton, gmres, halvings, flat int
+	began, theirs := time.Now(), s.OnStep
+	s.OnStep = func(s *Sim) error {
+		steps, newton, gmres, halvings = steps+1, newton+s.last.Newton, gmres+s.last.GMRES, halvings+s.last.Halvings
+		flat += s.last.Flattened
+		if theirs != nil {
+			return theirs(s)
+		}
+		return nil
+	}
+	return func(name string) {
+		t.Logf("%s: %d steps, %.2f Newton and %.1f GMRES a step, %d halvings, %d flat, %v", t.Name()+" "+name, steps, float64(newton)/float64(steps), float64(gmres)/float64(steps), halvings, flat, time.Since(began))
+	}
+}
+
+// inCone fails a run in which a contact force leaves the friction cone.
+func inCone(s *Sim) error {
+	for _, c := range must(s.Contacts()) {
+		if !(c.Shear() <= s.setup.Friction*c.Pressure()*(1+1e-6)+1e-9) {
+			return fmt.Errorf("%+v is outside the cone", c)
+		}
+	}
+	return nil
+}
+
+func TestBlocksOnAnInclineFollowTheAnalyticSpeed(t *testing.T) {
+	for _, dim := range []int{2, 3} {
+		slab := blockBox(dim, geom.Vec{0.1, -1, 0.06 * float64(dim-2)}, 1)
+		floors := map[string]Obstacle{"plane": ground, "level set": {Shape: slab.Shape()}, "mesh": {Mesh: must(mesh.Box(slab, 7))}}
+		for name, floor := range floors {
+			for _, kind := range []string{"rigid", "solid", "mpm"} {
+				for _, mu := range []float64{0.1, 0.125} {
+					if dim == 3 && kind == "mpm" && name != "mesh" {
+						continue
+					}
+					setup := Setup{Obstacles: []Obstacle{floor}, Gravity: tilted(slope), Friction: mu, Dt: 0.005, OnStep: inCone}
+					setup.MPM.Domain, setup.MPM.Cells = cubeOf(dim, -0.4, 0.4), 16
+					lowered := geom.Vec{0, -0.0125 + 1e-6} // so that the lowest particles touch
+					put(&setup, kind, block(dim, geom.Vec{}, 0.1, 2), blockBox(dim, geom.Vec{}, 0.1).Shape(), geom.Vec{0.1})
+					if kind == "mpm" {
+						setup.Obstacles[0].Motion = func(float64) mpm.Pose { return mpm.Pose{Offset: lowered.Scale(-1)} }
+					}
+					name := fmt.Sprintf("%dD %s on a %s, μ = %g", dim, kind, name, mu)
+					log := tally(t, &setup)
+					s := must(New(setup))
+					for _, until := range []float64{0.2, 0.5, 0.9} {
+						_, v := centreOf(runTo(t, s, until), len(setup.MPM.Bodies))
+						want := max(0, 0.1+9.81*(math.Sin(slope)-mu*math.Cos(slope))*until)
+						within(t, name+": the speed", v[0], want, 0.01*max(want, 0.1))
+					}
+					log(name)
+				}
+			}
+		}
+	}
+}
+
+func TestABallRollsAtFiveSevenths(t *testing.T) {
+	const angle = 0.3
+	for _, c := range []struct {
+		ball      mesh.Mesh
+		mu, share float64
+	}{
+		{must(mesh.Ball(geom.Vec{0, 0.1}, 0.1, 10)), 0.3, 5.0 / 7},
+		{must(mesh.Ball(geom.Vec{0, 0.1}, 0.1, 10)), 0.01, 1 - 0.01/math.Tan(angle)},
+		{must(mesh.Disc(geom.Vec{0, 0.1}, 0.1, 20)), 0.3, 2.0 / 3},
+	} {
+		setup := Setup{Bodies: []Body{{Kind: Rigid, Mesh: c.ball, Density: 1000}}, Obstacles: []Obstacle{ground}, Gravity: tilted(angle), Friction: c.mu, Dt: 0.005, OnStep: inCone}
+		_, v := centreOf(runTo(t, must(New(setup)), 0.5), 0)
+		within(t, "the speed over the analytic", v[0]/(c.share*9.81*math.Sin(angle)*0.5), 1, 0.01)
+	}
+}
+
+func ball(dim int, centre geom.Vec, radius float64, cells int) mesh.Mesh {
+	if dim == 2 {
+		return must(mesh.Disc(centre, radius, cells))
+	}
+	return must(mesh.Ball(centre, radius, cells))
+}
+
+// heap has every kind of point against every kind of object, overlapping and in motion.
+func heap(dim int) Setup {
+	at := func(x, y float64) geom.Vec { return geom.Vec{x, y, 0.013 * x * float64(dim-2)} }
+	sheet := rope(at(-0.4, 0.285), at(0.41, 0.285), 9)
+	if dim == 3 {
+		sheet = must(mesh.Sheet(geom.Vec{-0.4, 0.285, -0.11}, geom.Vec{0.81}, geom.Vec{0, 0, 0.23}, 9))
+	}
+	spin := geom.Vec{0, 2 * float64(dim-2), 3}
+	return Setup{
+		Bodies: []Body{
+			{Mesh: ball(dim, at(0, 0.095), 0.1, 2), Material: rubber, Spin: spin, Damping: Damping{0.1, 0.002}},
+			{Kind: Rigid, Mesh: ball(dim, at(0.18, 0.1), 0.1, 2), Density: 500, Spin: spin},
+			{Kind: Rigid, Shape: geom.Ball(at(-0.19, 0.1), 0.1), Mesh: ball(dim, at(-0.19, 0.1), 0.1, 2), Density: 500, Spin: spin},
+			{Kind: Cloth, Mesh: sheet, Density: 20, Stretch: 1000, Bend: 0.01, Velocity: geom.Vec{0.1, -2}},
+		},
+		Obstacles: []Obstacle{ground, {Shape: geom.Ball(at(0.37, 0.1), 0.1), Motion: mpm.Steady(geom.Vec{-0.1}, geom.Vec{0, 0, 1}, at(0.37, 0.1))}},
+		MPM: mpm.Setup{Domain: cubeOf(dim, -0.6, 0.6), Cells: 24, Integrator: mpm.BackwardEuler(),
+			Bodies: []mpm.Body{{Shape: geom.Ball(at(0.09, 0.2), 0.06), Material: material.Corotated(1000, 1e4, 0.3)}}},
+		Gravity: down, Friction: 0.3, Dt: 0.005, Record: 0.01,
+	}
+}
+
+func TestTheContactsDerivativesMatchDifferences(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for _, dim := range []int{2, 3} {
+		setup := heap(dim)
+		log := tally(t, &setup)
+		s := must(New(setup))
+		p, walked := s.stepper.(*penalty), 0
+		for range 20 {
+			if err := s.Step(t.Context()); err != nil {
+				t.Fatal(err)
+			}
+			if err := p.particles.begin(t.Context(), s.dt); err != nil {
+				t.Fatal(err)
+			}
+			p.resetLinks()
+			s.system.begin(p, nil)
+			for _, shake := range []float64{0.01, 1, 4} {
+				within(t, "the derivative's error", derivativeError(&s.system, random, shake), 0, 1e-5)
+				for i := range p.links {
+					if l := &p.links[i]; l.pressed && l.face != l.from.face {
+						walked++
+					}
+				}
+			}
+		}
+		if log(fmt.Sprint(walked)); walked < 5 {
+			t.Errorf("only %d attachments left their faces", walked)
+		}
+	}
+}
