@@ -14,7 +14,7 @@ import (
 	"piclab/sim/mpm"
 )
 
-// Scene draws a simulation as it is now: its domain, its colliders, and its particles in a colour
+// Scene draws a simulation as it is now: its domain, colliders and blades, and its particles in a colour
 // for each body. Bodies that have a Name are in the legend, and those of one Name share a colour.
 // A 3D scene has a [Figure.View], and its colliders are of glass. [Figure.Domain] shows a part.
 func Scene(sim *mpm.Sim) *Figure {
@@ -63,6 +63,7 @@ func drawScene(sim *mpm.Sim, material func(*scene)) *Figure {
 		s.colliders(sim)
 	}
 	material(s)
+	s.blades(sim)
 	s.walls()
 	return s.Figure
 }

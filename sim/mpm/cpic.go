@@ -29,9 +29,10 @@ type blades struct {
 	u         core.Vector
 	matrix    fem.Matrices // the slopes that it deposits, and later the gradient of u
 
-	tags   []tag // for each node
-	tagged int   // the layout for which they hold, if no blade moves
-	shores []shore
+	tags       []tag // for each node
+	tagged     int   // the layout for which they hold, if no blade moves
+	shores     []shore
+	footprints [pool.MaxWorkers]footprint
 	ghosts
 
 	tagJob, paintJob, gatherJob pool.Job

@@ -126,27 +126,46 @@ func (b *blades) tagBlock(_, block int) {
 	}
 }
 
-// A footprint is the nodes of a stencil, with the union of their tags.
+// A footprint is the nodes of a stencil in some tile, with the union of their tags.
 type footprint struct {
-	first [3]int
-	nodes []int32
+	lo, hi [3]int  // the tile's nodes
+	window []int32 // where those are stored, x first
+	first  [3]int
+	nodes  []int32
 	tag
 }
 
-func (b *blades) tread(f *footprint, first [3]int, width int) {
-	f.first, f.nodes, f.tag = first, f.nodes[:0], tag{}
-	for k := range 1 + (b.dim-2)*(width-1) {
-		for j := range width {
-			for i := range width {
-				node := max(0, b.tiles.Index(first[0]+i, first[1]+j, first[2]+k)) // one that is not stored has no weight
-				t := &b.tags[node]
-				f.nodes, f.tag = append(f.nodes, int32(node)), tag{f.noFront | t.noFront, f.noBack | t.noBack, f.close | t.close}
+// open fills the window. Along x, the nodes of a block are stored in a row.
+func (f *footprint) open(tiles *core.Tiles) {
+	f.window = f.window[:0]
+	for z, within := f.lo[2], tiles.BlockSide()-1; z <= f.hi[2]; z++ {
+		for y := f.lo[1]; y <= f.hi[1]; y++ {
+			for x, node := f.lo[0], 0; x <= f.hi[0]; x++ {
+				if node++; x == f.lo[0] || x&within == 0 {
+					node = tiles.Index(x, y, z)
+				}
+				f.window = append(f.window, int32(node))
 			}
 		}
 	}
 }
 
-func (b *blades) paintTile(_, index int) {
+func (b *blades) tread(f *footprint, first [3]int, width int) {
+	var union tag
+	f.first, f.nodes = first, f.nodes[:0]
+	row, rows := f.hi[0]-f.lo[0]+1, f.hi[1]-f.lo[1]+1
+	for k := range 1 + (b.dim-2)*(width-1) {
+		for j := range width {
+			for _, node := range f.window[((first[2]+k-f.lo[2])*rows+first[1]+j-f.lo[1])*row+first[0]-f.lo[0]:][:width] {
+				t := &b.tags[node]
+				f.nodes, union = append(f.nodes, node), tag{union.noFront | t.noFront, union.noBack | t.noBack, union.close | t.close}
+			}
+		}
+	}
+	f.tag = union
+}
+
+func (b *blades) paintTile(worker, index int) {
 	tile, s := &b.tiles.List[index], &b.shores[index]
 	s.particles, s.links, s.brushes = s.particles[:0], s.links[:0], s.brushes[:0]
 	clear(b.apart[tile.Lo:tile.Hi])
@@ -155,13 +174,17 @@ func (b *blades) paintTile(_, index int) {
 	if b.around(geom.Vec{float64(lo[0]), float64(lo[1]), float64(lo[2])}, geom.Vec{float64(hi[0]), float64(hi[1]), float64(hi[2])}, b.dx) == 0 {
 		return
 	}
-	var nodes [vec.MaxWidth * vec.MaxWidth * vec.MaxWidth]int32
-	x, width, f := b.core.X(), b.setup.Kernel.Width(), footprint{nodes: nodes[:0]}
+	x, width, f := b.core.X(), b.setup.Kernel.Width(), b.footprints[worker]
+	defer func() { b.footprints[worker] = f }() // a copy, since the threads' share cache lines
+	f.lo, f.hi = lo, hi
+	f.open(b.tiles)
 	for p := tile.Lo; p < tile.Hi; p++ {
 		var first [3]int
 		var t geom.Vec
 		for a := range b.dim {
-			first[a], t[a] = b.core.Locate(0, a, x[a][p])
+			node, offset := b.core.Locate(0, a, x[a][p])
+			first[a] = max(lo[a], min(node, hi[a]+1-width)) // which only rounding can make differ
+			t[a] = offset + float64(node-first[a])
 		}
 		if first != f.first || p == tile.Lo {
 			b.tread(&f, first, width)
