@@ -16,8 +16,8 @@ import (
 // its footprint on a solid (Marquez Razon 2021, eq. 5.26). A sample is in the footprint by
 // h = 1 - (1 - χ)², where χ is the share of its weights that nodes in the solid have: those, and not
 // the shape, are what the liquid rests on. The derivative of that energy is a pressure, W times the
-// slope of h, which draws the surface outwards. So every force is normal to the surface, and a drop can come to rest.
-// A coefficient that changed from sample to sample would drive a Marangoni flow for ever.
+// slope of h, which draws the surface outwards. So every force is normal to the surface, and a drop
+// can come to rest. A second coefficient for the wet samples would drive a Marangoni flow for ever.
 type coating struct {
 	weights  []float64 // coefficient times area
 	adhesion []float64 // the force along each normal

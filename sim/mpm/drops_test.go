@@ -1,6 +1,8 @@
 package mpm_test
 
 import (
+	"context"
+	"fmt"
 	"math"
 	"testing"
 
@@ -14,6 +16,17 @@ import (
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
+
+// A drop of water, of radius 1 mm, has a pressure of σ/R in 2D.
+func ExampleCapillarity() {
+	sim := must(mpm.New(mpm.Setup{
+		Domain: geom.Square(-0.002, 0.002), Cells: 48, Integrator: mpm.BackwardEuler(), Dt: 2e-4, Tolerance: 1e-3,
+		Bodies: []mpm.Body{{Material: material.Fluid(1000, 1e4, 0.05), Tension: 0.072, Shape: geom.Ball(geom.Vec{}, 0.001)}},
+	}))
+	err := sim.RunUntil(context.Background(), 0.004)
+	fmt.Printf("%.0f Pa %v\n", floats.Sum(sim.Pressure())/float64(sim.Len()), err)
+	// Output: 72 Pa <nil>
+}
 
 // droplet is one of unit radius, density and tension at the origin, with so many cells to its radius.
 func droplet(dim, cells int, viscosity float64) mpm.Setup {

@@ -3,6 +3,7 @@ package mpm
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"piclab/sim/formula"
@@ -13,6 +14,7 @@ import (
 	"piclab/sim/internal/pool"
 	"piclab/sim/internal/room"
 	"piclab/sim/mesh"
+	"piclab/sim/progress"
 )
 
 // sampling is the liquids' surface, as points that lodge in the tiles of their nearest particles.
@@ -20,7 +22,9 @@ type sampling struct {
 	set     levelset.Set
 	sampled bool      // since the particles last moved
 	fills   []float64 // each particle's volume in cells, or zero if it has no tension
+	volume  float64   // their sum
 	filling *core.Pass
+	thinned bool // a warning has said that the surface misses much of it
 
 	found  []levelset.Sample
 	order  []int32 // those, by particle
@@ -55,6 +59,7 @@ func (t *tension) describeSampling() {
 			fill = w.volume(w.mass()).Mul(w.ratio(F)).Scale(1 / t.cellVolume())
 		}
 		w.Write(func() []float64 { return t.fills }, fill)
+		w.Sum(0, fill)
 		return true
 	})
 }
@@ -67,7 +72,7 @@ func (t *tension) sample(ctx context.Context) error {
 		return nil
 	}
 	t.fills = array.Resized(t.fills, t.Len(), 0)
-	t.filling.Run(ctx)
+	t.volume = t.filling.Run(ctx)[0]
 	if err := stopped(ctx); err != nil {
 		return err
 	}
@@ -91,6 +96,22 @@ func (t *tension) sample(ctx context.Context) error {
 	t.eachTile((*tension).lodge)
 	t.sampled = true
 	return nil
+}
+
+// warnIfThin says, once, that the surface encloses under half of the liquid.
+func (t *tension) warnIfThin(ctx context.Context) {
+	if t.thinned {
+		return
+	}
+	enclosed := 0.0
+	for i := range t.found {
+		for a, area := range t.found[i].Area[:t.dim] {
+			enclosed += t.found[i].X[a] * area / float64(t.dim)
+		}
+	}
+	if t.thinned = enclosed < t.volume/2; t.thinned {
+		progress.Warn(ctx, fmt.Sprintf("at t = %.4g most of the liquid is thinner than about a cell, where it has no surface tension; use more Cells if that matters", t.time))
+	}
 }
 
 // group sorts the samples by their particles (Marquez Razon 2021, §5.4.3.3).
@@ -125,7 +146,7 @@ func (t *tension) lodge(tile int) {
 	x, hosts, face := t.samples.X(), t.core.X(), t.cellVolume()/t.dx
 	for _, g := range t.groups[t.groupStarts[tile]:t.groupStarts[tile+1]] {
 		k := t.kinds[t.tiles.List[tile].Kind].tension
-		if t.set.Radius > 0 && t.closed(g) {
+		if t.closed(g) {
 			k = 0
 		}
 		for r := g.lo; r < g.hi; r++ {
@@ -141,7 +162,7 @@ func (t *tension) lodge(tile int) {
 }
 
 // closed reports whether a particle has a whole surface to itself. No deformation of the particle would
-// change that sphere, so its tension would strain the particle without end.
+// change that surface, so its tension would strain the particle without end.
 func (t *tension) closed(g group) bool {
 	var sum geom.Vec
 	for _, i := range t.order[g.lo:g.hi] {

@@ -47,6 +47,7 @@ func (s *Sim) step(ctx context.Context, dt, end float64, next clock) error {
 		if err := s.tension.prepare(ctx); err != nil {
 			return err
 		}
+		s.tension.warnIfThin(ctx)
 	}
 	s.attempt.ctx, s.attempt.next = ctx, next
 	if err := s.parts.Whole(ctx, dt, s.attempt.run); err != nil {

@@ -9,8 +9,8 @@ import (
 )
 
 // BenchmarkDropImpact steps a drop of 200,000 particles as it hits a floor at a Weber number of 8, and
-// reports the share of the time that sampling takes. An implicit step is ten times the stable explicit
-// one. Give -benchtime a count, since the steps differ.
+// reports the share of the time that sampling takes. An implicit step is ten times StableDt.
+// Give -benchtime a count, since the steps differ.
 func BenchmarkDropImpact(b *testing.B) {
 	for _, c := range []struct {
 		name      string
@@ -20,8 +20,8 @@ func BenchmarkDropImpact(b *testing.B) {
 	}{
 		{"no tension", 0, 0, Capillarity{}},
 		{"explicit", 1, 0, Capillarity{}},
+		{"implicit 0.1", 1, 0.1, Capillarity{}},
 		{"implicit 1e-2", 1, 1e-2, Capillarity{}},
-		{"implicit 1e-4", 1, 1e-4, Capillarity{}},
 		{"implicit 1e-2 spheres", 1, 1e-2, Capillarity{Spheres: true, Random: 20}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
@@ -29,10 +29,11 @@ func BenchmarkDropImpact(b *testing.B) {
 				Domain: geom.Box{Min: geom.Vec{-4, 0, -4}, Max: geom.Vec{4, 4, 4}}, Cells: 146, Walls: Separating(), Capillarity: c.options,
 				Bodies: []Body{{Material: material.Fluid(1, 400, 0.01), Tension: c.tension, Shape: geom.Ball(geom.Vec{0, 1.02}, 1), Velocity: geom.Vec{0, -2}}},
 			}
-			if c.tolerance > 0 {
-				setup.Integrator, setup.Tolerance, setup.CFL = BackwardEuler(), c.tolerance, 2
-			}
 			s, err := New(setup)
+			if err == nil && c.tolerance > 0 {
+				setup.Integrator, setup.Tolerance, setup.Dt = BackwardEuler(), c.tolerance, 10*s.StableDt()
+				s, err = New(setup)
+			}
 			for err == nil && s.Steps() < 2 {
 				err = s.Step(b.Context())
 			}

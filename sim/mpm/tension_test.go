@@ -16,6 +16,7 @@ import (
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
 	"piclab/sim/particles"
+	"piclab/sim/progress"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -179,6 +180,16 @@ func TestTheSampleOfFormat1WithTension(t *testing.T) {
 	old := runTo(t, must(mpm.Load(t.Context(), path, setup)), 0.1)
 	if runTo(t, fresh, 0.1); !(math.Abs(old.Energy()/fresh.Energy()-1) < 1e-6 && math.Abs(old.History()[1].Surface/fresh.History()[1].Surface-1) < 1e-6) {
 		t.Errorf("got %v; want %v", old.History(), fresh.History())
+	}
+}
+
+func TestALiquidTooThinForASurfaceIsWarnedOfOnce(t *testing.T) {
+	for thickness, want := range map[float64]int{0.5: 1, 3: 0} {
+		setup, warnings := droplet(2, 8, 0), 0
+		setup.Bodies[0].Shape = geom.Box{Min: geom.Vec{-1}, Max: geom.Vec{1, thickness / 8}}.Shape()
+		if err := start(t, setup).RunUntil(progress.WithWarnings(t.Context(), func(string) { warnings++ }), 0.05); err != nil || warnings != want {
+			t.Errorf("a sheet of %g cells gives %d warnings, and %v", thickness, warnings, err)
+		}
 	}
 }
 
