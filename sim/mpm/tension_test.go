@@ -62,6 +62,20 @@ func TestMasslessSamplesLoseMomentum(t *testing.T) {
 	}
 }
 
+func TestMasslessSamplesWorkWithEveryScheme(t *testing.T) {
+	setup := tumbling(2)
+	want := runTo(t, start(t, setup), 0.2).Totals()
+	for i, scheme := range schemes() {
+		if setup.Scheme, setup.Capillarity.Massless, setup.Integrator = scheme, true, mpm.SymplecticEuler(); i%2 == 1 {
+			setup.Integrator, setup.Dt, setup.CFL, setup.Tolerance = mpm.BackwardEuler(), 0.01, 0.5, 1e-4
+		}
+		sim := start(t, setup)
+		if first, got := sim.Totals().Surface, runTo(t, sim, 0.2).Totals().Surface; !(math.Abs((first-got)/(first-want.Surface)-1) < 0.4) {
+			t.Errorf("%s: the surface energy goes from %.4g to %.4g, and with resampling to %.4g", label(setup), first, got, want.Surface)
+		}
+	}
+}
+
 // The nodes that only massless samples reach must move with the drop.
 func TestAnImplicitStepDoesNotDependOnTheDropsSpeed(t *testing.T) {
 	for _, massless := range []bool{false, true} {
