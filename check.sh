@@ -9,7 +9,7 @@ lint_version=2.15.0
 debian_packages=(
 	git gcc libc6-dev python3 python3-nbclient python3-nbformat python3-jupyter-client
 	python3-jupyter-kernel-test python3-zmq python3-selenium jupyter-notebook chromium chromium-driver
-	python3-numpy python3-meshio python3-vtk9 slurmctld slurmd slurm-client munge iproute2
+	python3-numpy python3-scipy python3-meshio python3-vtk9 slurmctld slurmd slurm-client munge iproute2
 )
 # Debian's Python packages are for Debian's interpreter, which may not be the first on the PATH.
 python=${PYTHON:-/usr/bin/python3}

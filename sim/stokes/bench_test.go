@@ -1,0 +1,13 @@
+package stokes
+
+import "testing"
+
+func BenchmarkDevices(b *testing.B) {
+	for _, setup := range []Setup{{Chip: gridOf(b, 20), Resolution: 8}, {Chip: VoronoiS4(), Resolution: 16}} {
+		b.Run(setup.Chip.Name, func(b *testing.B) {
+			for b.Loop() {
+				solved(b, setup)
+			}
+		})
+	}
+}
