@@ -182,7 +182,7 @@ func (s *Sim) recordMaterials(context.Context) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", k.name, err)
 		}
-		k.dilates = k.tension > 0 && s.setup.Integrator.backward && k.law.Liquid()
+		k.dilates = s.setup.Integrator.backward && k.law.Liquid()
 		key := fmt.Sprint(m.Density, m.Viscosity, meshed, k.tension > 0, k.law.Key())
 		if _, seen := first[key]; !seen {
 			first[key] = i
