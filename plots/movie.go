@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"piclab/sim/contact"
 	"piclab/sim/mpm"
 	"piclab/sim/progress"
 )
@@ -13,6 +14,21 @@ import (
 // it starts. Pass [Scene] for draw, or a function of your own. If the run fails, the frames until
 // then are returned with the error.
 func Movie(ctx context.Context, sim *mpm.Sim, until float64, frames int, draw func(*mpm.Sim) *Figure) (*Animation, error) {
+	return shootMovie(ctx, sim, until, frames, draw)
+}
+
+// ContactMovie is [Movie] for a scene of bodies, which [ContactScene] draws.
+func ContactMovie(ctx context.Context, sim *contact.Sim, until float64, frames int, draw func(*contact.Sim) *Figure) (*Animation, error) {
+	return shootMovie(ctx, sim, until, frames, draw)
+}
+
+type runner interface {
+	*mpm.Sim | *contact.Sim
+	Time() float64
+	RunUntil(ctx context.Context, t float64) error
+}
+
+func shootMovie[Sim runner](ctx context.Context, sim Sim, until float64, frames int, draw func(Sim) *Figure) (*Animation, error) {
 	movie := new(Animation)
 	switch {
 	case sim == nil || draw == nil:

@@ -132,7 +132,11 @@ func (s *scene) colliders(sim *mpm.Sim) {
 	for _, c := range s.setup.Colliders[1:] {
 		all = all.Union(posed(c, sim.Time()))
 	}
-	box, n := s.setup.Domain, sim.Grid().Cells()
+	s.fillShape(all, s.setup.Domain, sim.Grid().Cells())
+}
+
+// fillShape draws a shape within a box, finely enough for a grid of n cells.
+func (s *scene) fillShape(all geom.Shape, box geom.Box, n [3]int) {
 	if longest := max(n[0], n[1], n[2]); s.dim == 2 {
 		k := min(4, 512/float64(longest))
 		level := Area{box.Min[0], box.Max[0], box.Min[1], box.Max[1]}.divide(int(k*float64(n[0]))+1, int(k*float64(n[1]))+1)

@@ -29,6 +29,7 @@ type body struct {
 	damping Damping
 	pins    []int32
 
+	origin  geom.Vec   // of its own frame, in the set-up
 	inertia geom.Mat   // of a rigid one, in its own frame
 	level   geom.Shape // in its own frame; nil if it has none
 	normal  geom.Vec   // if that is a plane

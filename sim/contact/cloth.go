@@ -17,20 +17,29 @@ type spring struct {
 	k, rest float64
 	element int // one that it belongs to
 
-	// Σ w x and its direction, Σ w u, and the derivative of the impulse by that.
-	span, along, rate geom.Vec
-	slope             geom.Mat
+	// Σ w x and its direction, Σ w (x + ahead u), and the derivative of the impulse by Σ w u.
+	span, along, ahead geom.Vec
+	slope              geom.Mat
 }
 
-func (sp *spring) sum(x []geom.Vec) (sum geom.Vec) {
-	first := &x[sp.ends[0]]
+// sum returns Σ w v. It spells out its components, as the other hot loops here do, since Go keeps
+// arrays out of registers.
+func (sp *spring) sum(v []geom.Vec) (x, y, z float64) {
+	first := &v[sp.ends[0]]
 	for k := 1; k < sp.count; k++ {
-		w, p := sp.weights[k], &x[sp.ends[k]]
-		sum[0] += w * (p[0] - first[0])
-		sum[1] += w * (p[1] - first[1])
-		sum[2] += w * (p[2] - first[2])
+		w, p := sp.weights[k], &v[sp.ends[k]]
+		x, y, z = x+w*(p[0]-first[0]), y+w*(p[1]-first[1]), z+w*(p[2]-first[2])
 	}
-	return sum
+	return x, y, z
+}
+
+// place sets span and along.
+func (sp *spring) place(positions []geom.Vec) (length float64) {
+	x, y, z := sp.sum(positions)
+	length = math.Sqrt(x*x + y*y + z*z)
+	k := 1 / max(length, 1e-300)
+	sp.span[0], sp.span[1], sp.span[2], sp.along[0], sp.along[1], sp.along[2] = x, y, z, k*x, k*y, k*z
+	return length
 }
 
 // cloth is the force of springs.
@@ -63,7 +72,7 @@ func newCloth(b Body, dim int) (elastic, []float64, error) {
 		for i, v := range ends {
 			sp.ends[i], c.shares[v] = int32(v), append(c.shares[v], share{len(c.springs), weights[i]})
 		}
-		if sp.rest = sp.sum(x).Norm(); sp.rest < 1e-9*math.Abs(weights[0])*x[ends[1]].Sub(x[ends[0]]).Norm() {
+		if sp.rest = sp.place(x); sp.rest < 1e-9*math.Abs(weights[0])*x[ends[1]].Sub(x[ends[0]]).Norm() {
 			sp.rest = 0
 		}
 		c.springs = append(c.springs, sp)
@@ -118,30 +127,28 @@ const springChunk = 2048
 func (c *cloth) place(x []geom.Vec) {
 	each(len(c.springs), springChunk, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			sp := &c.springs[i]
-			sp.span, sp.along = sp.sum(x), geom.Vec{}
-			if l := sp.span.Norm(); l > 0 {
-				sp.along = sp.span.Scale(1 / l)
-			}
+			c.springs[i].place(x)
 		}
 	})
 }
 
 // tautness returns the force of a spring over its span d.
-func (sp *spring) tautness(d geom.Vec) float64 {
+func (sp *spring) tautness(d *geom.Vec) float64 {
 	if sp.rest == 0 {
 		return sp.k
 	}
-	return sp.k * (1 - sp.rest/d.Norm())
+	return sp.k * (1 - sp.rest/math.Sqrt(d[0]*d[0]+d[1]*d[1]+d[2]*d[2]))
 }
 
 func (c *cloth) push(dst, u []geom.Vec, dt, ahead float64) {
 	each(len(c.springs), springChunk, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			sp := &c.springs[i]
-			sp.rate = sp.sum(u)
-			d := sp.span.Add(sp.rate.Scale(ahead))
-			c.out[i] = d.Scale(-dt * sp.tautness(d)).Sub(sp.along.Scale(dt * c.damping * sp.k * sp.along.Dot(sp.rate)))
+			x, y, z := sp.sum(u)
+			d, n := &sp.ahead, &sp.along
+			d[0], d[1], d[2] = sp.span[0]+ahead*x, sp.span[1]+ahead*y, sp.span[2]+ahead*z
+			pull, drag := -dt*sp.tautness(d), dt*c.damping*sp.k*(n[0]*x+n[1]*y+n[2]*z)
+			c.out[i][0], c.out[i][1], c.out[i][2] = pull*d[0]-drag*n[0], pull*d[1]-drag*n[1], pull*d[2]-drag*n[2]
 		}
 	})
 	c.spread(dst)
@@ -156,7 +163,7 @@ func (c *cloth) spread(dst []geom.Vec) {
 				out := &c.out[sh.spring]
 				x, y, z = x+sh.weight*out[0], y+sh.weight*out[1], z+sh.weight*out[2]
 			}
-			dst[v] = geom.Vec{x, y, z}
+			dst[v][0], dst[v][1], dst[v][2] = x, y, z
 		}
 	})
 }
@@ -165,10 +172,10 @@ func (c *cloth) linearise(blocks []geom.Mat, dt, ahead float64) {
 	each(len(c.springs), springChunk, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			sp := &c.springs[i]
-			d := sp.span.Add(sp.rate.Scale(ahead))
+			d := &sp.ahead
 			taut, axial, drag := sp.tautness(d), 0.0, dt*c.damping*sp.k
 			if sp.rest != 0 {
-				axial = dt * ahead * (sp.k - taut) / d.Dot(d)
+				axial = dt * ahead * (sp.k - taut) / (d[0]*d[0] + d[1]*d[1] + d[2]*d[2])
 			}
 			for a := range 3 {
 				for b := range 3 {
@@ -191,8 +198,8 @@ func (c *cloth) respond(dst, du []geom.Vec) {
 	each(len(c.springs), springChunk, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			sp := &c.springs[i]
-			rate := sp.sum(du)
-			multiply(&c.out[i], &sp.slope, rate[0], rate[1], rate[2])
+			x, y, z := sp.sum(du)
+			multiply(&c.out[i], &sp.slope, x, y, z)
 		}
 	})
 	c.spread(dst)
@@ -211,14 +218,12 @@ func (c *cloth) frequency() float64 { return c.highest }
 
 func (c *cloth) faulty() string {
 	for i := range c.springs {
-		if sp := &c.springs[i]; 0*sp.tautness(sp.span) != 0 {
+		if sp := &c.springs[i]; 0*sp.tautness(&sp.span) != 0 {
 			return fmt.Sprint("element ", sp.element)
 		}
 	}
 	return ""
 }
-
-// The next two spell out their components, since Go keeps arrays out of registers.
 
 // multiply sets dst to m times a vector.
 func multiply(dst *geom.Vec, m *geom.Mat, x, y, z float64) {

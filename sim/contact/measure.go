@@ -62,6 +62,19 @@ func (s *Sim) Mesh(number int) (mesh.Mesh, error) {
 	return mesh.Mesh{Vertices: slices.Clone(s.now.x[b.lo:b.hi]), Segments: slices.Clone(m.Segments), Triangles: slices.Clone(m.Triangles), Tetrahedra: slices.Clone(m.Tetrahedra)}, nil
 }
 
+// Pose returns what takes a rigid body or an obstacle from where the set-up has it to where it is now.
+func (s *Sim) Pose(number int) (mpm.Pose, error) {
+	b, err := s.find(number)
+	if err != nil {
+		return mpm.Pose{}, err
+	}
+	if b.elastic != nil {
+		return mpm.Pose{}, fmt.Errorf("%s is %v, and only a rigid body or an obstacle has a pose; use Centre or Mesh", b.name, b.kind)
+	}
+	f := &s.now.frames[number]
+	return mpm.Pose{Rotation: f.turn, Offset: f.apply(b.origin.Scale(-1))}, nil
+}
+
 // Velocities returns those of the vertices of [Sim.Mesh].
 func (s *Sim) Velocities(number int) ([]geom.Vec, error) {
 	b, err := s.find(number)

@@ -93,8 +93,9 @@ func (p *penalty) stiffnessOf(a *attachment) float64 {
 	var mass float64
 	if k := int(a.point) - len(p.owner); k >= 0 {
 		mass = 2 * p.particles.masses[k]
-	} else {
-		mass = max(p.burden[p.owner[a.point]], p.burden[a.object])
+	} else { // either may be the one on top
+		own, other := p.burden[p.owner[a.point]], p.burden[a.object]
+		mass = cmp.Or(math.Sqrt(own)*math.Sqrt(other), own+other)
 	}
 	return cmp.Or(p.stiffness, mass/(p.setup.Dt*p.setup.Dt))
 }

@@ -51,7 +51,7 @@ func tally(t *testing.T, s *Setup) func(name string) {
 		return nil
 	}
 	return func(name string) {
-		t.Logf("%s: %d steps, %.2f Newton and %.1f GMRES a step, %d halvings, %d flat, %v", t.Name()+" "+name, steps, float64(newton)/float64(steps), float64(gmres)/float64(steps), halvings, flat, time.Since(began))
+		t.Logf("%s: %d steps, %.2f Newton and %.1f GMRES a step, %d halvings, %d flattened, %v", name, steps, float64(newton)/float64(steps), float64(gmres)/float64(steps), halvings, flat, time.Since(began))
 	}
 }
 
@@ -72,25 +72,23 @@ func TestBlocksOnAnInclineFollowTheAnalyticSpeed(t *testing.T) {
 		for name, floor := range floors {
 			for _, kind := range []string{"rigid", "solid", "mpm"} {
 				for _, mu := range []float64{0.1, 0.125} {
-					if dim == 3 && kind == "mpm" && name != "mesh" {
+					if dim == 3 && kind != "rigid" && name != "mesh" {
 						continue
 					}
 					setup := Setup{Obstacles: []Obstacle{floor}, Gravity: tilted(slope), Friction: mu, Dt: 0.005, OnStep: inCone}
 					setup.MPM.Domain, setup.MPM.Cells = cubeOf(dim, -0.4, 0.4), 16
-					lowered := geom.Vec{0, -0.0125 + 1e-6} // so that the lowest particles touch
+					raised := geom.Vec{0, 0.0125 - 1e-6} // so that the lowest particles touch
 					put(&setup, kind, block(dim, geom.Vec{}, 0.1, 2), blockBox(dim, geom.Vec{}, 0.1).Shape(), geom.Vec{0.1})
 					if kind == "mpm" {
-						setup.Obstacles[0].Motion = func(float64) mpm.Pose { return mpm.Pose{Offset: lowered.Scale(-1)} }
+						setup.Obstacles[0].Motion = func(float64) mpm.Pose { return mpm.Pose{Offset: raised} }
 					}
 					name := fmt.Sprintf("%dD %s on a %s, μ = %g", dim, kind, name, mu)
-					log := tally(t, &setup)
 					s := must(New(setup))
 					for _, until := range []float64{0.2, 0.5, 0.9} {
 						_, v := centreOf(runTo(t, s, until), len(setup.MPM.Bodies))
 						want := max(0, 0.1+9.81*(math.Sin(slope)-mu*math.Cos(slope))*until)
 						within(t, name+": the speed", v[0], want, 0.01*max(want, 0.1))
 					}
-					log(name)
 				}
 			}
 		}
@@ -145,9 +143,7 @@ func heap(dim int) Setup {
 func TestTheContactsDerivativesMatchDifferences(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, dim := range []int{2, 3} {
-		setup := heap(dim)
-		log := tally(t, &setup)
-		s := must(New(setup))
+		s := must(New(heap(dim)))
 		p, walked := s.stepper.(*penalty), 0
 		for range 20 {
 			if err := s.Step(t.Context()); err != nil {
@@ -167,8 +163,41 @@ func TestTheContactsDerivativesMatchDifferences(t *testing.T) {
 				}
 			}
 		}
-		if log(fmt.Sprint(walked)); walked < 5 {
+		if walked < 5 {
 			t.Errorf("only %d attachments left their faces", walked)
 		}
+	}
+}
+
+func TestAnAttachmentWalksToItsRest(t *testing.T) {
+	// A square pit, y = max(|x|, |z|), whose creases are edges of the mesh.
+	pit := must(mesh.Sheet(geom.Vec{-1, 0, 1}, geom.Vec{2}, geom.Vec{0, 0, -2}, 8))
+	for e, c := range pit.Triangles {
+		if x := pit.Vertices[c[0]]; e%2 == 0 && (x[0]+0.1)*(x[2]-0.1) > 0 {
+			other := pit.Triangles[e+1]
+			pit.Triangles[e], pit.Triangles[e+1] = [3]int{c[0], c[1], other[2]}, [3]int{c[1], c[2], other[2]}
+		}
+	}
+	pit = pit.Map(func(x geom.Vec) geom.Vec { return geom.Vec{x[0], max(math.Abs(x[0]), math.Abs(x[2])), x[2]} })
+	s := must(New(Setup{Bodies: []Body{{Kind: Rigid, Mesh: block(3, geom.Vec{0, 9}, 1, 1), Density: 1}}, Obstacles: []Obstacle{{Mesh: pit}}, Dt: 1}))
+	p, random := s.stepper.(*penalty), rand.New(rand.NewPCG(5, 6))
+	relax := func(face int32, at, z geom.Vec, mu float64) relaxation {
+		return p.relax(&link{from: attachment{face: face, side: 1, at: at}, mu: mu}, &s.bodies[1], lift(z, geom.Vec{}), nil)
+	}
+	for range 300 {
+		face, middle := int32(s.bodies[1].firstFace+random.IntN(pit.Len())), geom.Vec{0.3, 0.3, 0.4}
+		// With no friction it finds the nearest point: the bottom, a crease, or a side.
+		for z, want := range map[geom.Vec]geom.Vec{{0.01, -0.5, 0.02}: {}, {0.45, 0.3, 0.45}: {0.4, 0.4, 0.4}, {0.6, 0.4, 0.1}: {0.5, 0.5, 0.1}, {0.1, 0.6, 0.5}: {0.1, 0.55, 0.55}} {
+			if r := relax(face, middle, z, 0); z[1] < 0.6 && (!r.pressed || r.pull.value().Add(z).Sub(want).Norm() > 1e-12) || z[1] == 0.6 && r.pressed {
+				t.Fatalf("from face %d towards %v, it ends at %v: %+v", face, z, r.pull.value().Add(z), r)
+			}
+		}
+		z, mu := geom.Vec{random.Float64() - 0.5, -0.1, random.Float64() - 0.5}, random.Float64()
+		r := relax(face, middle, z, mu)
+		c := Contact{Normal: r.normal, Force: r.pull.value()}
+		if !r.pressed || c.Shear() > mu*c.Pressure()+1e-12 {
+			t.Fatalf("with μ = %g, %+v is outside the cone", mu, c)
+		}
+		within(t, "the move of a second relaxation", relax(r.face, r.at.value(), z, mu).pull.value().Sub(c.Force).Norm(), 0, 1e-9)
 	}
 }

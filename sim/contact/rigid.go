@@ -86,7 +86,7 @@ func (s *Sim) addRigid(b *body, given Body) (err error) {
 	if size := b.mesh.Bounds().Size().Norm(); !(volume > 1e-12*math.Pow(size, float64(s.dim))) || !b.inertia.Inverse().Finite() {
 		return fmt.Errorf("its surface holds the volume %g, and so it has the mass %g; give it an inside, or use units nearer to 1", volume, b.mass)
 	}
-	if b.mesh = b.mesh.Move(centre.Scale(-1)); given.Shape != nil {
+	if b.origin, b.mesh = centre, b.mesh.Move(centre.Scale(-1)); given.Shape != nil {
 		b.level = func(x geom.Vec) float64 { return given.Shape(x.Add(centre)) }
 	}
 	f := frame{centre, geom.Identity(), given.Velocity, given.Spin, b.inertia.Apply(given.Spin)}

@@ -1,0 +1,199 @@
+package plots
+
+import (
+	"errors"
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"piclab/plots/internal/depth"
+	"piclab/sim/contact"
+	"piclab/sim/geom"
+	"piclab/sim/mesh"
+	"piclab/sim/mpm"
+)
+
+// ContactScene is [Scene] for a scene of bodies. It shows the room that they take now and took at the
+// start, with the obstacles there in grey. In 2D a solid shows its elements, and a rigid body has a
+// spoke that turns with it. [Figure.Domain] shows a part.
+func ContactScene(sim *contact.Sim) *Figure {
+	if sim == nil {
+		return failed(errors.New("the simulation is nil"))
+	}
+	setup := sim.Setup()
+	s := &scene{Figure: New().Title("t = " + fixed(sim.Time(), -1)), setup: setup.MPM, dim: sim.Dim()}
+	var standIns []mpm.Body // so that all the bodies are named and coloured as one list
+	for _, b := range setup.Bodies {
+		standIns = append(standIns, mpm.Body{Name: b.Name})
+	}
+	s.setup.Bodies = append(standIns, s.setup.Bodies...)
+	var masses []float64
+	if points := sim.MPM(); points != nil {
+		s.x, _ = points.Particles()
+		s.body, masses = points.Bodies(), points.Masses()
+	}
+	for p := range s.body {
+		s.body[p] += len(setup.Bodies)
+	}
+	s.survey(masses)
+	if g := setup.Gravity; s.dim == 3 {
+		s.in3D().camera.zUp = -g[2] > math.Hypot(g[0], g[1])
+	}
+	s.keyBelow = true
+	s.obstacles(sim, roomFor(sim))
+	for i, b := range setup.Bodies {
+		m, _ := sim.Mesh(i)
+		if s.piece(m, s.inks[i], b.Kind != contact.Cloth); s.dim == 2 && b.Kind == contact.Rigid {
+			centre, _, _ := sim.Centre(i)
+			spoke := mesh.Mesh{Vertices: []geom.Vec{centre, m.Vertices[0]}, Segments: [][2]int{{0, 1}}}
+			s.addMesh(spoke, newWires(spoke, s.inks[i], 0.8), false)
+		}
+	}
+	if s.key(); len(s.x) > 0 {
+		s.particles(cloud{inks: s.inks})
+	}
+	return s.Figure
+}
+
+// roomFor returns a box round the bodies, as they are and as they were given, with a margin.
+func roomFor(sim *contact.Sim) geom.Box {
+	setup := sim.Setup()
+	x, _ := sim.Particles()
+	for _, b := range setup.Bodies {
+		x = append(x, b.Mesh.Vertices...)
+	}
+	if len(x) == 0 {
+		return setup.MPM.Domain
+	}
+	box := mesh.Mesh{Vertices: x}.Bounds()
+	for a, margin := 0, 0.06*max(box.Size().Norm(), 1e-9); a < sim.Dim(); a++ {
+		box.Min[a], box.Max[a] = box.Min[a]-margin, box.Max[a]+margin
+	}
+	return box
+}
+
+func (s *scene) obstacles(sim *contact.Sim, box geom.Box) {
+	setup := sim.Setup()
+	s.hold("the scene", []geom.Vec{box.Min, box.Max}, false)
+	centre, size := box.Min.Add(box.Max).Scale(0.5), box.Size().Norm()
+	var shapes geom.Shape
+	for k, o := range setup.Obstacles {
+		m, _ := sim.Mesh(len(setup.Bodies) + k)
+		pose, _ := sim.Pose(len(setup.Bodies) + k)
+		switch {
+		case o.Shape != nil:
+			shape := posed(mpm.Collider{Shape: o.Shape, Motion: o.Motion}, sim.Time())
+			if shapes != nil {
+				shape = shape.Union(shapes)
+			}
+			shapes = shape
+		case m.Len() > 0:
+			s.piece(m, solidColor, m.CheckClosed() == nil)
+		default:
+			n := pose.Rotation.Apply(o.Normal.Scale(1 / o.Normal.Norm()))
+			foot := centre.Add(n.Scale(pose.Rotation.Apply(o.Point).Add(pose.Offset).Sub(centre).Dot(n)))
+			s.hold("the plane", []geom.Vec{foot.Sub(n.Scale(0.03 * size))}, false)
+			s.plane(foot, n, 4*size)
+		}
+	}
+	if shapes != nil {
+		var cells [3]int
+		for a, side := range box.Size() {
+			cells[a] = 1 + int(float64(160-40*s.dim)*side/size)
+		}
+		s.fillShape(shapes, box, cells)
+	}
+}
+
+// plane draws one so far each way from a point, without making room for it. In 3D, all but a floor is of glass.
+func (s *scene) plane(foot, n geom.Vec, reach float64) {
+	across := geom.Vec{0, 0, 1}
+	if math.Abs(n[2]) > 0.7 {
+		across = geom.Vec{1}
+	}
+	u := n.Cross(across)
+	u = u.Scale(reach / u.Norm())
+	v := n.Cross(u)
+	if s.dim == 2 {
+		under := n.Scale(-reach)
+		s.addProp(patch{[][]geom.Vec{{foot.Add(u), foot.Sub(u), foot.Sub(u).Add(under), foot.Add(u).Add(under)}}, solidColor}, 12)
+		return
+	}
+	m := mesh.Mesh{Vertices: []geom.Vec{foot.Add(u), foot.Add(v), foot.Sub(u), foot.Sub(v)}, Triangles: [][3]int{{0, 1, 2}, {0, 2, 3}}}
+	up := n[1]
+	if s.camera.zUp {
+		up = n[2]
+	}
+	s.addProp(newSkin(m, depth.Finish{Ink: pale(solidColor), Glass: up < 0.7}), 18)
+}
+
+// piece draws a body's or an obstacle's mesh.
+func (s *scene) piece(m mesh.Mesh, ink color.RGBA, closed bool) {
+	skin := m
+	if len(m.Element(0)) > s.dim {
+		skin = m.Boundary()
+	}
+	if s.dim == 2 && closed {
+		s.addProp(patch{loops(skin), pale(ink)}, 3*skin.Len())
+	}
+	if s.dim == 2 && len(m.Triangles) > 0 {
+		s.addMesh(m, newWires(m, ink, 0.3), false)
+	}
+	s.surface(skin, ink, true)
+}
+
+func pale(c color.RGBA) color.RGBA {
+	return color.RGBA{255 - (255-c.R)/5*2, 255 - (255-c.G)/5*2, 255 - (255-c.B)/5*2, 255}
+}
+
+// loops joins the segments round a solid into polygons.
+func loops(m mesh.Mesh) (all [][]geom.Vec) {
+	next := slices.Repeat([]int{-1}, len(m.Vertices))
+	for _, e := range m.Segments {
+		next[e[0]] = e[1]
+	}
+	for v := range next {
+		var loop []geom.Vec
+		for next[v] >= 0 {
+			loop, next[v], v = append(loop, m.Vertices[v]), -1, next[v]
+		}
+		if loop != nil {
+			all = append(all, loop)
+		}
+	}
+	return all
+}
+
+// patch is the inside of some polygons, in 2D. One that is wound the other way is a hole.
+type patch struct {
+	loops [][]geom.Vec
+	ink   color.RGBA
+}
+
+func (patch) shoot(*shot) {}
+
+func (f patch) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	var path vg.Path
+	for _, loop := range f.loops {
+		var points []vg.Point
+		for _, at := range loop {
+			points = append(points, vg.Point{X: x(at[0]), Y: y(at[1])})
+		}
+		if points = c.ClipPolygonXY(points); len(points) > 2 {
+			path.Move(points[0])
+			for _, at := range points[1:] {
+				path.Line(at)
+			}
+			path.Close()
+		}
+	}
+	if len(path) > 0 {
+		c.SetColor(f.ink)
+		c.Fill(path)
+	}
+}

@@ -1,0 +1,33 @@
+package plots_test
+
+import (
+	"testing"
+
+	"piclab/plots"
+	"piclab/sim/contact"
+	"piclab/sim/geom"
+	"piclab/sim/material"
+	"piclab/sim/mesh"
+)
+
+func TestAContactSceneShowsEachBodyWhereItIs(t *testing.T) {
+	for _, round := range []func(geom.Vec, float64, int) (mesh.Mesh, error){mesh.Disc, mesh.Ball} {
+		sim := must(contact.New(contact.Setup{Dt: 0.1, Bodies: []contact.Body{
+			{Mesh: must(round(geom.Vec{0, 0.1}, 0.1, 2)), Material: material.Corotated(1, 1, 0.3)},
+			{Kind: contact.Rigid, Mesh: must(round(geom.Vec{0.4, 0.1}, 0.1, 2)), Density: 1, Velocity: geom.Vec{0, 1}},
+		}, Obstacles: []contact.Obstacle{{Normal: geom.Vec{0, 1}}, {Shape: geom.Ball(geom.Vec{0.2, 0.3}, 0.05)}}}))
+		if _, err := plots.ContactMovie(t.Context(), sim, 0.4, 3, plots.ContactScene); err != nil || sim.Time() != 0.4 {
+			t.Fatalf("the movie ended at %g: %v", sim.Time(), err)
+		}
+		f := plots.ContactScene(sim)
+		if sim.Dim() == 3 {
+			f.View(0, 0)
+		}
+		img := picture(t, f)
+		still, _ := findShaded(img, blue)
+		risen, _ := findShaded(img, orange)
+		if by := risen.Min.Add(risen.Max).Sub(still.Min.Add(still.Max)); by.X < 100 || by.X+by.Y > by.X/20 || by.X+by.Y < -by.X/20 {
+			t.Errorf("in %dD the bodies are at %v and %v, and should be on a diagonal", sim.Dim(), still, risen)
+		}
+	}
+}
