@@ -65,7 +65,7 @@ func (s *Sim) Blade(blade int) (BladeState, error) {
 }
 
 // Sides returns each particle's colour for a blade in the last step: 1 in front, -1 behind, and 0 if
-// it was not near. The front is to the right of a segment, and where a triangle is seen anticlockwise.
+// it was not near, or past the rim. The front is to the right of a segment, and where a triangle is seen anticlockwise.
 func (s *Sim) Sides(blade int) ([]int, error) {
 	if err := s.checkBlade(blade); err != nil {
 		return nil, err

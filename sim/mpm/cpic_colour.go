@@ -193,8 +193,7 @@ func (b *blades) paintTile(worker, index int) {
 			continue
 		}
 		brushes := len(s.brushes)
-		c := b.repaint(s, p, f.close)
-		if b.repainted[p] = c.pack(); c.cut(&f.tag) != 0 || len(s.brushes) > brushes {
+		if c := b.repaint(s, p, f.close); c.cut(&f.tag) != 0 || len(s.brushes) > brushes {
 			b.apart[p], s.particles = 1, append(s.particles, p)
 			b.join(s, f.nodes, c, t, width)
 		}
@@ -202,9 +201,9 @@ func (b *blades) paintTile(worker, index int) {
 }
 
 // repaint returns a particle's colour for the blades that are close to its nodes. It keeps the side
-// that it had even if it has crossed, unless it is past the rim.
+// that it had even if it has crossed. Past the rim it may change sides, so nothing is kept there.
 func (b *blades) repaint(s *shore, p int, near set) (c colour) {
-	last, x := unpack(b.colours.Component(0)[p]), b.system.Position(p)
+	last, x, kept := unpack(b.colours.Component(0)[p]), b.system.Position(p), near
 	for c.known = near; near != 0; near &= near - 1 {
 		blade, bit := near.first(), near&-near
 		at, _ := b.list[blade].locate(x, b.stencilReach()+2*b.dx)
@@ -213,10 +212,13 @@ func (b *blades) repaint(s *shore, p int, near set) (c colour) {
 		} else if at.height >= 0 {
 			c.front |= bit
 		}
-		if side := c.side(blade); !at.beyond && side*at.height < longestApproach*b.dx {
+		if side := c.side(blade); at.beyond {
+			kept &^= bit
+		} else if side*at.height < longestApproach*b.dx {
 			s.brushes = append(s.brushes, brush{p, blade, side * at.height, at.normal.Scale(side)})
 		}
 	}
+	b.repainted[p] = colour{kept, c.front}.pack()
 	return c
 }
 

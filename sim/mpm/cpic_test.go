@@ -220,6 +220,36 @@ func TestFreeBladeConserves(t *testing.T) {
 	})
 }
 
+// Bent plates of any mass, which cross each other and the floor, fall through a sliding block.
+func TestFreeBladesGainNoEnergy(t *testing.T) {
+	materials := []material.Material{material.Fluid(1, 50, 0), material.Sand(1, 50, 0.3, 30), material.Corotated(1, 50, 0.3), material.Snow(1, 50, 0.2)}
+	surfaces := []Surface{Sticky(), Slip(), Separating(), Friction(0.3), Friction(1.5)}
+	for seed := uint64(12); seed <= 15; seed++ {
+		r := rand.New(rand.NewPCG(seed, 1))
+		point := func() geom.Vec {
+			x := geom.Vec{r.Float64(), r.Float64(), r.Float64()}
+			return geom.Vec{0.2 + 0.6*x[0], 0.6 * x[1]}
+		}
+		setup := bladeScene(2, materials[r.IntN(4)], geom.Vec{0.2, 0}, geom.Vec{0.8, 0.5})
+		setup.Cells, setup.Walls, setup.Gravity, setup.Bodies[0].Velocity = 24, surfaces[r.IntN(5)], geom.Vec{0, -3}, geom.Vec{r.Float64()}
+		for range 1 + r.IntN(3) {
+			setup.Blades = append(setup.Blades, Blade{Mesh: strip(2, point(), point(), point()), Surface: surfaces[r.IntN(5)], Mass: math.Pow(10, -4*r.Float64())})
+		}
+		energy := func(until float64) float64 {
+			s := runBlades(t, setup, until)
+			sum := s.Energy()
+			for i := range setup.Blades {
+				b, _ := s.Blade(i)
+				sum += b.Kinetic + b.Potential
+			}
+			return sum
+		}
+		if before, after := energy(0), energy(0.25); !(after <= before) {
+			t.Errorf("seed %d: the energy goes from %g to %g", seed, before, after)
+		}
+	}
+}
+
 // A block with a plate of its own mass stuck in it takes it along at half its speed.
 func TestFreeBladeSharesSpeed(t *testing.T) {
 	setup := bladeScene(2, material.Corotated(1, 100, 0.2), geom.Vec{0.125, 0.375}, geom.Vec{0.25, 0.625}, Blade{Mesh: strip(2, geom.Vec{0.2, 0.2}, geom.Vec{0.2, 0.8}), Surface: Sticky(), Mass: 1.0 / 32})
@@ -279,7 +309,7 @@ func TestCrossedParticleReturns(t *testing.T) {
 	setup.Bodies[0].Shape, setup.Bodies[0].Points, setup.Bodies[0].Volumes, setup.Dt = nil, []geom.Vec{{0.501, 0.5}}, []float64{1e-4}, 1e-3
 	s := runBlades(t, setup, 1e-3)
 	s.core.X()[0][0] -= 0.1
-	if err := s.RunUntil(t.Context(), 5e-3); err != nil {
+	if err := s.RunUntil(t.Context(), 0.02); err != nil {
 		t.Fatal(err)
 	}
 	x, _ := s.Particles()

@@ -143,7 +143,8 @@ func (b *blades) toParticles(totals *lanes.Totals, energy *budget) error {
 		}
 	}
 	pool.Run(len(b.shores), b.gatherJob)
-	recovery := 2 * max(b.dt, b.Dt()) // a sliver of a step must not fling particles back
+	// Were it a number of steps, a blade that it flung would shorten them, and be flung harder.
+	recovery := 2 * max(b.dt, b.limits.wave)
 	for i := range b.shores {
 		for k := range b.shores[i].brushes {
 			if c := &b.shores[i].brushes[k]; b.repel(c, recovery, &work) {
