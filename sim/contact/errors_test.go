@@ -10,6 +10,7 @@ import (
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/progress"
 )
 
 func wantError(t *testing.T, err error, parts ...string) {
@@ -89,6 +90,25 @@ func TestAFailedStepNamesItsCauseAndKeepsTheState(t *testing.T) {
 		wantError(t, err, want, "element", `body 0 ("jelly")`)
 		if !reflect.DeepEqual(before, s.now) {
 			t.Errorf("%s: the state changed", want)
+		}
+	}
+}
+
+func TestBodiesThatSinkIntoEachOtherAreReported(t *testing.T) {
+	beam := func(x, y, z float64, cells int) Body {
+		box := geom.Box{Min: geom.Vec{-x, y, -z}, Max: geom.Vec{x, y + 0.1, z}}
+		return Body{Kind: Rigid, Density: 1000, Mesh: must(mesh.Box(box, 1+int(x*float64(cells)), 1, 1+int(z*float64(cells))))}
+	}
+	for want, setup := range map[string]Setup{
+		"an edge of body":      {Bodies: []Body{beam(0.5, 0, 0.05, 0), beam(0.05, 0.1, 0.5, 0)}},
+		"deep in obstacle 0; ": {Bodies: []Body{beam(0.5, 0, 0.05, 0)}, Method: Penalty{Stiffness: 100}},
+		"":                     {Bodies: []Body{beam(0.5, 0, 0.05, 24), beam(0.05, 0.1, 0.5, 24)}},
+	} {
+		var warnings []string
+		setup.Obstacles, setup.Gravity, setup.Friction, setup.Dt = []Obstacle{ground}, down, 0.5, 0.005
+		err := must(New(setup)).RunUntil(progress.WithWarnings(t.Context(), func(w string) { warnings = append(warnings, w) }), 0.3)
+		if err != nil || len(warnings) != min(1, len(want)) || !strings.Contains(strings.Join(warnings, ""), want) {
+			t.Errorf("got the warnings %q and %v, want %q", warnings, err, want)
 		}
 	}
 }

@@ -32,6 +32,7 @@ type penalty struct {
 	fans      [][]int32 // the faces at each vertex
 	bounds    []geom.Box
 	particles *particles // nil if there is no MPM
+	inspector *inspector
 
 	attached []attachment // at the last whole step
 	stored   float64      // in their springs
@@ -78,6 +79,7 @@ func (m Penalty) start(s *Sim) (stepper, error) {
 			return nil, err
 		}
 	}
+	p.inspector = newInspector(p)
 	return p, p.attachOverlaps()
 }
 
@@ -92,7 +94,7 @@ func (p *penalty) ownerOf(point int32) int {
 func (p *penalty) stiffnessOf(a *attachment) float64 {
 	var mass float64
 	if k := int(a.point) - len(p.owner); k >= 0 {
-		mass = 2 * p.particles.masses[k]
+		mass = p.particles.burden(k)
 	} else { // either may be the one on top
 		own, other := p.burden[p.owner[a.point]], p.burden[a.object]
 		mass = cmp.Or(math.Sqrt(own)*math.Sqrt(other), own+other)
@@ -104,6 +106,7 @@ func (p *penalty) stiffnessOf(a *attachment) float64 {
 const maxRounds = 30
 
 func (p *penalty) step(ctx context.Context) error {
+	p.inspector.inspect(ctx)
 	if p.particles != nil {
 		if err := p.particles.begin(ctx, p.dt); err != nil {
 			return err

@@ -3,6 +3,7 @@ package contact
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
@@ -50,6 +51,15 @@ func (p *particles) count() {
 		p.masses, p.kinds = p.sim.Masses(), p.sim.Bodies()
 		p.speeds, p.changes, p.impulses = make([]geom.Vec, n), make([]geom.Vec, n), make([]geom.Vec, n)
 	}
+}
+
+// burden returns the mass that a particle's contact is likely to bear. Explicit steps are so short
+// that little will do, and that keeps their solves quick.
+func (p *particles) burden(k int) float64 {
+	if p.explicit {
+		return 2 * p.masses[k]
+	}
+	return p.masses[k] * math.Sqrt(float64(len(p.masses)))
 }
 
 func (p *particles) begin(ctx context.Context, dt float64) error {
