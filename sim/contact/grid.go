@@ -18,7 +18,7 @@ import (
 // momentum.
 //
 // Only the impulses follow Coulomb's law. The grid also brakes solids that slide on each other, whatever
-// their Friction, and damps spin and vibration: set NoGrid where those matter.
+// their Friction, and damps vibration: set NoGrid where those matter.
 //
 // It takes solids, cloth and obstacles; the last two meet things by impulses alone. Meshes must start
 // apart. The zero value is the whole method.
