@@ -40,8 +40,8 @@ type Grid struct {
 	// Sticky has them remove only the cohesion along the normal, so that surfaces drag each other.
 	Sticky bool
 
-	// NoGrid leaves out the grid, and NoImpulses the impulses between meshes. Planes and Shapes always
-	// act by impulses.
+	// NoGrid leaves out the grid. NoImpulses leaves out the impulses between meshes, which may then cross
+	// under load; planes and Shapes still act by impulses.
 	NoGrid, NoImpulses bool
 	// Thickness is the gap that impulses keep between meshes: by default, a hundredth of the mean edge,
 	// and at most a tenth of the shortest.
@@ -118,7 +118,7 @@ type gridStepper struct {
 	pass     *gridcontact.Pass // nil if nothing goes to the grid
 	elements []int             // the face that each of its elements is
 	impulses gridcontact.Impulses
-	surface  []bool // the solids' vertices that are on it
+	surface  []bool // the bodies' vertices that are on theirs
 
 	kept, trial gridState
 }
@@ -143,6 +143,9 @@ func (g *gridStepper) step(ctx context.Context) error {
 	g.trial.work = GridWork{Cohesion: g.trial.work.Cohesion[:0]}
 	if err := g.filter(ctx); err != nil {
 		return g.explain(ctx, err)
+	}
+	if g.options.NoImpulses && fastest*g.dt > g.options.Dx {
+		return tooLong{fmt.Errorf("a vertex would move %.3g cells in a step of %.3g, so the grid could miss a collision; shorten Dt, or unset NoImpulses", fastest*g.dt/g.options.Dx, g.dt)}
 	}
 	work, err := g.impulses.Apply(ctx, g.now.x, g.next.v, g.dt, g.options.Tolerance*fastest)
 	if err != nil {

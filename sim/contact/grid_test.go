@@ -324,6 +324,8 @@ func TestGridRefuses(t *testing.T) {
 		"no finite value": func(s *Setup) {
 			s.Obstacles = []Obstacle{{Shape: func(geom.Vec) float64 { return math.NaN() }}}
 		},
+		"acts through impulses":     func(s *Setup) { s.Method, s.Friction = Grid{NoImpulses: true}, 0.5 },
+		"could miss a collision":    func(s *Setup) { s.Method, s.Bodies[0].Velocity = Grid{NoImpulses: true}, geom.Vec{1e4} },
 		"no midpoint form":          func(s *Setup) { s.Integrator = Midpoint },
 		"HoldSurface is for":        method(Grid{HoldSurface: true}),
 		"bodies would not meet":     method(Grid{NoGrid: true, NoImpulses: true}),
@@ -374,6 +376,7 @@ func BenchmarkGridStep(b *testing.B) {
 				setup.Bodies[i].Mesh = must(mesh.Ball(geom.Vec{x}, 0.5, 6))
 			}
 			s := must(New(setup))
+			must(0, s.Step(b.Context()))
 			for b.Loop() {
 				must(0, s.Step(b.Context()))
 			}

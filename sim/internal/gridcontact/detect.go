@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"piclab/sim/internal/collide"
-	"piclab/sim/internal/pool"
 )
 
 // A candidate is a pair, with its nearest points at the start of the step.
@@ -111,12 +110,11 @@ func (im *Impulses) search() {
 }
 
 func (im *Impulses) eachCandidate(visit func(c *candidate)) {
-	const chunk = 1024
-	pool.Run(pool.Chunks(len(im.candidates), chunk), pool.Func(func(_, task int) {
-		for i, hi := pool.Chunk(len(im.candidates), chunk, task); i < hi; i++ {
+	inChunks(len(im.candidates), 128, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
 			visit(&im.candidates[i])
 		}
-	}))
+	})
 }
 
 // judge sets a candidate's near and depth.

@@ -6,7 +6,7 @@
 // first (resample.go, weights.go), and take their momentum back afterwards (merge.go). Augury
 // iterations then remove the part of the change that would hold surfaces together (augury.go).
 //
-// [Impulses] stop whatever would still cross, with Coulomb friction (impulses.go, touch.go).
+// [Impulses] stop whatever would still cross, with Coulomb friction (detect.go, impulses.go, touch.go).
 //
 // Both conserve linear and angular momentum, and give the same bits on any number of threads.
 package gridcontact

@@ -116,15 +116,19 @@ func (p *Pass) roundTrip(ctx context.Context, change, q []motion) error {
 
 // eachElement visits the elements that have samples, on all cores.
 func (p *Pass) eachElement(visit func(e *element)) {
-	const chunk = 64
-	job := pool.Func(func(_, task int) {
-		for i, hi := pool.Chunk(len(p.elements), chunk, task); i < hi; i++ {
+	inChunks(len(p.elements), 16, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
 			if p.elements[i].side > 0 {
 				visit(&p.elements[i])
 			}
 		}
 	})
-	if tasks := pool.Chunks(len(p.elements), chunk); len(p.x) < 2048 {
+}
+
+// inChunks visits n items in runs of a given size, on all cores if there are many.
+func inChunks(n, size int, visit func(lo, hi int)) {
+	job := pool.Func(func(_, task int) { visit(pool.Chunk(n, size, task)) })
+	if tasks := pool.Chunks(n, size); tasks < 16 {
 		pool.Serial(tasks, job)
 	} else {
 		pool.Run(tasks, job)

@@ -84,21 +84,29 @@ func (t *transfer) place(x []geom.Vec, mass []float64) error {
 
 // roundTrip sets after to what the grid makes of before. If ctx is cancelled it stops part way.
 func (t *transfer) roundTrip(ctx context.Context, after, before []motion) {
-	ids := t.core.ID()
-	for m := range t.modes {
-		for a, values := range t.modes[m][:t.dim] {
-			for p, id := range ids {
-				values[p] = before[id][3*m+a]
-			}
+	t.eachChannel(func(values []float64, ids []int32, place int) {
+		for p, id := range ids {
+			values[p] = before[id][place]
 		}
-	}
+	})
 	t.core.Scatter(ctx, t.plan, t.field, core.Vector{}, t.modes, t.mass)
 	t.core.Gather(ctx, t.plan, t.modes, t.field)
-	for m := range t.modes {
-		for a, values := range t.modes[m][:t.dim] {
-			for p, id := range ids {
-				after[id][3*m+a] = values[p]
+	t.eachChannel(func(values []float64, ids []int32, place int) {
+		for p, id := range ids {
+			after[id][place] = values[p]
+		}
+	})
+}
+
+// eachChannel visits each of the core's arrays, with its place in a motion, in runs whose motions stay
+// in the cache.
+func (t *transfer) eachChannel(visit func(values []float64, ids []int32, place int)) {
+	ids := t.core.ID()
+	inChunks(len(ids), 128, func(lo, hi int) {
+		for m := range t.modes {
+			for a, values := range t.modes[m][:t.dim] {
+				visit(values[lo:hi], ids[lo:hi], 3*m+a)
 			}
 		}
-	}
+	})
 }
