@@ -28,25 +28,30 @@ func (p *Pass) merge(change []motion) {
 // momentum (§4.4.4).
 func (p *Pass) mergeByElement(e *element) {
 	mass := given * total(e.masses)
-	moments := geom.Identity().Scale(2 * p.inertia * mass)
-	for k := range p.dim {
-		moments = moments.Add(inertia(e.arms[k]).Scale(given * e.masses[k]))
-	}
 	var linear, angular geom.Vec
 	e.collect(p.after)
 	for k := range p.dim {
 		linear, angular = linear.Add(*e.gains[k].velocity()), angular.Add(e.gains[k].angular(e.arms[k], p.inertia))
 	}
-	size := moments.Trace() // the determinant must not underflow in small units
-	spin := moments.Scale(1 / size).Inverse().Apply(angular.Scale(1 / size))
+	var rigid motion
+	spin := e.turning.Apply(angular)
+	rigid.turn(p.dim, spin)
 	for k, node := range e.corners[:p.dim] {
-		var rigid motion
 		*rigid.velocity() = linear.Scale(1 / mass).Add(spin.Cross(e.arms[k]))
-		rigid.turn(p.dim, spin)
-		rigid.add(-1, &p.before[node])
-		e.gains[k] = motion{}
-		e.gains[k].add(given*e.masses[k], &rigid)
+		for i, before := range &p.before[node] {
+			e.gains[k][i] = given * e.masses[k] * (rigid[i] - before)
+		}
 	}
+}
+
+// findTurning inverts the inertia that the samples' mass has when it is back at the corners.
+func (p *Pass) findTurning(e *element) {
+	moments := geom.Identity().Scale(2 * p.inertia * given * total(e.masses))
+	for k := range p.dim {
+		moments = moments.Add(inertia(e.arms[k]).Scale(given * e.masses[k]))
+	}
+	unit := 1 / moments.Trace() // the determinant must not underflow in small units
+	e.turning = moments.Scale(unit).Inverse().Scale(unit)
 }
 
 // mergeByWeights shares what each sample has gained among the corners, by its barycentric coordinates.

@@ -48,6 +48,7 @@ type element struct {
 	first    int      // their place among the points
 	centre   geom.Vec
 	arms     [3]geom.Vec // from the centre of mass to the corners
+	turning  geom.Mat    // takes an angular momentum about it to a spin
 	gains    [3]motion   // what merging gives the corners, times their masses
 }
 

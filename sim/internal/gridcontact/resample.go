@@ -48,6 +48,9 @@ func (p *Pass) place(x []geom.Vec) error {
 			p.normals[i] = n.Scale(1 / length)
 		}
 	}
+	if p.ByElement {
+		p.eachElement(p.findTurning)
+	}
 	p.before, p.after = array.Resized(p.before, len(p.x), 0), array.Resized(p.after, len(p.x), 0)
 	return nil
 }
