@@ -182,7 +182,7 @@ func (s *Sim) faceNormal(face int32, at func(v int32) geom.Vec) geom.Vec {
 		second = at(c[2]).Sub(at(c[0]))
 	}
 	n := at(c[1]).Sub(at(c[0])).Cross(second)
-	return n.Scale(1 / n.Norm())
+	return n.Scale(1 / max(n.Norm(), 1e-300)) // a contour may have flat triangles
 }
 
 // vertexNormal weights those of the faces round it by their angles, so that it tells inside from outside.

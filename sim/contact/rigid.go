@@ -26,8 +26,6 @@ func (f *frame) back(d geom.Vec) geom.Vec {
 	return f.turn[0].Scale(d[0]).Add(f.turn[1].Scale(d[1])).Add(f.turn[2].Scale(d[2]))
 }
 
-func (f *frame) velocityAt(x geom.Vec) geom.Vec { return f.velocity.Add(f.spin.Cross(x.Sub(f.centre))) }
-
 // inertiaIn returns a rigid body's inertia in the world's axes.
 func (b *body) inertiaIn(f *frame) geom.Mat { return f.turn.Mul(b.inertia).Mul(f.turn.T()) }
 
@@ -113,40 +111,4 @@ func (s *Sim) carry(i int, velocity, spin geom.Vec) {
 	to.centre, to.turn = from.centre.Add(velocity.Scale(s.dt)), turn.Scale(1.5).Sub(turn.Mul(turn.T()).Mul(turn).Scale(0.5))
 	to.spin = b.inertiaIn(to).Inverse().Apply(to.angular)
 	s.next.follow(b, to)
-}
-
-// push gives a rigid body an impulse in next, at a point of its place now.
-func (s *Sim) push(body int, at, impulse geom.Vec) {
-	b, from, to := &s.bodies[body], &s.now.frames[body], &s.next.frames[body]
-	to.velocity, to.angular = to.velocity.Add(impulse.Scale(1/b.mass)), to.angular.Add(at.Sub(from.centre).Cross(impulse))
-	to.spin = b.inertiaIn(from).Inverse().Apply(to.angular)
-}
-
-// mobility returns the change of a rigid body's velocity at a point, for an impulse there.
-func (s *Sim) mobility(body int, at geom.Vec) geom.Mat {
-	b, f := &s.bodies[body], &s.now.frames[body]
-	lever := geom.Skew(at.Sub(f.centre))
-	return geom.Identity().Scale(1 / b.mass).Sub(lever.Mul(b.inertiaIn(f).Inverse()).Mul(lever))
-}
-
-// move sets the places in next from its velocities and momenta.
-func (s *Sim) move() {
-	_, theta := s.setup.Integrator.weights()
-	blend := func(before, after geom.Vec) geom.Vec { return before.Scale(1 - theta).Add(after.Scale(theta)) }
-	for i := range s.bodies {
-		b, from, to := &s.bodies[i], &s.now.frames[i], &s.next.frames[i]
-		if b.kind == Rigid {
-			var spin geom.Vec
-			for inverse, round := b.inertiaIn(from).Inverse(), 0; round < 8; round++ {
-				turn, _ := exponential(spin.Scale(-s.dt))
-				spin = inverse.Apply(blend(from.angular, turn.Apply(to.angular)))
-			}
-			s.carry(i, blend(from.velocity, to.velocity), spin)
-		}
-		for v := b.lo; b.elastic != nil && v < b.hi; v++ {
-			if !s.pinned[v] {
-				s.next.x[v] = s.now.x[v].Add(blend(s.now.v[v], s.next.v[v]).Scale(s.dt))
-			}
-		}
-	}
 }

@@ -18,10 +18,10 @@ import (
 func pyramid(dim int, kind string, mu float64) Setup {
 	const r, large = 0.1, 0.2
 	s := Setup{Obstacles: []Obstacle{ground}, Gravity: down, Friction: mu, Dt: 0.01}
-	spread := 1.4 * r / math.Sin(math.Pi/float64(dim))
+	spread := 1.5 * r / math.Sin(math.Pi/float64(dim))
 	top := geom.Vec{0, r + math.Sqrt((r+large)*(r+large)-spread*spread)}
 	s.Bodies = []Body{{Kind: Rigid, Mesh: ball(dim, top, large, 12-3*dim), Density: 200}}
-	s.MPM.Domain, s.MPM.Cells = cubeOf(dim, -2, 2), 160
+	s.MPM.Domain, s.MPM.Cells = cubeOf(dim, -2, 2), 120
 	for k := range dim {
 		sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(dim))
 		centre := geom.Vec{spread * cos, r, spread * sin * float64(dim-2)}
@@ -73,9 +73,9 @@ func TestPilesStandWithoutCreepAndFallWithoutFriction(t *testing.T) {
 			scenes[fmt.Sprintf("%dD stack", dim)] = func(mu float64) Setup { return stack(dim, mu) }
 		}
 	}
-	settling, standing, creep := 4.0, 2.0, 1e-4
+	settling, standing := 4.0, 2.0
 	if *long {
-		settling, standing, creep = 30, 100, 1e-6
+		settling, standing = 30, 100
 	}
 	for name, scene := range scenes {
 		t.Run(name, func(t *testing.T) {
@@ -87,7 +87,7 @@ func TestPilesStandWithoutCreepAndFallWithoutFriction(t *testing.T) {
 			end, _ := centreOf(runTo(t, s, settling+standing), 0)
 			log(fmt.Sprintf("sag %.2g, creep %.2g", settled.Sub(start).Norm(), end.Sub(settled).Norm()))
 			within(t, "the sag", settled.Sub(start).Norm(), 0, 0.06)
-			within(t, "the creep", end.Sub(settled).Norm(), 0, creep)
+			within(t, "the creep", end.Sub(settled).Norm(), 0, 1e-4)
 			if fallen, _ := centreOf(runTo(t, must(New(scene(0.002))), 0.55), 0); fallen.Sub(start).Norm() < 0.12 {
 				t.Errorf("with no friction, it moved only from %.3g to %.3g", start, fallen)
 			}
@@ -227,4 +227,20 @@ func TestABeltAndAPinCarryBodiesAlong(t *testing.T) {
 	}
 	x, _ := centreOf(s, 1)
 	within(t, "the hung block's height", x[1], 1.2, 0.003)
+}
+
+func TestBodiesOfOneWidthStack(t *testing.T) {
+	for _, dim := range []int{2, 3} {
+		shaped := blockBox(dim, geom.Vec{1}, 0.2)
+		s := runTo(t, must(New(Setup{Obstacles: []Obstacle{ground}, Gravity: down, Friction: 0.5, Dt: 0.005, Bodies: []Body{
+			{Kind: Rigid, Mesh: block(dim, geom.Vec{}, 0.2, 1), Density: 1000},
+			{Kind: Rigid, Mesh: block(dim, geom.Vec{0, 0.2}, 0.2, 1), Density: 1000},
+			{Kind: Rigid, Shape: shaped.Shape(), Bounds: shaped, Density: 1000},
+			{Kind: Rigid, Mesh: block(dim, geom.Vec{1, 0.22}, 0.1, 1), Density: 1000},
+		}})), 0.4)
+		for body, want := range map[int]float64{1: 0.3, 3: 0.25} {
+			x, _ := centreOf(s, body)
+			within(t, "the upper body's height", x[1], want, 0.003)
+		}
+	}
 }

@@ -85,6 +85,16 @@ func (s *Sim) integrate(ctx context.Context, held []bool) error {
 	return nil
 }
 
+// move sets the places of the solids and cloth in next from their velocities there.
+func (s *Sim) move() {
+	_, theta := s.setup.Integrator.weights()
+	for v, m := range s.mass {
+		if m > 0 && !s.pinned[v] {
+			s.next.x[v] = s.now.x[v].Add(s.now.v[v].Scale(1 - theta).Add(s.next.v[v].Scale(theta)).Scale(s.dt))
+		}
+	}
+}
+
 // begin sets z to the velocities before the step, or to those of free flight if they fit better.
 func (y *system) begin(c coupling, held []bool) {
 	y.coupling, y.held = c, held
@@ -186,8 +196,10 @@ func (y *system) goal() (scale, residual float64) {
 		frequency += y.coupling.frequency()
 	}
 	scale = y.scale + math.Sqrt(motion) + math.Sqrt(mass)*y.dt*y.setup.Gravity.Norm()
-	// A force is rounded at its stiffness times the last digit of a position.
+	// A force is rounded at its stiffness times the last digit of a position. That is an excuse only
+	// while it is small, or one sliver of an element would let any residual pass.
 	rounding := 1e-15 * (scale + math.Sqrt(mass)*y.dt*frequency*(math.Sqrt(reach)+y.size))
+	rounding = min(rounding, 1e-3*scale+1e-10*math.Sqrt(mass)*y.size/y.setup.Dt)
 	return scale, max(y.setup.Tolerance*scale, rounding)
 }
 

@@ -3,6 +3,7 @@
 package collide
 
 import (
+	"math"
 	"slices"
 
 	"piclab/sim/geom"
@@ -32,6 +33,8 @@ type Detector struct {
 	tasks    []task
 	found    [][]Pair // by each task
 	pairs    []Pair
+
+	candidates [pool.MaxWorkers][]candidate
 }
 
 type part struct {
@@ -47,6 +50,7 @@ type layer struct {
 	corners [][3]int32
 	boxes   []geom.Box
 	tree    *boxtree.Tree
+	size    float64 // of an item, on average, at rest
 }
 
 // A task is a run of one part's points, or of its edges.
@@ -77,6 +81,7 @@ func (d *Detector) newLayer(corners [][3]int32) layer {
 			c[2] = c[1]
 		}
 		l.boxes[i] = boxtree.Around(d.rest[c[0]], d.rest[c[1]], d.rest[c[2]])
+		l.size += longestSide(&l.boxes[i]) / float64(len(corners))
 	}
 	if len(corners) > 0 {
 		l.tree = boxtree.New(l.boxes)
@@ -135,7 +140,7 @@ func (d *Detector) sweep(_, task int) {
 			if y < x {
 				x, y = y, x
 			}
-			pad := d.margin/2 + 1e-12*(max(-x, y))
+			pad := d.margin/2 + 1e-12*max(-x, y)
 			b.Min[a], b.Max[a] = x-pad, y+pad
 		}
 	}
@@ -186,35 +191,85 @@ func (l *layer) refit(swept []geom.Box) {
 	l.tree.Refit(l.boxes)
 }
 
-func (d *Detector) search(_, number int) {
-	t, found := d.tasks[number], d.found[number][:0]
-	for i := t.lo; i < t.hi; i++ {
+// A candidate is a face or an edge that is near some of a group.
+type candidate struct {
+	box     geom.Box
+	corners [3]int32
+	face    int32
+}
+
+// maxGroup is the most points or edges that go down the trees together.
+const maxGroup = 16
+
+// search takes neighbours in groups, so that the depth of the trees costs little.
+func (d *Detector) search(worker, number int) {
+	t, found, near := d.tasks[number], d.found[number][:0], d.candidates[worker]
+	boxOf := func(i int) *geom.Box {
+		if t.edges {
+			return &t.part.edges.boxes[i]
+		}
+		return &d.swept[t.part.Points[i]]
+	}
+	span := math.Inf(1)
+	for _, q := range t.part.near {
+		span = min(span, 5*q.faces.size)
+	}
+	for lo, hi := t.lo, t.lo; lo < t.hi; lo = hi {
+		group := *boxOf(lo)
+		for hi++; hi < min(t.hi, lo+maxGroup); hi++ {
+			wider := group
+			if boxtree.Join(&wider, boxOf(hi)); longestSide(&wider) > span {
+				break
+			}
+			group = wider
+		}
+		near = near[:0]
 		for _, q := range t.part.near {
+			near = q.candidates(near, &group, t.edges)
+		}
+		for i := lo; i < hi && len(near) > 0; i++ {
 			if t.edges {
-				found = q.meetEdge(found, t.part.edges.corners[i], &t.part.edges.boxes[i])
-			} else if v := t.part.Points[i]; boxtree.Touch(&d.swept[v], &q.box) {
-				found = q.meetPoint(found, v, &d.swept[v])
+				found = meetEdge(found, t.part.edges.corners[i], boxOf(i), near)
+			} else {
+				found = meetPoint(found, t.part.Points[i], boxOf(i), near)
 			}
 		}
 	}
-	d.found[number] = found
+	d.found[number], d.candidates[worker] = found, near
 }
 
-func (q *part) meetPoint(found []Pair, v int32, box *geom.Box) []Pair {
-	q.faces.tree.Overlapping(*box, func(f int) {
-		if c := &q.Faces[f]; c[0] != v && c[1] != v && c[2] != v && boxtree.Touch(box, &q.faces.boxes[f]) {
-			found = append(found, Pair{Vertices: [4]int32{v, c[0], c[1], c[2]}, Count: 4 + int(min(c[2], 0)), Face: q.FirstFace + f})
+func longestSide(b *geom.Box) float64 {
+	return max(b.Max[0]-b.Min[0], b.Max[1]-b.Min[1], b.Max[2]-b.Min[2])
+}
+
+func (q *part) candidates(near []candidate, box *geom.Box, edges bool) []candidate {
+	l := &q.faces
+	if edges {
+		l = &q.edges
+	}
+	l.tree.Overlapping(*box, func(i int) {
+		if boxtree.Touch(box, &l.boxes[i]) {
+			near = append(near, candidate{l.boxes[i], l.corners[i], int32(q.FirstFace + i)})
 		}
 	})
+	return near
+}
+
+func meetPoint(found []Pair, v int32, box *geom.Box, near []candidate) []Pair {
+	for i := range near {
+		if c := &near[i].corners; boxtree.Touch(box, &near[i].box) && c[0] != v && c[1] != v && c[2] != v {
+			found = append(found, Pair{Vertices: [4]int32{v, c[0], c[1], c[2]}, Count: 4 + int(min(c[2], 0)), Face: int(near[i].face)})
+		}
+	}
 	return found
 }
 
 // meetEdge keeps the pairs in which the given edge has the lower first vertex, so each comes once.
-func (q *part) meetEdge(found []Pair, e [3]int32, box *geom.Box) []Pair {
-	q.edges.tree.Overlapping(*box, func(f int) {
-		if c := &q.edges.corners[f]; e[0] < c[0] && e[1] != c[0] && e[1] != c[1] && boxtree.Touch(box, &q.edges.boxes[f]) {
+func meetEdge(found []Pair, e [3]int32, box *geom.Box, near []candidate) []Pair {
+	for i := range near {
+		if c := &near[i].corners; e[0] < c[0] && boxtree.Touch(box, &near[i].box) && e[1] != c[0] && e[1] != c[1] {
 			found = append(found, Pair{Vertices: [4]int32{e[0], e[1], c[0], c[1]}, Count: 4, Edges: true, Face: -1})
 		}
-	})
+	}
 	return found
 }
