@@ -147,6 +147,9 @@ func (c Chip) layOut(resolution int) (*layout.Layout, error) {
 		if !positive(p.Width) {
 			return nil, fmt.Errorf("%s has a Width of %g; make it positive", name, p.Width)
 		}
+		if c.Depth > 0 && c.Depth < 1e-4*p.Width {
+			return nil, fmt.Errorf("%s is %.3g times as wide as the chip's Depth, and the limit is 10,000", name, p.Width/c.Depth)
+		}
 		lines = append(lines, layout.Line{Name: name, Ends: [2]complex128{point(p.From), point(p.To)}, Width: p.Width})
 	}
 	var marks []layout.Mark

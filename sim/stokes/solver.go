@@ -32,7 +32,7 @@ type Setup struct {
 type Stats struct {
 	Unknowns                       int
 	Components, Meshes             int     // pipes and joints, and the canonical meshes that they are made of
-	Regular, Irregular, Separators int     // blocks: in pipes, in joints, and between the two
+	Regular, Irregular, Separators int     // blocks: in pipes, in joints and chambers, and at the ends of pipes
 	Tasks                          int     // each makes one dense matrix
 	Operations                     int     // the matrix products and inverses in those tasks
 	Flops                          float64 // in those tasks, about

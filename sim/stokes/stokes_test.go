@@ -99,6 +99,15 @@ func TestSquareDuct(t *testing.T) {
 	near(t, "the outflow", reading(t, s, "out").Flow, -1, 1e-11)
 }
 
+// The flow is G w d³/(12 μ) × (1 - 0.63 d/w).
+func TestShallowDuct(t *testing.T) {
+	const depth = 0.1
+	s := solved(t, Setup{Chip: straight(xy{6}, 1).Extruded(depth), Resolution: 16})
+	_, before, _ := s.At(xy{2, 0, depth / 2})
+	_, after, _ := s.At(xy{4, 0, depth / 2})
+	near(t, "the flow that the gradient should drive", (before-after)/2*depth*depth*depth/12*(1-0.630249*depth), 1, 0.01)
+}
+
 func TestOrdersOfConvergence(t *testing.T) {
 	tee := Chip{
 		Pipes: slices.Concat(Path(0.01, xy{0.1, 0.1}, xy{0.1125, 0.1}, xy{0.125, 0.1}), Path(0.01, xy{0.1125, 0.1}, xy{0.1125, 0.1125})),
@@ -166,12 +175,18 @@ func TestOperationsGrowWithTheLogarithmOfLength(t *testing.T) {
 	}
 }
 
-// Any joint that is accepted must be meshed whole, and reproduce a flow that the elements can hold.
-func TestRandomJointsPassThePatchTest(t *testing.T) {
+// patchError returns the largest error in a flow that the elements can hold exactly.
+func patchError(t *testing.T, solver *Solver) float64 {
 	exact := exactFlow{
 		u: [3]function{{{c: 1, powers: [3]int{0, 2}}, {c: -2, powers: [3]int{1, 1}}}, {{c: 0.5, powers: [3]int{2}}, {c: 3, powers: [3]int{0, 1}}}},
 		p: function{{c: 2, powers: [3]int{1}}, {c: -1, powers: [3]int{0, 1}}},
 	}
+	s, err := solver.SolveFields(t.Context(), exact.fields(1))
+	sure(t, err)
+	return floats.Max(exact.errors(s))
+}
+
+func TestRandomJointsPassThePatchTest(t *testing.T) {
 	r, accepted := rand.New(rand.NewPCG(3, 4)), 0
 	const trials = 72
 	for trial := range trials {
@@ -194,14 +209,27 @@ func TestRandomJointsPassThePatchTest(t *testing.T) {
 			}
 			continue
 		}
-		s, err := solver.SolveFields(t.Context(), exact.fields(1))
-		sure(t, err)
-		if accepted++; !(floats.Max(exact.errors(s)) < 1e-7) {
-			t.Errorf("trial %d, %v: the errors are %v", trial, chip.Pipes, exact.errors(s))
+		accepted++
+		if e := patchError(t, solver); !(e < 1e-7) {
+			t.Errorf("trial %d, %v: the error is %g", trial, chip.Pipes, e)
 		}
 	}
 	if accepted < trials*95/100 {
 		t.Errorf("only %d joints of %d were meshed", accepted, trials)
+	}
+}
+
+func TestChambersPassThePatchTest(t *testing.T) {
+	at := func(s float64) xy { return xy{0.6, -0.8}.Scale(s) }
+	chip := straight(at(16), 1)
+	chip.Pipes = slices.Concat(Path(1, at(0), at(2)), Path(3.2, at(2), at(5)), Path(1, at(5), at(7)), Path(3.2, at(10), at(7)),
+		Path(1, at(10), at(12)), Path(3, at(12), at(16)))
+	for _, depth := range []float64{0, 0.5} {
+		solver, err := New(Setup{Chip: chip.Extruded(depth), Resolution: 2})
+		sure(t, err)
+		if e := patchError(t, solver); !(e < 1e-8) {
+			t.Errorf("with a depth of %g the error is %g", depth, e)
+		}
 	}
 }
 
@@ -342,6 +370,7 @@ func TestErrorsNameThePart(t *testing.T) {
 		{edit(func(s *Setup) { s.Resolution = 5 }), "make it even"},
 		{edit(func(s *Setup) { s.Viscosity = -1 }), "Viscosity is -1"},
 		{edit(func(s *Setup) { s.Chip.Depth = -1 }), "Depth is -1"},
+		{edit(func(s *Setup) { s.Chip.Depth = 1e-9 }), `pipe "main" is 1e+09 times as wide as the chip's Depth`},
 		{edit(func(s *Setup) { s.Resolution = 100_000 }), `whose largest part is pipe "main", needs`},
 		{edit(func(s *Setup) { s.Resolution, s.Chip.Depth = 400, 1 }), `whose largest part is pipe "main", needs`},
 		{edit(func(s *Setup) { s.Chip.Depth = 1e300 }), `whose largest part is pipe "main", needs`},

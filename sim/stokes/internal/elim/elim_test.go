@@ -131,8 +131,9 @@ func TestPseudoInverse(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	// The solution that has no part along the null vector (0, 1, 1). The 5s lie along it, and are ignored.
-	x := []float64{4, 5 - 5, 5 + 5, 7: 0}
+	// The solution that has no part along the null vector (0, 1, 1). The right-hand side is
+	// (4, -5, 5), and 5 times that vector, which is ignored.
+	x := []float64{4, 0, 10, 7: 0}
 	if err := f.substitute(t.Context(), x); err != nil || !floats.EqualApprox(x[:3], []float64{1, 1, -1}, 1e-14) {
 		t.Errorf("the solution is %v, with the error %v", x[:3], err)
 	}

@@ -2,6 +2,7 @@ package fem
 
 import (
 	"math"
+	"slices"
 
 	"piclab/sim/geom"
 	"piclab/sim/stokes/internal/elim"
@@ -96,7 +97,7 @@ func (b *binding) assemble() {
 		}
 	}
 	b.boundary = make([]elim.Sparse, len(b.turns))
-	matrices := make([][]*elim.Sparse, len(b.turns))
+	matrices := make([][]coupling, len(b.turns))
 	var pairs []pair
 	seen := make([]int, b.size()) // 1 + the index in pairs
 	for row := range uses {
@@ -132,11 +133,11 @@ func (b *binding) assemble() {
 			b.emit(int32(row), &pairs[k], matrices)
 		}
 	}
+	b.couplings = slices.Concat(matrices...)
 }
 
-// emit turns a pair's integrals into the frames of its blocks, and adds them to their matrices.
-// Those of a slot a and a slot c ≥ a are at matrices[a][c-a].
-func (b *binding) emit(row int32, p *pair, matrices [][]*elim.Sparse) {
+// emit turns a pair's integrals into the frames of its blocks, and adds them to the matrices of its row's slot.
+func (b *binding) emit(row int32, p *pair, matrices [][]coupling) {
 	a, u, pressure := b.unknowns(row)
 	c, v, other := b.unknowns(p.node)
 	put := func(m *elim.Sparse, i, j int32, value float64) {
@@ -165,17 +166,14 @@ func (b *binding) emit(row int32, p *pair, matrices [][]*elim.Sparse) {
 	if v < 0 {
 		against(&b.boundary[a], 3*p.node, 1)
 	}
-	if c < a || !(u >= 0 && (v >= 0 || other >= 0) || pressure >= 0 && v >= 0) {
+	if coupled := u >= 0 && (v >= 0 || other >= 0) || pressure >= 0 && v >= 0; c < a || !coupled {
 		return
 	}
-	for len(matrices[a]) <= c-a {
-		matrices[a] = append(matrices[a], nil)
+	k := slices.IndexFunc(matrices[a], func(k coupling) bool { return k.b == c })
+	if k < 0 {
+		k, matrices[a] = len(matrices[a]), append(matrices[a], coupling{a, c, &elim.Sparse{}})
 	}
-	m := matrices[a][c-a]
-	if m == nil {
-		m = &elim.Sparse{}
-		matrices[a][c-a], b.couplings = m, append(b.couplings, coupling{a, c, m})
-	}
+	m := matrices[a][k].matrix
 	if v >= 0 {
 		against(m, v, b.turns[c])
 	}

@@ -38,7 +38,7 @@ type owner struct {
 // Part names the component that a block is in.
 func (m *Model) Part(block int32) string { return m.owners[block].name }
 
-// A piece is a slice of a pipe, or a joint.
+// A piece is a slice of a pipe, a joint or a chamber.
 type piece struct {
 	*binding
 	layout.Frame
@@ -93,7 +93,7 @@ func New(ctx context.Context, l *layout.Layout, open []bool, depth, viscosity fl
 		b.addPipe(i)
 		cliques, outermost = append(cliques, b.ends[i][:]), append(outermost, [2]int{from, len(m.pieces) - 1})
 	}
-	m.Regular, m.Separators, m.Meshes = len(m.Order), 2*len(l.Pipes), len(b.meshes)+l.Outlines
+	m.Regular, m.Separators, m.Meshes = len(m.Order), 2*len(l.Pipes), len(b.meshes)
 	if err := b.addJoints(ctx); err != nil {
 		return nil, err
 	}
@@ -178,6 +178,9 @@ type sliceKind struct {
 func (b *builder) addPipe(index int) {
 	p := &b.layout.Pipes[index]
 	n := max(2, int(math.Ceil(p.Length-1e-6)))
+	if p.Chamber {
+		n = 0
+	}
 	kinds, blocks := make([]blockKind, n+2), make([]int32, n+2)
 	for i := range kinds {
 		o := owner{p.Along, p.Name}
@@ -199,8 +202,9 @@ func (b *builder) addPipe(index int) {
 		b.pieces = append(b.pieces, piece{b.slice(kind, p.Width, length), layout.Frame{Origin: p.Place(complex(from, 0)), Along: p.Along}, blocks[i : i+3]})
 	}
 	b.ends = append(b.ends, [2]int32{blocks[0], blocks[n+1]})
-	// The outermost slices go first, since their neighbours touch the separators already.
-	b.Order = elim.CyclicReduction(append(b.Order, blocks[1], blocks[n]), blocks[2:n])
+	if n > 0 { // The outermost slices go first, since their neighbours touch the separators already.
+		b.Order = elim.CyclicReduction(append(b.Order, blocks[1], blocks[n]), blocks[2:n])
+	}
 }
 
 func (b *builder) slice(k sliceKind, width, length float64) *binding {
@@ -230,18 +234,18 @@ func (b *builder) slice(k sliceKind, width, length float64) *binding {
 	return s
 }
 
-// A jointKind is a canonical joint. Its slots are the separators of its arms, and then its own blocks.
+// A jointKind is a canonical joint or chamber. Its slots are the separators of its arms, and then its own blocks.
 type jointKind struct {
 	*binding
 	own []*numbering
 }
 
 func (b *builder) addJoints(ctx context.Context) error {
-	var distinct []*layout.Joint
-	index := map[*layout.Outline]int{}
-	for i, j := range b.layout.Joints {
+	var distinct []layout.Joint
+	joints, index := slices.Concat(b.layout.Joints, b.layout.Chambers), map[*layout.Outline]int{}
+	for _, j := range joints {
 		if _, known := index[j.Outline]; !known {
-			index[j.Outline], distinct = len(distinct), append(distinct, &b.layout.Joints[i])
+			index[j.Outline], distinct = len(distinct), append(distinct, j)
 		}
 	}
 	kinds := make([]jointKind, len(distinct))
@@ -254,12 +258,15 @@ func (b *builder) addJoints(ctx context.Context) error {
 		}
 		for slot, s := range distinct[i].Outline.Sockets {
 			for j, node := range k.Sockets[slot] {
+				if s.Inward {
+					j = 2*s.Cells - j
+				}
 				k.places[node] = place{b.numbering(blockKind{cells: s.Cells, separator: true}).columns[j], slot}
 			}
 		}
-		b.bindings = append(b.bindings, k.binding)
+		b.bindings, b.Meshes = append(b.bindings, k.binding), b.Meshes+1
 	}
-	for _, j := range b.layout.Joints {
+	for _, j := range joints {
 		k := kinds[index[j.Outline]]
 		var blocks []int32
 		for _, arm := range j.Arms {
@@ -284,7 +291,7 @@ func (b *builder) joint(o *layout.Outline) (k jointKind) {
 		k.turns = append(k.turns, cmplx.Conj(socket.Along))
 	}
 	// A triangle has about two columns, and blocks of a few dozen unknowns multiply well.
-	for _, nodes := range s.Dissect(max(6, 48/b.velocities())) {
+	for _, nodes := range s.Dissect(max(6, 48/b.velocities()), max(8, 64/b.velocities())) {
 		n := b.number(len(nodes), func(i int) (velocity, pressure bool) { return !s.Wall[nodes[i]], int(nodes[i]) < s.Vertices })
 		if n.size > 0 { // or it is only middles of walls, whose slot does not matter
 			k.own, k.turns = append(k.own, n), append(k.turns, 1)

@@ -2,6 +2,7 @@ package fem
 
 import (
 	"fmt"
+	"slices"
 
 	"piclab/sim/internal/room"
 	"piclab/sim/stokes/internal/layout"
@@ -30,6 +31,9 @@ func (x extrusion) checkSize(l *layout.Layout) error {
 	}
 	sections, outlines := map[int]bool{}, map[*layout.Outline]bool{}
 	for _, p := range l.Pipes {
+		if p.Chamber {
+			continue
+		}
 		slice := perCell * float64(p.Cells)
 		need := p.Length * (1000 + 3*8*slice) // a block's plan, and three vectors
 		if !sections[p.Cells] {
@@ -38,7 +42,7 @@ func (x extrusion) checkSize(l *layout.Layout) error {
 		add(p.Name, need)
 		sections[p.Cells], unknowns, blocks = true, unknowns+p.Length*slice, blocks+p.Length
 	}
-	for _, j := range l.Joints {
+	for _, j := range slices.Concat(l.Joints, l.Chambers) {
 		n := perCell * layout.Area(j.Outline.Corners)
 		if unknowns += n; !outlines[j.Outline] {
 			add(j.Name, n*1500*float64(x.dim-1)) // its elements, matrix and factors

@@ -18,7 +18,8 @@ type Outline struct {
 type Socket struct {
 	Corner   int
 	Cells    int
-	Along    complex128 // out of the joint
+	Along    complex128 // into the pipe
+	Inward   bool       // and that is into the outline, as for a chamber
 	Distance float64    // from the centre
 }
 
@@ -68,7 +69,6 @@ func (l *Layout) cutJoints(g *graph) error {
 		}
 		l.Joints = append(l.Joints, joint)
 	}
-	l.Outlines = len(outlines)
 	for i, cut := range cuts {
 		p := &l.Pipes[i]
 		if need := cut[0] + cut[1] + shortest; p.Length < need {

@@ -35,7 +35,8 @@ type Pipe struct {
 	Frame
 	Name          string
 	Length, Width float64
-	Cells         int // across
+	Cells         int  // across
+	Chamber       bool // it is meshed whole, and not in slices
 }
 
 // An End is the start (0) or the finish (1) of a pipe.
@@ -55,8 +56,8 @@ type Layout struct {
 	Resolution int
 	Pipes      []Pipe
 	Joints     []Joint
-	Ports      []End // for each mark
-	Outlines   int   // that are distinct
+	Chambers   []Joint // each has the two ends of one pipe for its arms
+	Ports      []End   // for each mark
 }
 
 // shortest is the least length of a pipe, which then has two slices of half a cell.
@@ -97,7 +98,29 @@ func New(lines []Line, marks []Mark, resolution int) (*Layout, error) {
 	if i := g.unreached(); i >= 0 {
 		return nil, fmt.Errorf("%s is not connected to %s; join them, or solve them as two chips", lines[i].Name, lines[0].Name)
 	}
+	l.findChambers()
 	return l, nil
+}
+
+// findChambers picks the pipes between joints that are wide and short. Their slices would be
+// large dense blocks with few repeats, and dissecting them as joints are is far cheaper.
+func (l *Layout) findChambers() {
+	outlines := map[[2]int64]*Outline{}
+	for i := range l.Pipes {
+		p, ends := &l.Pipes[i], []End{{i, 0}, {i, 1}}
+		if p.Cells < 3*l.Resolution || p.Length > 4*p.Width || p.Length < float64(l.Resolution) ||
+			slices.Contains(l.Ports, ends[0]) || slices.Contains(l.Ports, ends[1]) {
+			continue
+		}
+		key, half, end := [2]int64{Round(p.Width), Round(p.Length)}, complex(0, p.Width/2), complex(p.Length, 0)
+		if outlines[key] == nil {
+			outlines[key] = &Outline{
+				Corners: []complex128{half, -half, end - half, end + half},
+				Sockets: []Socket{{Corner: 0, Cells: p.Cells, Along: 1, Inward: true}, {Corner: 2, Cells: p.Cells, Along: -1, Inward: true}},
+			}
+		}
+		p.Chamber, l.Chambers = true, append(l.Chambers, Joint{p.Frame, p.Name, outlines[key], ends})
+	}
 }
 
 // Scale returns k z.

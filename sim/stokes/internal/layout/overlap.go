@@ -88,10 +88,14 @@ func edge(polygon []complex128, i int) (a, b complex128) {
 func edgesMeet(p []complex128, i int, q []complex128, j int) bool {
 	a, b := edge(p, i)
 	c, d := edge(q, j)
-	// The margin keeps rounding error from crossing two pieces of one line.
-	apart := func(s, t float64) bool { return min(s, t) < -touching && max(s, t) > touching }
-	return apart(Cross(b-a, c-a), Cross(b-a, d-a)) && apart(Cross(d-c, a-c), Cross(d-c, b-c)) ||
+	return parts(a, b, c, d) && parts(c, d, a, b) ||
 		min(Distance(a, c, d), Distance(b, c, d), Distance(c, a, b), Distance(d, a, b)) < touching
+}
+
+// parts reports whether the line through a and b has c and d on opposite sides, by more than rounding error.
+func parts(a, b, c, d complex128) bool {
+	s, t, margin := Cross(b-a, c-a), Cross(b-a, d-a), touching*cmplx.Abs(b-a)
+	return min(s, t) < -margin && max(s, t) > margin
 }
 
 func overlap(p, q []complex128) bool {
