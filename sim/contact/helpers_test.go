@@ -82,7 +82,8 @@ func derivativeError(y *system, random *rand.Rand, shake float64) float64 {
 	y.Apply(dg, dz)
 	var wrong, size float64
 	for i, d := range dg {
-		wrong, size = wrong+math.Pow(d-(above[i]-below[i])/(2*h), 2), size+d*d
+		miss := d - (above[i]-below[i])/(2*h)
+		wrong, size = wrong+miss*miss, size+d*d
 	}
 	return math.Sqrt(wrong / size)
 }
