@@ -119,6 +119,7 @@ type gridStepper struct {
 	elements []int             // the face that each of its elements is
 	impulses gridcontact.Impulses
 	surface  []bool // the bodies' vertices that are on theirs
+	warned   bool
 
 	kept, trial gridState
 }
@@ -130,6 +131,7 @@ type gridState struct {
 }
 
 func (g *gridStepper) step(ctx context.Context) error {
+	g.warn(ctx)
 	if err := g.integrate(ctx, nil); err != nil {
 		return err
 	}

@@ -40,8 +40,7 @@ func (o Grid) admit(s *Sim) error {
 	if s.mpm != nil {
 		return errors.New("the Grid method cannot touch the MPM's bodies; use contact.Penalty or contact.CPIC")
 	}
-	rough := s.setup.Friction > 0 || slices.ContainsFunc(s.bodies, func(b body) bool { return b.friction > 0 })
-	if o.NoImpulses && rough && len(s.setup.Obstacles) == 0 {
+	if o.NoImpulses && s.rough() && len(s.setup.Obstacles) == 0 {
 		return errors.New("the scene has Friction, which acts through impulses alone; unset it, or the Grid's NoImpulses")
 	}
 	for i := range s.bodies {

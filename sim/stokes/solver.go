@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"time"
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/room"
 	"piclab/sim/internal/vec"
+	"piclab/sim/progress"
 	"piclab/sim/stokes/internal/elim"
 	"piclab/sim/stokes/internal/fem"
 	"piclab/sim/table"
@@ -100,6 +102,10 @@ func NewContext(ctx context.Context, setup Setup) (*Solver, error) {
 	}
 	if err := checkValues(setup.Chip.Ports); err != nil {
 		return nil, err
+	}
+	if depth := setup.Chip.Depth; depth > 0 && depth < l.Cell*(1-1e-9) {
+		progress.Warn(ctx, fmt.Sprintf("the chip's Depth is %.2g of a cell, so pressure drops may be up to 5%% too high; a Resolution of %.0f or more resolves the side walls",
+			depth/l.Cell, 2*math.Ceil(float64(setup.Resolution)*l.Cell/depth/2-1e-9)))
 	}
 	var open []bool
 	for _, p := range setup.Chip.Ports {

@@ -142,18 +142,26 @@ func TestPairsAreThoseOfABruteSearch(t *testing.T) {
 	}
 }
 
-// BenchmarkPairs has sizes that are ten times apart. Run it with -cpu 1,2.
+// BenchmarkPairs has sizes that are ten times apart. Run it with -cpu 1,2. The vertices shake from call to
+// call, since the processor would learn every branch of a small search that was repeated.
 func BenchmarkPairs(b *testing.B) {
 	for _, edges := range []bool{false, true} {
 		for _, n := range []int{16, 51, 161} {
 			b.Run(fmt.Sprintf("edges=%v/triangles=%d", edges, 4*n*n), func(b *testing.B) {
 				parts, from, to := sheets(n)
 				d := New(parts, from)
-				d.Pairs(from, to, 0, edges)
-				b.ResetTimer()
-				for range b.N {
-					d.Pairs(from, to, 0, edges)
+				random := rand.New(rand.NewPCG(1, 2))
+				ends := make([][]geom.Vec, 32)
+				for i := range ends {
+					for _, x := range to {
+						ends[i] = append(ends[i], x.Add(geom.Vec{random.Float64() - 0.5, random.Float64() - 0.5, random.Float64() - 0.5}.Scale(0.5/float64(n))))
+					}
 				}
+				pairs := len(d.Pairs(from, ends[0], 0, edges))
+				for i := 0; b.Loop(); i++ {
+					d.Pairs(from, ends[i%len(ends)], 0, edges)
+				}
+				b.ReportMetric(float64(pairs), "pairs")
 			})
 		}
 	}
