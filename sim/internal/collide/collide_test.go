@@ -158,7 +158,8 @@ func BenchmarkPairs(b *testing.B) {
 					}
 				}
 				pairs := len(d.Pairs(from, ends[0], 0, edges))
-				for i := 0; b.Loop(); i++ {
+				b.ResetTimer()
+				for i := range b.N { // with b.Loop, the first of -cpu is not obeyed
 					d.Pairs(from, ends[i%len(ends)], 0, edges)
 				}
 				b.ReportMetric(float64(pairs), "pairs")
