@@ -24,7 +24,7 @@ func (g *gridStepper) warn(ctx context.Context) {
 	for i := range g.setup.Bodies {
 		if b := &g.bodies[i]; b.kind == Solid {
 			solids++
-			if dt := g.longestStep(b); dt < longest {
+			if dt := g.longestStep(b); dt < longest && !slices.Contains(g.pinned[b.lo:b.hi], true) {
 				heaviest, longest = b, dt
 			}
 		}

@@ -121,7 +121,7 @@ func (s *Sim) bulk(number int) (f frame) {
 	var second geom.Mat
 	for v := b.lo; v < b.hi; v++ {
 		r := s.now.x[v].Sub(f.centre)
-		f.angular, second = f.angular.Add(r.Cross(s.now.v[v]).Scale(s.mass[v])), second.Add(outer(r, r.Scale(s.mass[v])))
+		f.angular, second = f.angular.Add(r.Cross(s.now.v[v]).Scale(s.mass[v])), second.Add(r.Outer(r.Scale(s.mass[v])))
 	}
 	if f.spin = f.angular.Scale(1 / second.Trace()); s.dim == 3 {
 		f.spin = geom.Identity().Scale(second.Trace()).Sub(second).Inverse().Apply(f.angular)

@@ -76,11 +76,9 @@ func (s *Sim) addRigid(b *body, given Body) (err error) {
 	if err != nil {
 		return err
 	}
-	volume, centre, second := moments(b.mesh, s.dim)
-	b.mass, b.inertia = given.Density*volume, geom.Identity().Scale(given.Density*second.Trace())
-	if s.dim == 3 {
-		b.inertia = b.inertia.Sub(second.Scale(given.Density))
-	}
+	inside := enclosed(b.mesh, s.dim)
+	volume, centre := inside.Mass, inside.Centre()
+	b.mass, b.inertia = given.Density*volume, inside.Tensor(s.dim).Scale(given.Density)
 	if size := b.mesh.Bounds().Size().Norm(); !(volume > 1e-12*math.Pow(size, float64(s.dim))) || !b.inertia.Inverse().Finite() {
 		return fmt.Errorf("its surface holds the volume %g, and so it has the mass %g; give it an inside, or use units nearer to 1", volume, b.mass)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/inertia"
 	"piclab/sim/mesh"
 )
 
@@ -26,7 +27,7 @@ func (s *Sim) addShell(b *body, m mesh.Mesh, closed bool) error {
 	if err != nil {
 		return err
 	}
-	volume, _, _ := moments(m, s.dim)
+	volume := enclosed(m, s.dim).Mass
 	number := slices.Repeat([]int{-1}, len(m.Vertices))
 	b.mesh.Vertices = nil
 	for e := range m.Len() {
@@ -104,23 +105,15 @@ func (s *Sim) link(skin mesh.Mesh, first int, closed bool) (across [][3]int32, o
 	return across, open, nil
 }
 
-// moments returns the signed volume within a closed surface, its centre, and ∫ r rᵀ about that.
-func moments(m mesh.Mesh, dim int) (volume float64, centre geom.Vec, second geom.Mat) {
-	origin, n := m.Vertices[m.Element(0)[0]], float64(dim+1)
+// enclosed weighs what is within a closed surface, at a density of 1. Its mass is negative if the surface faces in.
+func enclosed(m mesh.Mesh, dim int) *inertia.Sum {
+	sum := &inertia.Sum{Origin: m.Vertices[m.Element(0)[0]]}
 	for e := range m.Len() {
-		var sum geom.Vec
-		var squares geom.Mat
-		r := geom.Identity()
+		corners, edges := [4]geom.Vec{sum.Origin}, geom.Identity()
 		for k, v := range m.Element(e) {
-			r[k] = m.Vertices[v].Sub(origin)
-			sum, squares = sum.Add(r[k]), squares.Add(outer(r[k], r[k]))
+			corners[k+1], edges[k] = m.Vertices[v], m.Vertices[v].Sub(sum.Origin)
 		}
-		part := r.Det() / float64(4*dim-6)
-		volume, centre = volume+part, centre.Add(sum.Scale(part/n))
-		second = second.Add(squares.Add(outer(sum, sum)).Scale(part / (n * (n + 1))))
+		sum.Add(edges.Det()/float64(4*dim-6), corners[:dim+1])
 	}
-	centre = centre.Scale(1 / volume)
-	return volume, origin.Add(centre), second.Sub(outer(centre, centre).Scale(volume))
+	return sum
 }
-
-func outer(a, b geom.Vec) geom.Mat { return geom.Mat{b.Scale(a[0]), b.Scale(a[1]), b.Scale(a[2])} }

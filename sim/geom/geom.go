@@ -22,6 +22,9 @@ func (v Vec) Cross(w Vec) Vec {
 	return Vec{v[1]*w[2] - v[2]*w[1], v[2]*w[0] - v[0]*w[2], v[0]*w[1] - v[1]*w[0]}
 }
 
+// Outer returns the matrix v wᵀ.
+func (v Vec) Outer(w Vec) Mat { return Mat{w.Scale(v[0]), w.Scale(v[1]), w.Scale(v[2])} }
+
 // Norm returns the Euclidean length.
 func (v Vec) Norm() float64 { return math.Sqrt(v.Dot(v)) }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/inertia"
 	"piclab/sim/mesh"
 )
 
@@ -161,32 +162,21 @@ func (s *Sim) newBlade(given Blade, name string) (b blade, err error) {
 	return b, err
 }
 
-// weigh finds the centre of mass and the inertia. A simplex with k corners x and the sum s has the
-// second moment (Σ x xᵀ + s sᵀ)/(k (k + 1)).
+// weigh finds the centre of mass and the inertia.
 func (b *blade) weigh(dim int) {
-	var total float64
-	var first geom.Vec
-	var second geom.Mat
-	origin := b.mesh.Vertices[b.mesh.Element(0)[0]]
+	sum := inertia.Sum{Origin: b.mesh.Vertices[b.mesh.Element(0)[0]]}
 	for e := range b.mesh.Len() {
-		corners, sum, moment := b.mesh.Element(e), geom.Vec{}, geom.Mat{}
-		var edges [4]geom.Vec
-		for i, v := range corners {
-			x := b.mesh.Vertices[v].Sub(origin)
-			sum, moment, edges[i] = sum.Add(x), moment.Add(dyad(x, x)), b.mesh.Vertices[v].Sub(b.mesh.Vertices[corners[0]])
+		var corners, edges [4]geom.Vec
+		element := b.mesh.Element(e)
+		for i, v := range element {
+			corners[i] = b.mesh.Vertices[v]
+			edges[i] = corners[i].Sub(corners[0])
 		}
-		area, k := edges[1].Cross(edges[2]), float64(len(corners))
-		size := [...]float64{2: edges[1].Norm(), area.Norm(), math.Abs(area.Dot(edges[3]))}[len(corners)]
-		total, first, second = total+size, first.Add(sum.Scale(size/k)), second.Add(moment.Add(dyad(sum, sum)).Scale(size/(k*(k+1))))
+		area := edges[1].Cross(edges[2])
+		sum.Add([...]float64{2: edges[1].Norm(), area.Norm(), math.Abs(area.Dot(edges[3]))}[len(element)], corners[:len(element)])
 	}
-	first = first.Scale(1 / total)
-	second = second.Scale(1 / total).Sub(dyad(first, first)).Scale(b.mass)
-	if b.middle, b.inertia = origin.Add(first), geom.Identity().Scale(second.Trace()); dim == 3 {
-		b.inertia = b.inertia.Sub(second)
-	}
+	b.middle, b.inertia = sum.Centre(), sum.Tensor(dim).Scale(b.mass/sum.Mass)
 }
-
-func dyad(a, b geom.Vec) geom.Mat { return geom.Mat{b.Scale(a[0]), b.Scale(a[1]), b.Scale(a[2])} }
 
 func (b *blade) inertiaAt(turn geom.Mat) geom.Mat { return turn.Mul(b.inertia).Mul(turn.T()) }
 

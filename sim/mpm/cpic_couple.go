@@ -159,9 +159,9 @@ func (c *contact) held(free geom.Vec) geom.Mat {
 	if c.stuck {
 		return geom.Identity()
 	}
-	held, across := dyad(c.normal, c.normal), c.normal.Cross(free.Sub(c.velocity))
+	held, across := c.normal.Outer(c.normal), c.normal.Cross(free.Sub(c.velocity))
 	if speed := across.Norm(); speed > 0 {
-		held = held.Add(dyad(unit(across), unit(across)).Scale(min(1, c.normal.Cross(c.change).Norm()/speed)))
+		held = held.Add(unit(across).Outer(unit(across)).Scale(min(1, c.normal.Cross(c.change).Norm()/speed)))
 	}
 	return held
 }

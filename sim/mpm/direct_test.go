@@ -26,8 +26,6 @@ type direct struct {
 	B, F         []geom.Mat
 }
 
-func outer(a, b geom.Vec) geom.Mat { return geom.Mat{b.Scale(a[0]), b.Scale(a[1]), b.Scale(a[2])} }
-
 func (d *direct) around(x geom.Vec, visit func(node geom.Vec, w float64, gradient geom.Vec)) {
 	for k := range int(math.Pow(5, float64(d.dim))) {
 		node, w, g := geom.Vec{}, 1.0, flat(d.dim, geom.Vec{1, 1, 1})
@@ -67,7 +65,7 @@ func (d *direct) step(dt float64) {
 	}
 	deformed := func(p int) geom.Mat {
 		step := geom.Identity()
-		d.around(d.x[p], func(i geom.Vec, _ float64, g geom.Vec) { step = step.Add(outer(move(i), g)) })
+		d.around(d.x[p], func(i geom.Vec, _ float64, g geom.Vec) { step = step.Add(move(i).Outer(g)) })
 		return step.Mul(d.F[p])
 	}
 	for range 9 {
@@ -92,7 +90,7 @@ func (d *direct) step(dt float64) {
 		d.B[p], d.F[p] = geom.Mat{}, deformed(p)
 		d.around(x, func(i geom.Vec, w float64, _ geom.Vec) {
 			if r, moved := i.Sub(x), i.Add(move(i)).Sub(next); d.affine {
-				d.B[p] = d.B[p].Add(outer(after[i], r.Add(moved)).Add(outer(r.Sub(moved), after[i])).Scale(w / 2))
+				d.B[p] = d.B[p].Add(after[i].Outer(r.Add(moved)).Add(r.Sub(moved).Outer(after[i])).Scale(w / 2))
 			}
 		})
 		d.x[p], d.v[p] = next, v.Scale(1-d.flip).Add(d.v[p].Add(change).Scale(d.flip))

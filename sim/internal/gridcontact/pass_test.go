@@ -170,7 +170,7 @@ func TestMergingConserves(t *testing.T) {
 		p, nodes := s.placed(o)
 		r := rand.New(rand.NewPCG(2, 3))
 		for i := range p.after {
-			p.after[i] = newMotion(randomVec(r, s.dim), outer(randomVec(r, s.dim), randomVec(r, s.dim)))
+			p.after[i] = newMotion(randomVec(r, s.dim), randomVec(r, s.dim).Outer(randomVec(r, s.dim)))
 		}
 		want, before, after := p.sums(p.mass, nodes), p.sums(p.pointMass, p.before), p.sums(p.pointMass, p.after)
 		for i := range want {

@@ -85,7 +85,7 @@ func (p *Pass) cover(e *element) (err error) {
 	}
 	e.overlaps = geom.Mat{}
 	for _, s := range e.samples {
-		e.overlaps = e.overlaps.Add(outer(s.at, s.at).Scale(s.mass))
+		e.overlaps = e.overlaps.Add(s.at.Outer(s.at).Scale(s.mass))
 	}
 	return err
 }

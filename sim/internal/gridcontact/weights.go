@@ -96,9 +96,9 @@ func maxEntropy(samples []sample, d, n int, masses geom.Vec, beta float64) ([]sa
 			samples[j].mass /= z
 			r := centre.Sub(samples[j].at)
 			r[d-1] = 0 // the last coordinate follows from the others
-			gradient, hessian = gradient.Add(r.Scale(samples[j].mass)), hessian.Add(outer(r, r).Scale(samples[j].mass))
+			gradient, hessian = gradient.Add(r.Scale(samples[j].mass)), hessian.Add(r.Outer(r).Scale(samples[j].mass))
 		}
-		hessian = hessian.Sub(outer(gradient, gradient))
+		hessian = hessian.Sub(gradient.Outer(gradient))
 		for a := d - 1; a < 3; a++ {
 			hessian[a][a] = 1
 		}
@@ -124,7 +124,5 @@ func maxEntropy(samples []sample, d, n int, masses geom.Vec, beta float64) ([]sa
 	return samples, nil
 }
 
-func outer(u, v geom.Vec) geom.Mat { return geom.Mat{v.Scale(u[0]), v.Scale(u[1]), v.Scale(u[2])} }
-
 // inertia returns that of a unit mass at r.
-func inertia(r geom.Vec) geom.Mat { return geom.Identity().Scale(r.Dot(r)).Sub(outer(r, r)) }
+func inertia(r geom.Vec) geom.Mat { return geom.Identity().Scale(r.Dot(r)).Sub(r.Outer(r)) }
