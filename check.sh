@@ -117,7 +117,10 @@ stage_lint() {
 stage_test() { each_module go test -vet=off -count=1 ./...; }
 
 # None of these may import the evaluator, whose symbol tables take minutes to compile again.
-stage_race() { go test -vet=off -race ./kernel/internal/socket ./kernel/output ./sim/internal/pool ./sim/sweep; }
+stage_race() {
+	go test -vet=off -race ./kernel/internal/socket ./kernel/output ./sim/internal/pool ./sim/sweep
+	go test -vet=off -race -run TensionDoesNotDependOnThreads ./sim/mpm # the quickest test of MPM's parallel passes
+}
 
 stage_generated() {
 	copy_tree "$scratch/generated"

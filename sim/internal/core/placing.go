@@ -36,7 +36,7 @@ func (s *Sweep) describePlacing() {
 		}
 	}
 	set(s.first, formula.IfLess(formula.Const(0), first, first, formula.Const(0))) // NaN must not become an index
-	s.placing = expr.Compile(outputs, expr.Sizes{Rows: s.Take(0), Arrays: c.dim, Parameters: 2 * c.dim}).On(c.path)
+	s.placing = expr.Compile(outputs, expr.Sizes{Rows: s.Taken(), Arrays: c.dim, Parameters: 2 * c.dim}).On(c.path)
 }
 
 // polynomials returns the rows of a table of one piece, with the divisions of [Basis].
@@ -58,7 +58,7 @@ func (f *Factors) polynomials(t formula.Scalar, width int) []formula.Scalar {
 
 // beginPlacing readies a worker whose window is open.
 func (s *Sweep) beginPlacing(w *worker, rows []vec.Row) {
-	dim, own, m := s.core.dim, s.Take(0), &w.placing
+	dim, own, m := s.core.dim, s.Taken(), &w.placing
 	if len(w.spare) < dim+s.placing.Scratch {
 		w.spare = vec.NewRows(dim + s.placing.Scratch)
 	}
@@ -77,7 +77,7 @@ func (s *Sweep) beginPlacing(w *worker, rows []vec.Row) {
 
 // place fills the rows of factors for a batch, and finds its stencils.
 func (s *Sweep) place(w *worker, rows []vec.Row, lo, hi int) {
-	c, positions := s.core, w.placing.Places[s.Take(0):]
+	c, positions := s.core, w.placing.Places[s.Taken():]
 	for a, x := range c.x[:c.dim] {
 		if hi-lo == vec.Lanes {
 			positions[a] = (*vec.Place)(x[lo:hi])

@@ -80,6 +80,9 @@ func (k *Kernel) Take(n int) int {
 	return k.rows - n
 }
 
+// Taken returns the number of rows so far. Unlike Take, it may be called from several threads.
+func (k *Kernel) Taken() int { return k.rows }
+
 // Row returns the values that the caller puts in a row before each batch.
 func (k *Kernel) Row(row int) formula.Scalar { return formula.Scalar(expr.Row(row)) }
 
