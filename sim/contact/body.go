@@ -54,13 +54,6 @@ type elastic interface {
 	faulty() string
 }
 
-func label(noun string, i int, name string) string {
-	if name != "" {
-		return fmt.Sprintf("%s %d (%q)", noun, i, name)
-	}
-	return fmt.Sprint(noun, " ", i)
-}
-
 func hasMesh(m mesh.Mesh) bool { return len(m.Vertices)+m.Len() > 0 }
 
 func (b Body) check(dim int) error {

@@ -9,6 +9,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/checkpoint"
 	"piclab/sim/internal/gridcontact"
+	"piclab/sim/internal/run"
 	"piclab/sim/mpm"
 )
 
@@ -182,7 +183,7 @@ func (g *gridStepper) explain(ctx context.Context, err error) error {
 		return fmt.Errorf("a face cannot be resampled at %s: %w", g.nameVertex(int(g.faces[g.elements[e.Element]][0])), e)
 	}
 	if ctx.Err() != nil {
-		return stopped(ctx)
+		return run.Stopped(ctx, "the scene")
 	}
 	return err
 }

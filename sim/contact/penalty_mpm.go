@@ -8,6 +8,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/inner"
+	"piclab/sim/internal/run"
 	"piclab/sim/mpm"
 )
 
@@ -111,7 +112,7 @@ func (p *particles) deliver(g []float64) {
 }
 
 func (p *particles) finish(v []float64, end float64) error {
-	err := stopped(p.ctx)
+	err := run.Stopped(p.ctx, "the scene")
 	if err == nil {
 		err = p.Check(p.ctx, v)
 	}

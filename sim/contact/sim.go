@@ -10,6 +10,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/boxtree"
 	"piclab/sim/internal/collide"
+	"piclab/sim/internal/describe"
 	"piclab/sim/internal/lanes"
 	"piclab/sim/internal/room"
 	"piclab/sim/internal/run"
@@ -98,11 +99,11 @@ func (s *Sim) populate(ctx context.Context) (err error) {
 		s.now.frames = append(s.now.frames, frame{turn: geom.Identity()})
 		if k := i - len(s.setup.Bodies); k < 0 {
 			given := s.setup.Bodies[i]
-			b.name, b.kind, b.friction, b.motion = label("body", i, given.Name), given.Kind, given.Friction, given.Motion
+			b.name, b.kind, b.friction, b.motion = describe.Item("body", i, given.Name), given.Kind, given.Friction, given.Motion
 			err = s.addBody(&b, given)
 		} else {
 			given := s.setup.Obstacles[k]
-			b.name, b.kind, b.friction, b.motion = label("obstacle", k, given.Name), scripted, given.Friction, given.Motion
+			b.name, b.kind, b.friction, b.motion = describe.Item("obstacle", k, given.Name), scripted, given.Friction, given.Motion
 			err = s.addObstacle(&b, given)
 		}
 		if err != nil {
@@ -113,7 +114,7 @@ func (s *Sim) populate(ctx context.Context) (err error) {
 		} else if b.elastic != nil {
 			s.system.slots += b.hi - b.lo
 		}
-		if err := stopped(ctx); err != nil {
+		if err := run.Stopped(ctx, "the scene"); err != nil {
 			return err
 		}
 	}
@@ -187,7 +188,7 @@ const maxHalvings = 6
 
 // advance takes a step of dt, which ends at the given time but for rounding, or a shorter one.
 func (s *Sim) advance(ctx context.Context, dt, end float64) error {
-	if err := stopped(ctx); err != nil {
+	if err := run.Stopped(ctx, "the scene"); err != nil {
 		return err
 	}
 	if s.setup.Integrator == Explicit && s.steps%checkEvery == checkEvery-1 {
@@ -229,11 +230,4 @@ func (s *Sim) nameVertex(v int) string {
 		e++
 	}
 	return fmt.Sprintf("vertex %d, in element %d of %s, at %s", v-b.lo, e, b.name, s.format(s.now.x[v]))
-}
-
-func stopped(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return fmt.Errorf("the scene stopped: %w", err)
-	}
-	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/raw"
+	"piclab/sim/internal/run"
 	"piclab/sim/internal/solve"
 )
 
@@ -217,7 +218,7 @@ func (y *system) solve(ctx context.Context) error {
 	y.work.Newton, y.work.GMRES, y.work.Residual = y.work.Newton+work.Iterations, y.work.GMRES+work.Inner, work.Residual/max(scale, 1e-300)
 	switch {
 	case err == nil || ctx.Err() != nil:
-		return stopped(ctx)
+		return run.Stopped(ctx, "the scene")
 	case errors.Is(err, solve.ErrNotFinite):
 		return tooLong{y.explainNotFinite()}
 	}

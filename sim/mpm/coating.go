@@ -8,6 +8,7 @@ import (
 	"piclab/sim/formula"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/run"
 )
 
 // coating gives each sample its coefficient, and its adhesion to the solids that the liquid wets.
@@ -98,7 +99,7 @@ func (t *tension) coat(ctx context.Context) error {
 		t.markSolids()
 	}
 	totals := t.paint.Run(ctx)
-	if err := stopped(ctx); err != nil {
+	if err := run.Stopped(ctx, "the simulation"); err != nil {
 		return err
 	}
 	if t.gross, t.stored = totals[grossTotal], totals[grossTotal]-totals[footprintTotal]; !(totals[negativeTotal] < 1e-12) {

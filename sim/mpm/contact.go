@@ -8,6 +8,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/run"
 )
 
 // A contact is a node inside an obstacle.
@@ -49,7 +50,7 @@ func (s *Sim) findContacts(ctx context.Context, dt float64) (err error) {
 	c.all, c.layout = c.all[:0], -1
 	for block, corner := range s.tiles.Corners() {
 		start, first := len(c.all), block*core.BlockLen
-		if err = cmp.Or(err, stopped(ctx)); err != nil {
+		if err = cmp.Or(err, run.Stopped(ctx, "the simulation")); err != nil {
 			return err
 		}
 		fixed, ok := c.fixed[corner]

@@ -10,6 +10,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/checkpoint"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/describe"
 	"piclab/sim/internal/fem"
 	"piclab/sim/internal/pool"
 	"piclab/sim/particles"
@@ -50,7 +51,7 @@ func (s *Sim) sharpen(context.Context) error {
 	s.setup.Blades = s.given.Blades
 	b := &blades{Sim: s, colours: s.parts.Attach(1), surfaces: slices.Clone(s.obstacles), tagged: -1}
 	for i, given := range s.setup.Blades {
-		name := label("blade", i, given.Name)
+		name := describe.Item("blade", i, given.Name)
 		made, err := s.newBlade(given, name)
 		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)

@@ -11,6 +11,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/run"
 	"piclab/sim/progress"
 )
 
@@ -87,7 +88,7 @@ func (s *Sim) checkMove(ctx context.Context, totals *lanes.Totals) (cells float6
 		return cells, nil
 	}
 	tried := s.passes.trial.Run(ctx)
-	if err := stopped(ctx); err != nil || tried[faultTotal] == 0 {
+	if err := run.Stopped(ctx, "the simulation"); err != nil || tried[faultTotal] == 0 {
 		if cells = tried[moveTotal]; err == nil && cells > 2 && len(s.obstacles) > 0 && !s.warned.strides {
 			s.warned.strides = true
 			progress.Warn(ctx, fmt.Sprintf("particles cross up to %.3g cells in a step at t = %.4g, so they may jump through colliders; use a shorter Dt, or a CFL of 1 or less", cells, s.time))

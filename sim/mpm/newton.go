@@ -10,6 +10,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/run"
 	"piclab/sim/internal/solve"
 	"piclab/sim/progress"
 )
@@ -92,7 +93,7 @@ func (n *newton) solve(ctx context.Context) (stats Solve, err error) {
 			value, residual = n.decide(ctx)
 		}
 		if 0*(value+residual) != 0 {
-			return stats, errors.Join(stopped(ctx), n.notFinite(ctx))
+			return stats, errors.Join(run.Stopped(ctx, "the simulation"), n.notFinite(ctx))
 		}
 		err = solve.Minimise(ctx, n, value, residual, goal, &work)
 		stats.Newton, stats.CG, stats.Residual = work.Iterations, work.Inner, work.Residual/max(scale, n.norm(&n.now.v), 1e-300)
@@ -124,7 +125,7 @@ func (n *newton) notFinite(ctx context.Context) error {
 func (n *newton) judge(ctx context.Context, err error, stats Solve) error {
 	switch {
 	case err == nil || ctx.Err() != nil:
-		return stopped(ctx)
+		return run.Stopped(ctx, "the simulation")
 	case n.setup.StopNewtonAfter == 0 || !errors.Is(err, solve.ErrNotConverged):
 		return tooLong{fmt.Errorf("Newton's method failed in a step of %.3g: %w; after %d iterations the relative residual is %.3g, and the Tolerance is %.3g; %s is the fastest; %s", //nolint:staticcheck // a name
 			n.dt, err, stats.Newton, stats.Residual, n.setup.Tolerance, n.name(n.fastestParticle()), n.advice())}

@@ -9,6 +9,7 @@ import (
 	"piclab/sim/internal/core"
 	"piclab/sim/internal/fem"
 	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/run"
 )
 
 // resampled is the treatment of Marquez Razon 2021, §5.4.2 to §5.5. For one step a particle with n
@@ -162,7 +163,7 @@ func (r *resampled) merge(ctx context.Context) error {
 	r.take.Run(ctx)
 	r.changes = array.Resized(r.changes, len(r.groups), 0)
 	r.eachTile(func(t *tension, tile int) { t.resampled.mergeTile(tile) })
-	return stopped(ctx)
+	return run.Stopped(ctx, "the simulation")
 }
 
 // mergeTile gives each particle its group's momentum, and that momentum's moments about itself.

@@ -13,6 +13,7 @@ import (
 	"piclab/sim/internal/levelset"
 	"piclab/sim/internal/pool"
 	"piclab/sim/internal/room"
+	"piclab/sim/internal/run"
 	"piclab/sim/mesh"
 	"piclab/sim/progress"
 )
@@ -73,7 +74,7 @@ func (t *tension) sample(ctx context.Context) error {
 	}
 	t.fills = array.Resized(t.fills, t.Len(), 0)
 	t.volume = t.filling.Run(ctx)[0]
-	if err := stopped(ctx); err != nil {
+	if err := run.Stopped(ctx, "the simulation"); err != nil {
 		return err
 	}
 	if err := t.set.Build(t.core.X(), t.fills); err != nil {

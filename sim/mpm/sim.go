@@ -10,6 +10,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/describe"
 	"piclab/sim/internal/fem"
 	"piclab/sim/internal/inner"
 	"piclab/sim/internal/lanes"
@@ -152,19 +153,12 @@ func (s *Sim) bind(ctx context.Context) (err error) {
 	return err
 }
 
-func label(noun string, i int, name string) string {
-	if name != "" {
-		return fmt.Sprintf("%s %d (%q)", noun, i, name)
-	}
-	return fmt.Sprint(noun, " ", i)
-}
-
 func (s *Sim) recordMaterials(context.Context) error {
 	for i, b := range s.setup.Bodies {
-		s.kinds = append(s.kinds, kind{name: label("body", i, b.Name), material: b.Material, tension: b.Tension})
+		s.kinds = append(s.kinds, kind{name: describe.Item("body", i, b.Name), material: b.Material, tension: b.Tension})
 	}
 	for i, e := range s.setup.Emitters {
-		s.kinds = append(s.kinds, kind{name: label("emitter", i, e.Name), material: e.Material, tension: e.Tension})
+		s.kinds = append(s.kinds, kind{name: describe.Item("emitter", i, e.Name), material: e.Material, tension: e.Tension})
 	}
 	for a := range s.dim {
 		s.F[a] = s.parts.Attach(s.dim)
@@ -273,7 +267,7 @@ func (s *Sim) add(ctx context.Context, batches []batch) error {
 		for i := range b.x {
 			v, C, err := b.motion(i)
 			if err == nil {
-				err = stopped(ctx)
+				err = run.Stopped(ctx, "the simulation")
 			}
 			if err != nil {
 				return fmt.Errorf("%s: %w", s.kinds[kind].name, err)
@@ -391,11 +385,4 @@ func (s *Sim) kindAt(p int) *kind {
 func (s *Sim) name(p int) string {
 	k := s.kindAt(p)
 	return fmt.Sprintf("particle %d of %s (%v, at %s)", s.system.ID(p), k.name, k.material, s.format(s.system.Position(p)))
-}
-
-func stopped(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return fmt.Errorf("the simulation stopped: %w", err)
-	}
-	return nil
 }

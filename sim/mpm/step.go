@@ -7,6 +7,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/run"
 )
 
 // maxHalvings is how often a chosen step that fails is tried again at half the length.
@@ -155,7 +156,7 @@ func (s *Sim) toGrid(ctx context.Context) error {
 	} else {
 		s.core.FoldMean(s.velocity(), core.Vector{s.mass()})
 	}
-	return stopped(ctx)
+	return run.Stopped(ctx, "the simulation")
 }
 
 // updateGrid takes New to the end of the step. On return each contact holds its impulse.
@@ -181,7 +182,7 @@ func (s *Sim) updateGrid(ctx context.Context) (Solve, error) {
 		s.spareLightNodes(ctx)
 	}
 	s.collide(v)
-	return Solve{}, stopped(ctx)
+	return Solve{}, run.Stopped(ctx, "the simulation")
 }
 
 // spareLightNodes adds the change in light to New. A node that a particle has barely reached would

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"piclab/sim/grid"
+	"piclab/sim/internal/run"
 	"piclab/sim/particles"
 )
 
@@ -50,7 +51,7 @@ func (s *System) StepWith(ctx context.Context, dt float64, motion Motion, update
 		return errors.New("the system has not been started; call Start once the particles have their velocity")
 	}
 	start := time.Now()
-	if err := stopped(ctx); err != nil {
+	if err := run.Stopped(ctx, "the transfer"); err != nil {
 		return err
 	}
 	if err := s.move(ctx, dt, motion); err != nil {
@@ -191,14 +192,7 @@ func (s *System) phase(ctx context.Context, work func()) (err error) {
 	if ctx.Err() == nil {
 		work()
 	}
-	return stopped(ctx)
-}
-
-func stopped(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return fmt.Errorf("the transfer stopped: %w", err)
-	}
-	return nil
+	return run.Stopped(ctx, "the transfer")
 }
 
 // call runs a hook, and meters the time that it spends outside operators.

@@ -9,6 +9,7 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/internal/pool"
+	"piclab/sim/internal/run"
 )
 
 // A faceKind says what decides a face's velocity. Tests of it rely on the order.
@@ -127,7 +128,7 @@ func (s *Domain) Sample(ctx context.Context, shape geom.Shape, name string) (cel
 		place := s.Place(position(s.cell(i), s.centre()))
 		switch depth := shape(place); {
 		case ctx.Err() != nil:
-			return nil, stopped(ctx, "sampling "+name)
+			return nil, run.Stopped(ctx, "sampling "+name)
 		case math.IsNaN(depth):
 			return nil, fmt.Errorf("%s is NaN at %s; make it a number over the whole domain", name, s.show(place))
 		case depth < 0:

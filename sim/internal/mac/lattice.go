@@ -1,7 +1,6 @@
 package mac
 
 import (
-	"context"
 	"fmt"
 	"math"
 
@@ -246,11 +245,4 @@ func (w *sweep) Do(_, task int) {
 	for i := lo; i < hi; i++ {
 		w.phase(w.solver, &w.rows[i])
 	}
-}
-
-func stopped(ctx context.Context, what string) error {
-	if err := ctx.Err(); err != nil {
-		return fmt.Errorf("%s stopped: %w", what, err)
-	}
-	return nil
 }

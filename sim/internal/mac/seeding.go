@@ -12,6 +12,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/pool"
+	"piclab/sim/internal/run"
 	"piclab/sim/particles"
 	"piclab/sim/transfer"
 )
@@ -57,7 +58,7 @@ func (s *Domain) Seed(ctx context.Context, layout particles.Layout, liquid geom.
 			if depth = liquid(s.Place(x)); math.IsNaN(depth) {
 				return nil, fmt.Errorf("the case's Liquid is NaN at %s; make it a number over the whole domain", s.show(s.Place(x)))
 			}
-			if err := stopped(ctx, "seeding"); err != nil {
+			if err := run.Stopped(ctx, "seeding"); err != nil {
 				return nil, err
 			}
 		}

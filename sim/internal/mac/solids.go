@@ -9,6 +9,7 @@ import (
 
 	"piclab/sim/cases"
 	"piclab/sim/geom"
+	"piclab/sim/internal/run"
 )
 
 // solids is the obstacles, as cut cells (Ding 2019, §3.4.2). With none, it is empty.
@@ -68,7 +69,7 @@ func (s *Domain) sampleSolids(ctx context.Context, obstacles []cases.Obstacle) e
 			if image != i {
 				continue
 			}
-			if err := stopped(ctx, "sampling the obstacles"); err != nil {
+			if err := run.Stopped(ctx, "sampling the obstacles"); err != nil {
 				return err
 			}
 			place := s.Place(position(s.cell(i), geom.Vec{}))

@@ -10,6 +10,7 @@ import (
 	"piclab/sim/internal/poisson"
 	"piclab/sim/internal/pool"
 	"piclab/sim/internal/room"
+	"piclab/sim/internal/run"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
@@ -139,7 +140,7 @@ func (s *Solver) build(ctx context.Context, setup Setup) error {
 		s.diffusion, s.change = poisson.NewMultigrid(s.dim, s.n), make([]float64, cells)
 	}
 	if !s.liquid {
-		return stopped(ctx, "setting up the solver")
+		return run.Stopped(ctx, "setting up the solver")
 	}
 	s.extra = grid.NewField(s.Grid)
 	s.surface = surface{

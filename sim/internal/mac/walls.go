@@ -10,6 +10,7 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/run"
 )
 
 // A wallFace is one cell's face on a side of the domain.
@@ -191,7 +192,7 @@ func (s *Domain) applyBoundary(ctx context.Context, b cases.Boundary, side *side
 			if v = b.Profile(place, t); !v.Finite() {
 				return fmt.Errorf("has the velocity %v at %s and t = %g; make its Profile finite", v, s.show(place), t)
 			}
-			if err := cmp.Or(checkAlong(b.Kind, v, side), stopped(ctx, "sampling")); err != nil {
+			if err := cmp.Or(checkAlong(b.Kind, v, side), run.Stopped(ctx, "sampling")); err != nil {
 				return err
 			}
 			s.walls.speed = max(s.walls.speed, v.Norm())
