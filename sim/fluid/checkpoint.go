@@ -39,7 +39,7 @@ func (f *Flow) exchange(file checkpoint.File) {
 	checkpoint.Value(file, "peaks", &f.peaks)
 	checkpoint.Value(file, "since", &f.since)
 	if f.setup.hasParticles() {
-		f.system.Exchange(file)
+		f.parts.Exchange(file)
 	}
 	if f.smoke != nil {
 		checkpoint.Slice(file, "smoke", f.smoke.Density)

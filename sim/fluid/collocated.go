@@ -13,6 +13,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/collocated"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/solve"
 	"piclab/sim/spline"
@@ -68,7 +69,7 @@ func quadratic(k spline.Kernel) bool {
 }
 
 // useCollocated sets the flow's method, and returns the grid and region for its particles.
-func (f *Flow) useCollocated(ctx context.Context, setup mac.Setup) (grid.Grid, *transfer.Region, error) {
+func (f *Flow) useCollocated(ctx context.Context, setup mac.Setup) (grid.Grid, *inner.Region, error) {
 	m := f.setup.Collocated
 	lambda, err := m.LambdaAt(f.setup.Cells)
 	if err = cmp.Or(err, f.setup.checkCollocated()); err != nil {
@@ -87,10 +88,10 @@ func (f *Flow) useCollocated(ctx context.Context, setup mac.Setup) (grid.Grid, *
 }
 
 func (m *splines) start(ctx context.Context) error {
-	return m.Start(ctx, m.flow.initial, m.flow.system.Coordinates(), m.flow.system.New(), m.flow.system.GridMass())
+	return m.Start(ctx, m.flow.initial, m.flow.parts.Coordinates(), m.flow.system.New(), m.flow.system.GridMass())
 }
 
-func (m *splines) advance(ctx context.Context, dt float64, next *clock) (change transfer.Change, err error) {
+func (m *splines) advance(ctx context.Context, dt float64, next *clock) (change inner.Change, err error) {
 	f, system := m.flow, m.flow.system
 	if err := m.Begin(ctx, f.time, dt); err != nil {
 		return change, err
@@ -99,17 +100,17 @@ func (m *splines) advance(ctx context.Context, dt float64, next *clock) (change 
 		if err := f.beginStage(ctx, dt, f.time+dt, next); err != nil {
 			return err
 		}
-		if err := m.Advance(ctx, system.Coordinates(), u, system.GridMass(), f.force); err != nil {
+		if err := m.Advance(ctx, f.parts.Coordinates(), u, system.GridMass(), f.force); err != nil {
 			return err
 		}
 		if err := f.checkEnergy(next, m.Next().Energy, f.problem.Density*m.Next().Volume); err != nil {
 			return err
 		}
-		change = m.Reseed(system.Coordinates(), f.steps)
-		return system.CheckChange(change)
+		change = m.Reseed(f.parts.Coordinates(), f.steps)
+		return f.parts.CheckChange(change)
 	}
 	if f.setup.hasParticles() {
-		err = system.StepWith(ctx, dt, transfer.Motion{Advection: f.setup.Advection, Extra: m.Shift()}, update)
+		err = f.parts.StepWith(ctx, dt, m.Shift(), update)
 	} else {
 		err = update(system.New())
 	}

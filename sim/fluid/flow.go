@@ -11,6 +11,7 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/meter"
 	"piclab/sim/internal/run"
@@ -24,6 +25,7 @@ type Flow struct {
 	problem cases.Case // the set-up's, with its defaults
 	grid    grid.Grid  // of the domain; the system's has margins
 	system  *transfer.System
+	parts   inner.Parts
 	domain  *mac.Domain
 	method  method
 	smoke   *smoke.Smoke // nil if the case has none
@@ -80,11 +82,12 @@ func NewContext(ctx context.Context, setup Setup) (*Flow, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.system, err = transfer.New(ctx, transfer.Setup{
-		Grid: lattice, Scheme: scheme, Kernel: setup.Kernel, Layout: setup.Layout, Density: c.Density, Region: region,
-	}); err != nil {
+	if f.system, err = transfer.NewContext(ctx, inner.Within(transfer.Setup{
+		Grid: lattice, Scheme: scheme, Kernel: setup.Kernel, Layout: setup.Layout, Density: c.Density, Advection: setup.Advection,
+	}, region)); err != nil {
 		return nil, err
 	}
+	f.parts = inner.Open(f.system)
 	if f.smoke, err = smoke.New(ctx, f.domain, c); err != nil {
 		return nil, err
 	}

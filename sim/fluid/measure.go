@@ -134,7 +134,7 @@ func (f *Flow) ParticleEnstrophy() (sum float64) {
 	if !f.setup.collocated() {
 		f.domain.Reflect(u, s.GridMass(), true)
 	}
-	x := s.Coordinates()
+	x := f.parts.Coordinates()
 	for p, m := range s.Mass().Component(0) {
 		var at geom.Vec
 		var gradient geom.Mat

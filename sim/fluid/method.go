@@ -6,8 +6,8 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/checkpoint"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/solve"
-	"piclab/sim/transfer"
 )
 
 // A method is the part of a flow that depends on where its grid keeps the velocity. Cells are
@@ -17,7 +17,7 @@ type method interface {
 	// start takes in the initial velocity, which the particles have put on the grid.
 	start(ctx context.Context) error
 	// advance does all of a step that can fail, and returns the particles to add and remove.
-	advance(ctx context.Context, dt float64, next *clock) (transfer.Change, error)
+	advance(ctx context.Context, dt float64, next *clock) (inner.Change, error)
 	// Commit makes the step that has been taken the last whole one.
 	Commit()
 	Exchange(file checkpoint.File, t float64)

@@ -7,10 +7,10 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/solve"
 	"piclab/sim/progress"
-	"piclab/sim/transfer"
 )
 
 // staggered is the method of Ding 2019: particles and a MAC grid.
@@ -21,7 +21,7 @@ type staggered struct {
 }
 
 // useStaggered sets the flow's method, and returns the grid and region for its particles.
-func (f *Flow) useStaggered(ctx context.Context, setup mac.Setup) (grid.Grid, *transfer.Region, error) {
+func (f *Flow) useStaggered(ctx context.Context, setup mac.Setup) (grid.Grid, *inner.Region, error) {
 	solver, region, err := mac.New(ctx, setup)
 	if err != nil {
 		return grid.Grid{}, nil, err
@@ -39,12 +39,12 @@ func (m *staggered) start(context.Context) error {
 	return nil
 }
 
-func (m *staggered) advance(ctx context.Context, dt float64, next *clock) (change transfer.Change, err error) {
+func (m *staggered) advance(ctx context.Context, dt float64, next *clock) (change inner.Change, err error) {
 	f := m.flow
 	if err := m.Begin(ctx, f.time, dt, f.setup.Reflection); err != nil {
 		return change, err
 	}
-	motion, h, stage := transfer.Motion{Advection: f.setup.Advection}, dt, 0
+	h, stage := dt, 0
 	last := func(u *grid.Field) error {
 		if err := m.solve(ctx, stage, h, u, nil, next); err != nil {
 			return err
@@ -52,19 +52,18 @@ func (m *staggered) advance(ctx context.Context, dt float64, next *clock) (chang
 		if err := f.checkEnergy(next, m.Energy(f.system.New(), false), m.mass()); err != nil {
 			return err
 		}
-		change = m.Reseed(f.system.Coordinates(), f.steps, dt)
-		return f.system.CheckChange(change)
+		change = m.Reseed(f.parts.Coordinates(), f.steps, dt)
+		return f.parts.CheckChange(change)
 	}
 	if !f.setup.Reflection {
-		motion.Extra = m.Shift(h)
-		err = f.system.StepWith(ctx, h, motion, last)
+		err = f.parts.StepWith(ctx, h, m.Shift(h), last)
 		return change, err
 	}
 	h = dt / 2
-	motion.Extra = m.Shift(h)
-	err = f.system.Whole(ctx, func() error {
+	shift := m.Shift(h)
+	err = f.parts.Together(ctx, func() error {
 		// The particles take the reflected velocity, and then move with the projected one.
-		if err := f.system.StepWith(ctx, h, motion, func(u *grid.Field) error {
+		if err := f.parts.StepWith(ctx, h, shift, func(u *grid.Field) error {
 			err := m.solve(ctx, stage, h, u, m.half, next)
 			m.half.Scale(-1).Add(1, u)
 			u.Add(-1, m.half)
@@ -72,8 +71,8 @@ func (m *staggered) advance(ctx context.Context, dt float64, next *clock) (chang
 		}); err != nil {
 			return err
 		}
-		motion.Extra, stage = m.half, 1
-		return f.system.StepWith(ctx, h, motion, last)
+		stage = 1
+		return f.parts.StepWith(ctx, h, m.half, last)
 	})
 	return change, err
 }

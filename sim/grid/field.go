@@ -12,19 +12,23 @@ import (
 // Its arithmetic works in place, on all cores, and returns the field so that
 // calls chain. Like an index out of range, mixing fields of different sizes panics.
 type Field struct {
-	grid   Grid
-	values *array.Array
+	grid Grid
+	store
 }
 
+type store = array.Store
+
+func (f *Field) values() *array.Array { return array.Of(f) }
+
 // NewField returns a field of zeros.
-func NewField(g Grid) *Field { return &Field{g, array.New(max(g.dim, 1), g.Len())} }
+func NewField(g Grid) *Field { return &Field{g, array.NewStore(max(g.dim, 1), g.Len())} }
 
 // Grid returns the field's grid.
 func (f *Field) Grid() Grid { return f.grid }
 
 // Component returns one component's values, in the order of [Grid.Index].
 // It is the field's own storage, to read or write.
-func (f *Field) Component(a int) []float64 { return f.values.Data()[a] }
+func (f *Field) Component(a int) []float64 { return f.values().Data()[a] }
 
 // At returns a component's value in cell (i, j, k). Indices wrap round, except on a sparse grid,
 // where a node that is not stored has zero.
@@ -35,12 +39,9 @@ func (f *Field) At(component, i, j, k int) float64 {
 	return 0
 }
 
-// Fit resizes the field to the nodes that a sparse grid stores now. A solver fits its own fields.
-func (f *Field) Fit() { f.values.Resize(f.grid.Len()) }
-
 // Fill sets each value from v at the place where the value sits.
 func (f *Field) Fill(v func(x geom.Vec) geom.Vec) *Field {
-	for a, values := range f.values.Data() {
+	for a, values := range f.values().Data() {
 		for i := range values {
 			values[i] = v(f.grid.Position(a, i))[a]
 		}
@@ -52,31 +53,31 @@ func (f *Field) Fill(v func(x geom.Vec) geom.Vec) *Field {
 func (f *Field) Clone() *Field { return NewField(f.grid).Set(f) }
 
 // Zero sets f to zero.
-func (f *Field) Zero() *Field { f.values.Zero(); return f }
+func (f *Field) Zero() *Field { f.values().Zero(); return f }
 
 // Set copies g into f.
-func (f *Field) Set(g *Field) *Field { f.values.Set(g.values); return f }
+func (f *Field) Set(g *Field) *Field { f.values().Set(g.values()); return f }
 
 // Add sets f to f + k g.
-func (f *Field) Add(k float64, g *Field) *Field { f.values.Add(k, g.values); return f }
+func (f *Field) Add(k float64, g *Field) *Field { f.values().Add(k, g.values()); return f }
 
 // Scale sets f to k f.
-func (f *Field) Scale(k float64) *Field { f.values.Scale(k); return f }
+func (f *Field) Scale(k float64) *Field { f.values().Scale(k); return f }
 
 // Mul multiplies f by g, value by value.
-func (f *Field) Mul(g *Field) *Field { f.values.Mul(g.values); return f }
+func (f *Field) Mul(g *Field) *Field { f.values().Mul(g.values()); return f }
 
 // Dot returns the sum of the products of the values of f and g.
-func (f *Field) Dot(g *Field) float64 { return f.values.Dot(g.values) }
+func (f *Field) Dot(g *Field) float64 { return f.values().Dot(g.values()) }
 
 // MaxAbs returns the largest magnitude of any value, or NaN if one is not finite.
-func (f *Field) MaxAbs() float64 { return f.values.MaxAbs() }
+func (f *Field) MaxAbs() float64 { return f.values().MaxAbs() }
 
 // Samples returns a copy of one component, for pictures. On a sparse grid it covers the least box
 // round the stored nodes.
 func (f *Field) Samples(component int) Samples {
 	name := fmt.Sprintf("%c", "uvw"[component])
-	if f.grid.nodes != nil {
+	if f.grid.nodes() != nil {
 		return f.grid.sparseSamples(name, f.Component(component))
 	}
 	s := NewSamples(name, f.grid, f.grid.Offset(component))

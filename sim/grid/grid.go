@@ -38,7 +38,7 @@ type Grid struct {
 	dx         float64
 	origin     geom.Vec
 	staggering Staggering
-	nodes      Nodes // nil unless the grid is sparse
+	storage
 }
 
 // New returns a grid over a 2D or 3D domain, with the given number of cells
@@ -67,7 +67,7 @@ func shape(domain geom.Box, cells int, staggering Staggering) (Grid, float64, er
 		return Grid{}, 0, fmt.Errorf("staggering %d is unknown; use grid.Collocated, MAC or Centred", staggering)
 	}
 	size := domain.Size()
-	g := Grid{domain.Dim(), [3]int{1, 1, 1}, size[0] / float64(cells), domain.Min, staggering, nil}
+	g := Grid{domain.Dim(), [3]int{1, 1, 1}, size[0] / float64(cells), domain.Min, staggering, storage{}}
 	total := 1.0
 	for a := range g.dim {
 		if !size.Finite() || !(size[a] > 0) {
@@ -92,8 +92,8 @@ func (g Grid) Cells() [3]int { return g.cells }
 // Len returns the number of values in one component of a field: the number of cells, or on a
 // sparse grid that of the nodes it stores now.
 func (g Grid) Len() int {
-	if g.nodes != nil {
-		return g.nodes.Len()
+	if g.nodes() != nil {
+		return g.nodes().Len()
 	}
 	return g.cells[0] * g.cells[1] * g.cells[2]
 }
@@ -127,8 +127,8 @@ func (g Grid) Offset(component int) geom.Vec {
 // Index returns where cell (i, j, k) is stored. Indices wrap round. A sparse grid does not wrap,
 // and gives -1 for a node that it does not store.
 func (g Grid) Index(i, j, k int) int {
-	if g.nodes != nil {
-		return g.nodes.Index(i, j, k)
+	if g.nodes() != nil {
+		return g.nodes().Index(i, j, k)
 	}
 	return wrap(i, g.cells[0]) + g.cells[0]*(wrap(j, g.cells[1])+g.cells[1]*wrap(k, g.cells[2]))
 }
@@ -142,8 +142,8 @@ func wrap(i, n int) int {
 
 // Cell is the inverse of [Grid.Index].
 func (g Grid) Cell(index int) (i, j, k int) {
-	if g.nodes != nil {
-		return g.nodes.Cell(index)
+	if g.nodes() != nil {
+		return g.nodes().Cell(index)
 	}
 	return index % g.cells[0], index / g.cells[0] % g.cells[1], index / (g.cells[0] * g.cells[1])
 }

@@ -5,31 +5,24 @@ import (
 	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/sparse"
 )
 
-// MaxSparseCells is the most cells that a sparse grid may have along an axis.
-const MaxSparseCells = 250_000
+type storage = sparse.Storage
 
-// Nodes says where a sparse grid stores which nodes. It is the solver's, and changes between steps.
-type Nodes interface {
-	Len() int
-	Index(i, j, k int) int // -1 if the node is not stored
-	Cell(index int) (i, j, k int)
-}
+func (g Grid) nodes() sparse.Nodes { return sparse.Of(g) }
 
-// NewSparse returns a co-located grid whose fields hold the given nodes only, which may lie beyond
-// the domain. Package mpm makes one, and a scheme's hooks work on it as on any other.
-func NewSparse(domain geom.Box, cells int, nodes Nodes) (Grid, error) {
-	g, _, err := shape(domain, cells, Collocated)
-	if most := max(g.cells[0], g.cells[1], g.cells[2]); most > MaxSparseCells {
-		return Grid{}, fmt.Errorf("the grid has %d cells along an axis, and the limit is %d; use fewer cells, or a smaller domain", most, MaxSparseCells)
+func init() {
+	sparse.Shape = func(into sparse.Grid, domain geom.Box, cells int, nodes sparse.Storage) error {
+		g, _, err := shape(domain, cells, Collocated)
+		if most := max(g.cells[0], g.cells[1], g.cells[2]); most > sparse.MaxCells {
+			return fmt.Errorf("the grid has %d cells along an axis, and the limit is %d; use fewer cells, or a smaller domain", most, sparse.MaxCells)
+		}
+		g.storage = nodes
+		*into.(*Grid) = g
+		return err
 	}
-	g.nodes = nodes
-	return g, err
 }
-
-// Nodes returns those of a sparse grid, and nil for any other.
-func (g Grid) Nodes() Nodes { return g.nodes }
 
 func (g Grid) sparseSamples(name string, values []float64) Samples {
 	cell := func(index int) (at [3]int) {

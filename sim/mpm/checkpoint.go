@@ -52,7 +52,7 @@ func (s *Sim) exchange(f checkpoint.File) {
 	checkpoint.Slice(f, "loads", s.loads)
 	s.exchangeRecords(f)
 
-	s.system.Exchange(f)
+	s.parts.Exchange(f)
 	on := f.In("particles")
 	for a := range s.dim {
 		on.Vector(fmt.Sprint("F", a), s.dim, s.F[a])

@@ -17,6 +17,7 @@ import (
 	"piclab/sim/internal/law"
 	"piclab/sim/internal/room"
 	"piclab/sim/internal/run"
+	"piclab/sim/internal/sparse"
 	"piclab/sim/material"
 	"piclab/sim/particles"
 	"piclab/sim/transfer"
@@ -125,11 +126,11 @@ func (s *Sim) bind(ctx context.Context) (err error) {
 	if setup.hasTension() {
 		s.tiles.Halo = halo
 	}
-	if s.grid, err = grid.NewSparse(setup.Domain, setup.Cells, s.tiles); err != nil {
+	if err = sparse.Lay(&s.grid, setup.Domain, setup.Cells, s.tiles); err != nil {
 		return err
 	}
 	s.dx = s.grid.Dx()
-	if s.system, err = transfer.New(ctx, transfer.Setup{Grid: s.grid, Scheme: setup.Scheme, Kernel: setup.Kernel, Region: &transfer.Region{Mass: 1}}); err != nil {
+	if s.system, err = transfer.NewContext(ctx, inner.Within(transfer.Setup{Grid: s.grid, Scheme: setup.Scheme, Kernel: setup.Kernel}, &inner.Region{Mass: 1})); err != nil {
 		return err
 	}
 	s.parts = inner.Open(s.system)
@@ -227,9 +228,9 @@ func (s *Sim) populate(ctx context.Context) (err error) {
 func (s *Sim) checkRoom(more float64) error {
 	const cure = "use fewer cells, or fewer particles in a cell"
 	what := fmt.Sprintf("a simulation of %.3g particles or more", float64(s.Len())+more)
-	arrays := s.dim*(s.dim+2+len(s.system.Fields())) + len(s.history) + 16
+	arrays := s.dim*(s.dim+2+len(s.parts.Fields())) + len(s.history) + 16
 	if hooked(s.setup.Scheme) {
-		arrays += s.dim * (len(s.system.Fields()) + 3)
+		arrays += s.dim * (len(s.parts.Fields()) + 3)
 	}
 	if s.setup.Integrator.implicit() {
 		arrays += fem.HessianLen(s.dim)

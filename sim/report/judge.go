@@ -52,7 +52,7 @@ func Compare(ctx context.Context, entries ...Entry) (*Card, error) {
 	for _, e := range entries {
 		g, err := grid.New(cases.TaylorGreen().Domain, 4, grid.MAC)
 		if err == nil {
-			_, err = transfer.New(ctx, transfer.Setup{Grid: g, Scheme: e.Scheme, Kernel: e.Kernel})
+			_, err = transfer.NewContext(ctx, transfer.Setup{Grid: g, Scheme: e.Scheme, Kernel: e.Kernel})
 		}
 		if err != nil {
 			return nil, err

@@ -9,6 +9,7 @@ import (
 	"piclab/sim/converge"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/particles"
 	"piclab/sim/progress"
 	"piclab/sim/transfer"
@@ -64,11 +65,11 @@ func roundTripError(ctx context.Context, setup Setup, cells int) (float64, error
 	if err != nil {
 		return 0, err
 	}
-	system, err := transfer.New(ctx, transfer.Setup{Grid: g, Scheme: setup.Scheme, Kernel: setup.Kernel, Layout: setup.Layout})
+	system, err := transfer.NewContext(ctx, transfer.Setup{Grid: g, Scheme: setup.Scheme, Kernel: setup.Kernel, Layout: setup.Layout})
 	if err != nil {
 		return 0, err
 	}
-	if err := system.Reset(ctx); err != nil {
+	if err := inner.Open(system).Reset(ctx); err != nil {
 		return 0, err
 	}
 	change := system.New().Fill(func(x geom.Vec) geom.Vec {

@@ -9,6 +9,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/transfer"
 )
 
@@ -55,11 +56,11 @@ func newProbe(ctx context.Context, s Setup, reach int) (*probe, error) {
 	if p.tiles, err = lattice(s.Dim, 2*reach+1, s.Staggering); err != nil {
 		return nil, err
 	}
-	if p.System, err = transfer.New(ctx, transfer.Setup{Grid: g, Scheme: s.Scheme, Kernel: s.Kernel, Layout: s.Layout}); err != nil {
+	if p.System, err = transfer.NewContext(ctx, transfer.Setup{Grid: g, Scheme: s.Scheme, Kernel: s.Kernel, Layout: s.Layout}); err != nil {
 		return nil, err
 	}
 	// One cycle brings to light the fields that the scheme keeps.
-	if err := p.Reset(ctx); err != nil {
+	if err := inner.Open(p.System).Reset(ctx); err != nil {
 		return nil, err
 	}
 	return p, p.cycle()
@@ -113,7 +114,7 @@ func (p *probe) gridPorts(f *grid.Field) (ports []port, sites []site) {
 func (p *probe) particlePorts() []port {
 	var ports []port
 	perTile := p.Len() / p.tiles.Len()
-	for _, f := range p.Fields() {
+	for _, f := range inner.Open(p.System).Fields() {
 		for a := range f.Components() {
 			first := len(ports)
 			for range perTile {
@@ -135,7 +136,7 @@ type path struct {
 
 // apply runs a path from rest, with the inputs that set gives.
 func (p *probe) apply(path path, set func()) error {
-	if err := p.Reset(p.ctx); err != nil {
+	if err := inner.Open(p.System).Reset(p.ctx); err != nil {
 		return err
 	}
 	set()

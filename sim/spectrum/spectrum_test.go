@@ -13,6 +13,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/poisson"
 	"piclab/sim/internal/reference"
 	"piclab/sim/particles"
@@ -150,7 +151,7 @@ func TestAgainstTheWholeOperator(t *testing.T) {
 		n, dim, tile := float64(c.cells), c.setup.Dim, c.setup.Layout.Period()
 		c.setup.Staggering = grid.MAC
 		g := reference.Must(grid.New(geom.Box{Max: geom.Vec{n, n, n * float64(dim-2)}}, c.cells, grid.MAC))
-		sys := reference.Must(transfer.New(ctx, transfer.Setup{Grid: g, Scheme: c.setup.Scheme, Kernel: c.setup.Kernel, Layout: c.setup.Layout}))
+		sys := reference.Must(transfer.NewContext(ctx, transfer.Setup{Grid: g, Scheme: c.setup.Scheme, Kernel: c.setup.Kernel, Layout: c.setup.Layout}))
 		projection := reference.Must(poisson.NewPeriodic(g))
 		var s *spectrum.Spectrum
 		var state [][]float64
@@ -160,8 +161,8 @@ func TestAgainstTheWholeOperator(t *testing.T) {
 			cycle = func() error {
 				return errors.Join(sys.ToGrid(ctx), projection.Project(ctx, sys.New()), sys.ToParticles(ctx))
 			}
-			for i := range dim * len(sys.Fields()) {
-				state = append(state, sys.Fields()[i/dim].Component(i%dim))
+			for i := range dim * len(inner.Open(sys).Fields()) {
+				state = append(state, inner.Open(sys).Fields()[i/dim].Component(i%dim))
 			}
 		} else {
 			s = roundTrip(c.setup)
@@ -172,7 +173,7 @@ func TestAgainstTheWholeOperator(t *testing.T) {
 		size := len(state) * len(state[0])
 		whole := mat.NewDense(size, size, nil)
 		for j := range size {
-			err := sys.Reset(ctx)
+			err := inner.Open(sys).Reset(ctx)
 			state[j/len(state[0])][j%len(state[0])] = 1
 			if err := errors.Join(err, cycle()); err != nil {
 				t.Fatal(err)
@@ -209,7 +210,7 @@ func TestShareOfAWave(t *testing.T) {
 				setup.Scheme = transfer.RPIC()
 			}
 			g := reference.Must(grid.New(geom.Square(0, 10), 10, staggering))
-			sys := reference.Must(transfer.New(t.Context(), transfer.Setup{Grid: g, Scheme: setup.Scheme, Layout: layout}))
+			sys := reference.Must(transfer.NewContext(t.Context(), transfer.Setup{Grid: g, Scheme: setup.Scheme, Layout: layout}))
 			k, along := geom.Vec{0.1, 0.3}, geom.Vec{-0.3, 0.1}
 			if staggering == grid.MAC {
 				along = geom.Vec{-math.Sin(0.3 * math.Pi), math.Sin(0.1 * math.Pi)}

@@ -45,14 +45,6 @@ func (a Advection) Err() error {
 	return nil
 }
 
-// A Motion says how particles move in a step. They keep whatever the scheme's Move
-// adds to the interpolated grid velocity.
-type Motion struct {
-	Advection Advection
-	// Extra, unless nil, is added to the grid velocity for the move alone.
-	Extra *grid.Field
-}
-
 // stages is the scratch space of integrate.
 type stages struct {
 	fields []*particles.Field
@@ -60,13 +52,13 @@ type stages struct {
 }
 
 // integrate returns the particles' mean velocity over a move.
-func (s *System) integrate(dt float64, m Motion) *particles.Field {
+func (s *System) integrate(dt float64, extra *grid.Field) *particles.Field {
 	if s.stages.fields == nil {
 		s.stages = stages{[]*particles.Field{s.newVector(), s.newVector()}, s.newGridField()}
 	}
-	mean, stage, rule := s.stages.fields[0], s.stages.fields[1], &rules[m.Advection]
-	if m.Advection == Euler {
-		return s.Gather(mean, m.Extra).Add(1, s.drift)
+	mean, stage, rule := s.stages.fields[0], s.stages.fields[1], &rules[s.rule]
+	if s.rule == Euler {
+		return s.Gather(mean, extra).Add(1, s.drift)
 	}
 	// Unless there is a Move, drift is New interpolated, and the stages replace it.
 	mean.Zero()
@@ -74,9 +66,9 @@ func (s *System) integrate(dt float64, m Motion) *particles.Field {
 		s.Gather(mean, s.new).Scale(-1).Add(1, s.drift)
 	}
 	u := s.new
-	if m.Extra != nil {
-		s.onGrid(m.Extra)
-		u = s.stages.sum.Set(s.new).Add(1, m.Extra)
+	if extra != nil {
+		s.onGrid(extra)
+		u = s.stages.sum.Set(s.new).Add(1, extra)
 	}
 	mean.Add(rule.weight[0], s.Gather(stage, u))
 	for i, ahead := range rule.ahead {

@@ -4,11 +4,10 @@ import (
 	"fmt"
 
 	"piclab/sim/internal/checkpoint"
+	"piclab/sim/internal/sparse"
 )
 
-// Exchange is how piclab's solvers save and load a system between steps. One that is loaded must
-// have been made from the same set-up, and started.
-func (s *System) Exchange(f checkpoint.File) {
+func (s *System) exchange(f checkpoint.File) {
 	on := f.In("particles")
 	if s.core.Exchange(on, float64(16*s.dim*len(s.attached))); f.Loading() {
 		s.resize()
@@ -24,7 +23,7 @@ func (s *System) Exchange(f checkpoint.File) {
 	for i := range on.Len("kept", len(s.kept), 0) {
 		s.exchangeKept(on.In(fmt.Sprint("kept", i)), i)
 	}
-	if s.grid.Nodes() != nil { // the material point method keeps nothing on its grid
+	if sparse.Of(s.grid) != nil { // the material point method keeps nothing on its grid
 		return
 	}
 	f.Vector("grid/old", s.dim, s.old)

@@ -30,7 +30,7 @@ func newSystem(t *testing.T, cells geom.Vec, staggering grid.Staggering, setup t
 	const dx = 0.7
 	corner := geom.Vec{-1, 2}
 	setup.Grid = reference.Must(grid.New(geom.Box{Min: corner, Max: corner.Add(cells.Scale(dx))}, int(cells[0]), staggering))
-	s := reference.Must(transfer.New(t.Context(), setup))
+	s := reference.Must(transfer.NewContext(t.Context(), setup))
 	random := rand.New(rand.NewPCG(3, 4))
 	for p := range s.Len() {
 		s.Mass().Component(0)[p] = 0.5 + random.Float64()

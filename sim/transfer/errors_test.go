@@ -45,11 +45,11 @@ func TestBadSetups(t *testing.T) {
 		"density is -1":            {Grid: g, Scheme: transfer.PIC(), Density: -1},
 		"fewer particles in a cel": {Grid: g, Scheme: transfer.PIC(), Layout: particles.Regular(1 << 20)},
 	} {
-		_, err := transfer.New(t.Context(), setup)
+		_, err := transfer.NewContext(t.Context(), setup)
 		reference.Refused(t, err, want)
 	}
 	t.Setenv("PICLAB_SIMD", "sse")
-	_, err := transfer.New(t.Context(), transfer.Setup{Grid: g, Scheme: transfer.PIC(), Kernel: keys})
+	_, err := transfer.NewContext(t.Context(), transfer.Setup{Grid: g, Scheme: transfer.PIC(), Kernel: keys})
 	reference.Refused(t, err, "PICLAB_SIMD=sse")
 }
 

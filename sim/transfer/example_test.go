@@ -95,7 +95,7 @@ func ExampleState_ForEach() {
 // A lone particle keeps its spin under APIC, and hands it to the grid.
 func ExampleSystem() {
 	ctx := context.Background()
-	s := must(transfer.New(ctx, transfer.Setup{
+	s := must(transfer.NewContext(ctx, transfer.Setup{
 		Grid: must(grid.New(geom.Square(-4, 4), 8, grid.MAC)), Scheme: transfer.APIC(), Layout: particles.Points(geom.Vec{0.3, 0.1}),
 	}))
 	s.Slope(0).SetAt(0, geom.Vec{0, 1})

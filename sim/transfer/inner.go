@@ -7,6 +7,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/array"
+	"piclab/sim/internal/checkpoint"
 	"piclab/sim/internal/core"
 	"piclab/sim/internal/inner"
 	"piclab/sim/particles"
@@ -24,6 +26,21 @@ func (p parts) Respins() bool                   { return p.s.respin != nil }
 func (p parts) Respin()                         { p.s.respin.apply() }
 func (p parts) Drift(ctx context.Context) error { return p.s.chooseDrift(ctx) }
 func (p parts) DriftField() *particles.Field    { return p.s.drift }
+
+func (p parts) Coordinates() [3][]float64        { return p.s.core.X() }
+func (p parts) Fields() []*particles.Field       { return p.s.carried() }
+func (p parts) Reset(ctx context.Context) error  { return p.s.reset(ctx) }
+func (p parts) Exchange(f checkpoint.File)       { p.s.exchange(f) }
+func (p parts) CheckChange(c inner.Change) error { return p.s.checkChange(c) }
+func (p parts) Change(c inner.Change) error      { return p.s.change(c) }
+
+func (p parts) StepWith(ctx context.Context, dt float64, extra *grid.Field, update func(*grid.Field) error) error {
+	return p.s.step(ctx, dt, extra, update)
+}
+
+func (p parts) Together(ctx context.Context, steps func() error) error {
+	return p.s.together(ctx, steps)
+}
 
 func (p parts) Attach(components int) *particles.Field {
 	return p.s.attach(particles.NewField(components, p.s.Len()))
@@ -44,7 +61,7 @@ func (s *System) fitGrid() {
 	for _, fields := range [][]*grid.Field{{s.old, s.new, s.gridMass, s.undo.new}, s.lent[:], s.gridTemps.fields} {
 		for _, f := range fields {
 			if f != nil {
-				f.Fit()
+				array.Of(f).Resize(s.grid.Len())
 			}
 		}
 	}

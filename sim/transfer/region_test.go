@@ -8,6 +8,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/reference"
 	"piclab/sim/particles"
 	"piclab/sim/transfer"
@@ -26,11 +27,11 @@ func TestAdvectionRules(t *testing.T) {
 		for order, rule := range []transfer.Advection{transfer.Euler, transfer.RK2, transfer.RK3, transfer.RK4} {
 			term *= complex(0, dt/float64(order+1))
 			want += term
-			s := reference.Must(transfer.New(t.Context(), transfer.Setup{Grid: g, Scheme: scheme, Layout: particles.Points(geom.Vec{2, 1})}))
+			s := reference.Must(transfer.NewContext(t.Context(), transfer.Setup{Grid: g, Scheme: scheme, Layout: particles.Points(geom.Vec{2, 1}), Advection: rule}))
 			err := errors.Join(
 				s.Start(t.Context()),
 				s.Step(t.Context(), 0, func(u *grid.Field) error { u.Set(spin(0.75)); return nil }),
-				s.StepWith(t.Context(), dt, transfer.Motion{Advection: rule, Extra: spin(0.25)}, nil),
+				inner.Open(s).StepWith(t.Context(), dt, spin(0.25), nil),
 			)
 			if err != nil {
 				t.Fatal(err)
@@ -46,7 +47,7 @@ func TestGatherLeavesOutHiddenNodes(t *testing.T) {
 	for _, box := range []geom.Box{geom.Square(0, 6), geom.Cube(0, 6)} {
 		g := reference.Must(grid.New(box, 12, grid.MAC))
 		solid := geom.HalfSpace(geom.Vec{3, 3, box.Max[2] / 2}, geom.Vec{1, 0.6, 0.3})
-		region, u := &transfer.Region{Mass: 1}, grid.NewField(g).Fill(gradient.Apply)
+		region, u := &inner.Region{Mass: 1}, grid.NewField(g).Fill(gradient.Apply)
 		for _, x := range reference.Must(particles.Jittered(1, 1).Seed(t.Context(), g)) {
 			if at := x.Scale(g.Dx()); solid(at) > 0.2 && (geom.Box{Min: box.Max.Scale(0.3), Max: box.Max.Scale(0.7)}).Shape()(at) < 0 {
 				region.Positions = append(region.Positions, x)
@@ -60,7 +61,7 @@ func TestGatherLeavesOutHiddenNodes(t *testing.T) {
 			}
 		}
 		for _, scheme := range []transfer.Scheme{transfer.PIC(), transfer.APIC(), transfer.PolyPIC(6)} {
-			s := reference.Must(transfer.New(t.Context(), transfer.Setup{Grid: g, Scheme: scheme, Region: region}))
+			s := reference.Must(transfer.NewContext(t.Context(), inner.Within(transfer.Setup{Grid: g, Scheme: scheme}, region)))
 			if s.GatherModes(u); s.Len() < 5 || s.Gather(s.ParticleTemp(), u).Add(-1, s.V()).MaxAbs() > 1e-12 {
 				t.Errorf("%v on %v: Gather and GatherModes differ on %d particles", scheme, g, s.Len())
 			}
@@ -84,12 +85,12 @@ func TestChange(t *testing.T) {
 			s.KeepScalar("tag").Component(0)[p] = float64(100 + s.ID(p))
 		}
 	}
-	region := &transfer.Region{Positions: []geom.Vec{{0.5, 0.5}, {1.5, 1.5}, {2.5, 2.5}}, Mass: 2}
-	s := reference.Must(transfer.New(t.Context(), transfer.Setup{Grid: g, Scheme: tagged, Region: region}))
+	region := &inner.Region{Positions: []geom.Vec{{0.5, 0.5}, {1.5, 1.5}, {2.5, 2.5}}, Mass: 2}
+	s := reference.Must(transfer.NewContext(t.Context(), inner.Within(transfer.Setup{Grid: g, Scheme: tagged}, region)))
 	if err := errors.Join(
 		s.Start(t.Context()),
 		s.Step(t.Context(), 0, func(u *grid.Field) error { u.Fill(func(geom.Vec) geom.Vec { return geom.Vec{1, 0} }); return nil }),
-		s.Change(transfer.Change{Add: []geom.Vec{{3, 0.2}, {1, 3.5}}, Like: []int32{1, -1}, Remove: []int32{1}}),
+		inner.Open(s).Change(inner.Change{Add: []geom.Vec{{3, 0.2}, {1, 3.5}}, Like: []int32{1, -1}, Remove: []int32{1}}),
 		s.Step(t.Context(), 0.25, nil),
 	); err != nil {
 		t.Fatal(err)
@@ -103,12 +104,12 @@ func TestChange(t *testing.T) {
 	near(t, "momentum", s.GridTotals(s.New()).Momentum[0], 8, 1e-14)
 
 	before := slices.Clone(snapshot(s))
-	for want, change := range map[string]transfer.Change{
+	for want, change := range map[string]inner.Change{
 		"Like must have":   {Add: []geom.Vec{{}}},
 		"Remove must rise": {Remove: []int32{1, 1}},
 		"is not on the":    {Add: []geom.Vec{{math.NaN()}}, Like: []int32{0}},
 	} {
-		reference.Refused(t, s.Change(change), want)
+		reference.Refused(t, inner.Open(s).Change(change), want)
 	}
 	if !slices.Equal(snapshot(s), before) {
 		t.Error("a refused change has changed the system")

@@ -11,6 +11,7 @@ import (
 	"piclab/sim/grid"
 	"piclab/sim/internal/core"
 	"piclab/sim/internal/pool"
+	"piclab/sim/internal/sparse"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
 )
@@ -219,7 +220,7 @@ func (s *State) Stencil(nodes []Node, p, component int) []Node {
 		}
 		stride *= n
 	}
-	for k := start; s.grid.Nodes() != nil && k < len(nodes); k++ {
+	for k := start; sparse.Of(s.grid) != nil && k < len(nodes); k++ {
 		var at [3]int
 		for axis := range s.dim {
 			at[axis] = int(math.Round(s.core.X()[axis][p] + nodes[k].Offset[axis]/s.grid.Dx()))

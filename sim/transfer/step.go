@@ -39,11 +39,10 @@ func (s *System) Start(ctx context.Context) error {
 // A step happens whole or not at all. If it fails, ctx is cancelled or a callback
 // panics, the particles and New are as they were before it.
 func (s *System) Step(ctx context.Context, dt float64, update func(velocity *grid.Field) error) error {
-	return s.StepWith(ctx, dt, Motion{}, update)
+	return s.step(ctx, dt, nil, update)
 }
 
-// StepWith is [System.Step] with a choice of how the particles move.
-func (s *System) StepWith(ctx context.Context, dt float64, motion Motion, update func(velocity *grid.Field) error) error {
+func (s *System) step(ctx context.Context, dt float64, extra *grid.Field, update func(velocity *grid.Field) error) error {
 	if !(dt >= 0) || math.IsInf(dt, 0) {
 		return fmt.Errorf("the time step is %g; it must be finite and not negative", dt)
 	}
@@ -54,7 +53,7 @@ func (s *System) StepWith(ctx context.Context, dt float64, motion Motion, update
 	if err := run.Stopped(ctx, "the transfer"); err != nil {
 		return err
 	}
-	if err := s.move(ctx, dt, motion); err != nil {
+	if err := s.move(ctx, dt, extra); err != nil {
 		return err
 	}
 	// The move may sort, so the copies are made after it.
@@ -101,13 +100,10 @@ func (s *System) lap(ctx context.Context, start time.Time) {
 		"if it runs interpreted code for each particle, use whole-array operators, or move that code to a %%native cell")
 }
 
-func (s *System) move(ctx context.Context, dt float64, motion Motion) error {
-	if err := motion.Advection.Err(); err != nil {
-		return err
-	}
+func (s *System) move(ctx context.Context, dt float64, extra *grid.Field) error {
 	velocity := s.drift
-	if motion != (Motion{}) {
-		if err := s.phase(ctx, func() { velocity = s.integrate(dt, motion) }); err != nil {
+	if s.rule != Euler || extra != nil {
+		if err := s.phase(ctx, func() { velocity = s.integrate(dt, extra) }); err != nil {
 			return err
 		}
 	}

@@ -13,6 +13,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/reference"
 	"piclab/sim/particles"
 	"piclab/sim/progress"
@@ -44,7 +45,7 @@ func advance(t *testing.T, s *transfer.System, steps int) {
 
 // snapshot lists all that a user can see, with particles by identity.
 func snapshot(s *transfer.System) []float64 {
-	fields := append(s.Fields(), s.Mass())
+	fields := append(inner.Open(s).Fields(), s.Mass())
 	each := 3 * (1 + len(fields))
 	values := make([]float64, each*s.Len())
 	for p := range s.Len() {
@@ -94,7 +95,7 @@ func TestSortingKeepsIdentity(t *testing.T) {
 	}
 	g := reference.Must(grid.New(geom.Square(0, 40), 40, grid.MAC))
 	layout := particles.Jittered(2, 1)
-	s := reference.Must(transfer.New(t.Context(), transfer.Setup{Grid: g, Scheme: tagged, Layout: layout}))
+	s := reference.Must(transfer.NewContext(t.Context(), transfer.Setup{Grid: g, Scheme: tagged, Layout: layout}))
 	wind := geom.Vec{-3, 5}
 	if err := errors.Join(s.SetVelocity(t.Context(), func(geom.Vec) geom.Vec { return wind }, nil), s.Start(t.Context())); err != nil {
 		t.Fatal(err)

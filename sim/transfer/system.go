@@ -9,6 +9,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/meter"
 	"piclab/sim/internal/room"
 	"piclab/sim/internal/vec"
@@ -23,8 +24,14 @@ type Setup struct {
 	Kernel  spline.Kernel    // quadratic by default
 	Layout  particles.Layout // Regular(2) by default
 	Density float64          // 1 by default; particles share the domain's mass equally
-	Region  *Region          // nil for the whole periodic grid
+	// Advection is the rule by which a step moves the particles: Euler by default. They keep
+	// whatever the scheme's Move adds to the interpolated grid velocity.
+	Advection Advection
+
+	placement
 }
+
+type placement = inner.Placement
 
 // A System is particles on a grid, with a scheme to transfer between them. It is
 // not for use from two goroutines at once.
@@ -33,6 +40,7 @@ type Setup struct {
 type System struct {
 	*State
 	scheme  Scheme
+	rule    Advection
 	drift   *particles.Field // what particles move with; V itself if the scheme allows
 	respin  *respin          // nil unless the kernel's inertia varies
 	started bool
@@ -44,7 +52,10 @@ type System struct {
 }
 
 // New seeds the grid with particles at rest.
-func New(ctx context.Context, setup Setup) (*System, error) {
+func New(setup Setup) (*System, error) { return NewContext(context.Background(), setup) }
+
+// NewContext is [New] for set-ups so large that one may want to interrupt them.
+func NewContext(ctx context.Context, setup Setup) (*System, error) {
 	g, scheme, width := setup.Grid, setup.Scheme, setup.Kernel.Width()
 	if err := setup.check(); err != nil {
 		return nil, err
@@ -87,14 +98,15 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 		s.modes, s.vectors = append(s.modes, f), append(s.vectors, s.onParticles(f))
 	}
 	s.constraint = newConstraint(s)
-	s.enter(setup.Region)
+	region := inner.RegionOf(&setup)
+	s.enter(region)
 	s.mass = s.attach(particles.NewField(1, c.Len()))
 	mass := math.Pow(g.Dx(), float64(s.dim)) * float64(g.Len()) / float64(c.Len())
 	if setup.Density != 0 {
 		mass *= setup.Density
 	}
-	if setup.Region != nil {
-		mass = setup.Region.Mass
+	if region != nil {
+		mass = region.Mass
 	}
 	if !(mass > 1e-200 && mass < 1e200) {
 		return nil, fmt.Errorf("a particle's mass would be %g; use units in which the domain and density are nearer to 1", mass)
@@ -104,7 +116,7 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 		s.mass.Component(0)[p] = mass
 	}
 
-	sys := &System{State: s, scheme: scheme, drift: s.V()}
+	sys := &System{State: s, scheme: scheme, rule: setup.Advection, drift: s.V()}
 	sys.meter.Watch(scheme.ToGrid, scheme.ToParticles, scheme.Move)
 	if scheme.ToParticles != nil || scheme.Move != nil {
 		sys.drift = s.attach(particles.NewField(s.dim, c.Len()))
@@ -129,13 +141,13 @@ func (setup Setup) check() error {
 	case !(setup.Density >= 0) || math.IsInf(setup.Density, 0):
 		return fmt.Errorf("the density is %g; it must be positive and finite", setup.Density)
 	}
-	return setup.Layout.Err()
+	return errors.Join(setup.Advection.Err(), setup.Layout.Err())
 }
 
 func (setup Setup) checkMemory(modes int) error {
 	g, count := setup.Grid, setup.Layout.Count(setup.Grid)
-	if setup.Region != nil {
-		count = float64(len(setup.Region.Positions))
+	if region := inner.RegionOf(&setup); region != nil {
+		count = float64(len(region.Positions))
 	}
 	// Particles have their modes and a copy to undo a step. The grid has the
 	// system's fields and a solver's. Hooks add a few of each.
@@ -219,9 +231,7 @@ func (s *System) fitHigherModes(ctx context.Context, velocity func(geom.Vec) geo
 	return nil
 }
 
-// Reset puts the particles at rest where they are, clears the grid and the
-// scheme's own fields, and runs the scheme's Start hook.
-func (s *System) Reset(ctx context.Context) error {
+func (s *System) reset(ctx context.Context) error {
 	s.started = false
 	for _, f := range s.modes {
 		f.Zero()
@@ -239,9 +249,7 @@ func (s *System) startScheme(ctx context.Context) error {
 	return s.phase(ctx, func() { s.call(s.scheme.Start) })
 }
 
-// Fields returns the vector fields that particles carry from step to step: V, the
-// other modes, then those that the scheme has asked [State.Keep] for so far.
-func (s *System) Fields() []*particles.Field {
+func (s *System) carried() []*particles.Field {
 	fields := append([]*particles.Field(nil), s.modes...)
 	for _, k := range s.kept {
 		if k.field.Components() == s.dim {

@@ -78,10 +78,7 @@ type snapshot struct {
 	new       *grid.Field
 }
 
-// Whole calls steps, which may take several steps of the system but must not
-// [System.Change] it or call Whole. If it fails or panics, the particles and New are
-// as they were before them all.
-func (s *System) Whole(ctx context.Context, steps func() error) error {
+func (s *System) together(ctx context.Context, steps func() error) error {
 	g := &s.group
 	if err := s.phase(ctx, func() {
 		if g.new == nil {

@@ -161,3 +161,14 @@ func (j *job) Do(_, task int) {
 		j.results[task] = vec.Paths()[0].MaxAbs(a) // exact on every path
 	}
 }
+
+// A Store, embedded in a field, holds its array out of the sight of cells.
+type Store struct{ array *Array }
+
+// NewStore returns one that holds an array of zeros.
+func NewStore(components, n int) Store { return Store{New(components, n)} }
+
+func (s Store) stored() *Array { return s.array }
+
+// Of returns the array of a grid's or the particles' field. Only the field's system may resize it.
+func Of(field interface{ stored() *Array }) *Array { return field.stored() }

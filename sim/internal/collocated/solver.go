@@ -10,11 +10,11 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/poisson"
 	"piclab/sim/internal/room"
 	"piclab/sim/internal/solve"
-	"piclab/sim/transfer"
 )
 
 // A Setup describes a solver. Its numbers have been checked, and have their defaults.
@@ -97,7 +97,7 @@ type Solver struct {
 const leastCells = 4
 
 // New returns a solver, and the region for its particles.
-func New(ctx context.Context, setup Setup) (*Solver, *transfer.Region, error) {
+func New(ctx context.Context, setup Setup) (*Solver, *inner.Region, error) {
 	c, dim, n := setup.Case, setup.Grid.Dim(), setup.Grid.Cells()
 	if slices.Min(n[:dim]) < leastCells {
 		return nil, nil, fmt.Errorf("the grid has %v cells along its axes, and the collocated solver needs %d along each; use more cells", n[:dim], leastCells)
@@ -161,9 +161,9 @@ func (s *Solver) newState() *State {
 }
 
 // seed lays the particles, in the band or the shape if there is one.
-func (s *Solver) seed(ctx context.Context) (*transfer.Region, error) {
+func (s *Solver) seed(ctx context.Context) (*inner.Region, error) {
 	if !s.setup.Hybrid {
-		return &transfer.Region{Mass: s.cellMass()}, nil
+		return &inner.Region{Mass: s.cellMass()}, nil
 	}
 	region, err := s.Seed(ctx, s.setup.Layout, s.setup.Case.Liquid)
 	if err != nil {

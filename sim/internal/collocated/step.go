@@ -8,8 +8,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/mac"
-	"piclab/sim/transfer"
 )
 
 // Begin sets the walls for a step of dt from time t.
@@ -83,9 +83,9 @@ func (s *Solver) Commit() { s.Now, s.next = s.next, s.Now }
 func (s *Solver) Next() *State { return s.next }
 
 // Reseed returns the particles to add and remove after the step being taken.
-func (s *Solver) Reseed(x [3][]float64, step int) transfer.Change {
+func (s *Solver) Reseed(x [3][]float64, step int) inner.Change {
 	if s.zones == nil && !s.Reseeds() {
-		return transfer.Change{}
+		return inner.Change{}
 	}
 	if s.liquid == nil {
 		s.Count(x)

@@ -9,6 +9,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/pool"
+	"piclab/sim/internal/sparse"
 	"piclab/sim/internal/vec"
 )
 
@@ -53,8 +54,8 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 	}
 	c := &Core{grid: g, dim: g.Dim(), width: width, path: path, n: len(positions), born: int32(len(positions))}
 	c.transfer.Core, c.move.Core, c.sorter.Core = c, c, c
-	if g.Nodes() != nil {
-		return c, c.adopt(g.Nodes(), len(positions))
+	if sparse.Of(g) != nil {
+		return c, c.adopt(sparse.Of(g), len(positions))
 	}
 	if PaddedLen(g, width) > math.MaxInt32 {
 		return nil, errors.New("the grid has too many nodes to index; use fewer cells")
@@ -83,7 +84,7 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 // Bytes estimates the memory of a core.
 func Bytes(g grid.Grid, width int, particles float64) float64 {
 	dim := float64(g.Dim())
-	if g.Nodes() != nil {
+	if sparse.Of(g) != nil {
 		return particles * (16*dim + 20)
 	}
 	return particles*(16*dim+20) + PaddedLen(g, width)*24*dim + float64(g.Len())*4

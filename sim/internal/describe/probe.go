@@ -212,7 +212,7 @@ func (p *prober) scheme(scheme transfer.Scheme, kernel spline.Kernel) []float64 
 	if err != nil {
 		return nil
 	}
-	s, err := transfer.New(ctx, transfer.Setup{Grid: g, Scheme: scheme, Kernel: kernel, Layout: particles.Jittered(2, 1)})
+	s, err := transfer.NewContext(ctx, transfer.Setup{Grid: g, Scheme: scheme, Kernel: kernel, Layout: particles.Jittered(2, 1)})
 	if err != nil {
 		return nil
 	}

@@ -11,6 +11,7 @@ import (
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/boxtree"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/sparse"
 	"piclab/sim/spline"
 )
 
@@ -33,7 +34,8 @@ func newTransfer(dim int, dx float64) (*transfer, error) {
 	if dim == 3 {
 		domain = geom.Cube(0, 1)
 	}
-	g, err := grid.NewSparse(domain, 1, core.NewTiles()) // the core counts in cells, so only the basis needs dx
+	var g grid.Grid
+	err := sparse.Lay(&g, domain, 1, core.NewTiles()) // the core counts in cells, so only the basis needs dx
 	if err != nil {
 		return nil, err
 	}
@@ -55,8 +57,8 @@ func (t *transfer) place(x []geom.Vec, mass []float64) error {
 	box, first := boxtree.Around(x...), geom.Vec{}
 	for a := range t.dim {
 		first[a] = math.Floor(box.Min[a] / t.dx)
-		if span := box.Max[a]/t.dx - first[a]; !(span < grid.MaxSparseCells) {
-			return fmt.Errorf("the bodies span %.3g cells of the contact grid, and the limit is %d; use a larger Dx", span, grid.MaxSparseCells)
+		if span := box.Max[a]/t.dx - first[a]; !(span < sparse.MaxCells) {
+			return fmt.Errorf("the bodies span %.3g cells of the contact grid, and the limit is %d; use a larger Dx", span, sparse.MaxCells)
 		}
 	}
 	t.cells = array.Resized(t.cells, len(x), 0)

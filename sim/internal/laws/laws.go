@@ -55,7 +55,7 @@ func (t Trial) begin(ctx context.Context, points, copies int, spread float64) (*
 			positions = append(positions, x)
 		}
 	}
-	e.System, err = transfer.New(ctx, transfer.Setup{Grid: g, Scheme: t.Scheme, Kernel: t.Kernel, Layout: particles.Points(positions...)})
+	e.System, err = transfer.NewContext(ctx, transfer.Setup{Grid: g, Scheme: t.Scheme, Kernel: t.Kernel, Layout: particles.Points(positions...)})
 	return e, err
 }
 

@@ -7,13 +7,13 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/poisson"
 	"piclab/sim/internal/pool"
 	"piclab/sim/internal/room"
 	"piclab/sim/internal/run"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
-	"piclab/sim/transfer"
 )
 
 // A Setup describes a solver. Its numbers have been checked, and have their defaults.
@@ -59,7 +59,7 @@ type Solver struct {
 }
 
 // New returns a solver, and the region for its particles, which is nil if it is plain.
-func New(ctx context.Context, setup Setup) (*Solver, *transfer.Region, error) {
+func New(ctx context.Context, setup Setup) (*Solver, *inner.Region, error) {
 	c := setup.Case
 	domain, err := newDomain(setup)
 	if err != nil {
@@ -96,7 +96,7 @@ func New(ctx context.Context, setup Setup) (*Solver, *transfer.Region, error) {
 }
 
 // mirrorRegion gives a region the MAC grid's walls, and the faces that obstacles hide.
-func (s *Solver) mirrorRegion(region *transfer.Region) {
+func (s *Solver) mirrorRegion(region *inner.Region) {
 	region.Reflect = s.Reflect
 	for a := 0; a < s.dim && s.solids.level != nil; a++ {
 		region.Hidden[a] = make([]bool, s.Grid.Len())

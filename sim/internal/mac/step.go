@@ -8,8 +8,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/internal/poisson"
-	"piclab/sim/transfer"
 )
 
 // A State is all that a solver keeps from one step to the next.
@@ -87,9 +87,9 @@ func (s *Solver) Begin(ctx context.Context, t, dt float64, reflected bool) error
 }
 
 // Reseed returns the particles to add and remove after a step of length dt has left them at x.
-func (s *Solver) Reseed(x [3][]float64, step int, dt float64) transfer.Change {
+func (s *Solver) Reseed(x [3][]float64, step int, dt float64) inner.Change {
 	if !s.Reseeds() {
-		return transfer.Change{}
+		return inner.Change{}
 	}
 	s.Count(x)
 	copy(s.next.due, s.Now.due)

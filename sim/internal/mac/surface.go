@@ -6,6 +6,7 @@ import (
 
 	"piclab/sim/cases"
 	"piclab/sim/grid"
+	"piclab/sim/internal/inner"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
@@ -71,8 +72,8 @@ func (s *Solver) measureCapacity(ctx context.Context, kernel spline.Kernel) erro
 	for p := range seeds {
 		seeds[p] = seeds[p].Add(s.corner())
 	}
-	region := &transfer.Region{Positions: slices.DeleteFunc(seeds, s.InSolid), Mass: s.cellMass / float64(int(1)<<s.dim)}
-	full, err := transfer.New(ctx, transfer.Setup{Grid: s.Grid, Scheme: transfer.PIC(), Kernel: kernel, Region: region})
+	region := &inner.Region{Positions: slices.DeleteFunc(seeds, s.InSolid), Mass: s.cellMass / float64(int(1)<<s.dim)}
+	full, err := transfer.NewContext(ctx, inner.Within(transfer.Setup{Grid: s.Grid, Scheme: transfer.PIC(), Kernel: kernel}, region))
 	if err != nil {
 		return err
 	}
