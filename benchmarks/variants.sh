@@ -33,7 +33,7 @@ quadratic := must(spline.Func(1.5, func(x float64) float64 {
 
 func race(name string, setups ...fluid.Setup) {
 	const steps = 61
-	var flows []*fluid.Flow
+	var flows []*fluid.Sim
 	for _, setup := range setups {
 		setup.Case, setup.Cells = cases.TaylorGreen(), 256
 		flows = append(flows, must(fluid.New(setup)))

@@ -15,7 +15,7 @@ import (
 func TestASceneShowsABladeWhereItIs(t *testing.T) {
 	setup := pair(2)
 	blade := mesh.Mesh{Vertices: []geom.Vec{{0.1, 0.2}, {0.5, 0.2}}, Segments: [][2]int{{0, 1}}}
-	setup.Blades = []mpm.Blade{{Mesh: blade, Surface: mpm.Slip(), Motion: mpm.Steady(geom.Vec{1}, geom.Vec{}, geom.Vec{})}}
+	setup.Blades = []mpm.Blade{{Mesh: blade, Surface: mpm.Slip(), Motion: geom.Steady(geom.Vec{1}, geom.Vec{}, geom.Vec{})}}
 	img := picture(t, plots.Scene(after(t, setup, 0.1)))
 	still, _ := findShaded(img, blue)
 	below := image.Rect(still.Min.X-still.Dx()/2, still.Max.Y, still.Max.X+2*still.Dx(), still.Max.Y+3*still.Dy()/2)

@@ -16,10 +16,10 @@ func TestAContactSceneShowsEachBodyWhereItIs(t *testing.T) {
 			{Mesh: must(round(geom.Vec{0, 0.1}, 0.1, 2)), Material: material.Corotated(1, 1, 0.3)},
 			{Kind: contact.Rigid, Mesh: must(round(geom.Vec{0.4, 0.1}, 0.1, 2)), Density: 1, Velocity: geom.Vec{0, 1}},
 		}, Obstacles: []contact.Obstacle{{Normal: geom.Vec{0, 1}}, {Shape: geom.Ball(geom.Vec{0.2, 0.3}, 0.05)}}}))
-		if _, err := plots.ContactMovie(t.Context(), sim, 0.4, 3, plots.ContactScene); err != nil || sim.Time() != 0.4 {
+		if _, err := plots.Movie(t.Context(), sim, 0.4, 3, nil); err != nil || sim.Time() != 0.4 {
 			t.Fatalf("the movie ended at %g: %v", sim.Time(), err)
 		}
-		f := plots.ContactScene(sim)
+		f := plots.Scene(sim)
 		if sim.Dim() == 3 {
 			f.View(0, 0)
 		}

@@ -1,10 +1,7 @@
 package plots
 
 import (
-	"errors"
-
 	"piclab/sim/geom"
-	"piclab/sim/grid"
 	"piclab/sim/stokes"
 )
 
@@ -29,20 +26,10 @@ func Chip(chip stokes.Chip) *Figure {
 	return f
 }
 
-// ChipSpeed draws the speed in a chip, in 3D at half its depth. For a part of it or for streamlines,
-// draw the fields of [stokes.Solution.Picture].
-func ChipSpeed(s *stokes.Solution) *Figure {
-	return chipField(s, func(p stokes.Picture) grid.Samples { return p.Speed })
-}
-
-// ChipPressure is [ChipSpeed] for the pressure.
-func ChipPressure(s *stokes.Solution) *Figure {
-	return chipField(s, func(p stokes.Picture) grid.Samples { return p.Pressure })
-}
-
-func chipField(s *stokes.Solution, choose func(stokes.Picture) grid.Samples) *Figure {
-	if s == nil {
-		return failed(errors.New("the chip's solution is nil"))
+// chipField draws the speed or the pressure, in 3D at half the depth.
+func chipField(s *stokes.Solution, quantity string, scale ColorScale) *Figure {
+	if quantity != "speed" && quantity != "pressure" {
+		return noQuantity(quantity, "speed", "pressure")
 	}
 	box := s.Bounds()
 	margin := geom.Vec{1, 1}.Scale(0.02 * max(box.Size()[0], box.Size()[1]))
@@ -50,5 +37,8 @@ func chipField(s *stokes.Solution, choose func(stokes.Picture) grid.Samples) *Fi
 	if err != nil {
 		return failed(err)
 	}
-	return New().Heatmap(choose(picture), ColorScale{})
+	if quantity == "speed" {
+		return New().Heatmap(picture.Speed, scale)
+	}
+	return New().Heatmap(picture.Pressure, scale)
 }

@@ -10,11 +10,11 @@ import (
 
 func TestChips(t *testing.T) {
 	chip := stokes.Wide()
-	s, err := stokes.Solve(t.Context(), stokes.Setup{Chip: chip, Resolution: 2})
+	s, err := stokes.Solve(t.Context(), stokes.Setup{Chip: chip, Cells: 2})
 	if err != nil {
 		t.Fatal(err)
 	}
-	for label, f := range map[string]*Figure{"outlets": Chip(chip), "speed": ChipSpeed(s), "pressure": ChipPressure(s)} {
+	for label, f := range map[string]*Figure{"outlets": Chip(chip), "speed": Scene(s), "pressure": Field(s, "pressure", ColorScale{})} {
 		var svg bytes.Buffer
 		if err := f.Encode(&svg, "svg"); err != nil || !strings.Contains(svg.String(), label) {
 			t.Errorf("the figure lacks the label %q, or has the error %v", label, err)
@@ -24,7 +24,7 @@ func TestChips(t *testing.T) {
 	if err := Chip(chip).Err(); err == nil || !strings.Contains(err.Error(), "is not connected at (0, 0.05)") {
 		t.Errorf("for a chip that lacks a port the error is %v", err)
 	}
-	if ChipSpeed(nil).Err() == nil {
+	if Scene(nil).Err() == nil {
 		t.Error("a nil solution was drawn")
 	}
 }

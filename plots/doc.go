@@ -3,8 +3,8 @@
 // Results go in whole, as in [Spectrum] and [Convergence]. For your own data start from [New] and
 // chain the methods of [Figure]; [Panels] puts figures side by side. A figure is shown when it is a
 // cell's last expression, and [Figure.Save] writes it as PNG, SVG or PDF.
-// An [Animation] is a sequence of figures, and a [History] collects time series.
-// [Scene] draws a material point simulation, and [Figure.View] shows particles and meshes in 3D.
+// An [Animation] is a sequence of figures, and a [Recorder] collects time series.
+// [Scene], [Field], [Movie] and [Histories] draw any simulation, and [Figure.View] shows particles and meshes in 3D.
 //
 // No function here fails. A figure keeps the first thing that went wrong in making it, and reports
 // that when it is shown or saved.

@@ -50,6 +50,6 @@ func ExampleMovie() {
 	if err != nil {
 		panic(err)
 	}
-	fmt.Println(plots.Movie(context.Background(), sim, 0.5, 6, plots.Scene))
+	fmt.Println(plots.Movie(context.Background(), sim, 0.5, 6, nil))
 	// Output: <animation of 6 frames, ending with: t = 0.5; jelly> <nil>
 }

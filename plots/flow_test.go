@@ -38,7 +38,7 @@ func cube(n int, f func(geom.Vec) float64) grid.Samples {
 func TestBadFlowInputIsExplained(t *testing.T) {
 	nan, flat := math.NaN(), twoByTwo.Sample(4, one)
 	solid, layer := cube(2, func(geom.Vec) float64 { return 1 }), cube(1, func(geom.Vec) float64 { return math.Inf(1) })
-	var h plots.History
+	var h plots.Recorder
 	h.Add("a", 0, 1)
 	for want, f := range map[string]*plots.Figure{
 		"every cell is masked":    plots.New().Heatmap(plots.Masked(flat, func(_, _ float64) bool { return true }), zeroOne),
@@ -54,7 +54,7 @@ func TestBadFlowInputIsExplained(t *testing.T) {
 		"no axis 3":               plots.Layers(solid, zeroOne, 3, 0),
 		"y = 2 is outside":        plots.Layers(solid, zeroOne, 1, 2),
 		"coordinates, not 0":      plots.Layers(solid, zeroOne, 1),
-		"history is empty":        new(plots.History).Figure(),
+		"recorder is empty":       new(plots.Recorder).Figure(),
 		`no "b"; it has ["a"]`:    h.Figure("b"),
 		"not two finite numbers":  plots.New().Domain(geom.Box{}),
 	} {
@@ -170,7 +170,7 @@ func TestCutsShareAScaleAndNameTheirLayers(t *testing.T) {
 }
 
 func TestHistoryKeepsItsQuantitiesApart(t *testing.T) {
-	var h plots.History
+	var h plots.Recorder
 	for _, time := range unit {
 		h.Add("rising", time, 2*time)
 		h.Add("falling", time, -time)

@@ -7,76 +7,27 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
+	"piclab/sim/contact"
+	"piclab/sim/fluid"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
-// History collects named quantities as a run goes on. The zero value is empty and ready to use.
-type History struct {
-	names  []string
-	series map[string]*series
-}
-
-// Add records the value that a quantity has at time t.
-func (h *History) Add(name string, t, value float64) {
-	s := h.series[name]
-	if s == nil {
-		if h.series == nil {
-			h.series = map[string]*series{}
-		}
-		s = new(series)
-		h.series[name], h.names = s, append(h.names, name)
-	}
-	s.x, s.y = append(s.x, t), append(s.y, value)
-}
-
-// Series returns a copy of what has been recorded of a quantity.
-func (h *History) Series(name string) (t, values []float64, err error) {
-	s := h.series[name]
-	if s == nil {
-		return nil, nil, fmt.Errorf("the history has no %q; it has %q", name, h.names)
-	}
-	return slices.Clone(s.x), slices.Clone(s.y), nil
-}
-
-// Figure draws the named quantities against time, or all of them if none is named.
-func (h *History) Figure(names ...string) *Figure {
-	if len(names) == 0 {
-		names = h.names
-	}
-	if len(names) == 0 {
-		return failed(errors.New("the history is empty"))
-	}
-	f := New().XLabel("t")
-	for _, name := range names {
-		t, values, err := h.Series(name)
-		if len(names) == 1 {
-			f.YLabel(name)
-			name = ""
-		}
-		f.fail(err).Line(name, t, values)
-	}
-	return f
-}
-
-// String lists the quantities.
-func (h *History) String() string { return fmt.Sprintf("<history of %q>", h.names) }
-
-// Histories draws one quantity of [mpm.History.Series] against time, for each simulation. The legend
+// Histories draws one quantity of [solver.History.Series] against time, for each simulation. The legend
 // names what sets each apart. If that is its scheme and its integrator, a scheme has a colour and an
 // integrator a kind of line.
-func Histories(quantity string, sims ...*mpm.Sim) *Figure {
-	if len(sims) == 0 || slices.Contains(sims, nil) {
+func Histories(quantity string, sims ...solver.Sim) *Figure {
+	if len(sims) == 0 || slices.ContainsFunc(sims, func(sim solver.Sim) bool { return missing(sim) }) {
 		return failed(errors.New("histories need one simulation or more, and none may be nil"))
 	}
 	var labels, schemes, integrators []string
 	for _, sim := range sims {
-		s := sim.Setup()
-		scheme, step := s.Scheme.Name, ""
-		if s.Dt > 0 {
-			step = "Δt = " + fixed(s.Dt, -1)
+		scheme, integrator, dt := traits(sim)
+		label := sim.Table().Title
+		if dt > 0 {
+			label = joined(label, "Δt = "+fixed(dt, -1))
 		}
-		labels = append(labels, joined(scheme, s.Integrator.String(), s.Method.String(), s.Kernel.String(), fmt.Sprint(s.Cells, " cells"), step))
-		schemes, integrators = append(schemes, scheme), append(integrators, s.Integrator.String())
+		labels, schemes, integrators = append(labels, label), append(schemes, scheme), append(integrators, integrator)
 	}
 	_, names := distinguish(labels)
 	scheme, colors := numbered(schemes)
@@ -102,6 +53,19 @@ func Histories(quantity string, sims ...*mpm.Sim) *Figure {
 		f.add(s)
 	}
 	return f
+}
+
+// traits returns what chooses a run's colour and kind of line, and its set-up's Dt.
+func traits(sim solver.Sim) (scheme, integrator string, dt float64) {
+	switch sim := sim.(type) {
+	case *fluid.Sim:
+		return sim.Setup().Scheme.Name, sim.Setup().Advection.String(), sim.Setup().Dt
+	case *mpm.Sim:
+		return sim.Setup().Scheme.Name, sim.Setup().Integrator.String(), sim.Setup().Dt
+	case *contact.Sim:
+		return fmt.Sprint(sim.Setup().Method), sim.Setup().Integrator.String(), sim.Dt()
+	}
+	return "", "", 0
 }
 
 var lineKinds = [][]vg.Length{nil, dashed, dotted, dashDot}

@@ -5,34 +5,21 @@ import (
 	"errors"
 	"fmt"
 
-	"piclab/sim/contact"
-	"piclab/sim/mpm"
 	"piclab/sim/progress"
+	"piclab/sim/solver"
 )
 
-// Movie runs a simulation to a time, and draws so many frames at even intervals, the first before
-// it starts. Pass [Scene] for draw, or a function of your own. If the run fails, the frames until
-// then are returned with the error.
-func Movie(ctx context.Context, sim *mpm.Sim, until float64, frames int, draw func(*mpm.Sim) *Figure) (*Animation, error) {
-	return shootMovie(ctx, sim, until, frames, draw)
-}
-
-// ContactMovie is [Movie] for a scene of bodies, which [ContactScene] draws.
-func ContactMovie(ctx context.Context, sim *contact.Sim, until float64, frames int, draw func(*contact.Sim) *Figure) (*Animation, error) {
-	return shootMovie(ctx, sim, until, frames, draw)
-}
-
-type runner interface {
-	*mpm.Sim | *contact.Sim
-	Time() float64
-	RunUntil(ctx context.Context, t float64) error
-}
-
-func shootMovie[Sim runner](ctx context.Context, sim Sim, until float64, frames int, draw func(Sim) *Figure) (*Animation, error) {
+// Movie runs a simulation to a time, and calls draw for so many frames at even intervals, the first
+// before it starts. A nil draw gives its [Scene]. If the run fails, the frames until then are
+// returned with the error.
+func Movie(ctx context.Context, sim solver.Sim, until float64, frames int, draw func() *Figure) (*Animation, error) {
+	if draw == nil {
+		draw = func() *Figure { return Scene(sim) }
+	}
 	movie := new(Animation)
 	switch {
-	case sim == nil || draw == nil:
-		return movie, errors.New("plots: a movie needs a simulation, and a function to draw it, such as plots.Scene")
+	case missing(sim):
+		return movie, errors.New("plots: a movie needs a simulation, and was given nil")
 	case frames < 2:
 		return movie, fmt.Errorf("plots: a movie needs 2 frames or more, not %d", frames)
 	case !(until > sim.Time()) || !finite(until):
@@ -45,7 +32,7 @@ func shootMovie[Sim runner](ctx context.Context, sim Sim, until float64, frames 
 		if err := sim.RunUntil(progress.With(ctx, nil), (1-share)*start+share*until); err != nil {
 			return movie, err
 		}
-		movie.Add(draw(sim))
+		movie.Add(draw())
 		task.Set(share)
 	}
 	if movie.err != nil {

@@ -5,174 +5,141 @@ import (
 	"errors"
 	"fmt"
 	"image/color"
-	"math"
+	"maps"
+	"reflect"
 	"slices"
 
-	"piclab/plots/internal/depth"
+	"piclab/sim/contact"
+	"piclab/sim/dataset"
+	"piclab/sim/fluid"
 	"piclab/sim/geom"
-	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
+	"piclab/sim/stokes"
 )
 
-// Scene draws a simulation as it is now: its domain, colliders and blades, and its particles in a colour
-// for each body. Bodies that have a Name are in the legend, and those of one Name share a colour.
-// A 3D scene has a [Figure.View], and its colliders are of glass. [Figure.Domain] shows a part.
-func Scene(sim *mpm.Sim) *Figure {
-	return drawScene(sim, func(s *scene) { s.key().particles(cloud{inks: s.inks}) })
-}
-
-// ColorScene is [Scene] with each particle in the colour of its value, such as that of sim.VonMises().
-// A particle whose value is NaN, as sim.Variable gives for other materials, is grey.
-func ColorScene(sim *mpm.Sim, values []float64, scale ColorScale) *Figure {
-	return drawScene(sim, func(s *scene) {
-		bar, err := particleBar(len(s.x), values, scale, true)
-		if s.fail(err); err == nil {
-			s.inks = slices.Repeat([]color.RGBA{noValueColor}, len(s.inks))
-			s.particles(cloud{values: values, bar: bar, inks: s.inks})
+// Scene draws a simulation, a chip's solution or a data set as it is now. In 3D it has a
+// [Figure.View], and obstacles are of glass. [Figure.Domain] shows a part.
+//
+//   - MPM and contact: each body in a colour of its own, among the walls, obstacles and blades. Bodies
+//     that have a Name are in the legend, and those of one Name share a colour. In 2D a solid shows its
+//     elements, and a rigid body has a spoke that turns with it.
+//   - A flow: a liquid's particles, and in 2D its surface; or else the [Field] of its speed.
+//   - A chip's solution: the Field of its speed.
+//   - A data set: its mesh or its points.
+func Scene(source dataset.Source) *Figure {
+	if missing(source) {
+		return failed(errMissing)
+	}
+	switch s := source.(type) {
+	case *mpm.Sim, *contact.Sim:
+		return particleScene(s.(solver.Sim), nil)
+	case *fluid.Sim:
+		if s.Setup().Case.Liquid != nil {
+			return flowScene(s, nil)
 		}
-	})
+		return flowField(s, "speed", ColorScale{})
+	case *stokes.Solution:
+		return chipField(s, "speed", ColorScale{})
+	}
+	return setScene(source.Data())
 }
 
-// scene is a figure of a simulation, on its way. Emitters count as bodies.
-type scene struct {
-	*Figure
-	setup   mpm.Setup
-	dim     int
-	x       []geom.Vec
-	body    []int // of each particle
-	names   []string
-	inks    []color.RGBA
-	spacing []float64 // of each body's particles, at rest
+// Field draws a quantity in colour, such as "speed". An unknown name gives an error that lists the known ones.
+//
+//   - A flow has "speed", "pressure", "vorticity", "divergence" and "smoke" on its grid. In 3D they
+//     are drawn on three planes through the middle.
+//   - MPM has "speed", "pressure", "von Mises" and its materials' History variables on its particles.
+//   - A chip's solution has "speed" and "pressure", in 3D at half its depth.
+//   - A contact scene has "speed".
+//   - A data set of points has its scalar arrays, and its vector ones by their lengths.
+//
+// The scale's Label is by default the quantity's name.
+func Field(source dataset.Source, quantity string, scale ColorScale) *Figure {
+	if missing(source) {
+		return failed(errMissing)
+	}
+	switch s := source.(type) {
+	case *fluid.Sim:
+		return flowField(s, quantity, scale)
+	case *stokes.Solution:
+		return chipField(s, quantity, scale)
+	}
+	scale.Label = cmp.Or(scale.Label, quantity)
+	sim, ok := source.(solver.Sim)
+	if !ok {
+		return setField(source.Data(), quantity, scale)
+	}
+	values, known := particleQuantity(sim, quantity)
+	if values == nil {
+		return noQuantity(quantity, known...)
+	}
+	return ColorScene(sim, values(), scale)
 }
 
-func drawScene(sim *mpm.Sim, material func(*scene)) *Figure {
-	if sim == nil {
-		return failed(errors.New("the simulation is nil"))
+// ColorScene is [Scene] with each of the simulation's Particles in the colour of a value of your own.
+// A particle whose value is NaN is grey.
+func ColorScene(sim solver.Sim, values []float64, scale ColorScale) *Figure {
+	if missing(sim) {
+		return failed(errMissing)
 	}
-	s := &scene{Figure: New().Title("t = " + fixed(sim.Time(), -1)), setup: sim.Setup(), dim: sim.Grid().Dim(), body: sim.Bodies()}
-	s.x, _ = sim.Particles()
-	s.survey(sim.Masses())
-	if g := s.setup.Gravity; s.dim == 3 {
-		s.in3D().camera.zUp = -g[2] > math.Hypot(g[0], g[1])
-	} else if size := s.setup.Domain.Size(); size[0] > 2*size[1] {
-		s.Size(8.5, 0)
-	}
-	s.keyBelow = true // where it stays from frame to frame
-	s.hold("the domain", []geom.Vec{s.setup.Domain.Min, s.setup.Domain.Max}, false)
-	if len(s.setup.Colliders) > 0 {
-		s.colliders(sim)
-	}
-	material(s)
-	s.blades(sim)
-	s.walls()
-	return s.Figure
+	return particleScene(sim, &tint{values, scale})
 }
 
-// survey finds each body's name, colour and spacing.
-func (s *scene) survey(masses []float64) {
-	var densities []float64
-	for _, b := range s.setup.Bodies {
-		s.names, densities = append(s.names, b.Name), append(densities, b.Material.Density)
-	}
-	for _, e := range s.setup.Emitters {
-		s.names, densities = append(s.names, e.Name), append(densities, e.Material.Density)
-	}
-	mass, count, used := make([]float64, len(s.names)), make([]float64, len(s.names)), 0
-	for p, b := range s.body {
-		mass[b], count[b] = mass[b]+masses[p], count[b]+1
-	}
-	for b, name := range s.names {
-		s.spacing = append(s.spacing, math.Pow(mass[b]/max(1, count[b])/densities[b], 1/float64(s.dim)))
-		if first := slices.Index(s.names, name); name != "" && first < b {
-			s.inks = append(s.inks, s.inks[first])
-		} else {
-			s.inks, used = append(s.inks, bodyColor(used)), used+1
-		}
-	}
+// A tint is a value for each particle, and how to colour it.
+type tint struct {
+	values []float64
+	scale  ColorScale
 }
 
-// key lists the named bodies in the legend.
-func (s *scene) key() *scene {
-	for b, name := range s.names {
-		if name != "" && slices.Index(s.names, name) == b {
-			s.series = append(s.series, &series{name: name, color: s.inks[b], radius: markerRadius, guide: true})
-		}
+func particleScene(sim solver.Sim, t *tint) *Figure {
+	switch sim := sim.(type) {
+	case *mpm.Sim:
+		return drawScene(sim, func(s *scene) { s.paint(t) })
+	case *contact.Sim:
+		return contactScene(sim, t)
+	case *fluid.Sim:
+		return flowScene(sim, t)
 	}
-	return s
+	x, _ := sim.Particles()
+	return timed(New(), sim).tinted(x, *t)
 }
 
-// particles draws the bodies' meshes, and then a cloud whose colours have been chosen.
-func (s *scene) particles(d cloud) {
-	for b, body := range s.setup.Bodies {
-		if !s.hasMesh(b) {
-			continue
-		}
-		m := body.Mesh
-		if s.dim == 3 {
-			m = m.Boundary()
-		}
-		if m.Vertices = s.x[slices.Index(s.body, b):][:len(m.Vertices)]; s.dim == 3 {
-			s.surface(m, s.inks[b], false)
-		} else {
-			s.addMesh(m, newWires(m, s.inks[b], 0.4), false)
-		}
-		s.spacing[b] /= 3 // so that the mesh shows
+func (f *Figure) tinted(x []geom.Vec, t tint) *Figure {
+	bar, err := particleBar(len(x), t.values, t.scale, true)
+	if err != nil {
+		return f.fail(err)
 	}
-	d.at, d.group, d.spacing = s.x, s.body, s.spacing
-	s.cloud(d, false)
+	return f.cloud(cloud{at: x, values: t.values, bar: bar, inks: []color.RGBA{noValueColor}}, false)
 }
 
-func (s *scene) hasMesh(body int) bool {
-	return body < len(s.setup.Bodies) && s.setup.Bodies[body].Mesh.Len() > 0
-}
-
-// colliders draws them all, as one shape.
-func (s *scene) colliders(sim *mpm.Sim) {
-	all := posed(s.setup.Colliders[0], sim.Time())
-	for _, c := range s.setup.Colliders[1:] {
-		all = all.Union(posed(c, sim.Time()))
-	}
-	s.fillShape(all, s.setup.Domain, sim.Grid().Cells())
-}
-
-// fillShape draws a shape within a box, finely enough for a grid of n cells.
-func (s *scene) fillShape(all geom.Shape, box geom.Box, n [3]int) {
-	if longest := max(n[0], n[1], n[2]); s.dim == 2 {
-		k := min(4, 512/float64(longest))
-		level := Area{box.Min[0], box.Max[0], box.Min[1], box.Max[1]}.divide(int(k*float64(n[0]))+1, int(k*float64(n[1]))+1)
-		level.fill(func(i, j int) float64 { return all(geom.Vec{level.X(i), level.Y(j)}) })
-		s.Solid(level)
-	} else if m, err := mesh.Contour(all, box, min(2*longest, 96)); err != nil {
-		s.fail(fmt.Errorf("the colliders: %w", err))
-	} else {
-		s.addMesh(m, newSkin(m, depth.Finish{Ink: solidColor, Glass: true}), false)
-	}
-}
-
-func posed(c mpm.Collider, t float64) geom.Shape {
-	if c.Motion == nil {
-		return c.Shape
-	}
-	pose := c.Motion(t)
-	back := cmp.Or(pose.Rotation, geom.Identity()).T()
-	return func(x geom.Vec) float64 { return c.Shape(back.Apply(x.Sub(pose.Offset))) }
-}
-
-// walls draws the domain's edges: heavily in 2D if it is closed, and in 3D only if it is.
-func (s *scene) walls() {
-	closed, edges := s.setup.Walls != mpm.Surface{}, mesh.Mesh{}
-	for bits := range 1 << s.dim {
-		edges.Vertices = append(edges.Vertices, corner(s.setup.Domain, bits))
-		for a := range s.dim {
-			if bits>>a&1 == 1 {
-				edges.Segments = append(edges.Segments, [2]int{bits - 1<<a, bits})
+// particleQuantity returns what measures the quantity, or nil and the names that are known.
+func particleQuantity(sim solver.Sim, quantity string) (measure func() []float64, known []string) {
+	all := map[string]func() []float64{"speed": func() []float64 {
+		_, v := sim.Particles()
+		return Norms(v)
+	}}
+	if s, ok := sim.(*mpm.Sim); ok {
+		all["pressure"], all["von Mises"] = s.Pressure, s.VonMises
+		for _, name := range s.Variables() {
+			all[name] = func() []float64 {
+				values, _ := s.Variable(name)
+				return values
 			}
 		}
 	}
-	switch {
-	case closed && s.dim == 2:
-		s.addMesh(edges, newWires(edges, rgb(0x222222), lineWidth), false)
-	case closed || s.dim == 2:
-		s.addMesh(edges, newWires(edges, grey, 0.4), false)
-	}
+	return all[quantity], slices.Sorted(maps.Keys(all))
+}
+
+func timed(f *Figure, sim solver.Sim) *Figure { return f.Title("t = " + fixed(sim.Time(), -1)) }
+
+func noQuantity(name string, known ...string) *Figure {
+	return failed(fmt.Errorf("there is no quantity %q to draw; there are %q", name, known))
+}
+
+var errMissing = errors.New("the simulation is nil")
+
+func missing(source dataset.Source) bool {
+	v := reflect.ValueOf(source)
+	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
 }

@@ -11,10 +11,15 @@ import (
 	"testing"
 
 	"piclab/plots"
+	"piclab/sim/cases"
+	"piclab/sim/contact"
+	"piclab/sim/dataset"
+	"piclab/sim/fluid"
 	"piclab/sim/geom"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 	"piclab/sim/transfer"
 )
 
@@ -71,22 +76,22 @@ func TestASurfaceSceneWrapsEachBodyAndKeepsSpray(t *testing.T) {
 	}
 }
 
-func TestASceneShowsACollidersPose(t *testing.T) {
+func TestASceneShowsAnObstaclesPose(t *testing.T) {
 	setup := pair(2)
-	setup.Colliders = []mpm.Collider{{Shape: geom.Ball(geom.Vec{0.3, 0.2}, 0.1), Surface: mpm.Slip(), Motion: mpm.Steady(geom.Vec{1}, geom.Vec{0, 0, 5 * math.Pi}, geom.Vec{0.3, 0.15})}}
+	setup.Obstacles = []mpm.Obstacle{{Shape: geom.Ball(geom.Vec{0.3, 0.2}, 0.1), Surface: mpm.Slip(), Motion: geom.Steady(geom.Vec{1}, geom.Vec{0, 0, 5 * math.Pi}, geom.Vec{0.3, 0.15})}}
 	img := picture(t, plots.Scene(after(t, setup, 0.1)))
 	still, _ := findShaded(img, blue)
 	below := still.Max.Y + 20
 	solid, n := find(inRGBA(img.(*image.RGBA).SubImage(image.Rect(100, below, 700, below+230))), stone, anywhere)
 	if got := offset(still, solid.Add(image.Pt(100, below))); got.Sub(geom.Vec{0.25, -1.75}).Norm() > 0.06 || n < 5000 {
-		t.Errorf("the collider has %d pixels, %v diameters from the ball", n, got)
+		t.Errorf("the obstacle has %d pixels, %v diameters from the ball", n, got)
 	}
 }
 
-func TestCollidersIn3DAreSeenThrough(t *testing.T) {
+func TestObstaclesIn3DAreSeenThrough(t *testing.T) {
 	setup := pair(3)
 	_, bare := findShaded(picture(t, plots.Scene(after(t, setup, 0)).View(0, 0)), orange)
-	setup.Colliders = []mpm.Collider{{Shape: geom.Ball(geom.Vec{0.3, 0.5, 0.5}, 0.2).Outside().Intersect(geom.HalfSpace(geom.Vec{0.55}, geom.Vec{1})), Surface: mpm.Slip()}}
+	setup.Obstacles = []mpm.Obstacle{{Shape: geom.Ball(geom.Vec{0.3, 0.5, 0.5}, 0.2).Outside().Intersect(geom.HalfSpace(geom.Vec{0.55}, geom.Vec{1})), Surface: mpm.Slip()}}
 	img := picture(t, plots.Scene(after(t, setup, 0)).View(0, 0)).(*image.RGBA)
 	clear, n := findShaded(img, orange)
 	_, untinted := findShaded(img, blue)
@@ -95,9 +100,9 @@ func TestCollidersIn3DAreSeenThrough(t *testing.T) {
 	}
 }
 
-func TestColorSceneGreysWhatHasNoValue(t *testing.T) {
+func TestAFieldGreysWhatHasNoValue(t *testing.T) {
 	sim := after(t, pair(2), 0)
-	img := picture(t, plots.ColorScene(sim, must(sim.Variable("plastic volume")), plots.ColorScale{Max: 2}))
+	img := picture(t, plots.Field(sim, "plastic volume", plots.ColorScale{Max: 2}))
 	_, none := find(img, color.RGBA{0xC4, 0xC4, 0xC4, 255}, leftOfBar)
 	if _, snow := find(img, middle, leftOfBar); math.Abs(float64(none)/float64(snow)-1) > 0.1 {
 		t.Errorf("of two equal balls, one has %d grey pixels and the other %d in the middle of the scale", none, snow)
@@ -112,25 +117,26 @@ func TestTheLegendHasEachNameOnce(t *testing.T) {
 		t.Error(got)
 	}
 	setup.Bodies = nil
-	if movie, err := plots.Movie(t.Context(), after(t, setup, 0), 0.1, 2, func(sim *mpm.Sim) *plots.Figure {
-		return plots.ColorScene(sim, sim.Pressure(), plots.ColorScale{})
+	jet := after(t, setup, 0)
+	if movie, err := plots.Movie(t.Context(), jet, 0.1, 2, func() *plots.Figure {
+		return plots.Field(jet, "pressure", plots.ColorScale{})
 	}); err != nil || movie.Encode(io.Discard, "gif") != nil {
 		t.Errorf("a movie that starts with no particles: %v", err)
 	}
 }
 
 func TestAMovieKeepsItsFramesWhenTheRunFails(t *testing.T) {
-	movie, err := plots.Movie(t.Context(), after(t, pair(2), 0.1), 0.3, 5, plots.Scene)
+	movie, err := plots.Movie(t.Context(), after(t, pair(2), 0.1), 0.3, 5, nil)
 	if got := movie.String(); err != nil || got != "<animation of 5 frames, ending with: t = 0.3>" {
 		t.Error(got, err)
 	}
-	movie, err = plots.Movie(t.Context(), after(t, pair(2), 0), 0.9, 4, plots.Scene)
+	movie, err = plots.Movie(t.Context(), after(t, pair(2), 0), 0.9, 4, nil)
 	if got := movie.String(); err == nil || !strings.Contains(err.Error(), "leave the domain") || got != "<animation of 2 frames, ending with: t = 0.3>" {
 		t.Error(got, err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := plots.Movie(ctx, after(t, pair(2), 0), 0.1, 4, plots.Scene); !errors.Is(err, context.Canceled) {
+	if _, err := plots.Movie(ctx, after(t, pair(2), 0), 0.1, 4, nil); !errors.Is(err, context.Canceled) {
 		t.Error(err)
 	}
 }
@@ -139,7 +145,7 @@ func TestHistoriesNameWhatDiffers(t *testing.T) {
 	setup := pair(2)
 	setup.Gravity = geom.Vec{0, -2}
 	apic := after(t, setup, 0.2)
-	setup.Scheme, setup.Integrator = transfer.PIC(), mpm.Midpoint()
+	setup.Scheme, setup.Integrator = transfer.PIC(), solver.Midpoint()
 	pic := after(t, setup, 0.2)
 	for want, f := range map[string]*plots.Figure{
 		"y: energy>":                             plots.Histories("energy", apic),
@@ -165,15 +171,65 @@ func TestBadScenesAreExplained(t *testing.T) {
 		"simulation is nil": plots.Scene(nil).Err(),
 		"and 2 values":      plots.ColorScene(sim, unit, zeroOne).Err(),
 		"none may be nil":   plots.Histories("energy", sim, nil).Err(),
+		`["plastic volume" "pressure" "speed" "von Mises"]`: plots.Field(sim, "smoke", zeroOne).Err(),
+		"has neither":       plots.Scene(dataset.Of()).Err(),
+		"this one has none": plots.Field(dataset.Of(), "mass", zeroOne).Err(),
+		"colour":            plots.Field(sim.Data(), "colour", zeroOne).Err(),
 		"set-up's Record":   plots.Histories("energy", sim).Err(),
 		`no "spin"`:         plots.Histories("spin", sim).Err(),
-		"such as plots.":    refusal(plots.Movie(t.Context(), sim, 1, 5, nil)),
-		"or more, not 1":    refusal(plots.Movie(t.Context(), sim, 1, 1, plots.Scene)),
-		"a later, finite":   refusal(plots.Movie(t.Context(), sim, 0, 5, plots.Scene)),
-		"frame 0 is nil":    refusal(plots.Movie(t.Context(), sim, 1, 5, func(*mpm.Sim) *plots.Figure { return nil })),
+		"was given nil":     refusal(plots.Movie(t.Context(), (*mpm.Sim)(nil), 1, 5, nil)),
+		"or more, not 1":    refusal(plots.Movie(t.Context(), sim, 1, 1, nil)),
+		"a later, finite":   refusal(plots.Movie(t.Context(), sim, 0, 5, nil)),
+		"frame 0 is nil":    refusal(plots.Movie(t.Context(), sim, 1, 5, func() *plots.Figure { return nil })),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
+	}
+}
+
+// In each solver, a square falls freely until its speed is in the middle of the scale.
+func TestEverySolverIsDrawnAlike(t *testing.T) {
+	box, down, jelly := geom.Square(0.4, 0.7), geom.Vec{0, -5}, material.Corotated(1, 10, 0.3)
+	tank := cases.Tank(geom.Square(0, 1), box.Shape())
+	tank.Gravity = down
+	sims := []solver.Sim{
+		must(fluid.New(fluid.Setup{Case: tank, Scheme: transfer.APIC(), Cells: 32, Dt: 0.005, Record: 0.05})),
+		must(mpm.New(mpm.Setup{Domain: tank.Domain, Cells: 32, Bodies: []mpm.Body{{Shape: box.Shape(), Material: jelly}}, Gravity: down, Record: 0.05})),
+		must(contact.New(contact.Setup{Bodies: []contact.Body{{Mesh: must(mesh.Box(box, 8, 8)), Material: jelly}}, Gravity: down, Dt: 0.005, Record: 0.05})),
+	}
+	for _, sim := range sims {
+		movie, err := plots.Movie(t.Context(), sim, 0.2, 2, nil)
+		if err != nil || movie.Encode(io.Discard, "gif") != nil || !strings.HasSuffix(movie.String(), "t = 0.2>") {
+			t.Errorf("%T: %v, %v", sim, movie, err)
+		}
+		scale := plots.ColorScale{Max: 2}
+		x, v := sim.Particles()
+		for _, f := range []*plots.Figure{
+			plots.Field(sim, "speed", scale), plots.ColorScene(sim, plots.Norms(v), scale), plots.Field(dataset.OfPoints(x, dataset.Vectors("u", v)), "u", scale),
+		} {
+			if _, n := find(picture(t, f), middle, leftOfBar); n == 0 {
+				t.Errorf("%T: %v has nothing at a speed of 1", sim, f)
+			}
+		}
+		if err := errors.Join(plots.Scene(sim.Data()).Err(), plots.Field(sim, "speed", plots.ColorScale{}).Err()); err != nil {
+			t.Errorf("%T: %v", sim, err)
+		}
+		if err := plots.Field(sim, "heat", scale).Err(); err == nil || !strings.Contains(err.Error(), `"speed"`) {
+			t.Errorf("%T: an unknown quantity gives %v", sim, err)
+		}
+	}
+	if axis := plots.Histories("kinetic", sims...).Plot().Y; math.Abs(axis.Max/0.045-1) > 0.1 {
+		t.Errorf("the kinetic energy reaches %g, not 0.045", axis.Max)
+	}
+}
+
+func TestARecordersTableMergesTimes(t *testing.T) {
+	var r plots.Recorder
+	r.Add("a", 1, 10)
+	r.Add("b", 0, 20)
+	r.Add("b", 1, 30)
+	if got := r.Table().CSV(); strings.Join(strings.Fields(got), " ") != "time,a,b 0,NaN,20 1,10,30" {
+		t.Error(got)
 	}
 }

@@ -13,7 +13,7 @@ SCRIPT = """
 in, bend, out := geom.Vec{0, 0}, geom.Vec{3, 1}, geom.Vec{4, 5}
 chip := stokes.Chip{Pipes: stokes.Path(1, in, bend, out), Ports: []stokes.Port{stokes.Inlet("in", in, 2), stokes.Outlet("out", out, 0)}}
 for name, depth := range map[string]float64{"flat": 0, "deep": 0.8} {
-	s := must(stokes.Solve(ctx, stokes.Setup{Chip: chip.Extruded(depth), Resolution: 2, Viscosity: 0.3}))
+	s := must(stokes.Solve(ctx, stokes.Setup{Chip: chip.Extruded(depth), Cells: 2, Viscosity: 0.3}))
 	must(store.WriteSystem(name+".mtx", s.System()))
 	must(store.Write(name+".vtu", s))
 }

@@ -35,7 +35,7 @@ func main() {
 		chip = chip.Extruded(chip.Pipes[0].Width)
 	}
 	start := time.Now()
-	solver, err := stokes.New(stokes.Setup{Chip: chip, Resolution: *resolution, Viscosity: 8.9e-4, Uncached: *uncached})
+	solver, err := stokes.New(stokes.Setup{Chip: chip, Cells: *resolution, Viscosity: 8.9e-4, Uncached: *uncached})
 	check(err)
 	made := time.Now()
 	solution, err := solver.Solve(context.Background())

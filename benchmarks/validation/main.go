@@ -48,13 +48,13 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func until(flow *fluid.Flow, t float64) *fluid.Flow { return must(flow, flow.RunUntil(ctx, t)) }
+func until(flow *fluid.Sim, t float64) *fluid.Sim { return must(flow, flow.RunUntil(ctx, t)) }
 
-func start(setup fluid.Setup) *fluid.Flow { return must(fluid.New(setup)) }
+func start(setup fluid.Setup) *fluid.Sim { return must(fluid.New(setup)) }
 
 // record runs to a time, and returns a measure at each step.
-func record(setup fluid.Setup, end float64, measure func(*fluid.Flow) float64) (times, values []float64) {
-	setup.OnStep = func(f *fluid.Flow) error {
+func record(setup fluid.Setup, end float64, measure func(*fluid.Sim) float64) (times, values []float64) {
+	setup.OnStep = func(f *fluid.Sim) error {
 		times, values = append(times, f.Time()), append(values, measure(f))
 		return nil
 	}
@@ -89,7 +89,7 @@ func shedding() {
 	for _, cells := range []int{192, 256} {
 		fmt.Printf("| %d |", cells)
 		for _, scheme := range []transfer.Scheme{transfer.APIC(), transfer.XPIC(2), transfer.XPIC(3), transfer.XPIC(5)} {
-			times, signal := record(fluid.Setup{Case: cases.Shedding(), Scheme: scheme, Cells: cells, CFL: 1, Layout: blueNoise}, 50, func(f *fluid.Flow) float64 {
+			times, signal := record(fluid.Setup{Case: cases.Shedding(), Scheme: scheme, Cells: cells, CFL: 1, Layout: blueNoise}, 50, func(f *fluid.Sim) float64 {
 				return must(f.Circulation(geom.Box{Min: geom.Vec{2, -1}, Max: geom.Vec{3, 1}}))
 			})
 			first, _ := slices.BinarySearch(times, 25)
@@ -106,7 +106,7 @@ func inlet() {
 			flow := start(setup)
 			fmt.Printf("| %v | %v |", flow.Grid(), setup.Scheme)
 			for _, t := range []float64{80, 200} {
-				fmt.Printf(" %.2e | %.2f |", until(flow, t).LumpedEnergy(), flow.ParticleEnergy()/flow.LumpedEnergy())
+				fmt.Printf(" %.2e | %.2f |", until(flow, t).Totals().GridKinetic, flow.Totals().ParticleKinetic/flow.Totals().GridKinetic)
 			}
 			fmt.Println()
 		}
@@ -149,7 +149,7 @@ func sloshing() {
 	for _, amplitude := range []float64{0.03, 0.15} {
 		for _, scheme := range []transfer.Scheme{transfer.APIC(), transfer.FLIP(0.97)} {
 			worst := 0.0
-			times, signal := record(fluid.Setup{Case: cases.Sloshing(amplitude), Scheme: scheme, Cells: 64}, 10*period, func(f *fluid.Flow) float64 {
+			times, signal := record(fluid.Setup{Case: cases.Sloshing(amplitude), Scheme: scheme, Cells: 64}, 10*period, func(f *fluid.Sim) float64 {
 				worst = max(worst, math.Abs(f.Volume()/0.5-1))
 				return must(f.VelocityAt(geom.Vec{0.5, 0.25}))[0]
 			})

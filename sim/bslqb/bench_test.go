@@ -15,7 +15,7 @@ import (
 func BenchmarkStep(b *testing.B) {
 	deep := func(c cases.Case, cells, modes, side int, band float64) fluid.Setup {
 		s := setupOf(c, cells)
-		s.Scheme, s.Layout, s.Collocated.Band = transfer.PolyPIC(modes), particles.Regular(side), band
+		s.Scheme, s.Layout, s.Method.Band = transfer.PolyPIC(modes), particles.Regular(side), band
 		return s
 	}
 	for _, c := range []struct {

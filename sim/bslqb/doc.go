@@ -2,6 +2,6 @@
 // semi-Lagrangian advection on quadratic B-splines, a variational projection on cut cells, and
 // their hybrid with particles.
 //
-// A [Method] goes in the Collocated field of a fluid.Setup. The result is a fluid.Flow like any
+// A [Method] goes in the Collocated field of a fluid.Setup. The result is a fluid.Sim like any
 // other, with the same cases, measures, plots and checkpoints. [Burgers] tests the advection alone.
 package bslqb

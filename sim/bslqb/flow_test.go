@@ -23,7 +23,7 @@ import (
 )
 
 func Example() {
-	for _, setup := range []fluid.Setup{{Scheme: transfer.PIC()}, {Collocated: bslqb.Explicit(0)}, {Collocated: bslqb.Backward(1)}} {
+	for _, setup := range []fluid.Setup{{Scheme: transfer.PIC()}, {Method: bslqb.Explicit(0)}, {Method: bslqb.Backward(1)}} {
 		setup.Case, setup.Cells = cases.TaylorGreen(), 32
 		flow, err := fluid.New(setup)
 		if err != nil {
@@ -42,14 +42,14 @@ func Example() {
 }
 
 func setupOf(c cases.Case, cells int) fluid.Setup {
-	s := fluid.Setup{Case: c, Cells: cells, Collocated: bslqb.Backward(1)}
+	s := fluid.Setup{Case: c, Cells: cells, Method: bslqb.Backward(1)}
 	if c.Liquid != nil {
 		s.Scheme = transfer.PolyPIC(4)
 	}
 	return s
 }
 
-func run(t testing.TB, setup fluid.Setup, until float64) *fluid.Flow {
+func run(t testing.TB, setup fluid.Setup, until float64) *fluid.Sim {
 	t.Helper()
 	flow, err := fluid.New(setup)
 	if err == nil {
@@ -71,16 +71,16 @@ func largest(s grid.Samples) (most float64) {
 }
 
 // fingerprint is all that a user can see of a flow, to the last bit.
-func fingerprint(f *fluid.Flow) string {
+func fingerprint(f *fluid.Sim) string {
 	force, _ := f.Force(0)
-	return fmt.Sprint(f.Data().Points, f.Data().Arrays, f.GridData().Arrays, f.Divergence().Values, f.Time(), f.Dt(), f.Energy(), f.LumpedEnergy(), f.Volume(), force)
+	return fmt.Sprint(f.Data().Points, f.Data().Arrays, f.GridData().Arrays, f.Divergence().Values, f.Time(), f.Dt(), f.Energy(), f.Totals().GridKinetic, f.Volume(), force)
 }
 
 func TestExactSolutionsConverge(t *testing.T) {
 	circle, square := cases.Circle(), cases.Square()
 	square.Duration = 0.25
 	everywhere, half := setupOf(cases.TaylorGreen(), 0), setupOf(cases.TaylorGreen(), 0)
-	everywhere.Scheme, half.Scheme, half.Collocated.Within = transfer.PolyPIC(9), transfer.APIC(), geom.Ball(geom.Vec{1, 0}, 1.5)
+	everywhere.Scheme, half.Scheme, half.Method.Within = transfer.PolyPIC(9), transfer.APIC(), geom.Ball(geom.Vec{1, 0}, 1.5)
 	for _, c := range []struct {
 		setup  fluid.Setup
 		cells  []int
@@ -181,8 +181,7 @@ func TestPotentialFlowRoundADisc(t *testing.T) {
 func iterations(t testing.TB, c cases.Case, cells int) int {
 	setup := setupOf(c, cells)
 	setup.Dt, setup.Tolerance, setup.Case.Smoke, setup.Case.SmokeSource = 0.01, 1e-8, nil, nil
-	count, _ := run(t, setup, 0.01).Iterations()
-	return count
+	return run(t, setup, 0.01).LastSolve().Linear
 }
 
 func TestIterationsAtMostDouble(t *testing.T) {
@@ -211,7 +210,7 @@ func TestSliversChangeNeitherPressureNorWork(t *testing.T) {
 		c := cases.SmokePastCircle()
 		c.Obstacles[0].Shape = func(x geom.Vec) float64 { return math.Abs(x[0]-0.5) + math.Abs(x[1]-0.75) - 0.25 + gap/16 }
 		flow := run(t, setupOf(c, 16), 0.2)
-		if count, _ := flow.Iterations(); count > 50 || largest(flow.Pressure()) > 1 {
+		if count := flow.LastSolve().Linear; count > 50 || largest(flow.Pressure()) > 1 {
 			t.Errorf("with a gap of %g cells: %d iterations, and a pressure of %g", gap, count, largest(flow.Pressure()))
 		}
 	}
@@ -222,9 +221,9 @@ func busy(wet bool, cells int) fluid.Setup {
 	c := cases.SmokePastCircle()
 	c.Force = func(x geom.Vec, t float64) geom.Vec { return geom.Vec{t * x[1]} }
 	setup := setupOf(c, cells)
-	if setup.Scheme, setup.Collocated.Within = transfer.FLIP(0.5), c.SmokeSource; wet {
+	if setup.Scheme, setup.Method.Within = transfer.FLIP(0.5), c.SmokeSource; wet {
 		setup = setupOf(cases.TwoDams2D(), 2*cells)
-		setup.Collocated, setup.Advection = bslqb.Backward(0.9).NarrowBand(3), transfer.RK2
+		setup.Method, setup.Advection = bslqb.Backward(0.9).NarrowBand(3), transfer.RK2
 	}
 	setup.CFL, setup.Tolerance = 2, 1e-4
 	return setup
@@ -308,25 +307,25 @@ func TestFailedStepsKeepTheLastState(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	ball, apic := geom.Ball(geom.Vec{0.5, 0.5}, 0.2), transfer.APIC()
 	for want, change := range map[string]func(s *fluid.Setup){
-		"λ is -0.1":                 func(s *fluid.Setup) { s.Collocated.Lambda = -0.1 },
-		"λ is NaN":                  func(s *fluid.Setup) { s.Collocated.Lambda = math.NaN() },
-		"no Advection":              func(s *fluid.Setup) { s.Collocated = bslqb.Method{Lambda: 1} },
-		"Band is 2":                 func(s *fluid.Setup) { s.Collocated.Band = 2 },
-		"Threshold is 1":            func(s *fluid.Setup) { s.Collocated.Threshold = 1 },
+		"λ is -0.1":                 func(s *fluid.Setup) { s.Method.Lambda = -0.1 },
+		"λ is NaN":                  func(s *fluid.Setup) { s.Method.Lambda = math.NaN() },
+		"no Advection":              func(s *fluid.Setup) { s.Method = bslqb.Method{Lambda: 1} },
+		"Band is 2":                 func(s *fluid.Setup) { s.Method.Band = 2 },
+		"Threshold is 1":            func(s *fluid.Setup) { s.Method.Threshold = 1 },
 		"the case's Viscosity":      func(s *fluid.Setup) { s.Case.Viscosity = 0.1 },
 		"boundary 0, a NoSlip":      func(s *fluid.Setup) { s.Case.Boundaries = []cases.Boundary{cases.NoSlip(cases.Top)} },
 		"NoSlip on obstacle 0":      func(s *fluid.Setup) { s.Case.Obstacles = []cases.Obstacle{{Shape: ball, NoSlip: true}} },
 		"no Reflection":             func(s *fluid.Setup) { s.Reflection = true },
 		"quadratic B-splines":       func(s *fluid.Setup) { s.Kernel = spline.Cubic() },
-		"has no Liquid":             func(s *fluid.Setup) { s.Collocated.Band = 4 },
+		"has no Liquid":             func(s *fluid.Setup) { s.Method.Band = 4 },
 		"needs particles at its":    func(s *fluid.Setup) { s.Case.Liquid = ball },
-		"use NarrowBand":            func(s *fluid.Setup) { s.Case.Liquid, s.Collocated.Within = ball, ball },
+		"use NarrowBand":            func(s *fluid.Setup) { s.Case.Liquid, s.Method.Within = ball, ball },
 		"leave Reseeding unset":     func(s *fluid.Setup) { s.Case.Liquid, s.Reseeding = ball, fluid.ReseedNever },
 		"no particles for its":      func(s *fluid.Setup) { s.Layout = particles.Regular(3) },
 		"has no Name":               func(s *fluid.Setup) { s.Scheme.Modes = apic.Modes },
 		"no particle is in the":     func(s *fluid.Setup) { s.Scheme, s.Case.Liquid = apic, geom.Ball(geom.Vec{5}, 1) },
 		"obstacles fill the domain": func(s *fluid.Setup) { s.Case.Obstacles = []cases.Obstacle{{Shape: geom.Ball(geom.Vec{}, 5)}} },
-		"Within holds no cell's":    func(s *fluid.Setup) { s.Scheme, s.Collocated.Within = apic, geom.Ball(geom.Vec{5}, 1) },
+		"Within holds no cell's":    func(s *fluid.Setup) { s.Scheme, s.Method.Within = apic, geom.Ball(geom.Vec{5}, 1) },
 		"SmokeSource is NaN":        func(s *fluid.Setup) { s.Case.SmokeSource = func(geom.Vec) float64 { return math.NaN() } },
 		"velocity function finite": func(s *fluid.Setup) {
 			s.Case.Velocity = func(geom.Vec, float64) geom.Vec { return geom.Vec{math.Inf(1)} }
@@ -350,7 +349,7 @@ func TestSmokeFollowsAStream(t *testing.T) {
 	fed := round
 	fed.Smoke, fed.SmokeSource = geom.HalfSpace(geom.Vec{0, 0.25}, geom.Vec{0, 1}), geom.Box{Min: geom.Vec{-1, 0.5}, Max: geom.Vec{1. / 32, 0.75}}.Shape()
 	fed.Boundaries = []cases.Boundary{cases.Inflow(cases.Left, stream), cases.Outflow(cases.Right)}
-	for _, setup := range []fluid.Setup{{Scheme: transfer.APIC()}, {Collocated: bslqb.Backward(1)}} {
+	for _, setup := range []fluid.Setup{{Scheme: transfer.APIC()}, {Method: bslqb.Backward(1)}} {
 		setup.Case, setup.Cells, setup.CFL = round, 32, 1.3
 		smoke, sum, moment := run(t, setup, 0.6).Smoke(), 0.0, 0.0
 		for i, d := range smoke.Values {

@@ -27,7 +27,7 @@ func TestAPoolStaysStillInACurvedTank(t *testing.T) {
 	shallow := bowl(2)
 	shallow.Liquid, shallow.Obstacles = geom.HalfSpace(geom.Vec{0, 0.14}, geom.Vec{0, 1}), shallow.Obstacles[:1]
 	band, random := setupOf(bowl(2), 48), setupOf(bowl(2), 30)
-	band.Collocated.Band, random.Layout = 3, particles.Jittered(3, 1)
+	band.Method.Band, random.Layout = 3, particles.Jittered(3, 1)
 	for _, setup := range []fluid.Setup{band, random, setupOf(shallow, 37), setupOf(shallow, 40), setupOf(bowl(3), 12)} {
 		setup.Tolerance = 1e-10
 		flow := run(t, setup, 1)
@@ -43,7 +43,7 @@ func TestADropFallsFreely(t *testing.T) {
 	for _, c := range []cases.Case{cases.Splash2D(), cases.Splash3D()} {
 		c.Liquid = geom.Ball(geom.Vec{0.5, 1.6, c.Domain.Max[2] / 2}, 0.3)
 		setup := setupOf(c, 48/c.Domain.Dim()/c.Domain.Dim()*2)
-		setup.Collocated.Band, setup.Dt = 3, 0.2
+		setup.Method.Band, setup.Dt = 3, 0.2
 		flow := run(t, setup, 1.2)
 		_, velocities := flow.Particles()
 		for _, v := range append(velocities, reference.Must(flow.VelocityAt(geom.Vec{0.5, 1, c.Domain.Max[2] / 2}))) {
@@ -59,15 +59,15 @@ func TestADamBreaksAsOnTheMACGrid(t *testing.T) {
 	setup := setupOf(cases.DamBreak(), 64)
 	setup.CFL, setup.Tolerance = 1, 1e-4
 	mac := run(t, fluid.Setup{Case: setup.Case, Scheme: transfer.APIC(), Cells: 64, CFL: 1}, 2.5)
-	front := func(f *fluid.Flow) float64 {
+	front := func(f *fluid.Sim) float64 {
 		x, _ := f.Particles()
 		return slices.MaxFunc(x, func(p, q geom.Vec) int { return cmp.Compare(p[0], q[0]) })[0]
 	}
 	for _, band := range []float64{0, 3} {
-		setup.Collocated.Band = band
+		setup.Method.Band = band
 		flow := run(t, setup, 2.5)
 		near(t, "the front", front(flow), front(mac), 0.5) // of 4.8
-		near(t, "energy", flow.Energy()/mac.Energy(), 1, 0.06)
+		near(t, "energy", flow.Totals().Kinetic/mac.Totals().Kinetic, 1, 0.06)
 	}
 	// Spray on the walls must gain neither energy nor volume.
 	setup.Cells, setup.Tolerance = 48, 1e-2
@@ -80,9 +80,9 @@ func TestANarrowBandFollowsTheFullParticles(t *testing.T) {
 	setup := setupOf(cases.Splash2D(), 24)
 	setup.CFL, setup.Tolerance = 1, 1e-4
 	full := run(t, setup, 1.3)
-	setup.Collocated.Band = 4
+	setup.Method.Band = 4
 	band := run(t, setup, 1.3)
-	near(t, "energy", band.Energy()/full.Energy(), 1, 0.03)
+	near(t, "energy", band.Totals().Kinetic/full.Totals().Kinetic, 1, 0.03)
 	near(t, "volume", band.Volume()/full.Volume(), 1, 0.005)
 	level := band.Liquid()
 	positions, _ := band.Particles()
@@ -102,7 +102,7 @@ func TestAnInletFillsATankAndAnOutletDrainsIt(t *testing.T) {
 		cases.Inflow(cases.Left, geom.Vec{0.5, 0}).On(geom.Ball(geom.Vec{0, 0.75}, 0.125)).During(0, 4),
 		cases.Outflow(cases.Bottom).On(geom.Ball(geom.Vec{0.5, 0}, 0.125)).During(8, 0))
 	setup := setupOf(c, 16)
-	setup.Collocated.Band, setup.Dt, setup.Tolerance = 3, 0.04, 1e-4
+	setup.Method.Band, setup.Dt, setup.Tolerance = 3, 0.04, 1e-4
 	flow := run(t, setup, 8)
 	near(t, "volume", flow.Volume(), 0.5, 0.02)
 	reference.Must(0, flow.RunUntil(t.Context(), 10))

@@ -8,7 +8,6 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/mesh"
-	"piclab/sim/mpm"
 )
 
 // A body is a Body or an Obstacle in a running simulation.
@@ -22,7 +21,7 @@ type body struct {
 	closed             bool
 	mass               float64
 	friction           float64
-	motion             func(t float64) mpm.Pose
+	motion             func(t float64) geom.Pose
 	slot               int // its first unknown, counted in vectors
 
 	elastic elastic // nil unless it deforms

@@ -2,14 +2,13 @@ package contact
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/boxtree"
 	"piclab/sim/internal/checkpoint"
 	"piclab/sim/internal/describe"
-	"piclab/sim/mpm"
+	"piclab/sim/internal/run"
 )
 
 var checkpoints = checkpoint.Solver[*Sim, Setup]{
@@ -47,11 +46,7 @@ func Resume(ctx context.Context, path string, setup Setup, every time.Duration) 
 func (s *Sim) exchange(f checkpoint.File) {
 	checkpoint.Value(f, "time", &s.time)
 	checkpoint.Value(f, "steps", &s.steps)
-	checkpoint.Value(f, "solve/newton", &s.last.Newton)
-	checkpoint.Value(f, "solve/gmres", &s.last.GMRES)
-	checkpoint.Value(f, "solve/halvings", &s.last.Halvings)
-	checkpoint.Value(f, "solve/flattened", &s.last.Flattened)
-	checkpoint.Value(f, "solve/residual", &s.last.Residual)
+	run.ExchangeSolve(f, &s.last)
 	checkpoint.Slice(f, "x", s.now.x)
 	checkpoint.Slice(f, "v", s.now.v)
 
@@ -64,18 +59,6 @@ func (s *Sim) exchange(f checkpoint.File) {
 		s.now.frames[i] = frame{r[0], geom.Mat(r[1:4]), r[4], r[5], r[6]}
 	}
 
-	records := make([][5]geom.Vec, len(s.records))
-	for i, t := range s.records {
-		records[i] = [5]geom.Vec{{t.Time, t.Mass}, t.Momentum, t.Angular, {t.Kinetic, t.GridKinetic}, {t.Elastic, t.Potential, t.Surface}}
-	}
-	checkpoint.Resizing(f, "records", &records)
-	s.records = s.records[:0]
-	for _, r := range records {
-		s.records = append(s.records, mpm.Totals{Time: r[0][0], Mass: r[0][1], Momentum: r[1], Angular: r[2],
-			Kinetic: r[3][0], GridKinetic: r[3][1], Elastic: r[4][0], Potential: r[4][1], Surface: r[4][2]})
-	}
-	if s.setup.Record > 0 && len(s.records) == 0 {
-		f.Fail(errors.New("it has no history, though its set-up keeps one"))
-	}
+	s.records.Exchange(f)
 	s.stepper.exchange(f.In("method"))
 }

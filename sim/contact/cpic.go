@@ -15,7 +15,7 @@ import (
 
 // CPIC is the method of Hu et al. 2018, in which thin rigid surfaces cut the MPM's material and are
 // pushed by it. Rigid bodies and the obstacles' meshes become the MPM's [mpm.Blade]s, and planes and
-// Shapes its colliders. It takes no solids or cloth. It has no contact but with the MPM, so a run
+// Shapes its obstacles. It takes no solids or cloth. It has no contact but with the MPM, so a run
 // ends with an error if a rigid body reaches another, or an obstacle.
 type CPIC struct {
 	// Surface, if set, is that of every body and obstacle. By default they separate, with their friction.
@@ -39,7 +39,7 @@ func (c CPIC) start(s *Sim) (_ stepper, err error) {
 	case len(setup.Blades) > 0:
 		return nil, errors.New("the MPM has its own Blades; make them the scene's rigid Bodies or Obstacles")
 	}
-	setup.Dt, setup.Colliders = s.setup.Dt, slices.Clone(setup.Colliders)
+	setup.Dt, setup.Obstacles = s.setup.Dt, slices.Clone(setup.Obstacles)
 	for i := range s.bodies {
 		b, f := &s.bodies[i], &s.now.frames[i]
 		switch surface := cmp.Or(c.Surface, mpm.Friction(s.friction(i, len(s.bodies)))); {
@@ -52,7 +52,7 @@ func (c CPIC) start(s *Sim) (_ stepper, err error) {
 		case b.level == nil:
 			setup.Blades = append(setup.Blades, mpm.Blade{Name: b.name, Mesh: b.mesh, Surface: surface, Motion: b.motion})
 		default:
-			setup.Colliders = append(setup.Colliders, mpm.Collider{Shape: b.level, Surface: surface, Motion: b.motion})
+			setup.Obstacles = append(setup.Obstacles, mpm.Obstacle{Shape: b.level, Surface: surface, Motion: b.motion})
 		}
 	}
 	if s.mpm, err = mpm.New(setup); err != nil {

@@ -10,6 +10,7 @@ import (
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
 // cpicScene throws a block of the MPM at a rigid ball, off its centre.
@@ -51,7 +52,7 @@ func TestCPICObstacles(t *testing.T) {
 	setup := cpicScene(2)
 	setup.Bodies, setup.Gravity, setup.MPM.Bodies[0].Velocity = nil, geom.Vec{0, -5}, geom.Vec{}
 	plate := mesh.Mesh{Vertices: []geom.Vec{{0, 0.15}, {1, 0.15}}, Segments: [][2]int{{0, 1}}}
-	setup.Obstacles = []Obstacle{{Point: geom.Vec{0, 0.35}, Normal: geom.Vec{0, 1}}, {Mesh: plate, Motion: mpm.Steady(geom.Vec{0, 0.25}, geom.Vec{}, geom.Vec{})}}
+	setup.Obstacles = []Obstacle{{Point: geom.Vec{0, 0.35}, Normal: geom.Vec{0, 1}}, {Mesh: plate, Motion: geom.Steady(geom.Vec{0, 0.25}, geom.Vec{}, geom.Vec{})}}
 	s := must(New(setup))
 	x, _ := centreOf(runTo(t, s, 0.4), 2)
 	within(t, "the height on the ground", x[1], 0.45, 0.01)
@@ -63,7 +64,7 @@ func TestCPICRefuses(t *testing.T) {
 	for want, change := range map[string]func(s *Setup){
 		"the set-up has none": func(s *Setup) { s.MPM = mpm.Setup{} },
 		"body 0 is solid":     func(s *Setup) { s.Bodies[0] = Body{Mesh: block(2, geom.Vec{}, 1, 1), Material: rubber} },
-		"integrator midpoint": func(s *Setup) { s.MPM.Integrator = mpm.Midpoint() },
+		"integrator midpoint": func(s *Setup) { s.MPM.Integrator = solver.Midpoint() },
 		"body 0 meets obstacle 0": func(s *Setup) {
 			s.Obstacles = []Obstacle{{Point: geom.Vec{0.72}, Normal: geom.Vec{-1}}}
 		},

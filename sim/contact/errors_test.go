@@ -11,6 +11,7 @@ import (
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
 	"piclab/sim/progress"
+	"piclab/sim/solver"
 )
 
 func wantError(t *testing.T, err error, parts ...string) {
@@ -47,11 +48,11 @@ func TestBadSetupsAreRefusedByName(t *testing.T) {
 		"Dt is 0":                       func(s *Setup, _ *Body) { s.Dt = 0 },
 		"Friction is -1":                func(s *Setup, _ *Body) { s.Friction = -1 },
 		"Stiffness is -1":               func(s *Setup, _ *Body) { s.Method = Penalty{Stiffness: -1} },
-		`of body 0 ("jelly"), at`:       func(s *Setup, _ *Body) { s.Integrator = Explicit },
+		`of body 0 ("jelly"), at`:       func(s *Setup, _ *Body) { s.Integrator = solver.SymplecticEuler() },
 		"MPM's Domain is 2D":            func(s *Setup, _ *Body) { s.MPM = heap(2).MPM },
 		"cannot have Walls":             func(s *Setup, _ *Body) { s.MPM = heap(3).MPM; s.MPM.Walls = mpm.Sticky() },
 		"the Motion of obstacle 0": func(s *Setup, _ *Body) {
-			s.Obstacles[0].Motion = func(float64) mpm.Pose { return mpm.Pose{Rotation: geom.Identity().Scale(2)} }
+			s.Obstacles[0].Motion = func(float64) geom.Pose { return geom.Pose{Rotation: geom.Identity().Scale(2)} }
 		},
 	} {
 		setup := Setup{Bodies: []Body{{Name: "jelly", Mesh: block(3, geom.Vec{}, 0.1, 2), Material: rubber}}, Obstacles: []Obstacle{ground}, Dt: 0.01}
@@ -63,7 +64,7 @@ func TestBadSetupsAreRefusedByName(t *testing.T) {
 
 func TestTheExplicitLimitIsNearTheTrueOne(t *testing.T) {
 	// A string of springs has ω = 2 √(k/m), so the limit is h √(Density/Stretch) = 0.01.
-	setup := Setup{Bodies: []Body{{Kind: Cloth, Mesh: rope(geom.Vec{}, geom.Vec{1}, 10), Density: 1, Stretch: 100}}, Integrator: Explicit, Dt: 0.0099}
+	setup := Setup{Bodies: []Body{{Kind: Cloth, Mesh: rope(geom.Vec{}, geom.Vec{1}, 10), Density: 1, Stretch: 100}}, Integrator: solver.SymplecticEuler(), Dt: 0.0099}
 	must(New(setup))
 	setup.Dt = 0.0104
 	_, err := New(setup)
@@ -76,7 +77,7 @@ func TestAFailedStepNamesItsCauseAndKeepsTheState(t *testing.T) {
 	falling := Body{Name: "jelly", Mesh: block(2, geom.Vec{0, 0.01}, 0.1, 2), Material: rubber}
 	noisy := func(x geom.Vec) float64 { return x[1] + 1e-4*math.Sin(1e9*x[0]+3e9*x[1]) }
 	for want, setup := range map[string]Setup{
-		"the force on element":    {Bodies: []Body{crushed}, Dt: 0.001, Integrator: Explicit},
+		"the force on element":    {Bodies: []Body{crushed}, Dt: 0.001, Integrator: solver.SymplecticEuler()},
 		"Newton's method failed":  {Bodies: []Body{falling}, Obstacles: []Obstacle{{Shape: noisy}}, Gravity: down, Friction: 0.5, Dt: 0.01},
 		"the Shape of obstacle 0": {Bodies: []Body{falling}, Obstacles: []Obstacle{{Shape: func(x geom.Vec) float64 { return math.Sqrt(x[1]) }}}, Gravity: down, Dt: 0.01},
 	} {

@@ -10,7 +10,7 @@ import (
 	"piclab/sim/internal/checkpoint"
 	"piclab/sim/internal/gridcontact"
 	"piclab/sim/internal/run"
-	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
 // Grid is the method of Marquez Razon, chapter 4. Each step is first taken with no contact. The
@@ -199,7 +199,7 @@ func (g *gridStepper) exchange(f checkpoint.File) {
 	checkpoint.Value(f, "sweeps", &work.Sweeps)
 }
 
-func (g *gridStepper) amend(t *mpm.Totals) {
+func (g *gridStepper) amend(t *solver.Totals) {
 	if g.pass != nil {
 		angular, energy := g.pass.Held(g.kept.gradients)
 		t.Angular, t.Kinetic, t.GridKinetic = t.Angular.Add(angular), t.Kinetic+energy, t.GridKinetic+energy

@@ -10,13 +10,14 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/boxtree"
 	"piclab/sim/internal/gridcontact"
+	"piclab/sim/solver"
 )
 
-func (o Grid) check(integrator Integrator) error {
+func (o Grid) check(integrator solver.Integrator) error {
 	switch {
-	case integrator == Midpoint:
-		return errors.New("the Grid method has no midpoint form; use contact.BackwardEuler or contact.Explicit")
-	case o.HoldSurface && integrator == Explicit:
+	case integrator == solver.Midpoint():
+		return errors.New("the Grid method has no midpoint form; use solver.BackwardEuler() or solver.SymplecticEuler()")
+	case o.HoldSurface && integrator == solver.SymplecticEuler():
 		return errors.New("the Grid's HoldSurface is for backward Euler, and an explicit step has no solve to repeat; leave it unset")
 	case o.NoGrid && o.NoImpulses:
 		return errors.New("the Grid has both NoGrid and NoImpulses, so bodies would not meet; unset one")

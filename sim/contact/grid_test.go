@@ -15,6 +15,7 @@ import (
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
 func gridRun(t *testing.T, setup Setup, until float64) *Sim {
@@ -31,7 +32,7 @@ func gridBalls(dim int, method Grid, dt float64) Setup {
 		ball = mesh.Ball
 	}
 	soft := material.Corotated(1, 100, 0.3)
-	return Setup{Method: method, Integrator: Explicit, Dt: dt, Bodies: []Body{
+	return Setup{Method: method, Integrator: solver.SymplecticEuler(), Dt: dt, Bodies: []Body{
 		{Mesh: must(ball(geom.Vec{-0.55, 0.05}, 0.5, 2)), Material: soft, Velocity: geom.Vec{1}, Spin: geom.Vec{0, 0, 1}},
 		{Mesh: must(ball(geom.Vec{0.55, -0.05}, 0.5, 2)), Material: soft, Velocity: geom.Vec{-1}, Spin: geom.Vec{0, 0, 2}},
 	}}
@@ -143,9 +144,9 @@ func TestGridRampFollowsCoulomb(t *testing.T) {
 // A belt drags a block at μ g until they move together.
 func TestGridMovingWallDrags(t *testing.T) {
 	setup := Setup{
-		Method: Grid{}, Integrator: Explicit, Dt: 0.001, Friction: 0.2, Gravity: geom.Vec{0, -10},
+		Method: Grid{}, Integrator: solver.SymplecticEuler(), Dt: 0.001, Friction: 0.2, Gravity: geom.Vec{0, -10},
 		Bodies:    []Body{{Mesh: must(mesh.Box(geom.Box{Max: geom.Vec{0.6, 0.2}}, 3)), Material: material.Corotated(1000, 1e6, 0.3), Damping: Damping{Stiffness: 0.002}}},
-		Obstacles: []Obstacle{{Normal: geom.Vec{0, 1}, Motion: func(t float64) mpm.Pose { return mpm.Pose{Offset: geom.Vec{t}} }}},
+		Obstacles: []Obstacle{{Normal: geom.Vec{0, 1}, Motion: func(t float64) geom.Pose { return geom.Pose{Offset: geom.Vec{t}} }}},
 	}
 	for until, want := range map[float64]float64{0.3: 0.6, 0.8: 1} {
 		if v := gridVelocity(gridRun(t, setup, until), 0)[0]; !(math.Abs(v-want) < 0.01) {
@@ -205,7 +206,7 @@ func TestGridSelfContact(t *testing.T) {
 	}
 	for _, method := range []Grid{{NoGrid: true}, {NoImpulses: true, Dx: 0.15}} {
 		gap := math.Inf(1)
-		gridRun(t, Setup{Method: method, Integrator: Explicit, Dt: 0.002, Bodies: []Body{body}, OnStep: func(s *Sim) error {
+		gridRun(t, Setup{Method: method, Integrator: solver.SymplecticEuler(), Dt: 0.002, Bodies: []Body{body}, OnStep: func(s *Sim) error {
 			gap = min(gap, s.now.x[20][0]-s.now.x[0][0])
 			return nil
 		}}, 0.5)
@@ -240,7 +241,7 @@ func gridSame(a, b *Sim) bool {
 // gridTouching returns a scene that is large enough to use threads, and needs impulses from its second step.
 func gridTouching() Setup {
 	setup := gridBalls(3, Grid{Dx: 0.1, Augury: 1, Resampling: MaxEntropy}, 0.02)
-	setup.Integrator, setup.Friction = BackwardEuler, 0.3
+	setup.Integrator, setup.Friction = solver.BackwardEuler(), 0.3
 	for i := range setup.Bodies {
 		setup.Bodies[i].Velocity = setup.Bodies[i].Velocity.Scale(2)
 	}
@@ -326,7 +327,7 @@ func TestGridRefuses(t *testing.T) {
 		},
 		"acts through impulses":     func(s *Setup) { s.Method, s.Friction = Grid{NoImpulses: true}, 0.5 },
 		"could miss a collision":    func(s *Setup) { s.Method, s.Bodies[0].Velocity = Grid{NoImpulses: true}, geom.Vec{1e4} },
-		"no midpoint form":          func(s *Setup) { s.Integrator = Midpoint },
+		"no midpoint form":          func(s *Setup) { s.Integrator = solver.Midpoint() },
 		"HoldSurface is for":        method(Grid{HoldSurface: true}),
 		"bodies would not meet":     method(Grid{NoGrid: true, NoImpulses: true}),
 		"would do nothing":          method(Grid{NoGrid: true, Dx: 1}),
@@ -356,7 +357,7 @@ func ExampleGrid() {
 		disc, _ := mesh.Disc(geom.Vec{x}, 0.5, 3)
 		return Body{Mesh: disc, Material: material.Corotated(1, 100, 0.3), Velocity: geom.Vec{speed}}
 	}
-	sim, err := New(Setup{Method: Grid{}, Integrator: Explicit, Dt: 0.002, Bodies: []Body{ball(-0.6, 1), ball(0.6, -1)}})
+	sim, err := New(Setup{Method: Grid{}, Integrator: solver.SymplecticEuler(), Dt: 0.002, Bodies: []Body{ball(-0.6, 1), ball(0.6, -1)}})
 	if err == nil {
 		err = sim.RunUntil(context.Background(), 0.5)
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"piclab/sim/progress"
+	"piclab/sim/solver"
 )
 
 // maxSqueeze is the share of an element by which a body's weight may press in its lowest layer.
@@ -32,7 +33,7 @@ func (g *gridStepper) warn(ctx context.Context) {
 	if g.pass != nil && solids > 1 && (gravity > 0 || g.rough()) {
 		progress.Warn(ctx, "the contact grid brakes solids that slide on each other, whatever their Friction; for Coulomb's law, set the Grid's NoGrid or use contact.Penalty")
 	}
-	if g.setup.Integrator == BackwardEuler && !g.options.HoldSurface && g.setup.Dt > longest {
+	if g.setup.Integrator == solver.BackwardEuler() && !g.options.HoldSurface && g.setup.Dt > longest {
 		progress.Warn(ctx, fmt.Sprintf("backward Euler sees contact a step late, so %s will be squeezed by its weight, and may topple; keep Dt under %.2g, or use contact.Penalty", heaviest.name, longest))
 	}
 }

@@ -5,12 +5,14 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/run"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 	"piclab/sim/table"
 )
 
-// Setup returns the set-up as it was given.
+// Setup returns what the simulation was made from.
 func (s *Sim) Setup() Setup { return s.given }
 
 // Dim returns 2 or 3.
@@ -26,7 +28,7 @@ func (s *Sim) Steps() int { return s.steps }
 func (s *Sim) Dt() float64 { return s.setup.Dt }
 
 // LastSolve describes the work of the last step.
-func (s *Sim) LastSolve() Solve { return s.last }
+func (s *Sim) LastSolve() solver.Solve { return s.last }
 
 // MPM returns the simulation of the MPM's bodies, or nil if there are none. Read it, but do not step it.
 func (s *Sim) MPM() *mpm.Sim { return s.mpm }
@@ -34,14 +36,27 @@ func (s *Sim) MPM() *mpm.Sim { return s.mpm }
 // Particles returns the places and velocities of the Bodies' vertices, in the order of their meshes
 // as [Sim.Mesh] gives them, and then those of the MPM's particles.
 func (s *Sim) Particles() (x, v []geom.Vec) {
-	n := 0
-	if k := len(s.setup.Bodies); k > 0 {
-		n = s.bodies[k-1].hi
-	}
+	n := s.vertices()
 	if s.mpm != nil {
 		x, v = s.mpm.Particles()
 	}
 	return slices.Concat(s.now.x[:n], x), slices.Concat(s.now.v[:n], v)
+}
+
+// Len returns the number of [Sim.Particles].
+func (s *Sim) Len() int {
+	if s.mpm != nil {
+		return s.vertices() + s.mpm.Len()
+	}
+	return s.vertices()
+}
+
+// vertices counts those of the Bodies, which come before the Obstacles'.
+func (s *Sim) vertices() int {
+	if k := len(s.setup.Bodies); k > 0 {
+		return s.bodies[k-1].hi
+	}
+	return 0
 }
 
 func (s *Sim) find(number int) (*body, error) {
@@ -63,16 +78,16 @@ func (s *Sim) Mesh(number int) (mesh.Mesh, error) {
 }
 
 // Pose returns what takes a rigid body or an obstacle from where the set-up has it to where it is now.
-func (s *Sim) Pose(number int) (mpm.Pose, error) {
+func (s *Sim) Pose(number int) (geom.Pose, error) {
 	b, err := s.find(number)
 	if err != nil {
-		return mpm.Pose{}, err
+		return geom.Pose{}, err
 	}
 	if b.elastic != nil {
-		return mpm.Pose{}, fmt.Errorf("%s is %v, and only a rigid body or an obstacle has a pose; use Centre or Mesh", b.name, b.kind)
+		return geom.Pose{}, fmt.Errorf("%s is %v, and only a rigid body or an obstacle has a pose; use Centre or Mesh", b.name, b.kind)
 	}
 	f := &s.now.frames[number]
-	return mpm.Pose{Rotation: f.turn, Offset: f.apply(b.origin.Scale(-1))}, nil
+	return geom.Pose{Rotation: f.turn, Offset: f.apply(b.origin.Scale(-1))}, nil
 }
 
 // Velocities returns those of the vertices of [Sim.Mesh].
@@ -130,7 +145,7 @@ func (s *Sim) bulk(number int) (f frame) {
 }
 
 // Totals sums over the bodies, with the MPM's. Elastic has what the contacts store too.
-func (s *Sim) Totals() (t mpm.Totals) {
+func (s *Sim) Totals() (t solver.Totals) {
 	if s.mpm != nil {
 		t = s.mpm.Totals()
 	}
@@ -154,6 +169,7 @@ func (s *Sim) Totals() (t mpm.Totals) {
 	if a, ok := s.stepper.(amender); ok {
 		a.amend(&t)
 	}
+	t.ParticleKinetic = t.Kinetic
 	return t
 }
 
@@ -162,18 +178,11 @@ func (s *Sim) Energy() float64 { return s.Totals().Energy() }
 
 // History returns the totals at the start, and after the first step to reach each multiple of the
 // set-up's Record. It is empty if that is not set.
-func (s *Sim) History() mpm.History { return slices.Clone(s.records) }
+func (s *Sim) History() solver.History { return s.records.History() }
 
 // Table sums up the scene's state.
 func (s *Sim) Table() table.Table {
-	totals := s.Totals()
-	t := table.New(fmt.Sprintf("%v, %v", s.setup.Method, s.setup.Integrator), "time", "steps", "bodies", "vertices", "kinetic energy", "elastic energy", "potential energy")
-	var row []table.Cell
-	for _, v := range []float64{s.time, float64(s.steps), float64(len(s.setup.Bodies) + len(s.setup.MPM.Bodies)), float64(len(s.now.x)), totals.Kinetic, totals.Elastic, totals.Potential} {
-		row = append(row, table.Number(v))
-	}
-	t.Add(row...)
-	return t
+	return run.Table(fmt.Sprintf("%v, %v", s.setup.Method, s.setup.Integrator), s)
 }
 
 // String returns the scene's table as text.

@@ -9,7 +9,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/checkpoint"
-	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
 // Penalty is the method of Ding 2019, chapter 2. A point that enters an object is tied to its surface
@@ -174,7 +174,7 @@ func (p *penalty) unflatten(l *link) {
 	l.face, l.at, l.lost = r.face, r.at, r.lost
 }
 
-func (p *penalty) amend(t *mpm.Totals) { t.Elastic += p.stored }
+func (p *penalty) amend(t *solver.Totals) { t.Elastic += p.stored }
 
 func (p *penalty) namePoint(point int32) string {
 	if k := int(point) - len(p.owner); k >= 0 {

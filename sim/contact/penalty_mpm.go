@@ -10,6 +10,7 @@ import (
 	"piclab/sim/internal/inner"
 	"piclab/sim/internal/run"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
 // particles puts an MPM's grid among a step's unknowns. Its particles are the points that touch, and
@@ -31,14 +32,14 @@ type particles struct {
 
 func newParticles(s *Sim) (*particles, error) {
 	p := &particles{sim: s.mpm, theta: 1}
-	switch integrator := s.setup.MPM.Integrator; integrator {
-	case mpm.SymplecticEuler():
+	switch integrator := s.mpm.Setup().Integrator; integrator {
+	case solver.SymplecticEuler():
 		p.explicit = true
-	case mpm.Midpoint():
+	case solver.Midpoint():
 		p.theta = 0.5
-	case mpm.BackwardEuler():
+	case solver.BackwardEuler():
 	default:
-		return nil, fmt.Errorf("the MPM's Integrator is %v; in a scene, use mpm.SymplecticEuler(), Midpoint() or BackwardEuler()", integrator)
+		return nil, fmt.Errorf("the MPM's Integrator is %v; in a scene, use solver.SymplecticEuler(), Midpoint() or BackwardEuler()", integrator)
 	}
 	var err error
 	p.MPM, err = inner.Embed(s.mpm)

@@ -11,6 +11,7 @@ import (
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
 // slope is the angle of Ding's incline, between those at which his two frictions hold.
@@ -27,7 +28,7 @@ func put(s *Setup, kind string, m mesh.Mesh, shape geom.Shape, v geom.Vec) {
 	case "solid":
 		s.Bodies = append(s.Bodies, Body{Mesh: m, Material: rubber, Velocity: v})
 	default:
-		s.MPM.Bodies, s.MPM.Integrator = append(s.MPM.Bodies, mpm.Body{Shape: shape, Material: rubber, Velocity: v}), mpm.BackwardEuler()
+		s.MPM.Bodies, s.MPM.Integrator = append(s.MPM.Bodies, mpm.Body{Shape: shape, Material: rubber, Velocity: v}), solver.BackwardEuler()
 	}
 }
 
@@ -43,7 +44,7 @@ func tally(t *testing.T, s *Setup) func(name string) {
 	var steps, newton, gmres, halvings, flat int
 	began, theirs := time.Now(), s.OnStep
 	s.OnStep = func(s *Sim) error {
-		steps, newton, gmres, halvings = steps+1, newton+s.last.Newton, gmres+s.last.GMRES, halvings+s.last.Halvings
+		steps, newton, gmres, halvings = steps+1, newton+s.last.Newton, gmres+s.last.Linear, halvings+s.last.Halvings
 		flat += s.last.Flattened
 		if theirs != nil {
 			return theirs(s)
@@ -80,7 +81,7 @@ func TestBlocksOnAnInclineFollowTheAnalyticSpeed(t *testing.T) {
 					raised := geom.Vec{0, 0.0125 - 1e-6} // so that the lowest particles touch
 					put(&setup, kind, block(dim, geom.Vec{}, 0.1, 2), blockBox(dim, geom.Vec{}, 0.1).Shape(), geom.Vec{0.1})
 					if kind == "mpm" {
-						setup.Obstacles[0].Motion = func(float64) mpm.Pose { return mpm.Pose{Offset: raised} }
+						setup.Obstacles[0].Motion = func(float64) geom.Pose { return geom.Pose{Offset: raised} }
 					}
 					name := fmt.Sprintf("%dD %s on a %s, μ = %g", dim, kind, name, mu)
 					s := must(New(setup))
@@ -133,8 +134,8 @@ func heap(dim int) Setup {
 			{Kind: Rigid, Shape: geom.Ball(at(-0.19, 0.1), 0.1), Mesh: ball(dim, at(-0.19, 0.1), 0.1, 2), Density: 500, Spin: spin},
 			{Kind: Cloth, Mesh: sheet, Density: 20, Stretch: 1000, Bend: 0.01, Velocity: geom.Vec{0.1, -2}},
 		},
-		Obstacles: []Obstacle{ground, {Shape: geom.Ball(at(0.37, 0.1), 0.1), Motion: mpm.Steady(geom.Vec{-0.1}, geom.Vec{0, 0, 1}, at(0.37, 0.1))}},
-		MPM: mpm.Setup{Domain: cubeOf(dim, -0.6, 0.6), Cells: 24, Integrator: mpm.BackwardEuler(),
+		Obstacles: []Obstacle{ground, {Shape: geom.Ball(at(0.37, 0.1), 0.1), Motion: geom.Steady(geom.Vec{-0.1}, geom.Vec{0, 0, 1}, at(0.37, 0.1))}},
+		MPM: mpm.Setup{Domain: cubeOf(dim, -0.6, 0.6), Cells: 24, Integrator: solver.BackwardEuler(),
 			Bodies: []mpm.Body{{Shape: geom.Ball(at(0.09, 0.2), 0.06), Material: material.Corotated(1000, 1e4, 0.3)}}},
 		Gravity: down, Friction: 0.3, Dt: 0.005, Record: 0.01,
 	}

@@ -11,6 +11,7 @@ import (
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
 // pyramid is a large rigid ball on three of a given kind, or on two discs. They are far enough apart
@@ -202,10 +203,10 @@ func TestSandTurnsABall(t *testing.T) {
 
 func TestContactKeepsMomentum(t *testing.T) {
 	for _, dim := range []int{2, 3} {
-		for _, integrator := range []Integrator{BackwardEuler, Midpoint, Explicit} {
+		for _, integrator := range []solver.Integrator{solver.BackwardEuler(), solver.Midpoint(), solver.SymplecticEuler()} {
 			setup := heap(dim)
 			setup.Obstacles, setup.Gravity, setup.Integrator, setup.Tolerance, setup.Dt = nil, geom.Vec{}, integrator, 1e-11, 3e-4
-			setup.MPM.Integrator = []mpm.Integrator{mpm.BackwardEuler(), mpm.Midpoint(), mpm.SymplecticEuler()}[integrator]
+			setup.MPM.Integrator = integrator
 			setup.Bodies[0].Damping.Mass = 0
 			s := must(New(setup))
 			before := s.Totals().Momentum
@@ -218,8 +219,8 @@ func TestContactKeepsMomentum(t *testing.T) {
 }
 
 func TestABeltAndAPinCarryBodiesAlong(t *testing.T) {
-	belt := Obstacle{Normal: geom.Vec{0, 1}, Motion: mpm.Steady(geom.Vec{1}, geom.Vec{}, geom.Vec{}), Friction: 0.2}
-	hung := Body{Mesh: block(2, geom.Vec{0, 1}, 0.2, 2), Material: rubber, Pin: geom.HalfSpace(geom.Vec{0, 1.2}, geom.Vec{0, -1}), Motion: mpm.Steady(geom.Vec{0, 0.1}, geom.Vec{}, geom.Vec{})}
+	belt := Obstacle{Normal: geom.Vec{0, 1}, Motion: geom.Steady(geom.Vec{1}, geom.Vec{}, geom.Vec{}), Friction: 0.2}
+	hung := Body{Mesh: block(2, geom.Vec{0, 1}, 0.2, 2), Material: rubber, Pin: geom.HalfSpace(geom.Vec{0, 1.2}, geom.Vec{0, -1}), Motion: geom.Steady(geom.Vec{0, 0.1}, geom.Vec{}, geom.Vec{})}
 	s := must(New(Setup{Bodies: []Body{{Kind: Rigid, Mesh: block(2, geom.Vec{}, 0.2, 1), Density: 1}, hung}, Obstacles: []Obstacle{belt}, Gravity: down, Friction: 0.9, Dt: 0.005}))
 	for _, until := range []float64{0.3, 1} {
 		_, v := centreOf(runTo(t, s, until), 0)

@@ -1,6 +1,7 @@
 package contact
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
 // A Setup describes a scene. It needs a Dt, and a body of some kind. It is 2D if all in it lies in
@@ -31,8 +33,8 @@ type Setup struct {
 	// smaller holds.
 	Friction float64
 
-	Method     Method     // Penalty{} by default
-	Integrator Integrator // BackwardEuler by default
+	Method     Method            // Penalty{} by default
+	Integrator solver.Integrator // BackwardEuler by default; or Midpoint or SymplecticEuler
 
 	// Dt is the length of a step. One whose solve fails is tried again at half the length.
 	Dt float64
@@ -89,7 +91,7 @@ type Body struct {
 
 	// Pin holds the vertices of a Solid or a Cloth that start in it. Motion, unless nil, moves them.
 	Pin    geom.Shape
-	Motion func(t float64) mpm.Pose
+	Motion func(t float64) geom.Pose
 
 	// The initial velocity is the sum of these. Spin is about the centre of mass, and in 2D is
 	// geom.Vec{0, 0, ω}. Velocities has one for each vertex of a Solid or a Cloth.
@@ -113,7 +115,7 @@ type Obstacle struct {
 	Mesh mesh.Mesh
 
 	// Motion, unless nil, gives the pose at each time.
-	Motion   func(t float64) mpm.Pose
+	Motion   func(t float64) geom.Pose
 	Friction float64 // if set, in place of the set-up's
 }
 
@@ -133,30 +135,7 @@ type stepper interface {
 }
 
 // An amender is a stepper that holds momentum or energy of its own.
-type amender interface{ amend(t *mpm.Totals) }
-
-// An Integrator says where in a step the bodies' own forces are taken.
-type Integrator int
-
-const (
-	BackwardEuler Integrator = iota // at its end, which is stable and damps
-	Midpoint                        // half way, which keeps energy and angular momentum far better
-	Explicit                        // at its start: symplectic Euler
-)
-
-// String returns the integrator's name.
-func (i Integrator) String() string {
-	if i < BackwardEuler || i > Explicit {
-		return fmt.Sprint("integrator ", int(i))
-	}
-	return [...]string{"backward Euler", "midpoint", "explicit"}[i]
-}
-
-// weights says that a body moves with u = v + theta (ṽ - v), where v and ṽ are its velocities
-// before and after the step, and that its forces are taken once it has for ahead × dt.
-func (i Integrator) weights() (ahead, theta float64) {
-	return [...]float64{1, 0.5, 0}[i], [...]float64{1, 0.5, 1}[i]
-}
+type amender interface{ amend(t *solver.Totals) }
 
 func (s Setup) hasMPM() bool { return len(s.MPM.Bodies)+len(s.MPM.Emitters) > 0 }
 
@@ -197,8 +176,8 @@ func (s Setup) check() error {
 		return errors.New("the set-up has no Bodies, and none in its MPM; give it one")
 	case !positive(s.Dt):
 		return fmt.Errorf("the set-up's Dt is %g; give it the length of a step", s.Dt)
-	case s.Integrator < BackwardEuler || s.Integrator > Explicit:
-		return fmt.Errorf("the Integrator is %d; use contact.BackwardEuler, Midpoint or Explicit", int(s.Integrator))
+	case !slices.Contains([]solver.Integrator{{}, solver.BackwardEuler(), solver.Midpoint(), solver.SymplecticEuler()}, s.Integrator):
+		return fmt.Errorf("the Integrator is %v; in a scene, use solver.BackwardEuler(), Midpoint() or SymplecticEuler()", s.Integrator)
 	case s.Tolerance >= 1:
 		return fmt.Errorf("the Tolerance is %g, so no solve would do anything; make it far below 1, or leave it zero for 1e-6", s.Tolerance)
 	case m.Gravity != geom.Vec{} && m.Gravity != s.Gravity || m.Dt != 0 || m.CFL != 0 || m.OnStep != nil || m.Tolerance != 0 || m.StopNewtonAfter != 0:
@@ -214,6 +193,7 @@ func (s Setup) filled() Setup {
 	if s.Method == nil {
 		s.Method = Penalty{}
 	}
+	s.Integrator = cmp.Or(s.Integrator, solver.BackwardEuler())
 	if s.Tolerance == 0 {
 		s.Tolerance = 1e-6
 	}

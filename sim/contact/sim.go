@@ -16,6 +16,7 @@ import (
 	"piclab/sim/internal/run"
 	"piclab/sim/internal/vec"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
 // A Sim is a running scene. It is not for use from two goroutines at once.
@@ -42,13 +43,13 @@ type Sim struct {
 	now     state
 	time    float64
 	steps   int
-	last    Solve
-	records mpm.History
+	last    solver.Solve
+	records run.Recorder
 
 	// The step in hand.
 	next    state
 	dt, end float64
-	work    Solve
+	work    solver.Solve
 }
 
 // A state has all the vertices, with those of rigid bodies and obstacles, and a frame for each body.
@@ -155,7 +156,7 @@ func (s *Sim) start(context.Context) (err error) {
 	}
 	s.size, s.detector = moving.Size().Norm(), collide.New(parts, s.now.x)
 	s.next.set(&s.now)
-	if s.setup.Integrator == Explicit {
+	if s.setup.Integrator == solver.SymplecticEuler() {
 		if err := s.checkExplicit(s.dt); err != nil {
 			return err
 		}
@@ -163,9 +164,8 @@ func (s *Sim) start(context.Context) (err error) {
 	if s.stepper, err = s.setup.Method.start(s); err != nil {
 		return err
 	}
-	if s.setup.Record > 0 {
-		s.records = mpm.History{s.Totals()}
-	}
+	s.records.Every = s.setup.Record
+	s.records.Note(s)
 	return nil
 }
 
@@ -191,12 +191,12 @@ func (s *Sim) advance(ctx context.Context, dt, end float64) error {
 	if err := run.Stopped(ctx, "the scene"); err != nil {
 		return err
 	}
-	if s.setup.Integrator == Explicit && s.steps%checkEvery == checkEvery-1 {
+	if s.setup.Integrator == solver.SymplecticEuler() && s.steps%checkEvery == checkEvery-1 {
 		if err := s.checkExplicit(s.setup.Dt); err != nil {
 			return err
 		}
 	}
-	for s.dt, s.end, s.work = dt, end, (Solve{}); ; s.work.Halvings++ {
+	for s.dt, s.end, s.work = dt, end, (solver.Solve{}); ; s.work.Halvings++ {
 		s.next.set(&s.now)
 		err := s.script(&s.next, s.end, s.dt)
 		if err == nil {
@@ -214,10 +214,7 @@ func (s *Sim) advance(ctx context.Context, dt, end float64) error {
 	s.stepper.commit()
 	s.now, s.next = s.next, s.now
 	s.time, s.steps, s.last = s.end, s.steps+1, s.work
-	count := func(t float64) float64 { return math.Floor(t/s.setup.Record + 1e-6) }
-	if s.setup.Record > 0 && count(s.time) > count(s.records[len(s.records)-1].Time) {
-		s.records = append(s.records, s.Totals())
-	}
+	s.records.Note(s)
 	return nil
 }
 

@@ -13,14 +13,6 @@ import (
 	"piclab/sim/internal/solve"
 )
 
-// A Solve describes the work of a step.
-type Solve struct {
-	Newton, GMRES int     // iterations, in all, with those of longer tries that failed
-	Halvings      int     // of the step, before it succeeded
-	Flattened     int     // contacts that [Penalty] held to the plane of one face, since their force jumped
-	Residual      float64 // relative
-}
-
 // A solve has up to maxSpells of Newton's iterations, between which its coupling may give way.
 const spell, maxSpells = 8, 8
 
@@ -88,7 +80,7 @@ func (s *Sim) integrate(ctx context.Context, held []bool) error {
 
 // move sets the places of the solids and cloth in next from their velocities there.
 func (s *Sim) move() {
-	_, theta := s.setup.Integrator.weights()
+	_, theta := s.setup.Integrator.Weights()
 	for v, m := range s.mass {
 		if m > 0 && !s.pinned[v] {
 			s.next.x[v] = s.now.x[v].Add(s.now.v[v].Scale(1 - theta).Add(s.next.v[v].Scale(theta)).Scale(s.dt))
@@ -99,7 +91,7 @@ func (s *Sim) move() {
 // begin sets z to the velocities before the step, or to those of free flight if they fit better.
 func (y *system) begin(c coupling, held []bool) {
 	y.coupling, y.held = c, held
-	y.ahead, y.theta = y.setup.Integrator.weights()
+	y.ahead, y.theta = y.setup.Integrator.Weights()
 	y.ahead *= y.dt
 	var masses, start []float64
 	if c != nil {
@@ -215,7 +207,7 @@ func (y *system) solve(ctx context.Context) error {
 		}
 		err = y.root.Solve(ctx, y, y.z, solve.Goal{Residual: residual, Iterations: spell}, &work)
 	}
-	y.work.Newton, y.work.GMRES, y.work.Residual = y.work.Newton+work.Iterations, y.work.GMRES+work.Inner, work.Residual/max(scale, 1e-300)
+	y.work.Newton, y.work.Linear, y.work.Residual = y.work.Newton+work.Iterations, y.work.Linear+work.Inner, work.Residual/max(scale, 1e-300)
 	switch {
 	case err == nil || ctx.Err() != nil:
 		return run.Stopped(ctx, "the scene")

@@ -10,6 +10,7 @@ import (
 	"piclab/sim/internal/checkpoint"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
+	"piclab/sim/solver"
 )
 
 // ghostly is the method in which nothing touches.
@@ -47,7 +48,7 @@ func tumbling(dim int, damping Damping) []Body {
 func TestTheBodiesDerivativesMatchDifferences(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, dim := range []int{2, 3} {
-		for _, integrator := range []Integrator{BackwardEuler, Midpoint} {
+		for _, integrator := range []solver.Integrator{solver.BackwardEuler(), solver.Midpoint()} {
 			s := must(New(Setup{Bodies: tumbling(dim, Damping{0.5, 0.01}), Dt: 0.02, Integrator: integrator, Method: ghostly{}}))
 			runTo(t, s, 0.06).system.begin(nil, nil)
 			within(t, "the derivative's error", derivativeError(&s.system, random, 0.3), 0, 1e-6)
@@ -57,13 +58,13 @@ func TestTheBodiesDerivativesMatchDifferences(t *testing.T) {
 
 func TestFreeBodiesKeepTheirMomenta(t *testing.T) {
 	for _, dim := range []int{2, 3} {
-		for _, integrator := range []Integrator{Midpoint, Explicit} {
+		for _, integrator := range []solver.Integrator{solver.Midpoint(), solver.SymplecticEuler()} {
 			s := must(New(Setup{Bodies: tumbling(dim, Damping{}), Dt: 0.004, Integrator: integrator, Method: ghostly{}, Tolerance: 1e-13}))
 			before := s.Totals()
 			after := runTo(t, s, 0.3).Totals()
 			within(t, "the change of momentum", after.Momentum.Sub(before.Momentum).Norm()/before.Momentum.Norm(), 0, 1e-11)
 			within(t, "the change of angular momentum", after.Angular.Sub(before.Angular).Norm()/before.Angular.Norm(), 0, 1e-11)
-			if integrator == Midpoint {
+			if integrator == solver.Midpoint() {
 				within(t, "the energy's ratio", after.Energy()/before.Energy(), 1, 1e-4)
 			}
 		}
@@ -88,7 +89,7 @@ func TestMassPropertiesMatchClosedForms(t *testing.T) {
 
 func TestARigidBodyPrecessesAsEulerSays(t *testing.T) {
 	top := must(mesh.Box(geom.Box{Max: geom.Vec{1, 1, 2}}, 1, 1, 1)) // its moments are as 5, 5 and 2
-	s := runTo(t, must(New(Setup{Bodies: []Body{{Kind: Rigid, Mesh: top, Density: 1, Spin: geom.Vec{1, 0, 4}}}, Dt: 0.002, Integrator: Midpoint, Method: ghostly{}})), 1)
+	s := runTo(t, must(New(Setup{Bodies: []Body{{Kind: Rigid, Mesh: top, Density: 1, Spin: geom.Vec{1, 0, 4}}}, Dt: 0.002, Integrator: solver.Midpoint(), Method: ghostly{}})), 1)
 	angle := -4.0 * 3 / 5
 	within(t, "the spin's error", s.now.frames[0].back(must(s.Spin(0))).Sub(geom.Vec{math.Cos(angle), math.Sin(angle), 4}).Norm(), 0, 1e-4)
 }
@@ -100,7 +101,7 @@ func TestRayleighDampingHasItsRatio(t *testing.T) {
 	for _, x := range bar.Vertices {
 		b.Velocities = append(b.Velocities, geom.Vec{1e-3 * math.Cos(math.Pi*x[0])})
 	}
-	for _, integrator := range []Integrator{Midpoint, Explicit} {
+	for _, integrator := range []solver.Integrator{solver.Midpoint(), solver.SymplecticEuler()} {
 		s := must(New(Setup{Bodies: []Body{b}, Dt: 0.001, Integrator: integrator, Method: ghostly{}}))
 		before := s.Energy()
 		within(t, "the energy's rate of decay", -math.Log(runTo(t, s, 0.4).Energy()/before)/0.4, 1+0.001*omega*omega, 0.02)

@@ -75,8 +75,8 @@ func BenchmarkDamBreak(b *testing.B) {
 					Cells: cells, Dt: 0.512 / float64(cells), Tolerance: tolerance,
 				}
 				var iterations, steps, energy float64
-				setup.OnStep = func(f *fluid.Flow) error {
-					count, _ := f.Iterations()
+				setup.OnStep = func(f *fluid.Sim) error {
+					count := f.LastSolve().Linear
 					iterations, steps = iterations+float64(count), steps+1
 					return nil
 				}
@@ -87,7 +87,7 @@ func BenchmarkDamBreak(b *testing.B) {
 					if err := flow.RunUntil(b.Context(), 200*setup.Dt); err != nil {
 						b.Fatal(err)
 					}
-					energy = flow.Energy()
+					energy = flow.Totals().Kinetic
 				}
 				b.ReportMetric(b.Elapsed().Seconds()*1e3/steps, "ms/step")
 				b.ReportMetric(b.Elapsed().Seconds()*1e9/steps/float64(cells*cells), "ns/cell")

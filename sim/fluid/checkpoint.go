@@ -8,28 +8,28 @@ import (
 	"piclab/sim/internal/describe"
 )
 
-var checkpoints = checkpoint.Solver[*Flow, Setup]{
-	Name: "fluid", New: NewContext, Exchange: (*Flow).exchange,
+var checkpoints = checkpoint.Solver[*Sim, Setup]{
+	Name: "fluid", New: NewContext, Exchange: (*Sim).exchange,
 	Describe: func(s Setup, t float64) []checkpoint.Parameter { return describe.Probed(s, s.Case.Domain, t) },
 }
 
 // Save writes a checkpoint, from which [Load] goes on bit for bit. A crash leaves the file that
 // was there before. Call it between steps, or from OnStep.
-func (f *Flow) Save(path string) error { return checkpoints.Save(path, f) }
+func (f *Sim) Save(path string) error { return checkpoints.Save(path, f) }
 
 // Load returns the flow that was saved at path. It needs the set-up, which holds the functions and
 // the scheme, and refuses one that differs from the saved one in more than OnStep.
-func Load(ctx context.Context, path string, setup Setup) (*Flow, error) {
+func Load(ctx context.Context, path string, setup Setup) (*Sim, error) {
 	return checkpoints.Load(ctx, path, setup)
 }
 
 // Resume is [Load] if there is a file at path, and otherwise [NewContext]. The flow then saves
 // itself there, after OnStep, whenever so much time has passed on the clock; 0 means every step.
-func Resume(ctx context.Context, path string, setup Setup, every time.Duration) (*Flow, error) {
+func Resume(ctx context.Context, path string, setup Setup, every time.Duration) (*Sim, error) {
 	return checkpoints.Resume(ctx, path, &setup, &setup.OnStep, every)
 }
 
-func (f *Flow) exchange(file checkpoint.File) {
+func (f *Sim) exchange(file checkpoint.File) {
 	checkpoint.Value(file, "time", &f.time)
 	checkpoint.Value(file, "steps", &f.steps)
 	checkpoint.Value(file, "dt", &f.dt)
@@ -38,6 +38,7 @@ func (f *Flow) exchange(file checkpoint.File) {
 	checkpoint.Value(file, "push", &f.push)
 	checkpoint.Value(file, "peaks", &f.peaks)
 	checkpoint.Value(file, "since", &f.since)
+	f.records.Exchange(file)
 	if f.setup.hasParticles() {
 		f.parts.Exchange(file)
 	}

@@ -40,7 +40,7 @@ func ExampleResume() {
 	// from 0.5 <nil>
 }
 
-func takeSteps(t *testing.T, flow *fluid.Flow, n int) *fluid.Flow {
+func takeSteps(t *testing.T, flow *fluid.Sim, n int) *fluid.Sim {
 	t.Helper()
 	for range n {
 		if err := flow.Step(t.Context()); err != nil {
@@ -51,11 +51,10 @@ func takeSteps(t *testing.T, flow *fluid.Flow, n int) *fluid.Flow {
 }
 
 // fingerprint is all that a user can see of a flow, to the last bit.
-func fingerprint(f *fluid.Flow) string {
+func fingerprint(f *fluid.Sim) string {
 	force, _ := f.Force(0)
-	count, residual := f.Iterations()
 	return fmt.Sprint(f.Data().Points, f.Data().Arrays, f.GridData().Arrays, f.Time(), f.Steps(), f.Dt(),
-		f.Energy(), f.LumpedEnergy(), f.ParticleEnergy(), f.ParticleEnstrophy(), f.Volume(), force, count, residual)
+		f.Energy(), f.Totals(), f.History(), f.ParticleEnstrophy(), f.Volume(), force, f.LastSolve())
 }
 
 // checkResumes follows a run that was never saved with one that is replaced by its own checkpoint
@@ -119,11 +118,11 @@ func TestResumingIsExact(t *testing.T) {
 func TestCollocatedFlowsResumeExactly(t *testing.T) {
 	method, jet := bslqb.Backward(0.95), cases.SmokePastCircle()
 	for _, setup := range []fluid.Setup{
-		{Case: cases.Inlet2D(0.5), Collocated: method, Cells: 8, Dt: 0.1},
-		{Case: jet, Collocated: method.ParticlesIn(jet.SmokeSource), Scheme: transfer.XPIC(2), Cells: 12, CFL: 2},
+		{Case: cases.Inlet2D(0.5), Method: method, Cells: 8, Dt: 0.1},
+		{Case: jet, Method: method.ParticlesIn(jet.SmokeSource), Scheme: transfer.XPIC(2), Cells: 12, CFL: 2},
 		{Case: jet, Scheme: transfer.APIC(), Cells: 12},
-		{Case: cases.TwoDams2D(), Collocated: method.NarrowBand(3), Scheme: transfer.PolyPIC(6), Cells: 32, CFL: 2},
-		{Case: cases.Inlet3D(1), Collocated: bslqb.Explicit(1), Scheme: transfer.APIC(), Cells: 8, Tolerance: 1e-3},
+		{Case: cases.TwoDams2D(), Method: method.NarrowBand(3), Scheme: transfer.PolyPIC(6), Cells: 32, CFL: 2},
+		{Case: cases.Inlet3D(1), Method: bslqb.Explicit(1), Scheme: transfer.APIC(), Cells: 8, Tolerance: 1e-3},
 	} {
 		checkResumes(t, setup, 1, 2, 1, 1, 1, 1, 1, 3)
 	}
@@ -146,7 +145,7 @@ func TestAnotherSetupIsRefused(t *testing.T) {
 		"Cells was 12, and is now 24":                func(s *fluid.Setup) { s.Cells = 24 },
 		"Dt was 0.05, and is now unset":              func(s *fluid.Setup) { s.Dt = 0 },
 		"Reflection was unset, and is now true":      func(s *fluid.Setup) { s.Reflection = true },
-		"Collocated.Lambda was unset":                func(s *fluid.Setup) { s.Collocated = bslqb.Backward(1) },
+		"Method.Lambda was unset":                    func(s *fluid.Setup) { s.Method = bslqb.Backward(1) },
 		"Layout.Seed was 7, and is now 8":            func(s *fluid.Setup) { s.Layout = particles.Jittered(2, 8) },
 		"Scheme was mine, and is now APIC":           func(s *fluid.Setup) { s.Scheme = transfer.APIC() },
 		"Case.Boundaries[1].Until was 0.3":           func(s *fluid.Setup) { s.Case.Boundaries[1].Until = 0.4 },
@@ -180,7 +179,7 @@ func TestRandomInitialVelocityResumes(t *testing.T) {
 
 func TestResumeSavesOnlyItsOwnWholeSteps(t *testing.T) {
 	path, stop := filepath.Join(t.TempDir(), "flow.checkpoint"), errors.New("stop")
-	setup := fluid.Setup{Case: cases.TaylorGreen(), Scheme: transfer.APIC(), Cells: 8, OnStep: func(f *fluid.Flow) error {
+	setup := fluid.Setup{Case: cases.TaylorGreen(), Scheme: transfer.APIC(), Cells: 8, OnStep: func(f *fluid.Sim) error {
 		if f.Steps() == 4 {
 			return stop
 		}
@@ -204,13 +203,13 @@ func TestResumeSavesOnlyItsOwnWholeSteps(t *testing.T) {
 	}
 }
 
-var writeSamples = flag.Bool("write-samples", false, "write the checkpoints in testdata that are missing")
+var writeSamples = flag.Bool("samples", false, "write the checkpoints in testdata that are missing")
 
 func TestSamplesOfFormat1(t *testing.T) {
 	for name, setup := range map[string]fluid.Setup{
 		"stream": {Case: stream(), Scheme: transfer.FMPM(2), Layout: particles.Jittered(2, 7), Cells: 9, Dt: 0.03},
 		"liquid": {Case: cases.Sloshing(0.1), Scheme: transfer.APIC(), Cells: 6, Reflection: true},
-		"bslqb":  {Case: cases.TwoDams2D(), Scheme: transfer.APIC(), Collocated: bslqb.Backward(1).NarrowBand(3), Layout: particles.Regular(1), Cells: 10, CFL: 1, Tolerance: 1e-10},
+		"bslqb":  {Case: cases.TwoDams2D(), Scheme: transfer.APIC(), Method: bslqb.Backward(1).NarrowBand(3), Layout: particles.Regular(1), Cells: 10, CFL: 1, Tolerance: 1e-10},
 	} {
 		path, fresh := filepath.Join("testdata", "format1-"+name+".checkpoint"), takeSteps(t, reference.Must(fluid.New(setup)), 4)
 		if _, err := os.Stat(path); err != nil && *writeSamples {
@@ -221,7 +220,7 @@ func TestSamplesOfFormat1(t *testing.T) {
 			t.Fatal(err)
 		}
 		// The sample was made on one code path, and the others agree with it only to rounding.
-		if got, want := takeSteps(t, old, 3).ParticleEnergy(), takeSteps(t, fresh, 3).ParticleEnergy(); old.Steps() != 7 || !(math.Abs(got/want-1) < 1e-6) {
+		if got, want := takeSteps(t, old, 3).Totals().ParticleKinetic, takeSteps(t, fresh, 3).Totals().ParticleKinetic; old.Steps() != 7 || !(math.Abs(got/want-1) < 1e-6) {
 			t.Errorf("%s: energy %g at step %d, want %g at 7", name, got, old.Steps(), want)
 		}
 	}

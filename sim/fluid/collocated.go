@@ -23,12 +23,13 @@ import (
 // splines is the method of Marquez Razon, chapter 6.
 type splines struct {
 	*collocated.Solver
-	flow *Flow
+	flow   *Sim
+	update func(u *grid.Field) error // solve, bound once so that a step does not allocate
 }
 
 // checkCollocated refuses, by name, whatever that solver would have to ignore.
 func (s Setup) checkCollocated() error {
-	c, m := s.Case, s.Collocated
+	c, m := s.Case, s.Method
 	const inviscid = "the collocated solver is inviscid, so it cannot honour %s; remove that, or leave Collocated unset to use the MAC solver"
 	sticky := slices.IndexFunc(c.Boundaries, func(b cases.Boundary) bool { return b.Kind == cases.NoSlipWall })
 	rough := slices.IndexFunc(c.Obstacles, func(o cases.Obstacle) bool { return o.NoSlip })
@@ -69,8 +70,8 @@ func quadratic(k spline.Kernel) bool {
 }
 
 // useCollocated sets the flow's method, and returns the grid and region for its particles.
-func (f *Flow) useCollocated(ctx context.Context, setup mac.Setup) (grid.Grid, *inner.Region, error) {
-	m := f.setup.Collocated
+func (f *Sim) useCollocated(ctx context.Context, setup mac.Setup) (grid.Grid, *inner.Region, error) {
+	m := f.setup.Method
 	lambda, err := m.LambdaAt(f.setup.Cells)
 	if err = cmp.Or(err, f.setup.checkCollocated()); err != nil {
 		return grid.Grid{}, nil, err
@@ -82,7 +83,9 @@ func (f *Flow) useCollocated(ctx context.Context, setup mac.Setup) (grid.Grid, *
 	if err != nil {
 		return grid.Grid{}, nil, err
 	}
-	f.method, f.domain = &splines{solver, f}, solver.Domain
+	method := &splines{Solver: solver, flow: f}
+	method.update = method.solve
+	f.method, f.domain = method, solver.Domain
 	f.grid, err = grid.New(setup.Case.Domain, f.setup.Cells, grid.Centred)
 	return solver.Centred, region, err
 }
@@ -91,30 +94,30 @@ func (m *splines) start(ctx context.Context) error {
 	return m.Start(ctx, m.flow.initial, m.flow.parts.Coordinates(), m.flow.system.New(), m.flow.system.GridMass())
 }
 
-func (m *splines) advance(ctx context.Context, dt float64, next *clock) (change inner.Change, err error) {
-	f, system := m.flow, m.flow.system
-	if err := m.Begin(ctx, f.time, dt); err != nil {
-		return change, err
+func (m *splines) advance() error {
+	f, a := m.flow, &m.flow.attempt
+	if err := m.Begin(a.ctx, f.time, a.dt); err != nil {
+		return err
 	}
-	update := func(u *grid.Field) error {
-		if err := f.beginStage(ctx, dt, f.time+dt, next); err != nil {
-			return err
-		}
-		if err := m.Advance(ctx, f.parts.Coordinates(), u, system.GridMass(), f.force); err != nil {
-			return err
-		}
-		if err := f.checkEnergy(next, m.Next().Energy, f.problem.Density*m.Next().Volume); err != nil {
-			return err
-		}
-		change = m.Reseed(f.parts.Coordinates(), f.steps)
-		return f.parts.CheckChange(change)
+	if !f.setup.hasParticles() {
+		return m.solve(f.system.New())
 	}
-	if f.setup.hasParticles() {
-		err = f.parts.StepWith(ctx, dt, m.Shift(), update)
-	} else {
-		err = update(system.New())
+	return f.parts.StepWith(a.ctx, a.dt, m.Shift(), m.update)
+}
+
+func (m *splines) solve(u *grid.Field) error {
+	f, a := m.flow, &m.flow.attempt
+	if err := f.beginStage(a.ctx, a.dt, f.time+a.dt, &a.next); err != nil {
+		return err
 	}
-	return change, err
+	if err := m.Advance(a.ctx, f.parts.Coordinates(), u, f.system.GridMass(), f.force); err != nil {
+		return err
+	}
+	if err := f.checkEnergy(&a.next, m.Next().Energy, f.problem.Density*m.Next().Volume); err != nil {
+		return err
+	}
+	a.change = m.Reseed(f.parts.Coordinates(), f.steps)
+	return f.parts.CheckChange(a.change)
 }
 
 func (m *splines) forcePlace(_, index int) (geom.Vec, bool) { return m.ForcePlace(index) }
@@ -133,7 +136,7 @@ func (m *splines) solved() solve.Stats            { return m.Now.Stats }
 
 // WallFlux returns the largest volume that crosses a patch of an obstacle's surface in unit time. A
 // collocated flow has a multiplier to hold each patch's to zero; in a MAC flow none can cross.
-func (f *Flow) WallFlux() float64 {
+func (f *Sim) WallFlux() float64 {
 	if m, ok := f.method.(*splines); ok {
 		return m.WallFlux()
 	}
@@ -141,10 +144,10 @@ func (f *Flow) WallFlux() float64 {
 }
 
 // Stats returns the iterations and the time of a collocated flow's steps, since it was made or loaded.
-func (f *Flow) Stats() (bslqb.Stats, error) {
+func (f *Sim) Stats() (bslqb.Stats, error) {
 	m, ok := f.method.(*splines)
 	if !ok {
-		return bslqb.Stats{}, errors.New("only a collocated flow keeps these statistics; set Collocated, or use Iterations")
+		return bslqb.Stats{}, errors.New("only a collocated flow keeps these statistics; set Method, or use LastSolve")
 	}
 	w := m.Now.Work
 	seconds := bslqb.Seconds{Advection: w.Advection.Seconds(), Fit: w.Fit.Seconds(), Assembly: w.Assembly.Seconds(), Projection: w.Projection.Seconds()}

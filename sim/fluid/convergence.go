@@ -29,7 +29,7 @@ var errInexact = errors.New("the case has no exact solution to measure errors ag
 // Error returns the difference between the flow and the case's exact solution.
 // Grid values are compared where the faces are, not where they would move to, on
 // the open faces of the cells that hold fluid; for a collocated flow, at those cells' centres.
-func (f *Flow) Error(norm converge.Norm) (float64, error) {
+func (f *Sim) Error(norm converge.Norm) (float64, error) {
 	errs, err := f.errors(context.Background())
 	if err != nil {
 		return 0, err
@@ -47,7 +47,7 @@ func pick(errs map[converge.Norm]float64, norm converge.Norm) (float64, error) {
 	return 0, fmt.Errorf("%q is not a norm of a flow; use fluid.GridL2, GridLinf, ParticleL2 or ParticleLinf", norm)
 }
 
-func (f *Flow) errors(ctx context.Context) (map[converge.Norm]float64, error) {
+func (f *Sim) errors(ctx context.Context) (map[converge.Norm]float64, error) {
 	if !f.setup.Case.Exact {
 		return nil, errInexact
 	}

@@ -10,9 +10,9 @@ import (
 	"piclab/sim/internal/pool"
 )
 
-// Data returns the particles with their "velocity" and "id", in the order of [Flow.IDs], for
+// Data returns the particles with their "velocity" and "id", in the order of [Sim.IDs], for
 // package store to write.
-func (f *Flow) Data() dataset.Set {
+func (f *Sim) Data() dataset.Set {
 	const chunk = 16384
 	order := f.byID()
 	n := len(order)
@@ -30,7 +30,7 @@ func (f *Flow) Data() dataset.Set {
 
 // GridData returns "velocity", "pressure" and "vorticity" at the cells' centres, where they are
 // NaN if there is no fluid, and the level sets "liquid" and "solid", and the "smoke", if the case has them.
-func (f *Flow) GridData() dataset.Set {
+func (f *Sim) GridData() dataset.Set {
 	pressure := f.Pressure()
 	nan := geom.Vec{math.NaN(), math.NaN(), math.NaN()}
 	velocity := slices.Repeat([]geom.Vec{nan}, f.grid.Len())
@@ -55,4 +55,4 @@ func (f *Flow) GridData() dataset.Set {
 	return set
 }
 
-func (f *Flow) about() dataset.About { return describe.About("fluid", f.setup, f.time, f.steps) }
+func (f *Sim) about() dataset.About { return describe.About("fluid", f.setup, f.time, f.steps) }

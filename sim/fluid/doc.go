@@ -6,5 +6,5 @@
 // projects, and transfers back. The projection is an FFT in a periodic box, and
 // multigrid-preconditioned conjugate gradients on cut cells elsewhere.
 //
-// A set-up with a Collocated method runs the solver of package bslqb behind the same [Flow].
+// A set-up with a Collocated method runs the solver of package bslqb behind the same [Sim].
 package fluid

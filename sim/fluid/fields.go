@@ -17,17 +17,17 @@ func (c cell) next(axis, by int) cell {
 	return c
 }
 
-func (f *Flow) index(c cell) int { return f.domain.Index(c[0], c[1], c[2]) }
+func (f *Sim) index(c cell) int { return f.domain.Index(c[0], c[1], c[2]) }
 
 // Vorticity returns its z component, ∂v/∂x - ∂u/∂y, at the cells' centres, by the
 // central differences of Ding 2019, §3.5.2. Like the other fields, it is NaN in cells
 // that hold no fluid.
-func (f *Flow) Vorticity() grid.Samples {
+func (f *Sim) Vorticity() grid.Samples {
 	return f.sample("vorticity", func(c cell) float64 { return f.curl(c)[2] })
 }
 
 // VorticityAbout returns the component along an axis, 0, 1 or 2.
-func (f *Flow) VorticityAbout(axis int) (grid.Samples, error) {
+func (f *Sim) VorticityAbout(axis int) (grid.Samples, error) {
 	if axis < 0 || axis > 2 {
 		return grid.Samples{}, fmt.Errorf("axis %d does not exist; use 0, 1 or 2", axis)
 	}
@@ -36,7 +36,7 @@ func (f *Flow) VorticityAbout(axis int) (grid.Samples, error) {
 
 // Enstrophy returns the mean of |∇ × v|² over the cells that hold fluid. It is half the
 // E_vort of Ding 2019, §3.5.2.
-func (f *Flow) Enstrophy() float64 {
+func (f *Sim) Enstrophy() float64 {
 	sum, count := 0.0, 0.0
 	f.eachWet([3]int{}, f.grid.Cells(), func(c cell) {
 		w := f.curl(c)
@@ -47,7 +47,7 @@ func (f *Flow) Enstrophy() float64 {
 
 // Circulation returns the integral of the vorticity's z component over the cells whose
 // centres are in a window. In 3D, a window with no depth takes in all z.
-func (f *Flow) Circulation(window geom.Box) (float64, error) {
+func (f *Sim) Circulation(window geom.Box) (float64, error) {
 	lo, hi := [3]int{}, f.grid.Cells()
 	for a := range min(f.grid.Dim(), window.Dim()) {
 		from, to := (window.Min[a]-f.problem.Domain.Min[a])/f.grid.Dx()-0.5, (window.Max[a]-f.problem.Domain.Min[a])/f.grid.Dx()-0.5
@@ -62,7 +62,7 @@ func (f *Flow) Circulation(window geom.Box) (float64, error) {
 }
 
 // Speed returns the magnitude of the velocity at the cells' centres.
-func (f *Flow) Speed() grid.Samples {
+func (f *Sim) Speed() grid.Samples {
 	return f.sample("speed", func(c cell) float64 {
 		return geom.Vec{f.centred(c, 0), f.centred(c, 1), f.centred(c, 2)}.Norm()
 	})
@@ -71,18 +71,18 @@ func (f *Flow) Speed() grid.Samples {
 // Divergence returns the discrete divergence at the cells' centres. A face that an
 // obstacle cuts counts for its open share. A collocated flow has a weak divergence at each node,
 // and a cell shows the largest at its corners.
-func (f *Flow) Divergence() grid.Samples {
+func (f *Sim) Divergence() grid.Samples {
 	return f.sample("divergence", f.method.divergence)
 }
 
 // Pressure returns that of the last step at the cells' centres. It is zero at outlets and
 // free surfaces, and has zero mean in a region with neither.
-func (f *Flow) Pressure() grid.Samples {
+func (f *Sim) Pressure() grid.Samples {
 	return f.sample("pressure", func(c cell) float64 { return f.method.Pressure(f.index(c)) })
 }
 
 // Smoke returns the density of the case's smoke at the cells' centres, which is zero if it has none.
-func (f *Flow) Smoke() grid.Samples {
+func (f *Sim) Smoke() grid.Samples {
 	return f.sample("smoke", func(c cell) float64 {
 		if f.smoke == nil {
 			return 0
@@ -92,15 +92,15 @@ func (f *Flow) Smoke() grid.Samples {
 }
 
 // Solid returns a level set of the obstacles at the cells' centres, negative inside them.
-func (f *Flow) Solid() grid.Samples { return f.levelSet("solid", f.domain.Solid) }
+func (f *Sim) Solid() grid.Samples { return f.levelSet("solid", f.domain.Solid) }
 
 // Liquid returns a level set of the fluid at the cells' centres, negative inside it. Near a
 // free surface it is the distance from it. It is positive deep in an obstacle.
-func (f *Flow) Liquid() grid.Samples { return f.levelSet("liquid", f.method.Level) }
+func (f *Sim) Liquid() grid.Samples { return f.levelSet("liquid", f.method.Level) }
 
 // Extent returns the least box that holds the fluid, up to its free surface. Spray too
 // thin to fill half a cell does not count, except in a collocated flow. With no fluid, it is the zero box.
-func (f *Flow) Extent() (box geom.Box) {
+func (f *Sim) Extent() (box geom.Box) {
 	first, n := true, f.grid.Cells()
 	f.eachWet([3]int{}, n, func(c cell) {
 		level := f.method.Level(f.index(c))
@@ -122,7 +122,7 @@ func (f *Flow) Extent() (box geom.Box) {
 	return box
 }
 
-func (f *Flow) levelSet(name string, level func(index int) float64) grid.Samples {
+func (f *Sim) levelSet(name string, level func(index int) float64) grid.Samples {
 	s := f.newSamples(name)
 	for i := range s.Values {
 		s.Values[i] = f.grid.Dx() * level(f.domain.Index(f.grid.Cell(i)))
@@ -130,11 +130,11 @@ func (f *Flow) levelSet(name string, level func(index int) float64) grid.Samples
 	return s
 }
 
-func (f *Flow) newSamples(name string) grid.Samples {
+func (f *Sim) newSamples(name string) grid.Samples {
 	return grid.NewSamples(name, f.grid, geom.Vec{0.5, 0.5, 0.5 * float64(f.grid.Dim()-2)})
 }
 
-func (f *Flow) sample(name string, value func(c cell) float64) grid.Samples {
+func (f *Sim) sample(name string, value func(c cell) float64) grid.Samples {
 	s := f.newSamples(name)
 	for i := range s.Values {
 		s.Values[i] = math.NaN()
@@ -143,7 +143,7 @@ func (f *Flow) sample(name string, value func(c cell) float64) grid.Samples {
 	return s
 }
 
-func (f *Flow) eachWet(lo, hi [3]int, visit func(c cell)) {
+func (f *Sim) eachWet(lo, hi [3]int, visit func(c cell)) {
 	for k := lo[2]; k < hi[2]; k++ {
 		for j := lo[1]; j < hi[1]; j++ {
 			for i := lo[0]; i < hi[0]; i++ {
@@ -156,14 +156,14 @@ func (f *Flow) eachWet(lo, hi [3]int, visit func(c cell)) {
 }
 
 // centred returns a velocity component at a cell's centre.
-func (f *Flow) centred(c cell, a int) float64 {
+func (f *Sim) centred(c cell, a int) float64 {
 	if a == f.grid.Dim() {
 		return 0
 	}
 	return f.method.centred(c, a)
 }
 
-func (f *Flow) curl(c cell) geom.Vec {
+func (f *Sim) curl(c cell) geom.Vec {
 	var gradient geom.Mat
 	for a := range f.grid.Dim() {
 		for b := range f.grid.Dim() {

@@ -38,7 +38,7 @@ func Example() {
 	// Output: 0.92887810 0.9917
 }
 
-func run(t *testing.T, setup fluid.Setup, until float64) *fluid.Flow {
+func run(t *testing.T, setup fluid.Setup, until float64) *fluid.Sim {
 	t.Helper()
 	flow := reference.Must(fluid.New(setup))
 	if err := flow.RunUntil(t.Context(), until); err != nil {
@@ -104,7 +104,7 @@ func TestForceAndLastStep(t *testing.T) {
 		near(t, "position", x[0][0], 0.0625+0.1*0.1+0.05*0.2, 1e-14)
 		near(t, "speed", flow.Speed().At(3, 4, 0), want.Norm(), 1e-14)
 		near(t, "energy", flow.Energy(), 5*4*want.Dot(want)/2, 1e-13)
-		near(t, "particle energy", flow.ParticleEnergy(), flow.Energy(), 1e-13)
+		near(t, "particle energy", flow.Totals().ParticleKinetic, flow.Energy(), 1e-13)
 		if flow.Time() != 0.25 || flow.Steps() != 3 || steady != (calls == 128) {
 			t.Errorf("t = %g after %d steps and %d calls", flow.Time(), flow.Steps(), calls)
 		}

@@ -41,7 +41,7 @@ func (m Modes) Energy(i, j, k int) (sum float64) {
 }
 
 // Modes returns the kinetic energy in each Fourier mode of a periodic flow.
-func (f *Flow) Modes() (Modes, error) {
+func (f *Sim) Modes() (Modes, error) {
 	if !mac.Periodic(f.problem) {
 		return Modes{}, errors.New("the flow has boundaries, obstacles or a free surface, so it has no Fourier modes; use a periodic case")
 	}

@@ -7,52 +7,40 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/rank"
-	"piclab/sim/table"
+	"piclab/sim/solver"
 )
 
 // Setup returns what the flow was made from.
-func (f *Flow) Setup() Setup { return f.setup }
+func (f *Sim) Setup() Setup { return f.setup }
 
 // Grid returns the flow's grid: MAC, or cell-centred for a collocated flow.
-func (f *Flow) Grid() grid.Grid { return f.grid }
+func (f *Sim) Grid() grid.Grid { return f.grid }
+
+// Dim returns 2 or 3.
+func (f *Sim) Dim() int { return f.grid.Dim() }
 
 // Time returns the time reached.
-func (f *Flow) Time() float64 { return f.time }
+func (f *Sim) Time() float64 { return f.time }
 
 // Steps returns the number of steps taken.
-func (f *Flow) Steps() int { return f.steps }
+func (f *Sim) Steps() int { return f.steps }
 
 // Len returns the number of particles.
-func (f *Flow) Len() int { return f.system.Len() }
-
-// Energy returns the kinetic energy on the grid: the sum of m v²/2 over the faces, where
-// m is ρ dx^d times the face's open share. For a liquid it is [Flow.LumpedEnergy]. A collocated
-// flow sums over the cells' centres, with the fluid in each cell.
-func (f *Flow) Energy() float64 { return f.method.energy() }
-
-// LumpedEnergy returns the kinetic energy on the grid with the masses that the particles
-// give the faces (Ding 2019, §3.5.2). Reseeding changes the particles' total mass, so it
-// is the one to set beside [Flow.ParticleEnergy]. For a collocated flow it is that of the
-// coefficients with their lumped masses, which the projection cannot raise.
-func (f *Flow) LumpedEnergy() float64 { return f.method.lumpedEnergy() }
-
-// ParticleEnergy returns the kinetic energy on the particles, their modes included.
-func (f *Flow) ParticleEnergy() float64 { return f.system.ParticleTotals().Energy }
+func (f *Sim) Len() int { return f.system.Len() }
 
 // Volume returns that of the fluid. For a liquid it is measured within the surface, so it
 // shows whether the particles have crowded together or spread.
-func (f *Flow) Volume() float64 { return f.method.Volume() }
+func (f *Sim) Volume() float64 { return f.method.Volume() }
 
-// Iterations returns how many the last step's pressure solve took, and the relative
-// residual that it reached. Both are zero for the FFT, which is exact.
-func (f *Flow) Iterations() (count int, residual float64) {
+// LastSolve describes the last step's pressure solve. It is zero for the FFT, which is exact.
+func (f *Sim) LastSolve() solver.Solve {
 	stats := f.method.solved()
-	return stats.Iterations, stats.Residual
+	return solver.Solve{Linear: stats.Iterations, Residual: stats.Residual}
 }
 
 // Force returns the fluid's force on one of the case's obstacles, averaged over the last
 // step. In 2D it is per unit depth.
-func (f *Flow) Force(obstacle int) (geom.Vec, error) {
+func (f *Sim) Force(obstacle int) (geom.Vec, error) {
 	if n := len(f.problem.Obstacles); obstacle < 0 || obstacle >= n {
 		return geom.Vec{}, fmt.Errorf("there is no obstacle %d; the case has %d, numbered from 0", obstacle, n)
 	}
@@ -60,9 +48,9 @@ func (f *Flow) Force(obstacle int) (geom.Vec, error) {
 }
 
 // Velocity returns a copy of the grid velocity. Each cell has its lower faces, so those
-// on the domain's upper walls are left out; [Flow.VelocityAt] reaches them. A collocated
+// on the domain's upper walls are left out; [Sim.VelocityAt] reaches them. A collocated
 // flow gives its values at the cells' centres.
-func (f *Flow) Velocity() *grid.Field {
+func (f *Sim) Velocity() *grid.Field {
 	u := grid.NewField(f.grid)
 	for a := range f.grid.Dim() {
 		from, to := f.method.values().Component(a), u.Component(a)
@@ -75,7 +63,7 @@ func (f *Flow) Velocity() *grid.Field {
 
 // VelocityAt returns the grid velocity at a point, by multilinear interpolation, or a collocated
 // flow's own spline. It is zero in an obstacle.
-func (f *Flow) VelocityAt(place geom.Vec) (v geom.Vec, err error) {
+func (f *Sim) VelocityAt(place geom.Vec) (v geom.Vec, err error) {
 	x, err := f.locate(place)
 	if err != nil || f.domain.InSolid(x) {
 		return v, err
@@ -85,7 +73,7 @@ func (f *Flow) VelocityAt(place geom.Vec) (v geom.Vec, err error) {
 
 // PressureAt returns the pressure at a point, interpolated from the cells round it that
 // hold fluid, or zero if none does.
-func (f *Flow) PressureAt(place geom.Vec) (float64, error) {
+func (f *Sim) PressureAt(place geom.Vec) (float64, error) {
 	x, err := f.locate(place)
 	if err != nil {
 		return 0, err
@@ -93,7 +81,7 @@ func (f *Flow) PressureAt(place geom.Vec) (float64, error) {
 	return f.domain.Blend(x, f.method.Wet, f.method.Pressure), nil
 }
 
-func (f *Flow) locate(place geom.Vec) (geom.Vec, error) {
+func (f *Sim) locate(place geom.Vec) (geom.Vec, error) {
 	x, ok := f.domain.Locate(place, 1e-6)
 	if box := f.problem.Domain; !ok {
 		return x, fmt.Errorf("the point %s is outside the domain, %s to %s; probe within it", f.place(place), f.place(box.Min), f.place(box.Max))
@@ -101,8 +89,8 @@ func (f *Flow) locate(place geom.Vec) (geom.Vec, error) {
 	return x, nil
 }
 
-// Particles returns each particle's position and velocity, in the order of [Flow.IDs].
-func (f *Flow) Particles() (x, v []geom.Vec) {
+// Particles returns each particle's position and velocity, in the order of [Sim.IDs].
+func (f *Sim) Particles() (x, v []geom.Vec) {
 	x, v = make([]geom.Vec, f.Len()), make([]geom.Vec, f.Len())
 	for i, p := range f.byID() {
 		x[i], v[i] = f.position(p), f.system.V().At(p)
@@ -112,7 +100,7 @@ func (f *Flow) Particles() (x, v []geom.Vec) {
 
 // IDs returns the particles' identities, in rising order. They are 0, 1, 2 and so on
 // until a particle is removed, and one that is added takes a new number.
-func (f *Flow) IDs() []int {
+func (f *Sim) IDs() []int {
 	ids := f.byID()
 	for i, p := range ids {
 		ids[i] = f.system.ID(p)
@@ -121,14 +109,14 @@ func (f *Flow) IDs() []int {
 }
 
 // byID returns the particles' indices in the order of their identities.
-func (f *Flow) byID() []int { return rank.Order(f.Len(), f.system.ID) }
+func (f *Sim) byID() []int { return rank.Order(f.Len(), f.system.ID) }
 
-func (f *Flow) position(p int) geom.Vec { return f.within(f.system.Position(p)) }
+func (f *Sim) position(p int) geom.Vec { return f.within(f.system.Position(p)) }
 
 // ParticleEnstrophy returns Σ m |∇ × v|²/2 over the particles, where v is the kernel's
 // interpolant of the velocity that they put on the grid, before any projection (Ding
-// 2019, §3.5.2). It sees noise on the particles that [Flow.Enstrophy] does not.
-func (f *Flow) ParticleEnstrophy() (sum float64) {
+// 2019, §3.5.2). It sees noise on the particles that [Sim.Enstrophy] does not.
+func (f *Sim) ParticleEnstrophy() (sum float64) {
 	s := f.system
 	u := s.ScatterModes(grid.NewField(s.Grid()))
 	if !f.setup.collocated() {
@@ -148,14 +136,3 @@ func (f *Flow) ParticleEnstrophy() (sum float64) {
 	}
 	return sum
 }
-
-// Table sums up the flow's state.
-func (f *Flow) Table() table.Table {
-	t := table.New(f.problem.Name+": "+f.setup.label(), "grid", "particles", "dt", "steps", "time", "grid energy", "particle energy")
-	t.Add(table.Text(f.grid.String()), table.Number(float64(f.Len())), table.Number(f.Dt()), table.Number(float64(f.steps)),
-		table.Number(f.time), table.Number(f.Energy()), table.Number(f.ParticleEnergy()))
-	return t
-}
-
-// String returns the flow's table as text.
-func (f *Flow) String() string { return f.Table().String() }

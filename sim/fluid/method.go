@@ -6,7 +6,6 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/checkpoint"
-	"piclab/sim/internal/inner"
 	"piclab/sim/internal/solve"
 )
 
@@ -16,8 +15,8 @@ import (
 type method interface {
 	// start takes in the initial velocity, which the particles have put on the grid.
 	start(ctx context.Context) error
-	// advance does all of a step that can fail, and returns the particles to add and remove.
-	advance(ctx context.Context, dt float64, next *clock) (inner.Change, error)
+	// advance does all of the flow's attempt that can fail, and fills in the rest of it.
+	advance() error
 	// Commit makes the step that has been taken the last whole one.
 	Commit()
 	Exchange(file checkpoint.File, t float64)

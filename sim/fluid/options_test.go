@@ -29,7 +29,7 @@ func ExampleSetup_onStep() {
 		Obstacles:  []cases.Obstacle{{Shape: geom.Ball(geom.Vec{1, 0.5}, 0.2), NoSlip: true}},
 	}
 	var drag geom.Vec
-	flow, err := fluid.New(fluid.Setup{Case: channel, Scheme: transfer.APIC(), Cells: 64, OnStep: func(f *fluid.Flow) (err error) {
+	flow, err := fluid.New(fluid.Setup{Case: channel, Scheme: transfer.APIC(), Cells: 64, OnStep: func(f *fluid.Sim) (err error) {
 		drag, err = f.Force(0)
 		return err
 	}})
@@ -77,11 +77,11 @@ func busy(wet bool, cells int) fluid.Setup {
 	return fluid.Setup{Case: c, Scheme: transfer.FMPM(2), Cells: cells, CFL: 1, Reflection: wet, Advection: transfer.RK2}
 }
 
-func sameState(a, b *fluid.Flow) bool {
+func sameState(a, b *fluid.Sim) bool {
 	ax, av := a.Particles()
 	bx, bv := b.Particles()
 	return slices.Equal(ax, bx) && slices.Equal(av, bv) && slices.Equal(a.IDs(), b.IDs()) && a.Energy() == b.Energy() && a.Volume() == b.Volume() &&
-		a.Time() == b.Time() && a.Dt() == b.Dt() && floats.Same(a.Pressure().Values, b.Pressure().Values) && a.LumpedEnergy() == b.LumpedEnergy()
+		a.Time() == b.Time() && a.Dt() == b.Dt() && floats.Same(a.Pressure().Values, b.Pressure().Values) && a.Totals().GridKinetic == b.Totals().GridKinetic
 }
 
 func TestBoundedStepIsWholeOrNothing(t *testing.T) {
@@ -138,7 +138,7 @@ func TestBoundedStepSeldomAllocates(t *testing.T) {
 func TestOnStep(t *testing.T) {
 	enough, setup := errors.New("enough"), taylorGreen(transfer.PIC(), 8)
 	var times []float64
-	setup.OnStep = func(f *fluid.Flow) error {
+	setup.OnStep = func(f *fluid.Sim) error {
 		reference.Refused(t, f.Step(t.Context()), "within its own step")
 		if times = append(times, f.Time()); f.Steps() == 2 {
 			return enough
@@ -167,7 +167,7 @@ func TestModesAndVorticity(t *testing.T) {
 	}
 	near(t, "enstrophy", flow.Enstrophy(), (1+0.09*5)/2, 0.04)
 	near(t, "particle enstrophy", flow.ParticleEnstrophy()/mass, (1+0.09*5)/4, 0.025)
-	near(t, "lumped energy", flow.LumpedEnergy(), flow.Energy(), 1e-10)
+	near(t, "lumped energy", flow.Totals().GridKinetic, flow.Energy(), 1e-10)
 	near(t, "y vorticity", reference.Must(flow.VorticityAbout(1)).At(3, 1, 0), math.Cos(math.Pi/32), 0.02)
 
 	// One Taylor-Green vortex has the vorticity -2 sin x sin y.

@@ -23,9 +23,9 @@ type Setup struct {
 	Kernel spline.Kernel    // quadratic by default
 	Layout particles.Layout // Regular(2) by default
 
-	// Collocated, if set, replaces the MAC grid by the B-splines of Marquez Razon, chapter 6. The
-	// Scheme is then optional: with none, there are no particles.
-	Collocated bslqb.Method
+	// Method, if set, replaces the MAC grid by the collocated B-splines of Marquez Razon, chapter 6.
+	// The Scheme is then optional: with none, there are no particles.
+	Method bslqb.Method
 
 	Dt float64 // the case's own by default
 	// CFL, if set, chooses each step so that the flow crosses at most that many cells
@@ -42,9 +42,11 @@ type Setup struct {
 	// and 1e-6 in a collocated flow.
 	Tolerance float64
 
+	// Record, if set, is the time between the entries of [Sim.History].
+	Record float64
 	// OnStep, unless nil, is called after every whole step. It may read the flow but
 	// not step it. If it returns an error, the run ends with that error.
-	OnStep func(flow *Flow) error
+	OnStep func(sim *Sim) error
 }
 
 // Reseeding says whether particles are added to cells that have too few, and taken
@@ -66,7 +68,7 @@ func (s Setup) check() error {
 		name  string
 		value float64
 	}{
-		{"Dt", s.Dt}, {"CFL", s.CFL}, {"Tolerance", s.Tolerance}, {"the case's DtPerDx", c.DtPerDx},
+		{"Dt", s.Dt}, {"CFL", s.CFL}, {"Tolerance", s.Tolerance}, {"Record", s.Record}, {"the case's DtPerDx", c.DtPerDx},
 		{"the case's Duration", c.Duration}, {"the case's Viscosity", c.Viscosity}, {"the case's Density", c.Density},
 	} {
 		if !(v.value >= 0) || math.IsInf(v.value, 0) {
@@ -103,14 +105,14 @@ func filled(c cases.Case) cases.Case {
 }
 
 func (s Setup) reseeds() bool {
-	if !s.hasParticles() || s.Collocated.Within != nil {
+	if !s.hasParticles() || s.Method.Within != nil {
 		return false
 	}
 	return s.Reseeding == ReseedAlways || s.Reseeding == ReseedIfBounded && !mac.Periodic(s.Case) && s.Case.Liquid == nil
 }
 
 func (s Setup) collocated() bool {
-	m := s.Collocated
+	m := s.Method
 	return m.Advection != 0 || m.Lambda != 0 || m.Slope != 0 || m.Band != 0 || m.Within != nil || m.Threshold != 0 || m.Drift
 }
 
@@ -133,9 +135,9 @@ func (s Setup) name() string {
 	case !s.collocated():
 		return s.Scheme.Name
 	case !s.hasParticles():
-		return s.Collocated.String()
+		return s.Method.String()
 	}
-	return s.Scheme.Name + " + " + s.Collocated.String()
+	return s.Scheme.Name + " + " + s.Method.String()
 }
 
 func (s Setup) label() string {

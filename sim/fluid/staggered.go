@@ -16,17 +16,23 @@ import (
 // staggered is the method of Ding 2019: particles and a MAC grid.
 type staggered struct {
 	*mac.Solver
-	flow *Flow
+	flow *Sim
 	half *grid.Field // for reflection
+
+	// Its own methods, bound once so that a step does not allocate.
+	first, last func(u *grid.Field) error
+	halves      func() error
 }
 
 // useStaggered sets the flow's method, and returns the grid and region for its particles.
-func (f *Flow) useStaggered(ctx context.Context, setup mac.Setup) (grid.Grid, *inner.Region, error) {
+func (f *Sim) useStaggered(ctx context.Context, setup mac.Setup) (grid.Grid, *inner.Region, error) {
 	solver, region, err := mac.New(ctx, setup)
 	if err != nil {
 		return grid.Grid{}, nil, err
 	}
-	f.method, f.domain = &staggered{Solver: solver, flow: f}, solver.Domain
+	m := &staggered{Solver: solver, flow: f}
+	m.first, m.last, m.halves = m.firstHalf, m.lastStage, m.twoHalves
+	f.method, f.domain = m, solver.Domain
 	return solver.Grid, region, nil
 }
 
@@ -39,51 +45,56 @@ func (m *staggered) start(context.Context) error {
 	return nil
 }
 
-func (m *staggered) advance(ctx context.Context, dt float64, next *clock) (change inner.Change, err error) {
-	f := m.flow
-	if err := m.Begin(ctx, f.time, dt, f.setup.Reflection); err != nil {
-		return change, err
+func (m *staggered) advance() error {
+	f, a := m.flow, &m.flow.attempt
+	if err := m.Begin(a.ctx, f.time, a.dt, f.setup.Reflection); err != nil {
+		return err
 	}
-	h, stage := dt, 0
-	last := func(u *grid.Field) error {
-		if err := m.solve(ctx, stage, h, u, nil, next); err != nil {
-			return err
-		}
-		if err := f.checkEnergy(next, m.Energy(f.system.New(), false), m.mass()); err != nil {
-			return err
-		}
-		change = m.Reseed(f.parts.Coordinates(), f.steps, dt)
-		return f.parts.CheckChange(change)
+	if f.setup.Reflection {
+		return f.parts.Together(a.ctx, m.halves)
 	}
-	if !f.setup.Reflection {
-		err = f.parts.StepWith(ctx, h, m.Shift(h), last)
-		return change, err
+	return f.parts.StepWith(a.ctx, a.dt, m.Shift(a.dt), m.last)
+}
+
+// In twoHalves the particles take the reflected velocity, and then move with the projected one.
+func (m *staggered) twoHalves() error {
+	f, a := m.flow, &m.flow.attempt
+	if err := f.parts.StepWith(a.ctx, a.dt/2, m.Shift(a.dt/2), m.first); err != nil {
+		return err
 	}
-	h = dt / 2
-	shift := m.Shift(h)
-	err = f.parts.Together(ctx, func() error {
-		// The particles take the reflected velocity, and then move with the projected one.
-		if err := f.parts.StepWith(ctx, h, shift, func(u *grid.Field) error {
-			err := m.solve(ctx, stage, h, u, m.half, next)
-			m.half.Scale(-1).Add(1, u)
-			u.Add(-1, m.half)
-			return err
-		}); err != nil {
-			return err
-		}
-		stage = 1
-		return f.parts.StepWith(ctx, h, m.half, last)
-	})
-	return change, err
+	return f.parts.StepWith(a.ctx, a.dt/2, m.half, m.last)
+}
+
+func (m *staggered) firstHalf(u *grid.Field) error {
+	err := m.solve(0, m.flow.attempt.dt/2, u, m.half)
+	m.half.Scale(-1).Add(1, u)
+	u.Add(-1, m.half)
+	return err
+}
+
+func (m *staggered) lastStage(u *grid.Field) error {
+	f, a := m.flow, &m.flow.attempt
+	stage, h := 0, a.dt
+	if f.setup.Reflection {
+		stage, h = 1, a.dt/2
+	}
+	if err := m.solve(stage, h, u, nil); err != nil {
+		return err
+	}
+	if err := f.checkEnergy(&a.next, m.Energy(f.system.New(), false), m.mass()); err != nil {
+		return err
+	}
+	a.change = m.Reseed(f.parts.Coordinates(), f.steps, a.dt)
+	return f.parts.CheckChange(a.change)
 }
 
 // solve is the grid's part of a stage of length h. The force is that at the stage's end.
-func (m *staggered) solve(ctx context.Context, stage int, h float64, u, reflection *grid.Field, next *clock) error {
-	f := m.flow
-	if err := f.beginStage(ctx, h, f.time+float64(stage+1)*h, next); err != nil {
+func (m *staggered) solve(stage int, h float64, u, reflection *grid.Field) error {
+	f, a := m.flow, &m.flow.attempt
+	if err := f.beginStage(a.ctx, h, f.time+float64(stage+1)*h, &a.next); err != nil {
 		return err
 	}
-	return m.Advance(ctx, stage, u, f.system.GridMass(), f.force, reflection)
+	return m.Advance(a.ctx, stage, u, f.system.GridMass(), f.force, reflection)
 }
 
 func (m *staggered) forcePlace(axis, face int) (geom.Vec, bool) {

@@ -14,14 +14,13 @@ import (
 )
 
 // step takes a step of dt, which ends at the given time but for rounding.
-func (f *Flow) step(ctx context.Context, dt, end float64) error {
+func (f *Sim) step(ctx context.Context, dt, end float64) error {
 	if math.IsInf(dt, 0) {
 		return errors.New("the flow is at rest, so it suggests no time step; set Dt, which with a CFL is the longest step")
 	}
-	start, next := time.Now(), &f.next
-	*next = f.clock
-	change, err := f.method.advance(ctx, dt, next)
-	if err != nil {
+	start, next := time.Now(), &f.attempt.next
+	f.attempt = attempt{ctx: ctx, dt: dt, next: f.clock}
+	if err := f.method.advance(); err != nil {
 		return err
 	}
 	next.time, next.steps = end, next.steps+1
@@ -31,9 +30,10 @@ func (f *Flow) step(ctx context.Context, dt, end float64) error {
 		f.smoke.Advance(f.method.values(), dt)
 	}
 	f.holdSpeed()
-	if err := f.parts.Change(change); err != nil { // it has been checked, so memory has run out since
+	if err := f.parts.Change(f.attempt.change); err != nil { // it has been checked, so memory has run out since
 		return fmt.Errorf("it was taken, but not the reseeding after it: %w", err)
 	}
+	f.records.Note(f)
 	f.warn(ctx, dt)
 	f.spent += time.Since(start)
 	f.meter.Lap(ctx, time.Since(start), f.grid.Len()*f.grid.Dim(), "the case's Force", "call",
@@ -43,7 +43,7 @@ func (f *Flow) step(ctx context.Context, dt, end float64) error {
 
 // beginStage samples the force for a stage of length h that ends at the given time, once the
 // particles are on the grid.
-func (f *Flow) beginStage(ctx context.Context, h, end float64, next *clock) error {
+func (f *Sim) beginStage(ctx context.Context, h, end float64, next *clock) error {
 	next.speed += h * f.problem.Gravity.Norm()
 	if f.force != nil {
 		if !f.problem.SteadyForce {
@@ -65,7 +65,7 @@ func (f *Flow) beginStage(ctx context.Context, h, end float64, next *clock) erro
 
 // checkGridMass refuses a scheme's own ToGrid if it leaves a mass by which the solver
 // would take fluid for holes or air.
-func (f *Flow) checkGridMass() error {
+func (f *Sim) checkGridMass() error {
 	if f.setup.Scheme.ToGrid == nil || f.domain.Plain() {
 		return nil
 	}
@@ -79,7 +79,7 @@ func (f *Flow) checkGridMass() error {
 	return nil
 }
 
-func (f *Flow) sampleForce(ctx context.Context, t float64) error {
+func (f *Sim) sampleForce(ctx context.Context, t float64) error {
 	together := 1 // components that share their places
 	if f.setup.collocated() {
 		together = f.grid.Dim()
@@ -106,7 +106,7 @@ func (f *Flow) sampleForce(ctx context.Context, t float64) error {
 // checkEnergy refuses far more energy than the initial velocity, the forces and the
 // walls can supply. The margin is for the grid's view of the particles, and walls get a
 // wider one, since a narrow gap speeds up what an inlet sends through it.
-func (f *Flow) checkEnergy(next *clock, energy, mass float64) error {
+func (f *Sim) checkEnergy(next *clock, energy, mass float64) error {
 	next.driven = max(next.driven, f.domain.WallSpeed())
 	speed := next.speed + 10*next.driven
 	most := mass * speed * speed / 2
@@ -122,7 +122,7 @@ func (f *Flow) checkEnergy(next *clock, energy, mass float64) error {
 }
 
 // warn tells, once each, of things that make a run less than it seems.
-func (f *Flow) warn(ctx context.Context, dt float64) {
+func (f *Sim) warn(ctx context.Context, dt float64) {
 	c := &f.problem
 	if m, ok := f.method.(*staggered); ok {
 		m.warnOfHoles(ctx)

@@ -39,7 +39,7 @@ func TestBuoyancy(t *testing.T) {
 			weight := 3 * math.Pi * r * r * math.Pow(4*r/3, float64(box.Dim()-2))
 			near(t, "upthrust", reference.Must(flow.Force(i)).Sub(geom.Vec{0, weight}).Norm()/weight, 0, 0.04)
 		}
-		near(t, "energy", flow.Energy(), 0, 1e-12)
+		near(t, "energy", flow.Totals().Kinetic, 0, 1e-12)
 	}
 }
 
@@ -93,7 +93,7 @@ func TestSplash(t *testing.T) {
 	for _, setup := range variants(fluid.Setup{Case: c, Cells: 30}) {
 		flow := run(t, setup, 8)
 		x, _ := flow.Particles()
-		energy := flow.Energy()
+		energy := flow.Totals().Kinetic
 		for _, at := range x {
 			if energy += 2 * at[1] / float64(len(x)); c.Obstacles[0].Shape(at) < -0.01 {
 				t.Fatalf("%s: a particle is at %v", describe(setup), at)
@@ -111,9 +111,9 @@ func TestSloshing(t *testing.T) {
 	for i, amplitude := range []float64{0.03, 0.06, 0.15} {
 		var times, signal []float64
 		var energy [11]float64 // the most in each period
-		run(t, fluid.Setup{Case: cases.Sloshing(amplitude), Scheme: transfer.APIC(), Cells: 32, Reflection: i == 1, OnStep: func(f *fluid.Flow) error {
+		run(t, fluid.Setup{Case: cases.Sloshing(amplitude), Scheme: transfer.APIC(), Cells: 32, Reflection: i == 1, OnStep: func(f *fluid.Sim) error {
 			n := int(f.Time() / period)
-			energy[n] = max(energy[n], f.Energy())
+			energy[n] = max(energy[n], f.Totals().Kinetic)
 			times, signal = append(times, f.Time()), append(signal, probe(f, 0.5, 0.3)[0])
 			near(t, "volume", f.Volume()/0.5, 1, 0.03)
 			return nil
@@ -131,7 +131,7 @@ func TestTankFillsAndDrains(t *testing.T) {
 	c.Boundaries = append(c.Boundaries, cases.Inflow(cases.Bottom, geom.Vec{0, 0.2}).On(hole).During(0, 8), cases.Outflow(cases.Bottom).During(10, 0))
 	flow := run(t, fluid.Setup{Case: c, Scheme: transfer.APIC(), Cells: 24}, 10)
 	near(t, "volume", flow.Volume()/(0.25*0.2*8), 1, 0.03)
-	if err := flow.RunUntil(t.Context(), 14); err != nil || flow.Len() != 0 || flow.Volume() != 0 || flow.Energy() != 0 {
+	if err := flow.RunUntil(t.Context(), 14); err != nil || flow.Len() != 0 || flow.Volume() != 0 || flow.Totals().Kinetic != 0 {
 		t.Errorf("%d particles are left after draining: %v", flow.Len(), err)
 	}
 

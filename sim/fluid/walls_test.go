@@ -64,7 +64,7 @@ func describe(s fluid.Setup) string {
 	return fmt.Sprintf("%v in %dD, %v, %v, %v, reflection %v", s.Case, s.Case.Domain.Dim(), s.Scheme, s.Kernel, s.Advection, s.Reflection)
 }
 
-func probe(flow *fluid.Flow, x ...float64) geom.Vec {
+func probe(flow *fluid.Sim, x ...float64) geom.Vec {
 	var at geom.Vec
 	copy(at[:], x)
 	return reference.Must(flow.VelocityAt(at))
@@ -240,7 +240,7 @@ func TestVorticesShed(t *testing.T) {
 	c := cases.Shedding()
 	c.Domain = geom.Box{Min: geom.Vec{-1.5, -2}, Max: geom.Vec{3.5, 2}}
 	var times, signal []float64
-	flow := run(t, fluid.Setup{Case: c, Scheme: transfer.APIC(), Cells: 60, CFL: 1, Layout: particles.Poisson(0.39, 1), OnStep: func(f *fluid.Flow) error {
+	flow := run(t, fluid.Setup{Case: c, Scheme: transfer.APIC(), Cells: 60, CFL: 1, Layout: particles.Poisson(0.39, 1), OnStep: func(f *fluid.Sim) error {
 		if f.Time() > 20 {
 			times, signal = append(times, f.Time()), append(signal, probe(f, 1.5, 0)[1])
 		}

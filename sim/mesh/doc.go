@@ -1,3 +1,3 @@
 // Package mesh holds meshes of triangles and tetrahedra, makes simple ones, and turns them into
-// shapes for bodies, colliders and obstacles. Package store reads and writes them.
+// shapes for bodies, liquids and obstacles. Package store reads and writes them.
 package mesh

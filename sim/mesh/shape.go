@@ -19,7 +19,7 @@ import (
 func (m Mesh) Shape() (geom.Shape, error) { return m.ShapeWithin(math.Inf(1)) }
 
 // ShapeWithin is [Mesh.Shape] with its values cut off at ±reach, which makes it many times faster
-// away from the surface. A few grid cells are enough for a liquid, a collider or an obstacle.
+// away from the surface. A few grid cells are enough for a liquid or an obstacle.
 func (m Mesh) ShapeWithin(reach float64) (geom.Shape, error) {
 	if !(reach > 0) {
 		return nil, fmt.Errorf("the reach is %g; give it a positive length, such as four grid cells", reach)

@@ -15,6 +15,7 @@ import (
 	"piclab/sim/internal/law"
 	"piclab/sim/material"
 	"piclab/sim/particles"
+	"piclab/sim/solver"
 )
 
 func evaluated(list ...formula.Scalar) []float64 {
@@ -109,9 +110,9 @@ func TestTheSurfacesForceAndHessianMatchFiniteDifferences(t *testing.T) {
 	for trial := range 8 {
 		dim, floor := 2+trial%2, geom.HalfSpace(geom.Vec{0, -0.7}, geom.Vec{0.2, 1})
 		s, err := New(Setup{
-			Domain: []geom.Box{geom.Square(-2, 2), geom.Cube(-2, 2)}[dim-2], Cells: 14, Layout: particles.Jittered(2, 1), Integrator: BackwardEuler(), Dt: 0.01, Tolerance: 0.1,
+			Domain: []geom.Box{geom.Square(-2, 2), geom.Cube(-2, 2)}[dim-2], Cells: 14, Layout: particles.Jittered(2, 1), Integrator: solver.BackwardEuler(), Dt: 0.01, Tolerance: 0.1,
 			Bodies:      []Body{{Material: material.Fluid(2, 50, 0), Tension: 0.7, Shape: geom.Ball(geom.Vec{}, 0.9).Minus(floor)}},
-			Colliders:   []Collider{{Shape: floor, Surface: Slip().ContactAngle(60)}},
+			Obstacles:   []Obstacle{{Shape: floor, Surface: Slip().ContactAngle(60)}},
 			Capillarity: Capillarity{ExactArea: trial&2 != 0, Massless: trial&4 != 0},
 		})
 		if err != nil {

@@ -11,6 +11,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/material"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -93,12 +94,12 @@ func BenchmarkVariants(b *testing.B) {
 // BenchmarkImplicit gives the time of a midpoint step, for each CG iteration, over an explicit step.
 func BenchmarkImplicit(b *testing.B) {
 	setup := block(64)
-	setup.Integrator, setup.Dt = mpm.Midpoint(), 40*setup.Dt
+	setup.Integrator, setup.Dt = solver.Midpoint(), 40*setup.Dt
 	for b.Loop() {
 		explicit, implicit := start(b, block(64)), start(b, setup)
 		cost(b, implicit, 1)
-		b.ReportMetric(cost(b, implicit, 1)/float64(implicit.LastSolve().CG)/cost(b, explicit, 10), "iteration/explicit")
-		b.ReportMetric(float64(implicit.LastSolve().CG), "CG")
+		b.ReportMetric(cost(b, implicit, 1)/float64(implicit.LastSolve().Linear)/cost(b, explicit, 10), "iteration/explicit")
+		b.ReportMetric(float64(implicit.LastSolve().Linear), "CG")
 		b.ReportMetric(float64(implicit.LastSolve().Newton), "Newton")
 	}
 }

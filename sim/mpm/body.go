@@ -95,7 +95,7 @@ func (b Body) check(dim int) error {
 	case b.From != 0 && (b.hasMesh() || F != geom.Identity()):
 		return errors.New("it has a From, and only a body with no Mesh and no Deformation can appear late")
 	case (b.Pin != nil || b.PinStiffness != 0) && (!b.hasMesh() || b.Pin == nil || !(b.PinStiffness > 0) || math.IsInf(b.PinStiffness, 0)):
-		return errors.New("a Pin needs a Mesh, and a positive, finite PinStiffness; to hold other bodies, use a sticky collider")
+		return errors.New("a Pin needs a Mesh, and a positive, finite PinStiffness; to hold other bodies, use a sticky obstacle")
 	}
 	if i := slices.IndexFunc(b.Volumes, func(v float64) bool { return !(v > 0) || math.IsInf(v, 0) }); i >= 0 {
 		return fmt.Errorf("volume %d is %g; it must be positive and finite", i, b.Volumes[i])

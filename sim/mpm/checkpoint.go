@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"time"
 
-	"piclab/sim/internal/array"
 	"piclab/sim/internal/checkpoint"
 	"piclab/sim/internal/describe"
+	"piclab/sim/internal/run"
 )
 
 var checkpoints = checkpoint.Solver[*Sim, Setup]{
@@ -45,17 +45,14 @@ func (s *Sim) exchange(f checkpoint.File) {
 	checkpoint.Value(f, "budget/supplied", &s.budget.supplied)
 	checkpoint.Value(f, "budget/peak", &s.budget.peak)
 	checkpoint.Value(f, "budget/stored", &s.budget.stored)
-	checkpoint.Value(f, "solve/newton", &s.solve.Newton)
-	checkpoint.Value(f, "solve/cg", &s.solve.CG)
-	checkpoint.Value(f, "solve/rounds", &s.solve.Rounds)
-	checkpoint.Value(f, "solve/residual", &s.solve.Residual)
+	run.ExchangeSolve(f, &s.solve)
 	checkpoint.Slice(f, "loads", s.loads)
-	s.exchangeRecords(f)
+	s.records.Exchange(f)
 
 	s.parts.Exchange(f)
 	on := f.In("particles")
 	for a := range s.dim {
-		on.Vector(fmt.Sprint("F", a), s.dim, s.F[a])
+		on.Vector(fmt.Sprint("F", a), s.dim, s.deformation[a])
 	}
 	for k, variable := range s.history {
 		on.Vector(fmt.Sprint("history", k), 1, variable)
@@ -81,26 +78,10 @@ func (s *Sim) exchange(f checkpoint.File) {
 	}
 }
 
-func (s *Sim) exchangeRecords(f checkpoint.File) {
-	rows, surface := make([][12]float64, len(s.records)), make([]float64, len(s.records))
-	for i, totals := range s.records {
-		copy(rows[i][:], totals.values())
-		surface[i] = totals.Surface
-	}
-	checkpoint.Resizing(f, "records", &rows)
-	if surface = array.Resized(surface, len(rows), 0); s.tension != nil {
-		checkpoint.Slice(f, "surface records", surface)
-	}
-	s.records = s.records[:0]
-	for i, r := range rows {
-		s.records = append(s.records, Totals{r[0], r[1], [3]float64(r[2:5]), [3]float64(r[5:8]), r[8], r[9], r[10], r[11], surface[i]})
-	}
-}
-
 // checkLoaded refuses what would index an array outside its bounds.
 func (s *Sim) checkLoaded() error {
 	tiles, l := len(s.tiles.List), &s.limits
-	valid := s.core.Born() == s.Len() && len(l.modulus) == tiles && len(l.store) == tiles && len(l.strain) == tiles && (s.setup.Record == 0 || len(s.records) > 0)
+	valid := s.core.Born() == s.Len() && len(l.modulus) == tiles && len(l.store) == tiles && len(l.strain) == tiles
 	for _, tile := range s.tiles.List {
 		valid = valid && tile.Kind < len(s.kinds)
 		for p := tile.Lo; valid && s.kinds[tile.Kind].elements != nil && p < tile.Hi; p++ {

@@ -10,6 +10,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/material"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 	"piclab/sim/transfer"
 )
 
@@ -22,7 +23,7 @@ func crowded(dim int) mpm.Setup {
 	setup.Bodies[1].Material = material.Snow(1, 30, 0.2)
 	setup.Bodies = append(setup.Bodies, mpm.Body{Material: material.Sand(1, 20, 0.3, 30), Shape: geom.Ball(flat(dim, geom.Vec{1, 1.8, 1}), 0.2), Velocity: geom.Vec{0, -4}, From: 0.01})
 	setup.Emitters = []mpm.Emitter{{Material: material.Fluid(1, 20, 0.01), Centre: flat(dim, geom.Vec{2, 1, 1}), Radius: 0.1, Velocity: geom.Vec{-4}}}
-	setup.Colliders = []mpm.Collider{{Shape: geom.Ball(flat(dim, geom.Vec{0.7, 0.35, 1}), 0.3), Surface: mpm.Friction(0.2), Motion: mpm.Steady(geom.Vec{0, 1}, geom.Vec{}, geom.Vec{})}}
+	setup.Obstacles = []mpm.Obstacle{{Shape: geom.Ball(flat(dim, geom.Vec{0.7, 0.35, 1}), 0.3), Surface: mpm.Friction(0.2), Motion: geom.Steady(geom.Vec{0, 1}, geom.Vec{}, geom.Vec{})}}
 	return setup
 }
 
@@ -40,7 +41,7 @@ func TestARunResumesBitForBit(t *testing.T) {
 	for i, scheme := range schemes() {
 		setup, path := crowded(2+i%5/4), filepath.Join(t.TempDir(), "run")
 		if setup.Scheme = scheme; i%3 == 2 {
-			setup.Integrator, setup.Tolerance, setup.Dt, setup.CFL = mpm.Midpoint(), 1e-4, 0.006, 0.5
+			setup.Integrator, setup.Tolerance, setup.Dt, setup.CFL = solver.Midpoint(), 1e-4, 0.006, 0.5
 		}
 		sim := start(t, setup)
 		for _, steps := range []int{i % 2, 7, 13} {
@@ -70,8 +71,8 @@ func TestAChangedSetUpIsRefused(t *testing.T) {
 		"young":              func(s *mpm.Setup) { s.Bodies[1].Material = material.Snow(1, 31, 0.2) },
 		"Bodies[0].Material": func(s *mpm.Setup) { s.Bodies[0].Material.Energy = material.Linear(1, 20, 0.3).Energy },
 		"Walls":              func(s *mpm.Setup) { s.Walls = mpm.Friction(0.31) },
-		"Integrator":         func(s *mpm.Setup) { s.Integrator = mpm.Midpoint() },
-		"Motion":             func(s *mpm.Setup) { s.Colliders[0].Motion = mpm.Steady(geom.Vec{0, 2}, geom.Vec{}, geom.Vec{}) },
+		"Integrator":         func(s *mpm.Setup) { s.Integrator = solver.Midpoint() },
+		"Motion":             func(s *mpm.Setup) { s.Obstacles[0].Motion = geom.Steady(geom.Vec{0, 2}, geom.Vec{}, geom.Vec{}) },
 	} {
 		setup := crowded(2)
 		change(&setup)
@@ -83,7 +84,7 @@ func TestAChangedSetUpIsRefused(t *testing.T) {
 func TestSamplesOfFormat1(t *testing.T) {
 	small, hooked := crowded(2), impact(3)
 	small.Cells = 24
-	hooked.Cells, hooked.Scheme, hooked.Integrator, hooked.Dt = 16, transfer.FMPM(2), mpm.Midpoint(), 0.03
+	hooked.Cells, hooked.Scheme, hooked.Integrator, hooked.Dt = 16, transfer.FMPM(2), solver.Midpoint(), 0.03
 	for name, setup := range map[string]mpm.Setup{"crowded": small, "implicit": hooked} {
 		path, fresh := filepath.Join("testdata", "format1-"+name+".checkpoint"), takeSteps(t, start(t, setup), 8)
 		if _, err := os.Stat(path); err != nil && *writeSamples {

@@ -97,7 +97,7 @@ func (s *Sim) appendContacts(list []contact, first int, moving bool, dt float64)
 			if !moving {
 				return x
 			}
-			return o.now.undo(s.place(x)).Sub(s.setup.Domain.Min).Scale(1 / s.dx)
+			return o.now.Undo(s.place(x)).Sub(s.setup.Domain.Min).Scale(1 / s.dx)
 		}
 		centre, reach, near := own(s.node(first).Add(half)), half, false
 		for a, axis := range o.now.Rotation.T() {
@@ -112,7 +112,7 @@ func (s *Sim) appendContacts(list []contact, first int, moving bool, dt float64)
 				continue
 			}
 			if x = s.place(x); moving {
-				c.normal, c.velocity = o.now.Rotation.Apply(c.normal), o.next.apply(o.now.undo(x)).Sub(x).Scale(1/dt)
+				c.normal, c.velocity = o.now.Rotation.Apply(c.normal), o.next.Apply(o.now.Undo(x)).Sub(x).Scale(1/dt)
 			}
 			list = append(list, c)
 		}
@@ -228,7 +228,7 @@ func (s *Sim) obstacleSpeed(dt float64) (speed float64) {
 		box := s.core.Extent()
 		for k := 0; err == nil && later == nil && k < 1<<s.dim; k++ { // the step reports an error
 			x := s.place(box.Min.Add(geom.Vec{box.Size()[0] * float64(k&1), box.Size()[1] * float64(k>>1&1), box.Size()[2] * float64(k>>2)}))
-			speed = max(speed, next.apply(now.undo(x)).Sub(x).Norm()/dt)
+			speed = max(speed, next.Apply(now.Undo(x)).Sub(x).Norm()/dt)
 		}
 	}
 	return speed

@@ -14,6 +14,7 @@ import (
 	"piclab/sim/internal/fem"
 	"piclab/sim/internal/pool"
 	"piclab/sim/particles"
+	"piclab/sim/solver"
 )
 
 // blades is the part of a step that CPIC adds. Particles that a blade cuts off from some of their
@@ -68,7 +69,7 @@ func (s *Sim) checkBlades() error {
 	switch {
 	case len(setup.Blades) > MaxBlades:
 		return fmt.Errorf("the set-up has %d Blades, and the limit is %d; join those that move alike and are far apart", len(setup.Blades), MaxBlades)
-	case setup.Integrator != SymplecticEuler():
+	case setup.Integrator != solver.SymplecticEuler():
 		return fmt.Errorf("a set-up with Blades cannot use the integrator %v; use symplectic Euler", setup.Integrator)
 	case setup.Method != MLS:
 		return fmt.Errorf("a set-up with Blades cannot use %v; use mpm.MLS", setup.Method)
@@ -125,7 +126,7 @@ func (b *blades) speed(dt float64) (speed float64) {
 		if blade.Motion == nil {
 			speed = max(speed, blade.fastest(func(x geom.Vec) geom.Vec { return m.velocity.Add(m.spin.Cross(x.Sub(m.centre))) }))
 		} else if next, err := b.pose(&blade.obstacle, b.time+dt); err == nil { // the step reports an error
-			speed = max(speed, blade.fastest(func(x geom.Vec) geom.Vec { return next.apply(m.pose.undo(x)).Sub(x) })/dt)
+			speed = max(speed, blade.fastest(func(x geom.Vec) geom.Vec { return next.Apply(m.pose.Undo(x)).Sub(x) })/dt)
 		}
 	}
 	return speed

@@ -16,7 +16,7 @@ const MaxBlades = 24
 
 // A Blade is a rigid surface of no thickness, which keeps the material on its two sides apart, by
 // the compatible particle-in-cell method (CPIC) of Hu et al. 2018. It is fixed, or follows a Motion,
-// or has a Mass and is free. It acts on the material alone, and passes through walls, colliders and
+// or has a Mass and is free. It acts on the material alone, and passes through walls, obstacles and
 // other blades.
 type Blade struct {
 	Name string // for errors; it may be empty
@@ -24,7 +24,7 @@ type Blade struct {
 	Mesh    mesh.Mesh
 	Surface Surface // on both sides
 	// Motion, unless nil, gives the pose of the mesh at each time.
-	Motion func(t float64) Pose
+	Motion func(t float64) geom.Pose
 
 	// Mass, if set, is spread evenly over the mesh's elements, and gravity and the material move the blade.
 	Mass float64
@@ -39,7 +39,7 @@ type Blade struct {
 // A BladeState is a blade at one time.
 type BladeState struct {
 	Mesh   mesh.Mesh // where it is now
-	Pose   Pose      // which takes the set-up's mesh there
+	Pose   geom.Pose // which takes the set-up's mesh there
 	Centre geom.Vec  // of mass
 	// Velocity is the centre's. For a blade with a Motion, it and Spin are the means over the last step.
 	Velocity, Spin geom.Vec
@@ -59,7 +59,7 @@ func (s *Sim) Blade(blade int) (BladeState, error) {
 	b := &s.blades.list[blade]
 	m, momentum := b.state, b.state.velocity.Scale(b.mass)
 	return BladeState{
-		Mesh: b.mesh.Map(m.pose.apply), Pose: m.pose, Centre: m.centre, Velocity: m.velocity, Spin: m.spin, Force: m.load[0], Torque: m.load[1],
+		Mesh: b.mesh.Map(m.pose.Apply), Pose: m.pose, Centre: m.centre, Velocity: m.velocity, Spin: m.spin, Force: m.load[0], Torque: m.load[1],
 		Momentum: momentum, Angular: m.angular.Add(m.centre.Cross(momentum)),
 		Kinetic: (momentum.Dot(m.velocity) + m.angular.Dot(m.spin)) / 2, Potential: 0 - b.mass*s.setup.Gravity.Dot(m.centre),
 	}, nil
@@ -100,7 +100,7 @@ type blade struct {
 
 // rigid is what a step changes of a blade.
 type rigid struct {
-	pose                   Pose
+	pose                   geom.Pose
 	centre, velocity, spin geom.Vec
 	angular                geom.Vec // momentum, about the centre
 	load                   load
@@ -118,7 +118,7 @@ func (b Blade) check(dim int) error {
 	case b.Mass != 0 && b.Motion != nil:
 		return errors.New("it has a Mass and a Motion; give it a Mass to be free, or a Motion to follow")
 	case b.Mass == 0 && (b.Velocity != geom.Vec{} || b.Spin != geom.Vec{} || b.Inertia != geom.Mat{}):
-		return errors.New("it has a Velocity, a Spin or an Inertia, but no Mass; give it one to be free, or a Motion such as mpm.Steady")
+		return errors.New("it has a Velocity, a Spin or an Inertia, but no Mass; give it one to be free, or a Motion such as geom.Steady")
 	case (b.Inertia != geom.Mat{} || b.Centre != geom.Vec{}) && !definite(b.inertia(dim)):
 		return fmt.Errorf("its Inertia is %v; make it symmetric and positive definite, or leave it and the Centre unset", b.Inertia)
 	case !b.Spin.Finite() || dim == 2 && (b.Spin[0] != 0 || b.Spin[1] != 0):
@@ -143,7 +143,7 @@ func (s *Sim) newBlade(given Blade, name string) (b blade, err error) {
 	if err := given.check(s.dim); err != nil {
 		return b, err
 	}
-	b = blade{obstacle: obstacle{Collider: Collider{Surface: given.Surface, Motion: given.Motion}, name: name}, mesh: given.Mesh.Move(geom.Vec{}), mass: given.Mass, box: given.Mesh.Bounds()}
+	b = blade{obstacle: obstacle{Obstacle: Obstacle{Surface: given.Surface, Motion: given.Motion}, name: name}, mesh: given.Mesh.Move(geom.Vec{}), mass: given.Mass, box: given.Mesh.Bounds()}
 	skin := b.mesh
 	if len(skin.Element(0)) > s.dim {
 		skin = skin.Boundary()
@@ -154,11 +154,11 @@ func (s *Sim) newBlade(given Blade, name string) (b blade, err error) {
 	if b.middle, b.inertia = given.Centre, given.inertia(s.dim); b.inertia == (geom.Mat{}) {
 		b.weigh(s.dim)
 	}
-	b.state = rigid{pose: Pose{Rotation: geom.Identity()}, velocity: given.Velocity, spin: given.Spin, angular: b.inertia.Apply(given.Spin)}
+	b.state = rigid{pose: geom.Pose{Rotation: geom.Identity()}, velocity: given.Velocity, spin: given.Spin, angular: b.inertia.Apply(given.Spin)}
 	if b.Motion != nil {
 		b.state.pose, err = s.pose(&b.obstacle, 0)
 	}
-	b.state.centre = b.state.pose.apply(b.middle)
+	b.state.centre = b.state.pose.Apply(b.middle)
 	return b, err
 }
 
@@ -182,7 +182,7 @@ func (b *blade) inertiaAt(turn geom.Mat) geom.Mat { return turn.Mul(b.inertia).M
 
 // locate is the sheet's, for the blade as it lies before the step.
 func (b *blade) locate(x geom.Vec, reach float64) (bearing, bool) {
-	at, within := b.sheet.locate(b.state.pose.undo(x), reach)
+	at, within := b.sheet.locate(b.state.pose.Undo(x), reach)
 	if within {
 		at.normal = b.state.pose.Rotation.Apply(at.normal)
 	}
@@ -205,7 +205,7 @@ func (b *blade) begin(s *Sim) (err error) {
 // velocityAt returns that of the blade's point at x, over the step in hand.
 func (b *blade) velocityAt(x geom.Vec, dt float64) geom.Vec {
 	if b.Motion != nil {
-		return b.ahead.pose.apply(b.state.pose.undo(x)).Sub(x).Scale(1 / dt)
+		return b.ahead.pose.Apply(b.state.pose.Undo(x)).Sub(x).Scale(1 / dt)
 	}
 	return b.ahead.velocity.Add(b.ahead.spin.Cross(x.Sub(b.state.centre)))
 }
@@ -234,7 +234,7 @@ func (b *blade) finish(dt float64) {
 	switch {
 	case b.mass > 0:
 		for _, span := range [...]float64{dt / 2, dt / 2, dt} {
-			m.pose.Rotation = Steady(geom.Vec{}, m.spin, geom.Vec{})(span).Rotation.Mul(from.pose.Rotation)
+			m.pose.Rotation = geom.Steady(geom.Vec{}, m.spin, geom.Vec{})(span).Rotation.Mul(from.pose.Rotation)
 			m.spin = b.inertiaAt(m.pose.Rotation).Inverse().Apply(m.angular)
 		}
 		m.centre = from.centre.Add(m.velocity.Scale(dt))
@@ -242,7 +242,7 @@ func (b *blade) finish(dt float64) {
 	case b.Motion != nil:
 		turn := m.pose.Rotation.Mul(from.pose.Rotation.T())
 		sine := geom.Vec{turn[2][1] - turn[1][2], turn[0][2] - turn[2][0], turn[1][0] - turn[0][1]}.Scale(0.5)
-		m.centre = m.pose.apply(b.middle)
+		m.centre = m.pose.Apply(b.middle)
 		m.velocity, m.spin = m.centre.Sub(from.centre).Scale(1/dt), unit(sine).Scale(math.Atan2(sine.Norm(), (turn.Trace()-1)/2)/dt)
 	}
 }
@@ -251,7 +251,7 @@ func (b *blade) finish(dt float64) {
 func (b *blade) fastest(velocity func(x geom.Vec) geom.Vec) (speed float64) {
 	ends := [2]geom.Vec{b.box.Min, b.box.Max}
 	for k := range 1 << b.sheet.dim {
-		speed = max(speed, velocity(b.state.pose.apply(geom.Vec{ends[k&1][0], ends[k>>1&1][1], ends[k>>2][2]})).Norm())
+		speed = max(speed, velocity(b.state.pose.Apply(geom.Vec{ends[k&1][0], ends[k>>1&1][1], ends[k>>2][2]})).Norm())
 	}
 	return speed
 }

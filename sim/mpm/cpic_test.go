@@ -16,6 +16,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
+	"piclab/sim/solver"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -67,7 +68,7 @@ func inBothDims(t *testing.T, test func(t *testing.T, dim int)) {
 func TestBladeCuts(t *testing.T) {
 	inBothDims(t, func(t *testing.T, dim int) {
 		const cut, U = 0.44, 0.2
-		motion := func(t float64) Pose { return Pose{Offset: geom.Vec{U * max(0, t-0.2), -3 * min(t, 0.2)}} }
+		motion := func(t float64) geom.Pose { return geom.Pose{Offset: geom.Vec{U * max(0, t-0.2), -3 * min(t, 0.2)}} }
 		setup := bladeScene(dim, material.Corotated(1, 25, 0.2), geom.Vec{0.25, 0.375}, geom.Vec{0.625, 0.625},
 			Blade{Mesh: strip(dim, geom.Vec{cut, 0.75}, geom.Vec{cut, 1.5}), Surface: Separating(), Motion: motion})
 		start, _ := runBlades(t, setup, 0).Particles()
@@ -87,9 +88,9 @@ func TestBladeCuts(t *testing.T) {
 			t.Errorf("the left part moves at up to %g, and the right at %g", left, right)
 		}
 
-		// A collider a cell thick, which is the least that the grid sees, drags both parts.
+		// An obstacle a cell thick, which is the least that the grid sees, drags both parts.
 		half := 0.55 / float64(setup.Cells)
-		setup.Blades, setup.Colliders = nil, []Collider{{Shape: geom.Box{Min: geom.Vec{cut - half, 0.75, -1}, Max: geom.Vec{cut + half, 1.5, 2}}.Shape(), Surface: Separating(), Motion: motion}}
+		setup.Blades, setup.Obstacles = nil, []Obstacle{{Shape: geom.Box{Min: geom.Vec{cut - half, 0.75, -1}, Max: geom.Vec{cut + half, 1.5, 2}}.Shape(), Surface: Separating(), Motion: motion}}
 		if left, _ = parts(setup, 0.3); left < U/4 {
 			t.Errorf("with no CPIC the left part moves at only %g", left)
 		}
@@ -171,7 +172,7 @@ func TestBladeHoldsWater(t *testing.T) {
 }
 
 // A block on a thin ramp speeds up at g (sin θ - μ cos θ), or stays. With material on one side
-// only, the compatible transfers must match the vector ones on a collider that has the same nodes.
+// only, the compatible transfers must match the vector ones on an obstacle that has the same nodes.
 func TestBladeFriction(t *testing.T) {
 	for _, c := range []struct {
 		surface Surface
@@ -180,9 +181,9 @@ func TestBladeFriction(t *testing.T) {
 		setup := bladeScene(2, material.Corotated(1, 200, 0.2), geom.Vec{0.125, 0.25}, geom.Vec{0.5, 0.375}, Blade{Mesh: strip(2, geom.Vec{0, 0.245}, geom.Vec{1, 0.245}), Surface: c.surface})
 		setup.Gravity, setup.Dt = geom.Vec{1, -2}, 8e-4
 		_, v, _ := runBlades(t, setup, 0.8).Centre(0)
-		setup.Blades, setup.Colliders = nil, []Collider{{Shape: geom.HalfSpace(geom.Vec{0, 0.25}, geom.Vec{0, 1}), Surface: c.surface}}
+		setup.Blades, setup.Obstacles = nil, []Obstacle{{Shape: geom.HalfSpace(geom.Vec{0, 0.25}, geom.Vec{0, 1}), Surface: c.surface}}
 		if _, thick, _ := runBlades(t, setup, 0.8).Centre(0); math.Abs(v[0]/0.8-c.want) > 0.01 || v.Sub(thick).Norm() > 1e-9 {
-			t.Errorf("%v: the velocity is %v, and on a collider %v; want %g along x", c.surface, v, thick, 0.8*c.want)
+			t.Errorf("%v: the velocity is %v, and on an obstacle %v; want %g along x", c.surface, v, thick, 0.8*c.want)
 		}
 	}
 }
@@ -324,11 +325,11 @@ func TestBladesRepeat(t *testing.T) {
 		setup, broken := struckPlate(dim, Friction(0.3), 0.5), false
 		setup.Bodies[0].Velocity[0] = 1
 		setup.Cells, setup.Walls, setup.Gravity, setup.Dt = 3*setup.Cells/(dim-1), Friction(0.2), geom.Vec{0, -1}, 1e-3
-		setup.Blades = append(setup.Blades, Blade{Mesh: strip(dim, geom.Vec{0.35, 0.5}, geom.Vec{0.35, 0.9}), Surface: Slip(), Motion: func(t float64) Pose {
+		setup.Blades = append(setup.Blades, Blade{Mesh: strip(dim, geom.Vec{0.35, 0.5}, geom.Vec{0.35, 0.9}), Surface: Slip(), Motion: func(t float64) geom.Pose {
 			if broken {
 				t += 0.5
 			}
-			return Pose{Offset: geom.Vec{0.3 * t, -t}}
+			return geom.Pose{Offset: geom.Vec{0.3 * t, -t}}
 		}})
 		state := func(s *Sim) []any {
 			if err := s.RunUntil(t.Context(), 0.12); err != nil {
@@ -367,7 +368,7 @@ func TestBladesRepeat(t *testing.T) {
 
 func TestBladesRefused(t *testing.T) {
 	for want, change := range map[string]func(s *Setup, b *Blade){
-		"integrator midpoint": func(s *Setup, _ *Blade) { s.Integrator = Midpoint() },
+		"integrator midpoint": func(s *Setup, _ *Blade) { s.Integrator = solver.Midpoint() },
 		"classic MPM":         func(s *Setup, _ *Blade) { s.Method = Classic },
 		"cannot use FLIP":     func(s *Setup, _ *Blade) { s.Scheme = transfer.FLIP(0.9) },
 		"linear kernel":       func(s *Setup, _ *Blade) { s.Kernel = spline.Linear() },
@@ -379,7 +380,7 @@ func TestBladesRefused(t *testing.T) {
 		},
 		"the limit is 24":        func(s *Setup, _ *Blade) { s.Blades = slices.Repeat(s.Blades, 25) },
 		"needs a Surface":        func(_ *Setup, b *Blade) { b.Surface = Surface{} },
-		"a Mass and a Motion":    func(_ *Setup, b *Blade) { b.Motion = Steady(geom.Vec{1}, geom.Vec{}, geom.Vec{}) },
+		"a Mass and a Motion":    func(_ *Setup, b *Blade) { b.Motion = geom.Steady(geom.Vec{1}, geom.Vec{}, geom.Vec{}) },
 		"but no Mass":            func(_ *Setup, b *Blade) { b.Mass = 0 },
 		"its Mass is -1":         func(_ *Setup, b *Blade) { b.Mass = -1 },
 		"its Inertia is":         func(_ *Setup, b *Blade) { b.Centre[0] = 1 },

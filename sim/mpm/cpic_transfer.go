@@ -14,7 +14,7 @@ import (
 
 // ghosts holds what the particles that are apart give to the nodes. A share for an incompatible node
 // goes to a ghost of it, which the particles that are cut off in the same way have in common. The
-// blades act on ghosts as colliders do on nodes, so the material loses what the blades gain.
+// blades act on ghosts as obstacles do on nodes, so the material loses what the blades gain.
 type ghosts struct {
 	slots   []slot
 	heads   []int32 // for each node, 1 more than its first slot

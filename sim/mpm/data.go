@@ -14,7 +14,7 @@ func (s *Sim) Data() dataset.Set {
 		dataset.Scalars("id", byID(s, func(p, _ int) float64 { return float64(s.system.ID(p)) })),
 		dataset.Scalars("body", byID(s, func(_, kind int) float64 { return float64(kind) })),
 		dataset.Scalars("mass", s.Masses()), dataset.Matrices("stress", s.Stress()), dataset.Matrices("strain", s.Strain()))
-	for _, name := range s.variables() {
+	for _, name := range s.Variables() {
 		set = set.With(dataset.Scalars(name, s.variable(name)))
 	}
 	set.About = s.about()

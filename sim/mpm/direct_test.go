@@ -8,6 +8,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/material"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -98,7 +99,7 @@ func (d *direct) step(dt float64) {
 }
 
 func TestStepsAreThePapersEquations(t *testing.T) {
-	integrators := []mpm.Integrator{mpm.SymplecticEuler(), mpm.Midpoint(), mpm.Lambda(1), mpm.BackwardEuler()}
+	integrators := []solver.Integrator{solver.SymplecticEuler(), solver.Midpoint(), solver.Lambda(1), solver.BackwardEuler()}
 	for choice := range 48 {
 		random, dim, scheme, rule := rand.New(rand.NewPCG(1, uint64(choice))), 2+choice/24, choice%3, choice/3%4
 		d := direct{

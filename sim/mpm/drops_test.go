@@ -13,6 +13,7 @@ import (
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -20,7 +21,7 @@ import (
 // A drop of water, of radius 1 mm, has a pressure of σ/R in 2D.
 func ExampleCapillarity() {
 	sim := must(mpm.New(mpm.Setup{
-		Domain: geom.Square(-0.002, 0.002), Cells: 48, Integrator: mpm.BackwardEuler(), Dt: 2e-4, Tolerance: 1e-3,
+		Domain: geom.Square(-0.002, 0.002), Cells: 48, Integrator: solver.BackwardEuler(), Dt: 2e-4, Tolerance: 1e-3,
 		Bodies: []mpm.Body{{Material: material.Fluid(1000, 1e4, 0.05), Tension: 0.072, Shape: geom.Ball(geom.Vec{}, 0.001)}},
 	}))
 	err := sim.RunUntil(context.Background(), 0.004)
@@ -65,7 +66,7 @@ func rayleighRatio(t *testing.T, setup mpm.Setup) float64 {
 // sessile is half a drop of unit radius on a floor at y = 0.
 func sessile(dim, cells int, floor mpm.Surface) mpm.Setup {
 	setup, below := droplet(dim, cells, 0), geom.HalfSpace(geom.Vec{}, geom.Vec{0, 1})
-	setup.Bodies[0].Shape, setup.Colliders = setup.Bodies[0].Shape.Minus(below), []mpm.Collider{{Shape: below, Surface: floor}}
+	setup.Bodies[0].Shape, setup.Obstacles = setup.Bodies[0].Shape.Minus(below), []mpm.Obstacle{{Shape: below, Surface: floor}}
 	setup.Bodies[0].Material = material.Fluid(1, 40, 0.2)
 	return setup
 }
@@ -93,7 +94,7 @@ func TestADropAtRestHasLaplacesPressure(t *testing.T) {
 		var errors [2]float64
 		for i, n := range cells {
 			setup := droplet(dim, n, 0.5)
-			setup.Integrator, setup.Tolerance, setup.Dt = mpm.BackwardEuler(), 1e-4, 0.1
+			setup.Integrator, setup.Tolerance, setup.Dt = solver.BackwardEuler(), 1e-4, 0.1
 			errors[i] = math.Abs(laplaceRatio(t, setup, 0.5) - 1)
 		}
 		if !(errors[1] < []float64{0.02, 0.08}[dim-2] && errors[1] < errors[0]/2) {
@@ -108,7 +109,7 @@ func TestADropAtRestHasLaplacesPressure(t *testing.T) {
 // Moving split particles with their groups' velocity would stir this drop, and crowd its surface.
 func TestADropStaysAtRestThroughLongSteps(t *testing.T) {
 	setup := droplet(2, 16, 0.3)
-	setup.Integrator, setup.Dt, setup.Tolerance = mpm.BackwardEuler(), 0.1, 1e-2
+	setup.Integrator, setup.Dt, setup.Tolerance = solver.BackwardEuler(), 0.1, 1e-2
 	if end := runTo(t, start(t, setup), 4).Totals(); !(end.Kinetic < 3e-5 && end.Elastic < 1.5*math.Pi/200) {
 		t.Errorf("it ends with %+v", end)
 	}
@@ -123,8 +124,8 @@ func TestADropRingsAtRayleighsFrequency(t *testing.T) {
 		func(s *mpm.Setup) { s.Capillarity = mpm.Capillarity{Spheres: true, Random: 8} },
 		func(s *mpm.Setup) { s.Capillarity.Massless, s.Scheme = true, transfer.FLIP(0.98) },
 		func(s *mpm.Setup) { s.Method, s.Kernel = mpm.Classic, spline.Cubic() },
-		func(s *mpm.Setup) { s.Integrator, s.Dt, s.Tolerance = mpm.Midpoint(), 0.025, 1e-4 },
-		func(s *mpm.Setup) { s.Integrator, s.Dt, s.Tolerance = mpm.BackwardEuler(), 0.025, 1e-4 },
+		func(s *mpm.Setup) { s.Integrator, s.Dt, s.Tolerance = solver.Midpoint(), 0.025, 1e-4 },
+		func(s *mpm.Setup) { s.Integrator, s.Dt, s.Tolerance = solver.BackwardEuler(), 0.025, 1e-4 },
 	} {
 		setup := droplet(2, 8, 0)
 		change(&setup)
@@ -145,7 +146,7 @@ func TestADropSettlesAtYoungsAngle(t *testing.T) {
 	} {
 		setup := sessile(2, 8, c.floor)
 		if c.implicit {
-			setup.Integrator, setup.Dt, setup.Tolerance = mpm.BackwardEuler(), 0.08, 1e-3
+			setup.Integrator, setup.Dt, setup.Tolerance = solver.BackwardEuler(), 0.08, 1e-3
 		}
 		sim := runTo(t, start(t, setup), 8)
 		// A cap of area π/2 has the energy σ (arc - base cos θ).
@@ -160,7 +161,7 @@ func TestADropSettlesAtYoungsAngle(t *testing.T) {
 func TestAStaircaseOfNodesKeepsTheAngle(t *testing.T) {
 	up := geom.Vec{0.5, math.Sqrt(0.75)}
 	setup, below := sessile(2, 10, mpm.Slip().ContactAngle(45)), geom.HalfSpace(geom.Vec{}, up)
-	setup.Bodies[0].Shape, setup.Colliders[0].Shape = geom.Ball(geom.Vec{}, 1).Minus(below), below
+	setup.Bodies[0].Shape, setup.Obstacles[0].Shape = geom.Ball(geom.Vec{}, 1).Minus(below), below
 	if got := contactAngle(runTo(t, start(t, setup), 8), up); !(math.Abs(got-45) < 10) {
 		t.Errorf("on a slope of 30 degrees the angle is %.3g", got)
 	}
@@ -209,7 +210,7 @@ func TestDropsMergeIntoOne(t *testing.T) {
 func TestALoneParticleFlies(t *testing.T) {
 	for dim := 2; dim <= 3; dim++ {
 		for _, c := range []mpm.Capillarity{{}, {Massless: true}, {Spheres: true}, {Spheres: true, Random: 4}} {
-			for _, integrator := range []mpm.Integrator{mpm.SymplecticEuler(), mpm.BackwardEuler()} {
+			for _, integrator := range []solver.Integrator{solver.SymplecticEuler(), solver.BackwardEuler()} {
 				setup := droplet(dim, 8, 0)
 				v := flat(dim, geom.Vec{0.3, 0.2, 0.1})
 				setup.Capillarity, setup.Integrator, setup.Bodies[0].Shape, setup.Bodies[0].Velocity = c, integrator, nil, v
@@ -240,7 +241,7 @@ func TestTheSurfaceFlowsTowardsHigherTension(t *testing.T) {
 }
 
 func TestADropAndAMeshPushEachOther(t *testing.T) {
-	for _, integrator := range []mpm.Integrator{mpm.SymplecticEuler(), mpm.BackwardEuler()} {
+	for _, integrator := range []solver.Integrator{solver.SymplecticEuler(), solver.BackwardEuler()} {
 		setup := droplet(2, 6, 0.05)
 		setup.Integrator, setup.Tolerance, setup.Bodies[0].Velocity = integrator, 1e-4, geom.Vec{1}
 		bar := must(mesh.Box(geom.Box{Min: geom.Vec{1.3, -1}, Max: geom.Vec{1.8, 2}}, 6, 36))
@@ -258,7 +259,7 @@ func TestADropAndAMeshPushEachOther(t *testing.T) {
 // The long step meets the area's negative curvature. In a short one the bound makes no difference.
 func TestTheExactAreaIsMinimisedIn3D(t *testing.T) {
 	setup := droplet(3, 4, 0)
-	setup.Bodies[0].Shape, setup.Integrator, setup.Tolerance = geom.Cube(-0.8, 0.8).Shape(), mpm.BackwardEuler(), 1e-6
+	setup.Bodies[0].Shape, setup.Integrator, setup.Tolerance = geom.Cube(-0.8, 0.8).Shape(), solver.BackwardEuler(), 1e-6
 	var kinetic [2]float64
 	for i := range kinetic {
 		setup.Dt, setup.Capillarity.ExactArea = 0.01, i == 1
@@ -276,7 +277,7 @@ func TestBackwardEulerIsStableAtTenTimesAStepThatFails(t *testing.T) {
 	setup.Bodies[0].Material, setup.Bodies[0].Shape = material.Fluid(1, 400, 0.02), geom.Square(-0.9, 0.9).Shape()
 	setup.Dt = 1.499 * start(t, setup).StableDt()
 	wantError(t, start(t, setup).RunUntil(t.Context(), 3), "unstable")
-	setup.Dt, setup.Integrator, setup.Tolerance = 10*setup.Dt, mpm.BackwardEuler(), 1e-3
+	setup.Dt, setup.Integrator, setup.Tolerance = 10*setup.Dt, solver.BackwardEuler(), 1e-3
 	if end := runTo(t, start(t, setup), 3).Totals(); !(math.Abs(end.Surface/(2*math.Sqrt(math.Pi)*1.8)-1) < 0.03 && end.Kinetic < 0.01) {
 		t.Errorf("a square ends with %+v", end)
 	}

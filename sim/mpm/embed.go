@@ -49,7 +49,7 @@ type embedded struct {
 func (s *Sim) embed() (inner.MPM, error) {
 	switch {
 	case len(s.obstacles) > 0 || s.blades != nil:
-		return nil, errors.New("an MPM in a scene of bodies cannot have Walls, Colliders or Blades; use the scene's obstacles")
+		return nil, errors.New("an MPM in a scene of bodies cannot have Walls, Obstacles or Blades; use the scene's obstacles")
 	case s.tension != nil:
 		return nil, errors.New("an MPM in a scene of bodies cannot have surface tension")
 	case !s.plain:
@@ -58,7 +58,7 @@ func (s *Sim) embed() (inner.MPM, error) {
 		return nil, fmt.Errorf("an MPM in a scene of bodies cannot use the %v kernel; use a quadratic or cubic one", s.setup.Kernel)
 	}
 	e := &embedded{driven: driven{s}}
-	_, e.theta = s.setup.Integrator.weights()
+	_, e.theta = s.setup.Integrator.Weights()
 	values := func() core.Vector { return e.values }
 	e.gather = s.newPass(func(w sweep) bool {
 		u, _ := w.gather(func() core.Vector { return e.in.Vector }, s.stencil.weights)
@@ -79,7 +79,7 @@ func (e *embedded) Begin(ctx context.Context, dt float64) (err error) {
 	if err := e.resettle(); err != nil {
 		return err
 	}
-	share, _ := e.setup.Integrator.weights()
+	share, _ := e.setup.Integrator.Weights()
 	e.dt, e.ahead = dt, share*dt
 	if err := e.checkDt(ctx, dt, true); err != nil {
 		return err

@@ -10,11 +10,12 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/inner"
 	"piclab/sim/material"
+	"piclab/sim/solver"
 )
 
 // A step solved from outside must be the simulation's own, and the operators must agree with each other.
 func TestEmbeddedStep(t *testing.T) {
-	for _, integrator := range []Integrator{SymplecticEuler(), Midpoint(), BackwardEuler()} {
+	for _, integrator := range []solver.Integrator{solver.SymplecticEuler(), solver.Midpoint(), solver.BackwardEuler()} {
 		t.Run(integrator.String(), func(t *testing.T) {
 			ctx, must := t.Context(), func(err error) {
 				if t.Helper(); err != nil {

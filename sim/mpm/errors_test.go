@@ -15,6 +15,7 @@ import (
 	"piclab/sim/mpm"
 	"piclab/sim/particles"
 	"piclab/sim/progress"
+	"piclab/sim/solver"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -56,14 +57,14 @@ func TestBadSetUpsAreNamed(t *testing.T) {
 		"particles or more needs": func(s *mpm.Setup, b *mpm.Body) { s.Domain, s.Cells, s.Bodies = geom.Cube(0, 3), 9000, []mpm.Body{*b} },
 		"no Bodies":               func(s *mpm.Setup, _ *mpm.Body) { s.Bodies = nil },
 		"Dt is -1":                func(s *mpm.Setup, _ *mpm.Body) { s.Dt = -1 },
-		"λ is 2":                  func(s *mpm.Setup, _ *mpm.Body) { s.Integrator = mpm.Lambda(2) },
+		"λ is 2":                  func(s *mpm.Setup, _ *mpm.Body) { s.Integrator = solver.Lambda(2) },
 		"Gravity is [0 0 -1]":     func(s *mpm.Setup, _ *mpm.Body) { s.Gravity = geom.Vec{0, 0, -1} },
 		"the share of FLIP":       func(s *mpm.Setup, _ *mpm.Body) { s.Scheme = transfer.FLIP(2) },
 		"a negative mass": func(s *mpm.Setup, _ *mpm.Body) {
 			s.Kernel, s.Scheme, s.Method = interpolating, transfer.PIC(), mpm.Classic
 		},
 		"of the Walls is -1":      func(s *mpm.Setup, _ *mpm.Body) { s.Walls = mpm.Friction(-1) },
-		"collider 0 needs":        func(s *mpm.Setup, b *mpm.Body) { s.Colliders = []mpm.Collider{{Shape: b.Shape}} },
+		"obstacle 0 needs":        func(s *mpm.Setup, b *mpm.Body) { s.Obstacles = []mpm.Obstacle{{Shape: b.Shape}} },
 		"emitter 0: its Velocity": func(s *mpm.Setup, _ *mpm.Body) { s.Emitters = []mpm.Emitter{{Material: jelly, Radius: 0.1}} },
 	} {
 		setup := impact(2)
@@ -136,7 +137,7 @@ func TestAnUnstableStepIsRefusedWithOneThatWorks(t *testing.T) {
 func TestAParticleThatLeavesIsNamed(t *testing.T) {
 	for i, scheme := range []transfer.Scheme{transfer.APIC(), transfer.PolyPIC(4), transfer.FMPM(2)} {
 		setup := impact(2)
-		setup.Scheme, setup.Bodies[1].Velocity, setup.Dt, setup.Integrator = scheme, geom.Vec{4}, 0.01, mpm.Lambda(0.5*float64(i%2))
+		setup.Scheme, setup.Bodies[1].Velocity, setup.Dt, setup.Integrator = scheme, geom.Vec{4}, 0.01, solver.Lambda(0.5*float64(i%2))
 		sim, err := failure(t, setup, 1)
 		wantError(t, err, "of body 1 (fixed corotated, at [2.9", "would leave the domain")
 		if x, _ := sim.Particles(); x[must(strconv.Atoi(regexp.MustCompile(`particle (\d+)`).FindStringSubmatch(err.Error())[1]))][0] < 2.96 {
@@ -153,9 +154,9 @@ func TestOtherFailuresKeepTheState(t *testing.T) {
 		"would have no finite state": func(s *mpm.Setup) { s.Bodies[1].Material = gent },
 		"inside out":                 func(s *mpm.Setup) { s.Bodies[0].Velocity, s.Bodies[1].Velocity = geom.Vec{14}, geom.Vec{-14} },
 		"would cross over 2 cells":   func(s *mpm.Setup) { s.Bodies = s.Bodies[:1]; s.Bodies[0].Velocity = geom.Vec{20} },
-		"Newton's method failed":     func(s *mpm.Setup) { s.Integrator, s.Bodies[1].Material, s.Dt = mpm.BackwardEuler(), kinked, 0.05 },
-		"Motion of collider 0": func(s *mpm.Setup) {
-			s.Colliders = []mpm.Collider{{Shape: geom.Ball(geom.Vec{}, 0.2), Surface: mpm.Slip(), Motion: func(t float64) mpm.Pose { return mpm.Pose{Rotation: geom.Identity().Scale(max(1, 20*t))} }}}
+		"Newton's method failed":     func(s *mpm.Setup) { s.Integrator, s.Bodies[1].Material, s.Dt = solver.BackwardEuler(), kinked, 0.05 },
+		"Motion of obstacle 0": func(s *mpm.Setup) {
+			s.Obstacles = []mpm.Obstacle{{Shape: geom.Ball(geom.Vec{}, 0.2), Surface: mpm.Slip(), Motion: func(t float64) geom.Pose { return geom.Pose{Rotation: geom.Identity().Scale(max(1, 20*t))} }}}
 		},
 		"has velocity [NaN": func(s *mpm.Setup) {
 			s.Scheme = transfer.Scheme{Name: "broken", ToParticles: func(s *transfer.State) {
@@ -200,7 +201,7 @@ func TestAnInterruptedRunGoesOnToTheSameBits(t *testing.T) {
 		setup := meshed(impact(2))
 		setup.Scheme, setup.Walls, setup.Dt, setup.Tolerance = scheme, mpm.Friction(0.2), 0.005, 1e-3
 		if setup.Bodies[1].Material = material.Sand(1, 20, 0.3, 30); i == 1 {
-			setup.Integrator = mpm.Midpoint()
+			setup.Integrator = solver.Midpoint()
 		}
 		sim, stops := start(t, setup), 0
 		for looks := 0; sim.Steps() < 12; looks += 1 + looks/8 {

@@ -7,12 +7,13 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/material"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 )
 
 // The rotating disk of Jiang et al. 2017, §6.1 keeps its angular momentum.
 func Example() {
 	sim, err := mpm.New(mpm.Setup{
-		Domain: geom.Square(0, 1), Cells: 32, Integrator: mpm.Midpoint(),
+		Domain: geom.Square(0, 1), Cells: 32, Integrator: solver.Midpoint(),
 		Bodies: []mpm.Body{{Shape: geom.Ball(geom.Vec{0.5, 0.5}, 0.3), Material: material.NeoHookean(2, 1000, 0.3), Spin: geom.Vec{0, 0, 0.4}}},
 	})
 	if err != nil {

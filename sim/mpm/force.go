@@ -94,7 +94,7 @@ func (w sweep) felt(L formula.Matrix) formula.Matrix {
 // (Jiang et al. 2017, eqs. 31 to 36). The second-order update adds G²/(2λ) to G.
 func (w sweep) potential() (W formula.Scalar, T formula.Matrix, change func(dL formula.Matrix) formula.Matrix) {
 	s, mu := w.sim, w.kind.material.Viscosity
-	share, _ := s.setup.Integrator.weights()
+	share, _ := s.setup.Integrator.Weights()
 	before, q := w.state()
 	L, a, curve := formula.Identity(s.dim).Scale(0), formula.Const(0), 0.0
 	if share > 0 || mu > 0 {

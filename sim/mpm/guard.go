@@ -71,7 +71,7 @@ func (s *Sim) slack() float64 {
 
 // longestMove returns the most cells that a particle may cross in a step.
 func (s *Sim) longestMove() float64 {
-	if s.setup.Integrator.implicit() {
+	if s.setup.Integrator.Implicit() {
 		return math.MaxFloat64
 	}
 	return 2 * max(1, s.setup.CFL)
@@ -91,7 +91,7 @@ func (s *Sim) checkMove(ctx context.Context, totals *lanes.Totals) (cells float6
 	if err := run.Stopped(ctx, "the simulation"); err != nil || tried[faultTotal] == 0 {
 		if cells = tried[moveTotal]; err == nil && cells > 2 && len(s.obstacles) > 0 && !s.warned.strides {
 			s.warned.strides = true
-			progress.Warn(ctx, fmt.Sprintf("particles cross up to %.3g cells in a step at t = %.4g, so they may jump through colliders; use a shorter Dt, or a CFL of 1 or less", cells, s.time))
+			progress.Warn(ctx, fmt.Sprintf("particles cross up to %.3g cells in a step at t = %.4g, so they may jump through obstacles; use a shorter Dt, or a CFL of 1 or less", cells, s.time))
 		}
 		return cells, err
 	}

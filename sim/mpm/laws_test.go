@@ -11,6 +11,7 @@ import (
 	"piclab/sim/material"
 	"piclab/sim/mpm"
 	"piclab/sim/progress"
+	"piclab/sim/solver"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -40,7 +41,7 @@ func TestTheFamilyConservesMomentumAndAngularMomentum(t *testing.T) {
 						if (i+j+k+int(method))%3 == 0 {
 							setup = meshed(setup)
 						}
-						setup.Integrator, setup.Kernel, setup.Scheme, setup.Method = mpm.Lambda(lambda), kernel, scheme, method
+						setup.Integrator, setup.Kernel, setup.Scheme, setup.Method = solver.Lambda(lambda), kernel, scheme, method
 						if linear, angular, _ := drift(t, setup, 0.1); !(linear < 1e-12 && angular < 1e-10) {
 							t.Errorf("%s: momentum drifts by %.2g, and angular momentum by %.2g", label(setup), linear, angular)
 						}
@@ -53,9 +54,9 @@ func TestTheFamilyConservesMomentumAndAngularMomentum(t *testing.T) {
 
 func TestOthersLoseAngularMomentum(t *testing.T) {
 	for _, change := range []func(*mpm.Setup){
-		func(s *mpm.Setup) { s.Integrator = mpm.BackwardEuler() },
-		func(s *mpm.Setup) { s.Scheme, s.Integrator = transfer.PIC(), mpm.Midpoint() },
-		func(s *mpm.Setup) { s.Scheme, s.Integrator = transfer.FLIP(1), mpm.Midpoint() },
+		func(s *mpm.Setup) { s.Integrator = solver.BackwardEuler() },
+		func(s *mpm.Setup) { s.Scheme, s.Integrator = transfer.PIC(), solver.Midpoint() },
+		func(s *mpm.Setup) { s.Scheme, s.Integrator = transfer.FLIP(1), solver.Midpoint() },
 	} {
 		setup := impact(2)
 		change(&setup)
@@ -67,7 +68,7 @@ func TestOthersLoseAngularMomentum(t *testing.T) {
 
 // Each combination must also land near the midpoint rule's answer, so that none merely conserves.
 func TestEverySchemeKernelAndMethodAgree(t *testing.T) {
-	integrators := []mpm.Integrator{mpm.SymplecticEuler(), mpm.Midpoint(), mpm.BackwardEuler(), mpm.Lambda(1)}
+	integrators := []solver.Integrator{solver.SymplecticEuler(), solver.Midpoint(), solver.BackwardEuler(), solver.Lambda(1)}
 	for dim := 2; dim <= 3; dim++ {
 		base := impact(dim)
 		base.Dt, base.CFL = 0.01, 0.5
@@ -93,7 +94,7 @@ func TestEverySchemeKernelAndMethodAgree(t *testing.T) {
 func TestMomentumHoldsWhenNewtonIsStoppedEarly(t *testing.T) {
 	for dim := 2; dim <= 3; dim++ {
 		setup, warnings := meshed(impact(dim)), 0
-		setup.Integrator, setup.StopNewtonAfter, setup.Dt = mpm.Midpoint(), 1, 0.03
+		setup.Integrator, setup.StopNewtonAfter, setup.Dt = solver.Midpoint(), 1, 0.03
 		sim := start(t, setup)
 		before := sim.Totals()
 		if err := sim.RunUntil(progress.WithWarnings(t.Context(), func(string) { warnings++ }), 0.3); err != nil {
@@ -113,9 +114,9 @@ func TestNewtonConvergesQuadratically(t *testing.T) {
 		for i, m := range []material.Material{jelly.Viscous(0.5), material.Corotated(1, 20, 0.3), material.StVenantKirchhoff(1, 20, 0.3), material.Fluid(1, 20, 0.1)} {
 			setup := impact(dim)
 			setup.Bodies[1].Material, setup.Dt, setup.SecondOrder, setup.Method = m, 0.06, i%2 == 0, mpm.Method(i/2)
-			if setup.Integrator = mpm.Midpoint(); i%3 == 0 {
+			if setup.Integrator = solver.Midpoint(); i%3 == 0 {
 				setup = meshed(setup)
-				setup.Integrator, setup.Bodies[0].Pin, setup.Bodies[0].PinStiffness = mpm.BackwardEuler(), geom.HalfSpace(geom.Vec{0.5}, geom.Vec{1}), 2
+				setup.Integrator, setup.Bodies[0].Pin, setup.Bodies[0].PinStiffness = solver.BackwardEuler(), geom.HalfSpace(geom.Vec{0.5}, geom.Vec{1}), 2
 			}
 			if solve := runTo(t, start(t, setup), 0.18).LastSolve(); solve.Newton > 5 || solve.Residual > 1e-10 {
 				t.Errorf("%s, %v: %+v", label(setup), m, solve)
@@ -132,7 +133,7 @@ func TestResultsDoNotDependOnThreadsAndBarelyOnThePath(t *testing.T) {
 		setup.Bodies = append(setup.Bodies, mpm.Body{Material: material.Sand(1, 20, 0.3, 30), Shape: geom.Ball(flat(dim, geom.Vec{1, 0.5, 1}), 0.3), Velocity: geom.Vec{0, 6}})
 		setup.Dt = []float64{0.0005, 0.005}[dim-2]
 		if dim == 3 {
-			setup.Integrator, setup.Scheme = mpm.Midpoint(), transfer.FLIP(0.9)
+			setup.Integrator, setup.Scheme = solver.Midpoint(), transfer.FLIP(0.9)
 		}
 		return runTo(t, start(t, setup), []float64{24, 6}[dim-2]*setup.Dt)
 	}
@@ -154,7 +155,7 @@ func TestResultsDoNotDependOnThreadsAndBarelyOnThePath(t *testing.T) {
 }
 
 func TestASteadyStepDoesNotAllocate(t *testing.T) {
-	for _, integrator := range []mpm.Integrator{mpm.SymplecticEuler(), mpm.Midpoint()} {
+	for _, integrator := range []solver.Integrator{solver.SymplecticEuler(), solver.Midpoint()} {
 		for _, scheme := range []transfer.Scheme{transfer.APIC(), transfer.FLIP(0.9)} {
 			setup := meshed(impact(2))
 			setup.Integrator, setup.Scheme, setup.Walls, setup.Gravity, setup.Dt, setup.CFL = integrator, scheme, mpm.Slip(), geom.Vec{0, -0.1}, 0.004, 0.5

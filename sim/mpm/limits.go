@@ -51,7 +51,7 @@ func (s *Sim) describeLimits() {
 		return true
 	})
 	allowed := 0.03 // snow's modulus then changes by less than the safety allows for
-	if s.setup.CFL == 0 || s.setup.Integrator.implicit() {
+	if s.setup.CFL == 0 || s.setup.Integrator.Implicit() {
 		allowed = 0.2
 	}
 	l.stiffness.Skip = func(tile int) bool { return l.strain[tile] < allowed }

@@ -13,10 +13,14 @@ import (
 	"piclab/sim/internal/fem"
 	"piclab/sim/internal/pool"
 	"piclab/sim/material"
+	"piclab/sim/solver"
 )
 
-// Setup returns what the simulation was made from, with its Scheme set.
+// Setup returns what the simulation was made from, with its Scheme and Integrator set.
 func (s *Sim) Setup() Setup { return s.given }
+
+// Dim returns 2 or 3.
+func (s *Sim) Dim() int { return s.dim }
 
 // Grid returns the simulation's grid, which is sparse.
 func (s *Sim) Grid() grid.Grid { return s.grid }
@@ -31,7 +35,7 @@ func (s *Sim) Steps() int { return s.steps }
 func (s *Sim) Len() int { return s.system.Len() }
 
 // LastSolve returns the work of the last step.
-func (s *Sim) LastSolve() Solve { return s.solve }
+func (s *Sim) LastSolve() solver.Solve { return s.solve }
 
 // byID returns a value for each particle, in the order of their identities.
 func byID[T any](s *Sim, value func(p, kind int) T) []T {
@@ -73,8 +77,8 @@ func (s *Sim) Volumes() []float64 {
 // Variable returns one of the materials' History variables for each particle. It is NaN for those
 // whose material has none of that name.
 func (s *Sim) Variable(name string) ([]float64, error) {
-	if !slices.Contains(s.variables(), name) {
-		return nil, fmt.Errorf("no material has the History variable %q; they have %q", name, s.variables())
+	if !slices.Contains(s.Variables(), name) {
+		return nil, fmt.Errorf("no material has the History variable %q; they have %q", name, s.Variables())
 	}
 	return s.variable(name), nil
 }
@@ -92,7 +96,8 @@ func (s *Sim) variable(name string) []float64 {
 	})
 }
 
-func (s *Sim) variables() (names []string) {
+// Variables returns the names of the materials' History variables.
+func (s *Sim) Variables() (names []string) {
 	for _, k := range s.kinds {
 		for _, v := range k.material.History {
 			if !slices.Contains(names, v.Name) {
@@ -109,7 +114,7 @@ func (s *Sim) Deformation() []geom.Mat {
 	F := byID(s, func(p, kind int) (F geom.Mat) {
 		for a := 0; a < s.dim && s.kinds[kind].elements == nil; a++ {
 			for b := range s.dim {
-				F[a][b] = s.F[a].Component(b)[p]
+				F[a][b] = s.deformation[a].Component(b)[p]
 			}
 		}
 		F[2][2] += float64(3 - s.dim)
@@ -243,29 +248,29 @@ func (s *Sim) moments(of func(core.Tile) bool) (mass float64, x, v geom.Vec) {
 	return mass, x, v
 }
 
-// Force returns the material's force on a collider, averaged over the last step. In 2D it is per
+// Force returns the material's force on an obstacle, averaged over the last step. In 2D it is per
 // unit depth.
-func (s *Sim) Force(collider int) (geom.Vec, error) {
-	l, err := s.load(collider)
+func (s *Sim) Force(obstacle int) (geom.Vec, error) {
+	l, err := s.load(obstacle)
 	return l[0], err
 }
 
 // Torque returns that of [Sim.Force] about a point.
-func (s *Sim) Torque(collider int, about geom.Vec) (geom.Vec, error) {
-	l, err := s.load(collider)
+func (s *Sim) Torque(obstacle int, about geom.Vec) (geom.Vec, error) {
+	l, err := s.load(obstacle)
 	return l[1].Sub(about.Cross(l[0])), err
 }
 
-func (s *Sim) load(collider int) (load, error) {
-	if collider < 0 || collider >= len(s.setup.Colliders) {
-		return load{}, fmt.Errorf("there is no collider %d; the set-up has %d, numbered from 0", collider, len(s.setup.Colliders))
+func (s *Sim) load(obstacle int) (load, error) {
+	if obstacle < 0 || obstacle >= len(s.setup.Obstacles) {
+		return load{}, fmt.Errorf("there is no obstacle %d; the set-up has %d, numbered from 0", obstacle, len(s.setup.Obstacles))
 	}
-	return s.loads[collider], nil
+	return s.loads[obstacle], nil
 }
 
 // WallForce returns the material's force on all the walls together, averaged over the last step.
 func (s *Sim) WallForce() (force geom.Vec) {
-	for _, l := range s.loads[len(s.setup.Colliders):] {
+	for _, l := range s.loads[len(s.setup.Obstacles):] {
 		force = force.Add(l[0])
 	}
 	return force

@@ -13,14 +13,8 @@ import (
 	"piclab/sim/internal/run"
 	"piclab/sim/internal/solve"
 	"piclab/sim/progress"
+	"piclab/sim/solver"
 )
-
-// A Solve describes the work of an implicit step. It is zero for an explicit one.
-type Solve struct {
-	Newton, CG int     // iterations, in all
-	Rounds     int     // of deciding which contacts press, slide and stick
-	Residual   float64 // relative
-}
 
 const (
 	maxNewton = 100
@@ -77,7 +71,7 @@ func (n *newton) release(v core.Vector) {
 }
 
 // solve replaces z, in New, by ṽ.
-func (n *newton) solve(ctx context.Context) (stats Solve, err error) {
+func (n *newton) solve(ctx context.Context) (stats solver.Solve, err error) {
 	value, residual, scale := n.begin(ctx)
 	goal := solve.Goal{Iterations: maxNewton, Noise: 1e-14 * (scale*scale + math.Abs(value) + n.dt/(n.theta*n.ahead)*floats.Sum(n.limits.store))}
 	if n.setup.StopNewtonAfter > 0 {
@@ -96,7 +90,7 @@ func (n *newton) solve(ctx context.Context) (stats Solve, err error) {
 			return stats, errors.Join(run.Stopped(ctx, "the simulation"), n.notFinite(ctx))
 		}
 		err = solve.Minimise(ctx, n, value, residual, goal, &work)
-		stats.Newton, stats.CG, stats.Residual = work.Iterations, work.Inner, work.Residual/max(scale, n.norm(&n.now.v), 1e-300)
+		stats.Newton, stats.Linear, stats.Residual = work.Iterations, work.Inner, work.Residual/max(scale, n.norm(&n.now.v), 1e-300)
 		loose = max(loose, contactTolerance*n.norm(&n.now.v)) // in case it started from rest
 		if err != nil || settled {
 			break
@@ -122,7 +116,7 @@ func (n *newton) notFinite(ctx context.Context) error {
 }
 
 // judge words the failure of a solve, unless the set-up asked for it to stop early.
-func (n *newton) judge(ctx context.Context, err error, stats Solve) error {
+func (n *newton) judge(ctx context.Context, err error, stats solver.Solve) error {
 	switch {
 	case err == nil || ctx.Err() != nil:
 		return run.Stopped(ctx, "the simulation")
@@ -139,7 +133,7 @@ func (n *newton) judge(ctx context.Context, err error, stats Solve) error {
 // begin starts from z. If that deforms the material beyond what it can bear, it backs away towards
 // the velocity with which all nodes would move alike, which has the same momentum.
 func (n *newton) begin(ctx context.Context) (value, residual, scale float64) {
-	_, n.theta = n.setup.Integrator.weights()
+	_, n.theta = n.setup.Integrator.Weights()
 	n.ctx, n.holds = ctx, n.holds[:0]
 	for _, v := range [...]*nodal{&n.now.g, &n.now.free, &n.tried.v, &n.tried.g, &n.tried.free, &n.u, &n.direction, &n.r, &n.p, &n.q} {
 		n.fit(v)

@@ -106,7 +106,7 @@ func (s *Sim) describeNodes() {
 	}
 
 	n.blend = s.machine.NewKernel()
-	_, theta := s.setup.Integrator.weights()
+	_, theta := s.setup.Integrator.Weights()
 	v, base := s.read(n.blend, s.velocity), s.read(n.blend, func() core.Vector { return n.base.Vector })
 	var u [3]formula.Scalar
 	for a := range s.dim {

@@ -76,7 +76,7 @@ func (w sweep) state() (F formula.Matrix, q []formula.Scalar) {
 	for _, f := range w.sim.history[:len(w.kind.material.History)] {
 		q = append(q, w.Read(column(f, 0)))
 	}
-	return formula.NewMatrix(w.sim.dim, func(i, j int) formula.Scalar { return w.Read(column(w.sim.F[i], j)) }), q
+	return formula.NewMatrix(w.sim.dim, func(i, j int) formula.Scalar { return w.Read(column(w.sim.deformation[i], j)) }), q
 }
 
 // ratio returns the volume over the rest volume.
@@ -274,7 +274,7 @@ func (w sweep) commit() bool {
 	}
 	w.Max(strainTotal, a.L.Dot(a.L))
 	for k, entry := range a.F.Entries() {
-		w.Write(column(s.F[k/s.dim], k%s.dim), entry)
+		w.Write(column(s.deformation[k/s.dim], k%s.dim), entry)
 	}
 	if w.kind.law.Plastic {
 		for k, q := range a.q {

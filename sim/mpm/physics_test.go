@@ -12,6 +12,7 @@ import (
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
+	"piclab/sim/solver"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -22,7 +23,7 @@ func bar(dim, cells int) mpm.Setup {
 	extent := geom.Box{Max: flat(dim, geom.Vec{25, 2 * dx, 2 * dx})}
 	return mpm.Setup{
 		Domain: geom.Box{Min: flat(dim, geom.Vec{-25, -25, -25}), Max: flat(dim, geom.Vec{50, 25, 25})}, Cells: 3 * cells,
-		Colliders: []mpm.Collider{{Shape: geom.HalfSpace(geom.Vec{}, geom.Vec{1}), Surface: mpm.Sticky()}},
+		Obstacles: []mpm.Obstacle{{Shape: geom.HalfSpace(geom.Vec{}, geom.Vec{1}), Surface: mpm.Sticky()}},
 		Bodies: []mpm.Body{{Shape: extent.Shape(), Material: material.Linear(1, 100, 0), Flow: func(x geom.Vec) geom.Vec {
 			return geom.Vec{0.1 * math.Sin(math.Pi*x[0]/50)}
 		}}},
@@ -49,8 +50,10 @@ func TestTheBarsPeriodConverges(t *testing.T) {
 	for i, change := range []func(*mpm.Setup){
 		func(*mpm.Setup) {},
 		func(s *mpm.Setup) { s.Method, s.Scheme, s.Kernel = mpm.Classic, transfer.FLIP(1), spline.Linear() },
-		func(s *mpm.Setup) { s.Method, s.Integrator, s.Dt = mpm.Classic, mpm.Midpoint(), 2.5/float64(s.Cells) },
-		func(s *mpm.Setup) { s.Kernel, s.Integrator = spline.Cubic(), mpm.Lambda(1) },
+		func(s *mpm.Setup) {
+			s.Method, s.Integrator, s.Dt = mpm.Classic, solver.Midpoint(), 2.5/float64(s.Cells)
+		},
+		func(s *mpm.Setup) { s.Kernel, s.Integrator = spline.Cubic(), solver.Lambda(1) },
 	} {
 		var errs []float64
 		for _, cells := range []int{12, 48} {
@@ -67,8 +70,8 @@ func TestTheBarsPeriodConverges(t *testing.T) {
 func TestAMeshBarHasThePeriodToo(t *testing.T) {
 	setup := bar(2, 25)
 	body := &setup.Bodies[0]
-	body.Shape, body.Mesh, setup.Colliders = nil, must(mesh.Box(geom.Box{Max: geom.Vec{25, 2}}, 50, 4)), nil
-	body.Pin, body.PinStiffness, setup.Integrator, setup.Dt = geom.HalfSpace(geom.Vec{}, geom.Vec{1}), 1e5, mpm.Midpoint(), 0.05
+	body.Shape, body.Mesh, setup.Obstacles = nil, must(mesh.Box(geom.Box{Max: geom.Vec{25, 2}}, 50, 4)), nil
+	body.Pin, body.PinStiffness, setup.Integrator, setup.Dt = geom.HalfSpace(geom.Vec{}, geom.Vec{1}), 1e5, solver.Midpoint(), 0.05
 	if got := period(t, setup); !(math.Abs(got/10-1) < 0.01) {
 		t.Errorf("the period is %v", got)
 	}
@@ -77,14 +80,14 @@ func TestAMeshBarHasThePeriodToo(t *testing.T) {
 func TestABlockOnAnInclineFollowsCoulomb(t *testing.T) {
 	const angle, g = 0.5, 2.0
 	for dim := 2; dim <= 3; dim++ {
-		for _, integrator := range []mpm.Integrator{mpm.SymplecticEuler(), mpm.Midpoint(), mpm.BackwardEuler()} {
+		for _, integrator := range []solver.Integrator{solver.SymplecticEuler(), solver.Midpoint(), solver.BackwardEuler()} {
 			for _, mu := range []float64{0, 0.3, 0.8} {
 				down := flat(dim, geom.Vec{0.6, 0, 0.8})
 				down = down.Scale(1 / down.Norm())
 				setup := mpm.Setup{
 					Domain: box(dim, -1, 3), Cells: 40, Integrator: integrator, Gravity: down.Scale(g * math.Sin(angle)).Add(geom.Vec{0, -g * math.Cos(angle)}),
 					Bodies:    []mpm.Body{{Material: material.Corotated(1, 100, 0.3).Viscous(0.2), Shape: geom.Box{Max: flat(dim, geom.Vec{0.5, 0.2, 0.4})}.Shape()}},
-					Colliders: []mpm.Collider{{Shape: geom.HalfSpace(geom.Vec{}, geom.Vec{0, 1}), Surface: mpm.Friction(mu)}}, Tolerance: 1e-6,
+					Obstacles: []mpm.Obstacle{{Shape: geom.HalfSpace(geom.Vec{}, geom.Vec{0, 1}), Surface: mpm.Friction(mu)}}, Tolerance: 1e-6,
 				}
 				sim := runTo(t, start(t, setup), 0.6)
 				_, v, _ := sim.Centre(0)
@@ -101,10 +104,10 @@ func TestABlockOnAnInclineFollowsCoulomb(t *testing.T) {
 func TestObstaclesBearWhatTheMaterialLoses(t *testing.T) {
 	for dim := 2; dim <= 3; dim++ {
 		for i, surface := range []mpm.Surface{mpm.Sticky(), mpm.Slip(), mpm.Separating(), mpm.Friction(0.4)} {
-			for _, integrator := range []mpm.Integrator{mpm.SymplecticEuler(), mpm.BackwardEuler()} {
+			for _, integrator := range []solver.Integrator{solver.SymplecticEuler(), solver.BackwardEuler()} {
 				setup := impact(dim)
 				paddle := geom.Box{Min: flat(dim, geom.Vec{0.2, 0.35, 0}), Max: flat(dim, geom.Vec{1.5, 0.65, 2})}
-				setup.Colliders = []mpm.Collider{{Shape: paddle.Shape(), Surface: surface, Motion: mpm.Steady(geom.Vec{0, 1}, geom.Vec{0, 0, 0.5}, geom.Vec{0.5, 0.5})}}
+				setup.Obstacles = []mpm.Obstacle{{Shape: paddle.Shape(), Surface: surface, Motion: geom.Steady(geom.Vec{0, 1}, geom.Vec{0, 0, 0.5}, geom.Vec{0.5, 0.5})}}
 				var impulse, twist geom.Vec
 				last := 0.0
 				setup.Integrator, setup.Scheme, setup.OnStep = integrator, []transfer.Scheme{transfer.APIC(), transfer.ASFLIP(0.9, 0, 1)}[i%2], func(sim *mpm.Sim) error {
@@ -115,7 +118,7 @@ func TestObstaclesBearWhatTheMaterialLoses(t *testing.T) {
 				sim := start(t, setup)
 				before, after := sim.Totals(), runTo(t, sim, 0.2).Totals()
 				linear, angular := after.Momentum.Sub(before.Momentum).Add(impulse).Norm()/impulse.Norm(), after.Angular.Sub(before.Angular).Add(twist).Norm()/twist.Norm()
-				if _, v, _ := sim.Centre(0); !(linear < 1e-8 && v[1] > 0.6) || i%2 == 0 && integrator == mpm.SymplecticEuler() && !(angular < 1e-10) {
+				if _, v, _ := sim.Centre(0); !(linear < 1e-8 && v[1] > 0.6) || i%2 == 0 && integrator == solver.SymplecticEuler() && !(angular < 1e-10) {
 					t.Errorf("%s, %v: the balances are off by %.2g and %.2g, and the ball has the velocity %v", label(setup), surface, linear, angular, v)
 				}
 			}
@@ -137,7 +140,7 @@ func TestSurfacesHoldOrLetGo(t *testing.T) {
 func TestAPoolSettlesToHydrostaticPressure(t *testing.T) {
 	for dim := 2; dim <= 3; dim++ {
 		domain := geom.Box{Max: flat(dim, geom.Vec{0.25, 1, 0.25})}
-		sim := runTo(t, start(t, mpm.Setup{Domain: domain, Cells: 4, Walls: mpm.Slip(), Gravity: geom.Vec{0, -1}, Integrator: mpm.BackwardEuler(), Dt: 0.05, Bodies: []mpm.Body{{
+		sim := runTo(t, start(t, mpm.Setup{Domain: domain, Cells: 4, Walls: mpm.Slip(), Gravity: geom.Vec{0, -1}, Integrator: solver.BackwardEuler(), Dt: 0.05, Bodies: []mpm.Body{{
 			Material: material.Fluid(3, 3000, 0.5), Shape: geom.HalfSpace(geom.Vec{0, 0.75}, geom.Vec{0, 1}).Intersect(domain.Shape()),
 		}}}), 0.5)
 		x, _ := sim.Particles()
@@ -156,7 +159,7 @@ func TestAPoolSettlesToHydrostaticPressure(t *testing.T) {
 
 // A shear wave between slip walls decays at the rate ν k².
 func TestViscosityHasItsRate(t *testing.T) {
-	for _, integrator := range []mpm.Integrator{mpm.SymplecticEuler(), mpm.Midpoint(), mpm.BackwardEuler()} {
+	for _, integrator := range []solver.Integrator{solver.SymplecticEuler(), solver.Midpoint(), solver.BackwardEuler()} {
 		domain := geom.Square(0, math.Pi)
 		sim := start(t, mpm.Setup{Domain: domain, Cells: 32, Walls: mpm.Slip(), Integrator: integrator, Dt: 0.004, CFL: 0.5, Scheme: transfer.FLIP(1), Tolerance: 1e-6, Bodies: []mpm.Body{{
 			Material: material.Fluid(2, 20, 0.6), Shape: domain.Shape(),
@@ -234,7 +237,7 @@ func TestTheSecondOrderUpdate(t *testing.T) {
 }
 
 func TestTheCFLRule(t *testing.T) {
-	sim := start(t, mpm.Setup{Domain: geom.Cube(0, 1), Cells: 10, CFL: 0.7, Dt: 9, Integrator: mpm.Midpoint(), Bodies: []mpm.Body{{
+	sim := start(t, mpm.Setup{Domain: geom.Cube(0, 1), Cells: 10, CFL: 0.7, Dt: 9, Integrator: solver.Midpoint(), Bodies: []mpm.Body{{
 		Material: jelly, Points: []geom.Vec{{0.51, 0.47, 0.5}}, Volumes: []float64{1e-3}, Velocity: geom.Vec{3, 4}, Spin: geom.Vec{0, 0, 10},
 	}}})
 	if want := 0.7 * 0.1 / (5 + 6*math.Sqrt(3)*(10*math.Sqrt2*0.01/4)/0.1); !(math.Abs(sim.Dt()/want-1) < 1e-12) {
@@ -265,8 +268,8 @@ func TestBackwardEulerNeverGainsEnergyAtAContact(t *testing.T) {
 	last, block := math.Inf(1), geom.Box{Min: geom.Vec{0.6, 0.35}, Max: geom.Vec{0.8, 0.65}}
 	ground := geom.HalfSpace(geom.Vec{0, 0.35}, geom.Vec{0, 1})
 	runTo(t, start(t, mpm.Setup{
-		Domain: geom.Square(0, 1), Cells: 21, Gravity: geom.Vec{0, -2}, Scheme: transfer.PIC(), Kernel: spline.Cubic(), Integrator: mpm.BackwardEuler(), Dt: 0.005,
-		Colliders: []mpm.Collider{{Shape: ground, Surface: mpm.Separating()}},
+		Domain: geom.Square(0, 1), Cells: 21, Gravity: geom.Vec{0, -2}, Scheme: transfer.PIC(), Kernel: spline.Cubic(), Integrator: solver.BackwardEuler(), Dt: 0.005,
+		Obstacles: []mpm.Obstacle{{Shape: ground, Surface: mpm.Separating()}},
 		Bodies: []mpm.Body{
 			{Material: material.Corotated(4, 10, 0.3), Mesh: must(mesh.Box(block, 8, 12)), Pin: ground, PinStiffness: 1e6},
 			{Material: material.Corotated(4, 10, 0.3), Mesh: must(mesh.Box(geom.Square(0.45, 0.55), 4, 4)), Velocity: geom.Vec{3}},

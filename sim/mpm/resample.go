@@ -10,6 +10,7 @@ import (
 	"piclab/sim/internal/fem"
 	"piclab/sim/internal/lanes"
 	"piclab/sim/internal/run"
+	"piclab/sim/solver"
 )
 
 // resampled is the treatment of Marquez Razon 2021, §5.4.2 to §5.5. For one step a particle with n
@@ -195,7 +196,7 @@ func (r *resampled) mergeTile(tile int) {
 				c.C[a][axis] = excess(r.C[a][axis]) + share*moment*r.dx*inverse
 			}
 		}
-		if !r.sloped || r.setup.Integrator.backward {
+		if !r.sloped || r.setup.Integrator == solver.BackwardEuler() {
 			continue
 		}
 		for k, axes := range planes(r.dim) {

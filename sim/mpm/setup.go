@@ -1,6 +1,7 @@
 package mpm
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/core"
 	"piclab/sim/particles"
+	"piclab/sim/solver"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -19,7 +21,7 @@ type Setup struct {
 	// Walls, if set, closes every side of the domain.
 	Walls     Surface
 	Bodies    []Body
-	Colliders []Collider
+	Obstacles []Obstacle
 	Blades    []Blade
 	Emitters  []Emitter
 	Gravity   geom.Vec
@@ -31,8 +33,8 @@ type Setup struct {
 	Kernel spline.Kernel    // quadratic by default
 	Layout particles.Layout // for bodies that have none; Regular(2) by default
 
-	Method     Method     // MLS by default
-	Integrator Integrator // SymplecticEuler by default
+	Method     Method            // MLS by default
+	Integrator solver.Integrator // SymplecticEuler by default
 	// SecondOrder updates F by I + H + H²/2, which cannot invert it (Jiang et al. 2017, §7.1).
 	SecondOrder bool
 
@@ -70,52 +72,6 @@ func (m Method) String() string {
 	return "MLS-MPM"
 }
 
-// An Integrator advances the grid. The zero Integrator is [SymplecticEuler].
-type Integrator struct {
-	lambda   float64
-	backward bool
-}
-
-// SymplecticEuler returns the usual explicit step, which is [Lambda] of 0.
-func SymplecticEuler() Integrator { return Integrator{} }
-
-// Midpoint returns the implicit midpoint rule, which is [Lambda] of 1/2.
-func Midpoint() Integrator { return Lambda(0.5) }
-
-// Lambda returns a member of the family that conserves angular momentum (Jiang et al. 2017, §3.4).
-// Forces are taken λ of the way through the step. 0 and 1 are explicit, and the rest implicit.
-func Lambda(lambda float64) Integrator { return Integrator{lambda: lambda} }
-
-// BackwardEuler returns the implicit step that damps energy and angular momentum.
-func BackwardEuler() Integrator { return Integrator{backward: true} }
-
-// String returns the integrator's name.
-func (i Integrator) String() string {
-	switch {
-	case i.backward:
-		return "backward Euler"
-	case i.lambda == 0:
-		return "symplectic Euler"
-	case i.lambda == 0.5:
-		return "midpoint"
-	}
-	return fmt.Sprintf("λ = %g", i.lambda)
-}
-
-// weights says that nodes move with u = v + theta (ṽ - v), where v and ṽ are their velocities
-// before and after the step, and that forces are taken once they have for ahead × dt.
-func (i Integrator) weights() (ahead, theta float64) {
-	if i.backward {
-		return 1, 1
-	}
-	return i.lambda, 1 - i.lambda
-}
-
-func (i Integrator) implicit() bool {
-	ahead, theta := i.weights()
-	return ahead*theta != 0
-}
-
 type quantity struct {
 	name  string
 	value float64
@@ -138,7 +94,8 @@ func checkVec(name string, v geom.Vec, dim int) error {
 }
 
 func (s Setup) check() error {
-	switch kinds, lambda := len(s.Bodies)+len(s.Emitters), s.Integrator.lambda; {
+	lambda, _ := s.Integrator.Weights()
+	switch kinds := len(s.Bodies) + len(s.Emitters); {
 	case s.Domain == geom.Box{}:
 		return errors.New("the set-up has no Domain; give it one, such as geom.Square(0, 1)")
 	case s.Domain.Dim() == 2 && s.Domain.Min[2] != 0:
@@ -165,6 +122,7 @@ func (s Setup) filled() Setup {
 	if c := s.Scheme; c.Name == "" && c.Modes == nil && c.Start == nil && !hooked(c) {
 		s.Scheme = transfer.APIC()
 	}
+	s.Integrator = cmp.Or(s.Integrator, solver.SymplecticEuler())
 	if s.Dt == 0 && s.CFL == 0 {
 		s.CFL = 0.5
 	}

@@ -20,6 +20,7 @@ import (
 	"piclab/sim/internal/sparse"
 	"piclab/sim/material"
 	"piclab/sim/particles"
+	"piclab/sim/solver"
 	"piclab/sim/transfer"
 )
 
@@ -45,9 +46,9 @@ type Sim struct {
 	traits
 
 	// What particles carry beyond the scheme's fields.
-	F       [3]*particles.Field // the rows of the elastic deformation gradient
-	plastic *particles.Field    // the volume ratio that is not in F; nil if no material yields
-	history []*particles.Field
+	deformation [3]*particles.Field // the rows of F, the elastic deformation gradient
+	plastic     *particles.Field    // the volume ratio that is not in F; nil if no material yields
+	history     []*particles.Field
 
 	forces   []force
 	meshes   *meshes  // one of them, or nil
@@ -67,7 +68,7 @@ type Sim struct {
 
 	clock
 	loads   []load
-	records History
+	records run.Recorder
 	warned  struct{ marginal, unconverged, plastic, strides bool }
 }
 
@@ -87,7 +88,7 @@ type clock struct {
 	steps  int
 	budget budget
 	share  float64 // of the CFL step that is taken: less than 1 after one has failed
-	solve  Solve
+	solve  solver.Solve
 }
 
 // A kind is the particles of a body or of an emitter.
@@ -109,8 +110,8 @@ func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 	if err := setup.check(); err != nil {
 		return nil, err
 	}
-	setup.Bodies, setup.Colliders, setup.Emitters = slices.Clone(setup.Bodies), slices.Clone(setup.Colliders), slices.Clone(setup.Emitters)
-	setup.Scheme = setup.filled().Scheme
+	setup.Bodies, setup.Obstacles, setup.Emitters = slices.Clone(setup.Bodies), slices.Clone(setup.Obstacles), slices.Clone(setup.Emitters)
+	setup.Scheme, setup.Integrator = setup.filled().Scheme, setup.filled().Integrator
 	s := &Sim{given: setup, setup: setup.filled(), dim: setup.Domain.Dim(), tiles: core.NewTiles(), clock: clock{share: 1}}
 	for _, stage := range []func(context.Context) error{s.bind, s.recordMaterials, s.populate, s.sharpen, s.start} {
 		if err := stage(ctx); err != nil {
@@ -162,7 +163,7 @@ func (s *Sim) recordMaterials(context.Context) error {
 		s.kinds = append(s.kinds, kind{name: describe.Item("emitter", i, e.Name), material: e.Material, tension: e.Tension})
 	}
 	for a := range s.dim {
-		s.F[a] = s.parts.Attach(s.dim)
+		s.deformation[a] = s.parts.Attach(s.dim)
 	}
 	s.vetted = true
 	first := map[string]int{}
@@ -177,7 +178,7 @@ func (s *Sim) recordMaterials(context.Context) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", k.name, err)
 		}
-		k.dilates = s.setup.Integrator.backward && k.law.Liquid()
+		k.dilates = s.setup.Integrator == solver.BackwardEuler() && k.law.Liquid()
 		key := fmt.Sprint(m.Density, m.Viscosity, meshed, k.tension > 0, k.law.Key())
 		if _, seen := first[key]; !seen {
 			first[key] = i
@@ -191,7 +192,7 @@ func (s *Sim) recordMaterials(context.Context) error {
 			s.plastic = s.parts.Attach(1)
 		}
 	}
-	s.fused = s.plain && s.setup.Integrator == SymplecticEuler() && !s.viscous && !s.stencil.kinked
+	s.fused = s.plain && s.setup.Integrator == solver.SymplecticEuler() && !s.viscous && !s.stencil.kinked
 	return nil
 }
 
@@ -232,7 +233,7 @@ func (s *Sim) checkRoom(more float64) error {
 	if hooked(s.setup.Scheme) {
 		arrays += s.dim * (len(s.parts.Fields()) + 3)
 	}
-	if s.setup.Integrator.implicit() {
+	if s.setup.Integrator.Implicit() {
 		arrays += fem.HessianLen(s.dim)
 	}
 	if s.setup.hasTension() {
@@ -276,7 +277,7 @@ func (s *Sim) add(ctx context.Context, batches []batch) error {
 			s.system.Mass().Component(0)[p] = b.massOf(i)
 			s.system.V().SetAt(p, v)
 			for a := range s.dim {
-				if s.F[a].SetAt(p, b.F[a]); slopes[a] != nil {
+				if s.deformation[a].SetAt(p, b.F[a]); slopes[a] != nil {
 					slopes[a].SetAt(p, geom.Vec{C[0][a], C[1][a], C[2][a]})
 				}
 			}
@@ -307,7 +308,7 @@ func (s *Sim) start(ctx context.Context) error {
 		s.tension = s.newTension()
 		s.forces = append(s.forces, s.tension)
 	}
-	if s.setup.Integrator.implicit() {
+	if s.setup.Integrator.Implicit() {
 		s.newton = &newton{Sim: s}
 	}
 	if err := s.settle(); err != nil {
@@ -326,9 +327,8 @@ func (s *Sim) start(ctx context.Context) error {
 		return s.explainNotFinite()
 	}
 	s.budget = budget{supplied: totals.Kinetic, peak: totals.Kinetic, stored: totals.Elastic + totals.Surface}
-	if s.setup.Record > 0 {
-		s.records = History{totals}
-	}
+	s.records.Every = s.setup.Record
+	s.records.Note(s)
 	if s.setup.CFL == 0 {
 		return s.checkDt(context.Background(), s.setup.Dt, false)
 	}

@@ -8,6 +8,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/core"
 	"piclab/sim/internal/run"
+	"piclab/sim/solver"
 )
 
 // maxHalvings is how often a chosen step that fails is tried again at half the length.
@@ -32,7 +33,7 @@ func (s *Sim) advance(ctx context.Context, dt, end float64) error {
 
 // step is the method of Jiang et al. 2017, §3.3 to §3.5.
 func (s *Sim) step(ctx context.Context, dt, end float64, next clock) error {
-	share, _ := s.setup.Integrator.weights()
+	share, _ := s.setup.Integrator.Weights()
 	s.dt, s.ahead = dt, share*dt
 	if err := s.checkDt(ctx, dt, true); err != nil {
 		return err
@@ -71,7 +72,7 @@ func (s *Sim) conclude(end float64, born []batch) error {
 	if err := s.settle(); err != nil {
 		return err
 	}
-	s.record()
+	s.records.Note(s)
 	return nil
 }
 
@@ -142,7 +143,10 @@ func (s *Sim) vet(ctx context.Context, next *clock) (err error) {
 func (s *Sim) splits() bool { return s.tension != nil && s.tension.resampled != nil }
 
 // blends reports whether nodes move with a velocity other than their last.
-func (s *Sim) blends() bool { return s.setup.Integrator.lambda != 0 }
+func (s *Sim) blends() bool {
+	_, theta := s.setup.Integrator.Weights()
+	return theta != 1
+}
 
 // toGrid sets the grid's mass, and New. For a scheme with hooks it sets Old too.
 func (s *Sim) toGrid(ctx context.Context) error {
@@ -160,7 +164,7 @@ func (s *Sim) toGrid(ctx context.Context) error {
 }
 
 // updateGrid takes New to the end of the step. On return each contact holds its impulse.
-func (s *Sim) updateGrid(ctx context.Context) (Solve, error) {
+func (s *Sim) updateGrid(ctx context.Context) (solver.Solve, error) {
 	n, v := &s.nodes, s.velocity()
 	if s.ahead > 0 || s.viscous {
 		s.collide(s.copyOf(&n.base, v))
@@ -182,7 +186,7 @@ func (s *Sim) updateGrid(ctx context.Context) (Solve, error) {
 		s.spareLightNodes(ctx)
 	}
 	s.collide(v)
-	return Solve{}, run.Stopped(ctx, "the simulation")
+	return solver.Solve{}, run.Stopped(ctx, "the simulation")
 }
 
 // spareLightNodes adds the change in light to New. A node that a particle has barely reached would

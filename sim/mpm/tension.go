@@ -7,6 +7,7 @@ import (
 	"piclab/sim/internal/core"
 	"piclab/sim/internal/fem"
 	"piclab/sim/internal/lanes"
+	"piclab/sim/solver"
 )
 
 // tension is the force of the liquids' surface, whose energy is a sum over samples that are taken
@@ -33,7 +34,7 @@ const halo = 1
 
 func (s *Sim) newTension() *tension {
 	t := &tension{Sim: s, gradient: core.Gradients(s.setup.Kernel, s.dx), hessian: fem.NewHessian(s.dim)}
-	t.exact = s.setup.Integrator.implicit() && (!s.setup.Integrator.backward || s.setup.Capillarity.ExactArea)
+	t.exact = s.setup.Integrator.Implicit() && (s.setup.Integrator != solver.BackwardEuler() || s.setup.Capillarity.ExactArea)
 	t.describeSampling()
 	t.describeCoating()
 	if s.setup.Capillarity.Massless {
@@ -57,7 +58,7 @@ func (s *Sim) newTension() *tension {
 	// With a = ahead, W is the energy at F = I + a ∇u over a, less the power of adhesion.
 	moved := func(w sweep) (a area, u [3]formula.Scalar) {
 		F := formula.Identity(s.dim)
-		if share, _ := s.setup.Integrator.weights(); share > 0 {
+		if share, _ := s.setup.Integrator.Weights(); share > 0 {
 			var L formula.Matrix
 			u, L = gather(w)
 			F = F.Add(L.Times(w.Parameter(&s.ahead)))

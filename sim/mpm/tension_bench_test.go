@@ -6,6 +6,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/material"
+	"piclab/sim/solver"
 )
 
 // BenchmarkDropImpact steps a drop of 200,000 particles as it hits a floor at a Weber number of 8, and
@@ -31,7 +32,7 @@ func BenchmarkDropImpact(b *testing.B) {
 			}
 			s, err := New(setup)
 			if err == nil && c.tolerance > 0 {
-				setup.Integrator, setup.Tolerance, setup.Dt = BackwardEuler(), c.tolerance, 10*s.StableDt()
+				setup.Integrator, setup.Tolerance, setup.Dt = solver.BackwardEuler(), c.tolerance, 10*s.StableDt()
 				s, err = New(setup)
 			}
 			for err == nil && s.Steps() < 2 {
@@ -47,7 +48,7 @@ func BenchmarkDropImpact(b *testing.B) {
 				if err == nil {
 					err = s.Step(b.Context())
 				}
-				iterations += s.solve.CG
+				iterations += s.solve.Linear
 			}
 			if err != nil {
 				b.Fatal(err)

@@ -3,8 +3,8 @@ package mpm_test
 import (
 	"context"
 	"errors"
-	"flag"
 	"math"
+	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -17,6 +17,7 @@ import (
 	"piclab/sim/mpm"
 	"piclab/sim/particles"
 	"piclab/sim/progress"
+	"piclab/sim/solver"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -31,7 +32,7 @@ func tumbling(dim int) mpm.Setup {
 
 func TestResamplingConservesMomentumAndAngularMomentum(t *testing.T) {
 	for dim := 2; dim <= 3; dim++ {
-		for i, integrator := range []mpm.Integrator{mpm.SymplecticEuler(), mpm.Lambda(1), mpm.Midpoint(), mpm.BackwardEuler()} {
+		for i, integrator := range []solver.Integrator{solver.SymplecticEuler(), solver.Lambda(1), solver.Midpoint(), solver.BackwardEuler()} {
 			for j, scheme := range []transfer.Scheme{transfer.APIC(), transfer.RPIC(), transfer.PIC()} {
 				for k, c := range []mpm.Capillarity{{}, {Spheres: true, Random: 3}} {
 					setup := tumbling(dim)
@@ -66,8 +67,8 @@ func TestMasslessSamplesWorkWithEveryScheme(t *testing.T) {
 	setup := tumbling(2)
 	want := runTo(t, start(t, setup), 0.2).Totals()
 	for i, scheme := range schemes() {
-		if setup.Scheme, setup.Capillarity.Massless, setup.Integrator = scheme, true, mpm.SymplecticEuler(); i%2 == 1 {
-			setup.Integrator, setup.Dt, setup.CFL, setup.Tolerance = mpm.BackwardEuler(), 0.01, 0.5, 1e-4
+		if setup.Scheme, setup.Capillarity.Massless, setup.Integrator = scheme, true, solver.SymplecticEuler(); i%2 == 1 {
+			setup.Integrator, setup.Dt, setup.CFL, setup.Tolerance = solver.BackwardEuler(), 0.01, 0.5, 1e-4
 		}
 		sim := start(t, setup)
 		if first, got := sim.Totals().Surface, runTo(t, sim, 0.2).Totals().Surface; !(math.Abs((first-got)/(first-want.Surface)-1) < 0.4) {
@@ -82,7 +83,7 @@ func TestAnImplicitStepDoesNotDependOnTheDropsSpeed(t *testing.T) {
 		var ends [2][]geom.Vec
 		for i := range ends {
 			setup := tumbling(2)
-			setup.Integrator, setup.Dt, setup.Capillarity = mpm.BackwardEuler(), 0.02, mpm.Capillarity{Massless: massless, Spheres: true}
+			setup.Integrator, setup.Dt, setup.Capillarity = solver.BackwardEuler(), 0.02, mpm.Capillarity{Massless: massless, Spheres: true}
 			setup.Bodies[0].Velocity = geom.Vec{10 * float64(i)}
 			_, ends[i] = runTo(t, start(t, setup), setup.Dt).Particles()
 		}
@@ -96,20 +97,20 @@ func TestAnImplicitStepDoesNotDependOnTheDropsSpeed(t *testing.T) {
 
 func TestAStepFromRestStopsAtItsTolerance(t *testing.T) {
 	setup := droplet(2, 8, 0)
-	setup.Integrator, setup.Dt, setup.Tolerance = mpm.BackwardEuler(), 0.05, 1e-2
+	setup.Integrator, setup.Dt, setup.Tolerance = solver.BackwardEuler(), 0.05, 1e-2
 	if solve := runTo(t, start(t, setup), setup.Dt).LastSolve(); !(solve.Residual < 1e-2 && solve.Residual > 1e-8) {
 		t.Errorf("got %+v", solve)
 	}
 }
 
-// splash has all that surface tension can: a jet, a wetted collider that moves, and a Scale.
+// splash has all that surface tension can: a jet, a wetted obstacle that moves, and a Scale.
 func splash(dim int) mpm.Setup {
 	setup, water := tumbling(dim), material.Fluid(1, 60, 0.01)
 	setup.Gravity, setup.Record = geom.Vec{0, -2}, 0.02
 	setup.Capillarity = mpm.Capillarity{Random: 6, Seed: 7, Scale: func(x geom.Vec) float64 { return 1 + 0.2*x[0] }}
 	setup.Emitters = []mpm.Emitter{{Material: water, Tension: 0.3, Centre: flat(dim, geom.Vec{0.2, 2, 1}), Radius: 0.2, Velocity: geom.Vec{2, -2}}}
-	setup.Colliders = []mpm.Collider{{
-		Shape: geom.HalfSpace(geom.Vec{0, 0.65}, geom.Vec{0.1, 1}), Surface: mpm.Friction(0.2).ContactAngle(70), Motion: mpm.Steady(geom.Vec{0, 0.2}, geom.Vec{}, geom.Vec{}),
+	setup.Obstacles = []mpm.Obstacle{{
+		Shape: geom.HalfSpace(geom.Vec{0, 0.65}, geom.Vec{0.1, 1}), Surface: mpm.Friction(0.2).ContactAngle(70), Motion: geom.Steady(geom.Vec{0, 0.2}, geom.Vec{}, geom.Vec{}),
 	}}
 	return setup
 }
@@ -117,7 +118,7 @@ func splash(dim int) mpm.Setup {
 func TestTensionDoesNotDependOnThreadsButDoesOnTheSeed(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	setup := splash(3)
-	setup.Cells, setup.Integrator, setup.Tolerance, setup.Dt = 48, mpm.BackwardEuler(), 1e-2, 0.01
+	setup.Cells, setup.Integrator, setup.Tolerance, setup.Dt = 48, solver.BackwardEuler(), 1e-2, 0.01
 	var states []string
 	for _, threads := range []int{1, 3, 2} {
 		if runtime.GOMAXPROCS(threads); threads == 2 {
@@ -147,7 +148,7 @@ func TestTensionSurvivesWatchingInterruptsAndCheckpoints(t *testing.T) {
 	for _, implicit := range []bool{false, true} {
 		setup, path := splash(2), filepath.Join(t.TempDir(), "splash")
 		if setup.Capillarity.Massless = implicit; implicit {
-			setup.Integrator, setup.Tolerance = mpm.BackwardEuler(), 1e-3
+			setup.Integrator, setup.Tolerance = solver.BackwardEuler(), 1e-3
 		}
 		want, sim := runTo(t, runTo(t, start(t, setup), 0.1), 0.2), runTo(t, start(t, setup), 0.1)
 		if err := sim.Save(path); err != nil {
@@ -170,10 +171,10 @@ func TestTensionSurvivesWatchingInterruptsAndCheckpoints(t *testing.T) {
 		for field, change := range map[string]func(*mpm.Setup){
 			"Tension": func(s *mpm.Setup) { s.Bodies[0].Tension = 0.6 },
 			"Scale":   func(s *mpm.Setup) { s.Capillarity.Scale = func(geom.Vec) float64 { return 1 } },
-			"Surface": func(s *mpm.Setup) { s.Colliders[0].Surface = mpm.Friction(0.2).ContactAngle(71) },
+			"Surface": func(s *mpm.Setup) { s.Obstacles[0].Surface = mpm.Friction(0.2).ContactAngle(71) },
 		} {
 			other := setup
-			other.Bodies, other.Colliders = slices.Clone(setup.Bodies), slices.Clone(setup.Colliders)
+			other.Bodies, other.Obstacles = slices.Clone(setup.Bodies), slices.Clone(setup.Obstacles)
 			change(&other)
 			_, err := mpm.Load(t.Context(), path, other)
 			wantError(t, err, field)
@@ -181,13 +182,11 @@ func TestTensionSurvivesWatchingInterruptsAndCheckpoints(t *testing.T) {
 	}
 }
 
-var writeTensionSample = flag.Bool("write-tension-sample", false, "write the checkpoint with surface tension in testdata")
-
 func TestTheSampleOfFormat1WithTension(t *testing.T) {
 	setup, path := splash(2), filepath.Join("testdata", "format1-tension.checkpoint")
 	setup.Cells = 20
 	fresh := runTo(t, start(t, setup), 0.05)
-	if *writeTensionSample {
+	if _, err := os.Stat(path); err != nil && *writeSamples {
 		t.Log("wrote", path, fresh.Save(path))
 	}
 	// The sample was made on one code path, and the others agree with it only to rounding.
@@ -217,7 +216,7 @@ func TestALiquidMayArriveLate(t *testing.T) {
 }
 
 func TestASteadyStepWithTensionDoesNotAllocate(t *testing.T) {
-	for i, integrator := range []mpm.Integrator{mpm.SymplecticEuler(), mpm.BackwardEuler()} {
+	for i, integrator := range []solver.Integrator{solver.SymplecticEuler(), solver.BackwardEuler()} {
 		setup := sessile(2, 6, mpm.Slip().ContactAngle(90))
 		setup.Integrator, setup.Dt, setup.Capillarity.Massless = integrator, 0.002, i == 1
 		sim := runTo(t, start(t, setup), 0.02)
@@ -232,7 +231,7 @@ func TestWhatTensionCannotDoIsRefusedByName(t *testing.T) {
 		"Tension is -1; a liquid-gas":  func(s *mpm.Setup) { s.Bodies[0].Tension = -1 },
 		"emitter 0: its Tension is N":  func(s *mpm.Setup) { s.Emitters[0].Tension = math.NaN() },
 		"angle of the Walls is 200":    func(s *mpm.Setup) { s.Walls = mpm.Slip().ContactAngle(200) },
-		"angle of collider 0 is -5":    func(s *mpm.Setup) { s.Colliders[0].Surface = mpm.Slip().ContactAngle(-5) },
+		"angle of obstacle 0 is -5":    func(s *mpm.Setup) { s.Obstacles[0].Surface = mpm.Slip().ContactAngle(-5) },
 		"obeys Young's law":            func(s *mpm.Setup) { s.Walls = mpm.Slip().Tension(-0.4) },
 		"Tension of the Walls is +Inf": func(s *mpm.Setup) { s.Walls = mpm.Slip().Tension(math.Inf(1)) },
 		"is no surface":                func(s *mpm.Setup) { s.Walls = s.Walls.ContactAngle(90) },

@@ -19,7 +19,7 @@ func TestOrdersBetweenTheNodes(t *testing.T) {
 	for _, chip := range []Chip{tee, tee.Extruded(0.01)} {
 		exact := manufactured[chip.dim()]
 		rms := func(resolution int) (velocity, pressure float64) {
-			solver, err := New(Setup{Chip: chip, Resolution: resolution})
+			solver, err := New(Setup{Chip: chip, Cells: resolution})
 			sure(t, err)
 			s, err := solver.SolveFields(t.Context(), exact.fields(1))
 			sure(t, err)
@@ -52,9 +52,9 @@ func TestOrdersBetweenTheNodes(t *testing.T) {
 
 func TestShallowChipsWarn(t *testing.T) {
 	pipe := Chip{Pipes: Path(1, xy{}, xy{3, 0}), Ports: []Port{Inlet("in", xy{}, 1), Outlet("out", xy{3, 0}, 0)}}
-	for depth, want := range map[float64]string{0: "", 0.25: "", 0.1: "a Resolution of 10 or more", 0.2: "a Resolution of 6 or more"} {
+	for depth, want := range map[float64]string{0: "", 0.25: "", 0.1: "a Cells of 10 or more", 0.2: "a Cells of 6 or more"} {
 		got := ""
-		_, err := Solve(progress.WithWarnings(t.Context(), func(message string) { got += message }), Setup{Chip: pipe.Extruded(depth), Resolution: 4})
+		_, err := Solve(progress.WithWarnings(t.Context(), func(message string) { got += message }), Setup{Chip: pipe.Extruded(depth), Cells: 4})
 		sure(t, err)
 		if !strings.Contains(got, want) || (got == "") != (want == "") {
 			t.Errorf("at a depth of %g the warning is %q, want %q", depth, got, want)

@@ -39,7 +39,7 @@ func Convergence(ctx context.Context, setup Setup, resolutions ...int) (*converg
 	exact, label := manufactured[setup.Chip.dim()], fmt.Sprintf("%dD", setup.Chip.dim())
 	series := []converge.Series{{Norm: VelocityLinf}, {Norm: VelocityL2}, {Norm: PressureLinf}, {Norm: PressureL2}}
 	for i, r := range resolutions {
-		setup.Resolution = r
+		setup.Cells = r
 		solver, err := NewContext(ctx, setup)
 		if err != nil {
 			return nil, err

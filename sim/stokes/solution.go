@@ -76,8 +76,19 @@ func (s *Solution) Table() table.Table {
 // String returns the table of ports as text.
 func (s *Solution) String() string { return s.Table().String() }
 
-// At returns the solution at a point of the fluid.
-func (s *Solution) At(x geom.Vec) (velocity geom.Vec, pressure float64, err error) {
+// VelocityAt returns the velocity at a point of the fluid.
+func (s *Solution) VelocityAt(x geom.Vec) (geom.Vec, error) {
+	v, _, err := s.at(x)
+	return v, err
+}
+
+// PressureAt returns the pressure at a point of the fluid.
+func (s *Solution) PressureAt(x geom.Vec) (float64, error) {
+	_, p, err := s.at(x)
+	return p, err
+}
+
+func (s *Solution) at(x geom.Vec) (velocity geom.Vec, pressure float64, err error) {
 	err = fmt.Errorf("%v is not in the fluid", x)
 	if x.Finite() && (s.setup.Chip.dim() == 3 || x[2] == 0) {
 		s.state.Sample(x, s.bounds.Size()[0], [2]int{1, 1}, func(_, _ int, u geom.Vec, p float64) { velocity, pressure, err = u, p, nil })
@@ -150,9 +161,9 @@ func (s *Solution) System() dataset.System {
 
 func (s *Solution) about() dataset.About {
 	return describe.About("stokes", struct {
-		Chip       Chip
-		Resolution int
-		Viscosity  float64
-		Fields     Fields
-	}{s.setup.Chip, s.setup.Resolution, s.setup.Viscosity, s.fields}, 0, 0)
+		Chip      Chip
+		Cells     int
+		Viscosity float64
+		Fields    Fields
+	}{s.setup.Chip, s.setup.Cells, s.setup.Viscosity, s.fields}, 0, 0)
 }

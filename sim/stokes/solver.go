@@ -22,8 +22,8 @@ import (
 // Setup says what to solve.
 type Setup struct {
 	Chip Chip
-	// Resolution is the number of cells across the narrowest pipe: even, and 8 by default.
-	Resolution int
+	// Cells is the number across the narrowest pipe: even, and 8 by default.
+	Cells int
 	// Viscosity is the dynamic one, 1 by default.
 	Viscosity float64
 	// Uncached does every block operation, even those that repeat. It shows what the cache saves.
@@ -84,9 +84,9 @@ func NewContext(ctx context.Context, setup Setup) (*Solver, error) {
 		start = time.Now()
 		return start.Sub(before)
 	}
-	setup.Resolution, setup.Viscosity = cmp.Or(setup.Resolution, 8), cmp.Or(setup.Viscosity, 1)
+	setup.Cells, setup.Viscosity = cmp.Or(setup.Cells, 8), cmp.Or(setup.Viscosity, 1)
 	setup.Chip.Pipes, setup.Chip.Ports = slices.Clone(setup.Chip.Pipes), slices.Clone(setup.Chip.Ports)
-	if err := checkResolution(setup.Resolution); err != nil {
+	if err := checkResolution(setup.Cells); err != nil {
 		return nil, err
 	}
 	if !positive(setup.Viscosity) {
@@ -96,7 +96,7 @@ func NewContext(ctx context.Context, setup Setup) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	l, err := setup.Chip.layOut(setup.Resolution)
+	l, err := setup.Chip.layOut(setup.Cells)
 	if err != nil {
 		return nil, err
 	}
@@ -104,8 +104,8 @@ func NewContext(ctx context.Context, setup Setup) (*Solver, error) {
 		return nil, err
 	}
 	if depth := setup.Chip.Depth; depth > 0 && depth < l.Cell*(1-1e-9) {
-		progress.Warn(ctx, fmt.Sprintf("the chip's Depth is %.2g of a cell, so pressure drops may be up to 5%% too high; a Resolution of %.0f or more resolves the side walls",
-			depth/l.Cell, 2*math.Ceil(float64(setup.Resolution)*l.Cell/depth/2-1e-9)))
+		progress.Warn(ctx, fmt.Sprintf("the chip's Depth is %.2g of a cell, so pressure drops may be up to 5%% too high; %.0f Cells or more resolve the side walls",
+			depth/l.Cell, 2*math.Ceil(float64(setup.Cells)*l.Cell/depth/2-1e-9)))
 	}
 	var open []bool
 	for _, p := range setup.Chip.Ports {
@@ -126,7 +126,7 @@ func NewContext(ctx context.Context, setup Setup) (*Solver, error) {
 	}
 	s.stats.Tasks, s.stats.Operations, s.stats.Flops, s.stats.Bytes, s.stats.Plan = plan.Tasks, plan.Operations, plan.Flops, plan.Bytes, lap()
 	// Several threads keep a few more matrices alive than one does, and a solve has three vectors.
-	what := fmt.Sprintf("at resolution %d the chip, whose largest block is in %s,", setup.Resolution, m.Part(m.System.Largest()))
+	what := fmt.Sprintf("at resolution %d the chip, whose largest block is in %s,", setup.Cells, m.Part(m.System.Largest()))
 	if err := room.Check(1.1*plan.Bytes+3*8*float64(m.System.Length), what, fem.Cure); err != nil {
 		return nil, err
 	}
@@ -143,7 +143,7 @@ func NewContext(ctx context.Context, setup Setup) (*Solver, error) {
 func checkResolution(r int) error {
 	const most = 1 << 20
 	if r < 2 || r%2 != 0 || r > most {
-		return fmt.Errorf("the Resolution is %d; make it even, from 2 to %d", r, most)
+		return fmt.Errorf("the set-up has %d Cells across a pipe; make that even, from 2 to %d", r, most)
 	}
 	return nil
 }
@@ -169,7 +169,7 @@ func (s *Solver) Table() table.Table {
 
 // String names the chip and the size of its system.
 func (s *Solver) String() string {
-	return fmt.Sprintf("%s in %dD at resolution %d, with %d unknowns", s.setup.Chip.name(), s.setup.Chip.dim(), s.setup.Resolution, s.stats.Unknowns)
+	return fmt.Sprintf("%s in %dD at resolution %d, with %d unknowns", s.setup.Chip.name(), s.setup.Chip.dim(), s.setup.Cells, s.stats.Unknowns)
 }
 
 // Solve returns the flow for the values that the chip's ports have. A solution whose residual is not

@@ -75,11 +75,14 @@ func TestPoiseuilleFlowIsExact(t *testing.T) {
 	jointed := whole
 	jointed.Pipes = slices.Concat(Path(width, xy{}, along.Scale(3)), Path(width, along.Scale(length), along.Scale(3)))
 	for _, chip := range []Chip{whole, jointed} {
-		s := solved(t, Setup{Chip: chip.Closed(), Resolution: 6, Viscosity: viscosity})
+		s := solved(t, Setup{Chip: chip.Closed(), Cells: 6, Viscosity: viscosity})
 		r := rand.New(rand.NewPCG(1, 2))
 		for range 200 {
 			x, y := r.Float64(), r.Float64()
-			u, p, err := s.At(along.Scale(x * length).Add(across.Scale((y - 0.5) * width)))
+			at := along.Scale(x * length).Add(across.Scale((y - 0.5) * width))
+			u, err := s.VelocityAt(at)
+			sure(t, err)
+			p, err := s.PressureAt(at)
 			sure(t, err)
 			near(t, "the error in velocity", u.Sub(along.Scale(6*y*(1-y)/width)).Norm(), 0, 1e-11)
 			near(t, "the pressure", p, drop*(0.5-x), 1e-11*drop)
@@ -90,9 +93,9 @@ func TestPoiseuilleFlowIsExact(t *testing.T) {
 
 func TestSquareDuct(t *testing.T) {
 	const side, viscosity = 0.5, 3
-	s := solved(t, Setup{Chip: straight(xy{8 * side}, side).Extruded(side), Resolution: 4, Viscosity: viscosity})
-	_, before, _ := s.At(xy{3 * side, 0, side / 2})
-	_, after, _ := s.At(xy{5 * side, 0, side / 2})
+	s := solved(t, Setup{Chip: straight(xy{8 * side}, side).Extruded(side), Cells: 4, Viscosity: viscosity})
+	before, _ := s.PressureAt(xy{3 * side, 0, side / 2})
+	after, _ := s.PressureAt(xy{5 * side, 0, side / 2})
 	ratio := viscosity / ((before - after) / (2 * side) * math.Pow(side, 4)) / 0.035144254
 	near(t, "the conductance, as a share of the series'", ratio, 1, 0.01)
 	near(t, "the inflow", reading(t, s, "in").Flow, 1, 1e-13)
@@ -102,9 +105,9 @@ func TestSquareDuct(t *testing.T) {
 // The flow is G w d³/(12 μ) × (1 - 0.63 d/w).
 func TestShallowDuct(t *testing.T) {
 	const depth = 0.1
-	s := solved(t, Setup{Chip: straight(xy{6}, 1).Extruded(depth), Resolution: 16})
-	_, before, _ := s.At(xy{2, 0, depth / 2})
-	_, after, _ := s.At(xy{4, 0, depth / 2})
+	s := solved(t, Setup{Chip: straight(xy{6}, 1).Extruded(depth), Cells: 16})
+	before, _ := s.PressureAt(xy{2, 0, depth / 2})
+	after, _ := s.PressureAt(xy{4, 0, depth / 2})
 	near(t, "the flow that the gradient should drive", (before-after)/2*depth*depth*depth/12*(1-0.630249*depth), 1, 0.01)
 }
 
@@ -144,7 +147,7 @@ func TestManufacturedFieldsAreTheThesiss(t *testing.T) {
 
 func TestDevicesConserveMassWithAndWithoutTheCache(t *testing.T) {
 	for _, chip := range []Chip{gridOf(t, 4), RandomGrid(0), RandomGrid(1), VoronoiS4(), VoronoiS15().Closed(), Wide(), gridOf(t, 2).Extruded(0.01)} {
-		cached, uncached := solved(t, Setup{Chip: chip, Resolution: 2}), solved(t, Setup{Chip: chip, Resolution: 2, Uncached: true})
+		cached, uncached := solved(t, Setup{Chip: chip, Cells: 2}), solved(t, Setup{Chip: chip, Cells: 2, Uncached: true})
 		a, b := cached.Data().Arrays, uncached.Data().Arrays
 		for k := range a {
 			near(t, chip.Name+": the difference in "+a[k].Name, floats.Distance(a[k].Values, b[k].Values, math.Inf(1)), 0, 1e-9*floats.Norm(b[k].Values, math.Inf(1)))
@@ -166,7 +169,7 @@ func TestDevicesConserveMassWithAndWithoutTheCache(t *testing.T) {
 func TestOperationsGrowWithTheLogarithmOfLength(t *testing.T) {
 	var counts []int
 	for _, length := range []float64{32, 256, 2048} {
-		s, err := New(Setup{Chip: straight(xy{length}, 1), Resolution: 2})
+		s, err := New(Setup{Chip: straight(xy{length}, 1), Cells: 2})
 		sure(t, err)
 		counts = append(counts, s.Stats().Operations)
 	}
@@ -202,7 +205,7 @@ func TestRandomJointsPassThePatchTest(t *testing.T) {
 			}
 			chip.stub(xy{}, to, width, arm == 1)
 		}
-		solver, err := New(Setup{Chip: chip, Resolution: 2 + 2*(trial%2)})
+		solver, err := New(Setup{Chip: chip, Cells: 2 + 2*(trial%2)})
 		if err != nil {
 			if !strings.Contains(err.Error(), "the joint at (0, 0)") {
 				t.Errorf("trial %d: %v", trial, err)
@@ -225,7 +228,7 @@ func TestChambersPassThePatchTest(t *testing.T) {
 	chip.Pipes = slices.Concat(Path(1, at(0), at(2)), Path(3.2, at(2), at(5)), Path(1, at(5), at(7)), Path(3.2, at(10), at(7)),
 		Path(1, at(10), at(12)), Path(3, at(12), at(16)))
 	for _, depth := range []float64{0, 0.5} {
-		solver, err := New(Setup{Chip: chip.Extruded(depth), Resolution: 2})
+		solver, err := New(Setup{Chip: chip.Extruded(depth), Cells: 2})
 		sure(t, err)
 		if e := patchError(t, solver); !(e < 1e-8) {
 			t.Errorf("with a depth of %g the error is %g", depth, e)
@@ -236,7 +239,7 @@ func TestChambersPassThePatchTest(t *testing.T) {
 func TestExportedSystemAgreesWithADenseSolver(t *testing.T) {
 	chip := fork()
 	chip.Ports[1].Value, chip.Ports[2].Value = 5, 1e4
-	system := solved(t, Setup{Chip: chip, Resolution: 2, Viscosity: 0.01}).System()
+	system := solved(t, Setup{Chip: chip, Cells: 2, Viscosity: 0.01}).System()
 	n := len(system.Right)
 	k := mat.NewSymDense(n, nil)
 	for _, e := range system.Lower {
@@ -251,7 +254,7 @@ func TestExportedSystemAgreesWithADenseSolver(t *testing.T) {
 }
 
 func TestNewRightHandSides(t *testing.T) {
-	solver, err := New(Setup{Chip: fork(), Resolution: 4})
+	solver, err := New(Setup{Chip: fork(), Cells: 4})
 	sure(t, err)
 	with := func(values map[string]float64) *Solution {
 		s, err := solver.SolveWith(t.Context(), values)
@@ -277,7 +280,7 @@ func TestNewRightHandSides(t *testing.T) {
 
 func TestThreadsAndPaths(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	setup := Setup{Chip: gridOf(t, 4), Resolution: 4}
+	setup := Setup{Chip: gridOf(t, 4), Cells: 4}
 	want := solved(t, setup).state.X
 	runtime.GOMAXPROCS(5)
 	if !slices.Equal(solved(t, setup).state.X, want) {
@@ -303,7 +306,7 @@ func TestInterrupt(t *testing.T) {
 }
 
 func TestPicturesAndMeshes(t *testing.T) {
-	s := solved(t, Setup{Chip: straight(xy{0, 4}, 1).Closed(), Resolution: 2})
+	s := solved(t, Setup{Chip: straight(xy{0, 4}, 1).Closed(), Cells: 2})
 	p, err := s.Picture(geom.Box{Min: xy{-1, 0}, Max: xy{1, 4}}, 16)
 	sure(t, err)
 	for j := range 16 {
@@ -317,12 +320,12 @@ func TestPicturesAndMeshes(t *testing.T) {
 		}
 	}
 	for _, x := range []xy{{0.51, 1}, {0, 1, 0.1}, {math.NaN()}, {1e300}} {
-		if _, _, err := s.At(x); err == nil {
+		if _, err := s.VelocityAt(x); err == nil {
 			t.Errorf("%v is taken to be in the fluid", x)
 		}
 	}
 	// The boundary of the mesh is only that of the chip if the pieces conform.
-	m := solved(t, Setup{Chip: gridOf(t, 2).Extruded(0.01), Resolution: 2}).Mesh()
+	m := solved(t, Setup{Chip: gridOf(t, 2).Extruded(0.01), Cells: 2}).Mesh()
 	sure(t, m.Check())
 	const w = gridWidth
 	area, surface := 2*0.15*w+2*(0.05-w)*w, 0.0
@@ -367,12 +370,12 @@ func TestErrorsNameThePart(t *testing.T) {
 		{edit(func(s *Setup) { s.Chip.Ports[1].Name = "in" }), `port 1 is named "in"`},
 		{edit(func(s *Setup) { s.Chip.Ports[1].Value = math.Inf(1) }), `port "out" has the value +Inf`},
 		{edit(func(s *Setup) { s.Chip.Ports[1] = Inlet("out", xy{10}, -0.5) }), `no outlet, and the flows of its inlets add up to 0.5`},
-		{edit(func(s *Setup) { s.Resolution = 5 }), "make it even"},
+		{edit(func(s *Setup) { s.Cells = 5 }), "make it even"},
 		{edit(func(s *Setup) { s.Viscosity = -1 }), "Viscosity is -1"},
 		{edit(func(s *Setup) { s.Chip.Depth = -1 }), "Depth is -1"},
 		{edit(func(s *Setup) { s.Chip.Depth = 1e-9 }), `pipe "main" is 1e+09 times as wide as the chip's Depth`},
-		{edit(func(s *Setup) { s.Resolution = 100_000 }), `whose largest part is pipe "main", needs`},
-		{edit(func(s *Setup) { s.Resolution, s.Chip.Depth = 400, 1 }), `whose largest part is pipe "main", needs`},
+		{edit(func(s *Setup) { s.Cells = 100_000 }), `whose largest part is pipe "main", needs`},
+		{edit(func(s *Setup) { s.Cells, s.Chip.Depth = 400, 1 }), `whose largest part is pipe "main", needs`},
 		{edit(func(s *Setup) { s.Chip.Depth = 1e300 }), `whose largest part is pipe "main", needs`},
 		{Setup{Chip: straight(xy{1e200}, 1e-200)}, "pipe 0"},
 	} {
@@ -381,7 +384,7 @@ func TestErrorsNameThePart(t *testing.T) {
 		}
 	}
 
-	solver, err := New(Setup{Chip: with().Chip.Closed(), Resolution: 2})
+	solver, err := New(Setup{Chip: with().Chip.Closed(), Cells: 2})
 	sure(t, err)
 	for want, values := range map[string]map[string]float64{`no port "inn"`: {"inn": 1}, "add up to 1;": {"in": 2}} {
 		if _, err := solver.SolveWith(t.Context(), values); err == nil || !strings.Contains(err.Error(), want) {

@@ -18,6 +18,7 @@ import (
 	"piclab/sim/dataset"
 	"piclab/sim/internal/meter"
 	"piclab/sim/progress"
+	"piclab/sim/solver"
 )
 
 // A Series is frames in time for ParaView: a .pvd file, and beside it a folder of the same name
@@ -190,19 +191,12 @@ func (s *Series) publish(index collection) error {
 	return err
 }
 
-// A Simulation is any solver's running state.
-type Simulation interface {
-	dataset.Source
-	Time() float64
-	RunUntil(ctx context.Context, t float64) error
-}
-
 // maxFrames stops a mistyped interval from filling the disk.
 const maxFrames = 100_000
 
 // Record runs a simulation until a time, and adds a frame at each multiple of the interval on the
 // way, and at the end. Steps are shortened to land on them.
-func (s *Series) Record(ctx context.Context, sim Simulation, until, interval float64) error {
+func (s *Series) Record(ctx context.Context, sim solver.Sim, until, interval float64) error {
 	const slack = 1e-9 // of an interval
 	start := sim.Time()
 	if frames := (until - start) / interval; !(interval > 0 && frames >= -slack && frames <= maxFrames && until/interval < 1e15) || math.IsInf(interval, 0) {

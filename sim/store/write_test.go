@@ -102,7 +102,7 @@ func folder(dir string) (contents string) {
 }
 
 func TestSeriesCarriesOn(t *testing.T) {
-	record := func(dir string, flow *fluid.Flow, times ...float64) *store.Series {
+	record := func(dir string, flow *fluid.Sim, times ...float64) *store.Series {
 		series := reference.Must(store.NewSeries(filepath.Join(dir, "out", "a & b.pvd")))
 		for _, until := range times {
 			if err := series.Record(t.Context(), flow, until, 0.1); err != nil {

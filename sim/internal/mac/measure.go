@@ -38,7 +38,7 @@ func (s *Solver) Volume() (volume float64) {
 	}
 	for i, level := range s.Now.Level {
 		if level < 0.5 {
-			volume += s.openShare(i) * min(1, 0.5-level)
+			volume += s.OpenShare(i) * min(1, 0.5-level)
 		}
 	}
 	return volume * math.Pow(s.Grid.Dx(), float64(s.dim))

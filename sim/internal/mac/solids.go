@@ -120,7 +120,7 @@ func (s *Domain) cutFaces() {
 					deepest = node
 				}
 			}
-			open := openShare(level[:count], o.gap[a][face])
+			open := OpenShare(level[:count], o.gap[a][face])
 			if open < sliver {
 				open, s.kind[a][face] = 0, hidden
 			}
@@ -134,9 +134,9 @@ func (s *Domain) cutFaces() {
 	}
 }
 
-// openShare returns the share of an edge, or of a square cut into four triangles
+// OpenShare returns the share of an edge, or of a square cut into four triangles
 // round its centre, on which the linear interpolant is positive.
-func openShare(level []float64, centre float64) (share float64) {
+func OpenShare(level []float64, centre float64) (share float64) {
 	if slices.Min(level) > 0 {
 		return 1
 	}
@@ -220,4 +220,12 @@ func (s *Domain) InSolid(x geom.Vec) bool {
 	}
 	level, _ := s.Interpolate(s.solids.level, geom.Vec{}, x)
 	return level <= 0
+}
+
+// OpenShare returns the part of a cell that is not solid.
+func (s *Domain) OpenShare(cell int) float64 {
+	if s.solids.volume == nil {
+		return 1
+	}
+	return s.solids.volume[cell]
 }

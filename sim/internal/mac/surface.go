@@ -173,15 +173,8 @@ func (s *Solver) excess(r *row) {
 		if excess < 0 && !f.calm[1][i] || s.next.Level[i] >= 0 {
 			excess = 0
 		}
-		s.rhs[i] = excess * s.openShare(i)
+		s.rhs[i] = excess * s.OpenShare(i)
 	}
-}
-
-func (s *Solver) openShare(cell int) float64 {
-	if s.solids.volume == nil {
-		return 1
-	}
-	return s.solids.volume[cell]
 }
 
 // Shift returns the velocity, beyond the grid's, with which a move of length dt

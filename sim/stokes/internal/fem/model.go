@@ -282,7 +282,7 @@ func (b *builder) addJoints(ctx context.Context) error {
 
 // joint meshes an outline, and places the columns that are on no socket.
 func (b *builder) joint(o *layout.Outline) (k jointKind) {
-	s := shape.Joint(o, b.layout.Resolution)
+	s := shape.Joint(o, b.layout.Cells)
 	if s == nil {
 		return k
 	}

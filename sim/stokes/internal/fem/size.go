@@ -15,7 +15,7 @@ const (
 )
 
 // Cure is the advice for a chip that is too large.
-const Cure = "lower the Resolution, or make the widest pipe narrower"
+const Cure = "lower the Cells, or make the widest pipe narrower"
 
 // checkSize refuses, before anything is meshed, a chip that cannot fit. It errs on the low side; the
 // plan has the true figure.
@@ -49,7 +49,7 @@ func (x extrusion) checkSize(l *layout.Layout) error {
 		}
 		outlines[j.Outline] = true
 	}
-	what := fmt.Sprintf("at resolution %d the chip, whose largest part is %s,", l.Resolution, largest)
+	what := fmt.Sprintf("at resolution %d the chip, whose largest part is %s,", l.Cells, largest)
 	if err := room.Check(bytes, what, Cure); err != nil {
 		return err
 	}

@@ -58,7 +58,7 @@ func (l *Layout) cutJoints(g *graph) error {
 			}
 		}
 		if outlines[key] == nil {
-			if outlines[key] = newOutline(arms, float64(l.Resolution)); !simple(outlines[key].Corners) {
+			if outlines[key] = newOutline(arms, float64(l.Cells)); !simple(outlines[key].Corners) {
 				return fmt.Errorf("%s cannot be meshed, since its walls cross; change width in a straight pipe, away from it", name)
 			}
 		}

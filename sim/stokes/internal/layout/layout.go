@@ -52,12 +52,12 @@ type Joint struct {
 
 // A Layout is a chip that has been checked.
 type Layout struct {
-	Cell       float64 // its size, in the user's units
-	Resolution int
-	Pipes      []Pipe
-	Joints     []Joint
-	Chambers   []Joint // each has the two ends of one pipe for its arms
-	Ports      []End   // for each mark
+	Cell     float64 // its size, in the user's units
+	Cells    int
+	Pipes    []Pipe
+	Joints   []Joint
+	Chambers []Joint // each has the two ends of one pipe for its arms
+	Ports    []End   // for each mark
 }
 
 // shortest is the least length of a pipe, which then has two slices of half a cell.
@@ -69,7 +69,7 @@ func New(lines []Line, marks []Mark, resolution int) (*Layout, error) {
 	for _, line := range lines {
 		narrowest = min(narrowest, line.Width)
 	}
-	l := &Layout{Cell: narrowest / float64(resolution), Resolution: resolution}
+	l := &Layout{Cell: narrowest / float64(resolution), Cells: resolution}
 	g := newGraph(lines, 1e-6*narrowest)
 	for i, line := range lines {
 		from, to := g.points[g.ends[i][0]], g.points[g.ends[i][1]]
@@ -108,7 +108,7 @@ func (l *Layout) findChambers() {
 	outlines := map[[2]int64]*Outline{}
 	for i := range l.Pipes {
 		p, ends := &l.Pipes[i], []End{{i, 0}, {i, 1}}
-		if p.Cells < 3*l.Resolution || p.Length > 4*p.Width || p.Length < float64(l.Resolution) ||
+		if p.Cells < 3*l.Cells || p.Length > 4*p.Width || p.Length < float64(l.Cells) ||
 			slices.Contains(l.Ports, ends[0]) || slices.Contains(l.Ports, ends[1]) {
 			continue
 		}

@@ -6,9 +6,10 @@ import (
 	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/describe"
 )
 
-// A Surface says how a collider or a wall acts on the material. The zero Surface is none.
+// A Surface says how an obstacle or a wall acts on the material. The zero Surface is none.
 type Surface struct {
 	rule     rule
 	friction float64
@@ -52,43 +53,23 @@ func (s Surface) check(whose string) error {
 	return s.checkWetting(whose)
 }
 
-// A Collider is a rigid obstacle, which acts on the grid's nodes that are inside it. So it must be
+// An Obstacle is rigid, and acts on the grid's nodes that are inside it. So it must be
 // over a cell thick. Its functions are called from one goroutine at a time.
-type Collider struct {
+type Obstacle struct {
+	Name string // for errors; it may be empty
 	// Shape is sampled once at each node that the material comes near.
 	Shape   geom.Shape
 	Surface Surface
 	// Motion, unless nil, gives the pose of the shape at each time.
-	Motion func(t float64) Pose
+	Motion func(t float64) geom.Pose
 }
 
-// A Pose takes a point x of a shape to Rotation x + Offset. A Rotation that is not set is none.
-type Pose struct {
-	Rotation geom.Mat
-	Offset   geom.Vec
-}
-
-// Steady returns the motion that spins about a pivot, which moves with a velocity. In 2D the spin
-// is geom.Vec{0, 0, ω}.
-func Steady(velocity, spin, pivot geom.Vec) func(t float64) Pose {
-	return func(t float64) Pose {
-		turn := geom.Identity()
-		if spin != (geom.Vec{}) {
-			turn = geom.Rotation(spin, spin.Norm()*t)
-		}
-		return Pose{turn, pivot.Add(velocity.Scale(t)).Sub(turn.Apply(pivot))}
-	}
-}
-
-func (p Pose) apply(x geom.Vec) geom.Vec { return p.Rotation.Apply(x).Add(p.Offset) }
-func (p Pose) undo(x geom.Vec) geom.Vec  { return p.Rotation.T().Apply(x.Sub(p.Offset)) }
-
-// An obstacle is a collider or a wall in a running simulation.
+// An obstacle is an Obstacle or a wall in a running simulation.
 type obstacle struct {
-	Collider
+	Obstacle
 	name      string
 	samples   map[[3]int]*patch // by a block's first node, in the shape's own frame
-	now, next Pose              // at the two ends of the step in hand, if it moves
+	now, next geom.Pose         // at the two ends of the step in hand, if it moves
 }
 
 // A patch is a shape's level and normal at the nodes of a block, its far sides included. A block
@@ -105,28 +86,28 @@ const (
 	maxPatches = 1 << 18
 )
 
-// newObstacles returns the colliders, then the walls.
+// newObstacles returns the set-up's, then the walls.
 func newObstacles(setup Setup) (list []obstacle, err error) {
-	for i, c := range setup.Colliders {
-		name := fmt.Sprint("collider ", i)
+	for i, c := range setup.Obstacles {
+		name := describe.Item("obstacle", i, c.Name)
 		if c.Shape == nil || c.Surface.rule == open {
 			return nil, errors.New(name + " needs a Shape, and a Surface: mpm.Sticky(), Slip(), Separating() or Friction(μ)")
 		}
 		if err := c.Surface.check(name); err != nil {
 			return nil, err
 		}
-		list = append(list, obstacle{Collider: c, name: name, samples: map[[3]int]*patch{}})
+		list = append(list, obstacle{Obstacle: c, name: name, samples: map[[3]int]*patch{}})
 	}
 	for side := 0; setup.Walls.rule != open && side < 2*setup.Domain.Dim(); side++ {
 		var normal geom.Vec
 		normal[side/2] = float64(1 - 2*(side%2))
 		wall := geom.HalfSpace([]geom.Vec{setup.Domain.Min, setup.Domain.Max}[side%2], normal)
-		list = append(list, obstacle{Collider: Collider{Shape: wall, Surface: setup.Walls}, name: "a wall", samples: map[[3]int]*patch{}})
+		list = append(list, obstacle{Obstacle: Obstacle{Shape: wall, Surface: setup.Walls}, name: "a wall", samples: map[[3]int]*patch{}})
 	}
 	return list, nil
 }
 
-func (s *Sim) pose(o *obstacle, t float64) (Pose, error) {
+func (s *Sim) pose(o *obstacle, t float64) (geom.Pose, error) {
 	p := o.Motion(t)
 	if p.Rotation == (geom.Mat{}) {
 		p.Rotation = geom.Identity()

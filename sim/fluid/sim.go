@@ -19,8 +19,8 @@ import (
 	"piclab/sim/transfer"
 )
 
-// A Flow is a running simulation. It is not for use from two goroutines at once.
-type Flow struct {
+// A Sim is a running flow. It is not for use from two goroutines at once.
+type Sim struct {
 	setup   Setup
 	problem cases.Case // the set-up's, with its defaults
 	grid    grid.Grid  // of the domain; the system's has margins
@@ -35,9 +35,18 @@ type Flow struct {
 
 	dt, cfl float64 // with a cfl, dt is the longest step, and may be infinite
 	clock
-	next   clock // of the step being taken
-	loop   run.Loop
-	warned struct{ holes, strides, waves, viscous bool }
+	attempt attempt
+	loop    run.Loop
+	records run.Recorder
+	warned  struct{ holes, strides, waves, viscous bool }
+}
+
+// An attempt is the step being taken.
+type attempt struct {
+	ctx    context.Context
+	dt     float64
+	next   clock
+	change inner.Change // the particles to add and remove after it
 }
 
 // A clock is what a whole step changes, beyond the system and the method.
@@ -55,10 +64,10 @@ type clock struct {
 
 // New seeds the particles with the case's velocity, and transfers it to the grid,
 // with no projection.
-func New(setup Setup) (*Flow, error) { return NewContext(context.Background(), setup) }
+func New(setup Setup) (*Sim, error) { return NewContext(context.Background(), setup) }
 
 // NewContext is [New] for set-ups so large that one may want to interrupt them.
-func NewContext(ctx context.Context, setup Setup) (*Flow, error) {
+func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 	if err := setup.check(); err != nil {
 		return nil, err
 	}
@@ -67,7 +76,7 @@ func NewContext(ctx context.Context, setup Setup) (*Flow, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Flow{setup: setup, problem: c, grid: g}
+	f := &Sim{setup: setup, problem: c, grid: g}
 	use, scheme := f.useStaggered, setup.Scheme
 	if setup.collocated() {
 		use = f.useCollocated
@@ -97,7 +106,7 @@ func NewContext(ctx context.Context, setup Setup) (*Flow, error) {
 	return f, nil
 }
 
-func (f *Flow) start(ctx context.Context) error {
+func (f *Sim) start(ctx context.Context) error {
 	c, system := f.problem, f.system
 	if err := system.SetVelocity(ctx, f.initial, c.Gradient); err != nil {
 		return err
@@ -109,7 +118,7 @@ func (f *Flow) start(ctx context.Context) error {
 		return err
 	}
 	if mass := f.method.mass(); mass > 0 {
-		f.speed = math.Sqrt(max(2*f.Energy()/mass, system.V().Dot(system.V())/float64(max(1, f.Len()))))
+		f.speed = math.Sqrt(max(2*f.method.energy()/mass, system.V().Dot(system.V())/float64(max(1, f.Len()))))
 	}
 	f.dt, f.cfl = f.setup.Dt, f.setup.CFL
 	if f.dt == 0 && f.cfl == 0 {
@@ -139,11 +148,13 @@ func (f *Flow) start(ctx context.Context) error {
 	if math.IsInf(f.Dt(), 0) {
 		return errors.New("the flow starts at rest, so it suggests no time step; set Dt, or the case's DtPerDx")
 	}
+	f.records.Every = f.setup.Record
+	f.records.Note(f)
 	return nil
 }
 
 // fastestAtStart is the largest velocity component of a particle, if they fill the domain.
-func (f *Flow) fastestAtStart() float64 {
+func (f *Sim) fastestAtStart() float64 {
 	if f.setup.collocated() {
 		return f.method.topSpeed()
 	}
@@ -152,7 +163,7 @@ func (f *Flow) fastestAtStart() float64 {
 
 // initial is the case's velocity at t = 0. Schemes with higher modes ask for it on the
 // whole grid, where the case need not give it beyond the walls or in the obstacles.
-func (f *Flow) initial(place geom.Vec) geom.Vec {
+func (f *Sim) initial(place geom.Vec) geom.Vec {
 	if f.domain.Plain() {
 		return f.problem.Velocity(place, 0)
 	}
@@ -168,7 +179,7 @@ func (f *Flow) initial(place geom.Vec) geom.Vec {
 }
 
 // within moves a place to between the walls, which rounding may have put it beyond.
-func (f *Flow) within(place geom.Vec) geom.Vec {
+func (f *Sim) within(place geom.Vec) geom.Vec {
 	for a, walled := range f.domain.Walled {
 		if walled {
 			place[a] = max(f.problem.Domain.Min[a], min(f.problem.Domain.Max[a], place[a]))
@@ -178,7 +189,7 @@ func (f *Flow) within(place geom.Vec) geom.Vec {
 }
 
 // Dt returns the length of the next step.
-func (f *Flow) Dt() float64 {
+func (f *Sim) Dt() float64 {
 	if f.cfl == 0 {
 		return f.dt
 	}
@@ -190,7 +201,7 @@ func (f *Flow) Dt() float64 {
 // holdSpeed makes a CFL step answer to a liquid's top speed over half a period of its
 // slowest wave. A step that shortened and lengthened with the wave would pump it, as a
 // child does a swing.
-func (f *Flow) holdSpeed() {
+func (f *Sim) holdSpeed() {
 	g, size := f.problem.Gravity.Norm(), f.problem.Domain.Size()
 	if f.problem.Liquid == nil || g == 0 {
 		return
@@ -203,12 +214,12 @@ func (f *Flow) holdSpeed() {
 
 // Step advances the flow by one time step. On return the grid velocity is
 // divergence free. A step that fails or is interrupted leaves the flow as it was.
-func (f *Flow) Step(ctx context.Context) error { return f.loop.Step(ctx) }
+func (f *Sim) Step(ctx context.Context) error { return f.loop.Step(ctx) }
 
 // RunUntil steps to time t, shortening steps to land on it. If it returns
 // an error, the flow is at its last whole step and can go on from there.
-func (f *Flow) RunUntil(ctx context.Context, t float64) error {
+func (f *Sim) RunUntil(ctx context.Context, t float64) error {
 	return f.loop.RunUntil(ctx, t, fmt.Sprintf("%s, %v, %d cells", f.problem.Name, f.setup.name(), f.setup.Cells))
 }
 
-func (f *Flow) place(x geom.Vec) string { return fmt.Sprintf("%.4g", x[:f.grid.Dim()]) }
+func (f *Sim) place(x geom.Vec) string { return fmt.Sprintf("%.4g", x[:f.grid.Dim()]) }

@@ -1,7 +1,6 @@
 package plots
 
 import (
-	"errors"
 	"image/color"
 	"math"
 	"slices"
@@ -17,13 +16,7 @@ import (
 	"piclab/sim/mpm"
 )
 
-// ContactScene is [Scene] for a scene of bodies. It shows the room that they take now and took at the
-// start, with the obstacles there in grey. In 2D a solid shows its elements, and a rigid body has a
-// spoke that turns with it. [Figure.Domain] shows a part.
-func ContactScene(sim *contact.Sim) *Figure {
-	if sim == nil {
-		return failed(errors.New("the simulation is nil"))
-	}
+func contactScene(sim *contact.Sim, t *tint) *Figure {
 	setup := sim.Setup()
 	s := &scene{Figure: New().Title("t = " + fixed(sim.Time(), -1)), setup: setup.MPM, dim: sim.Dim()}
 	var standIns []mpm.Body // so that all the bodies are named and coloured as one list
@@ -39,12 +32,14 @@ func ContactScene(sim *contact.Sim) *Figure {
 	for p := range s.body {
 		s.body[p] += len(setup.Bodies)
 	}
-	s.survey(masses)
+	if s.survey(masses); t != nil {
+		s.inks = slices.Repeat([]color.RGBA{noValueColor}, len(s.inks))
+	}
 	if g := setup.Gravity; s.dim == 3 {
 		s.in3D().camera.zUp = -g[2] > math.Hypot(g[0], g[1])
 	}
 	s.keyBelow = true
-	s.obstacles(sim, roomFor(sim))
+	s.surroundings(sim, roomFor(sim))
 	for i, b := range setup.Bodies {
 		m, _ := sim.Mesh(i)
 		if s.piece(m, s.inks[i], b.Kind != contact.Cloth); s.dim == 2 && b.Kind == contact.Rigid {
@@ -52,6 +47,10 @@ func ContactScene(sim *contact.Sim) *Figure {
 			spoke := mesh.Mesh{Vertices: []geom.Vec{centre, m.Vertices[0]}, Segments: [][2]int{{0, 1}}}
 			s.addMesh(spoke, newWires(spoke, s.inks[i], 0.8), false)
 		}
+	}
+	if t != nil {
+		x, _ := sim.Particles()
+		return s.tinted(x, *t)
 	}
 	if s.key(); len(s.x) > 0 {
 		s.particles(cloud{inks: s.inks})
@@ -76,7 +75,7 @@ func roomFor(sim *contact.Sim) geom.Box {
 	return box
 }
 
-func (s *scene) obstacles(sim *contact.Sim, box geom.Box) {
+func (s *scene) surroundings(sim *contact.Sim, box geom.Box) {
 	setup := sim.Setup()
 	s.hold("the scene", []geom.Vec{box.Min, box.Max}, false)
 	centre, size := box.Min.Add(box.Max).Scale(0.5), box.Size().Norm()
@@ -86,7 +85,7 @@ func (s *scene) obstacles(sim *contact.Sim, box geom.Box) {
 		pose, _ := sim.Pose(len(setup.Bodies) + k)
 		switch {
 		case o.Shape != nil:
-			shape := posed(mpm.Collider{Shape: o.Shape, Motion: o.Motion}, sim.Time())
+			shape := posed(mpm.Obstacle{Shape: o.Shape, Motion: o.Motion}, sim.Time())
 			if shapes != nil {
 				shape = shape.Union(shapes)
 			}

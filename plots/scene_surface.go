@@ -11,6 +11,9 @@ import (
 // SurfaceScene is [Scene] with the surface round each body, from [surface.Around] or its own mesh.
 // Spray that is too thin to have a surface shows as small dots.
 func SurfaceScene(sim *mpm.Sim) *Figure {
+	if sim == nil {
+		return failed(errMissing)
+	}
 	return drawScene(sim, func(s *scene) {
 		points, volumes := make([][]geom.Vec, len(s.inks)), make([][]float64, len(s.inks))
 		for p, v := range sim.Volumes() {

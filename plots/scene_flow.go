@@ -1,0 +1,59 @@
+package plots
+
+import (
+	"image/color"
+	"maps"
+	"math"
+	"slices"
+
+	"piclab/sim/fluid"
+	"piclab/sim/geom"
+	"piclab/sim/grid"
+)
+
+// flowScene draws a flow's particles among its obstacles, and a liquid's surface.
+func flowScene(flow *fluid.Sim, t *tint) *Figure {
+	c := flow.Setup().Case
+	s := &scene{Figure: timed(New(), flow), dim: flow.Dim()}
+	if g := c.Gravity; s.dim == 3 {
+		s.in3D().camera.zUp = -g[2] > math.Hypot(g[0], g[1])
+	}
+	s.hold("the domain", []geom.Vec{c.Domain.Min, c.Domain.Max}, false)
+	if len(c.Obstacles) > 0 {
+		all := c.Obstacles[0].Shape
+		for _, o := range c.Obstacles[1:] {
+			all = all.Union(o.Shape)
+		}
+		s.fillShape(all, c.Domain, flow.Grid().Cells())
+	}
+	if x, _ := flow.Particles(); t != nil {
+		s.tinted(x, *t)
+	} else if len(x) > 0 {
+		s.cloud(cloud{at: x, inks: []color.RGBA{bodyColor(0)}}, false)
+	}
+	if c.Liquid != nil && s.dim == 2 {
+		s.Contours(flow.Liquid(), 0)
+	}
+	return s.Domain(c.Domain)
+}
+
+func flowField(flow *fluid.Sim, quantity string, scale ColorScale) *Figure {
+	all := map[string]func() grid.Samples{
+		"speed": flow.Speed, "pressure": flow.Pressure, "vorticity": flow.Vorticity, "divergence": flow.Divergence, "smoke": flow.Smoke,
+	}
+	measure, c := all[quantity], flow.Setup().Case
+	if measure == nil {
+		return noQuantity(quantity, slices.Sorted(maps.Keys(all))...)
+	}
+	if scale == (ColorScale{}) {
+		scale.Diverging = quantity == "vorticity" || quantity == "divergence"
+	}
+	if flow.Dim() == 3 {
+		return timed(Planes(measure(), scale, c.Domain.Min.Add(c.Domain.Max).Scale(0.5)), flow)
+	}
+	f := timed(New(), flow).Heatmap(measure(), scale)
+	if len(c.Obstacles) > 0 {
+		f.Solid(flow.Solid())
+	}
+	return f
+}
