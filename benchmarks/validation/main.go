@@ -1,4 +1,4 @@
-// Command validation prints the tables of docs/validation.md. Its arguments name the
+// Command validation prints the tables of docs/validation.md and docs/papers.md. Its arguments name the
 // ones to print; with none, it prints them all, in about ten minutes of one core.
 package main
 

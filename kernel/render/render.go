@@ -57,9 +57,9 @@ func Value(v any) (b Bundle, err error) {
 		return animation(v)
 	case plots.Animation:
 		return animation(&v)
-	case *plots.History:
+	case *plots.Recorder:
 		return figure(v.Figure())
-	case plots.History:
+	case plots.Recorder:
 		return figure(v.Figure())
 	case *plot.Plot:
 		return figure(plots.From(v))
@@ -81,7 +81,7 @@ func Text(v any) string {
 		}
 	case plots.Animation:
 		return plain.Text(&v)
-	case plots.History:
+	case plots.Recorder:
 		return plain.Text(&v)
 	case image.Image:
 		if r := reflect.ValueOf(v); r.Kind() != reflect.Pointer || !r.IsNil() {

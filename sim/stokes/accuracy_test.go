@@ -52,7 +52,7 @@ func TestOrdersBetweenTheNodes(t *testing.T) {
 
 func TestShallowChipsWarn(t *testing.T) {
 	pipe := Chip{Pipes: Path(1, xy{}, xy{3, 0}), Ports: []Port{Inlet("in", xy{}, 1), Outlet("out", xy{3, 0}, 0)}}
-	for depth, want := range map[float64]string{0: "", 0.25: "", 0.1: "a Cells of 10 or more", 0.2: "a Cells of 6 or more"} {
+	for depth, want := range map[float64]string{0: "", 0.25: "", 0.1: "10 Cells or more", 0.2: "6 Cells or more"} {
 		got := ""
 		_, err := Solve(progress.WithWarnings(t.Context(), func(message string) { got += message }), Setup{Chip: pipe.Extruded(depth), Cells: 4})
 		sure(t, err)

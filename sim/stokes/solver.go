@@ -143,7 +143,7 @@ func NewContext(ctx context.Context, setup Setup) (*Solver, error) {
 func checkResolution(r int) error {
 	const most = 1 << 20
 	if r < 2 || r%2 != 0 || r > most {
-		return fmt.Errorf("the set-up has %d Cells across a pipe; make that even, from 2 to %d", r, most)
+		return fmt.Errorf("the number of Cells across a pipe is %d; make it even, from 2 to %d", r, most)
 	}
 	return nil
 }
