@@ -2,6 +2,10 @@
 //
 // A job is a fixed list of tasks. Callers cut their work without regard to the
 // number of threads, so that results do not depend on it.
+//
+// Each thread starts on its own run of consecutive tasks, and then takes what
+// the others have not reached. So if jobs number their tasks in the order of
+// memory, a thread finds most of its data still in its cache from the job before.
 package pool
 
 import (
@@ -10,6 +14,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/sys/cpu"
 )
 
 // MaxWorkers bounds the worker numbers that a job sees.
@@ -43,19 +49,43 @@ type pool struct {
 	left  chan struct{}   // signalled when the last helper leaves a job
 
 	// Set by the owner before open, and read by helpers that find it open.
-	job            Job
-	tasks, workers int
+	job     Job
+	workers int
 
 	open    atomic.Bool
 	round   atomic.Int64
-	next    atomic.Int64
 	inside  atomic.Int64
 	failure atomic.Pointer[failure]
+	shares  [MaxWorkers]share
+}
+
+// A share is the tasks that fell to one worker and are not yet begun.
+type share struct {
+	_      cpu.CacheLinePad
+	bounds atomic.Uint64 // the first task in the low half, and the one after the last in the high
+}
+
+func (s *share) set(lo, hi int) { s.bounds.Store(uint64(hi)<<32 | uint64(lo)) }
+
+// take removes the first task for the share's own worker, and the last for another.
+func (s *share) take(own bool) (task int, ok bool) {
+	for {
+		bounds := s.bounds.Load()
+		lo, hi := int(uint32(bounds)), int(bounds>>32)
+		switch {
+		case lo == hi:
+			return 0, false
+		case own && s.bounds.CompareAndSwap(bounds, bounds+1):
+			return lo, true
+		case !own && s.bounds.CompareAndSwap(bounds, bounds-1<<32):
+			return hi - 1, true
+		}
+	}
 }
 
 type failure struct{ value any }
 
-// Run does tasks 0 to tasks-1 on up to GOMAXPROCS threads, and does not
+// Run does tasks 0 to tasks-1, under 2³² of them, on up to GOMAXPROCS threads, and does not
 // allocate. If a task panics, the tasks not yet begun are dropped and the panic
 // is raised on the calling goroutine once the others have ended. A Run that
 // finds the pool busy, as a nested one does, works alone.
@@ -69,9 +99,12 @@ func Run(tasks int, job Job) {
 		Serial(tasks, job)
 		return
 	}
-	defer p.close()
-	p.job, p.tasks, p.workers = job, tasks, workers
-	p.next.Store(0)
+	returned := false
+	defer func() { p.close(returned) }()
+	p.job, p.workers = job, workers
+	for w := range workers {
+		p.shares[w].set(w*tasks/workers, (w+1)*tasks/workers)
+	}
 	p.open.Store(true)
 	p.round.Add(1)
 	for len(p.wake) < workers-1 {
@@ -83,6 +116,7 @@ func Run(tasks int, job Job) {
 		signal(wake)
 	}
 	p.work(0)
+	returned = true
 }
 
 // Serial does the tasks in order on the calling goroutine.
@@ -99,19 +133,31 @@ func Chunks(n, size int) int { return (n + size - 1) / size }
 func Chunk(n, size, task int) (lo, hi int) { return task * size, min(n, (task+1)*size) }
 
 func (p *pool) work(worker int) {
-	for {
-		task := int(p.next.Add(1)) - 1
-		if task >= p.tasks {
-			return
+	job, workers := p.job, p.workers
+	for i := range workers {
+		for s := &p.shares[(worker+i)%workers]; ; {
+			task, ok := s.take(i == 0)
+			if !ok {
+				break
+			}
+			job.Do(worker, task)
 		}
-		p.job.Do(worker, task)
+	}
+}
+
+// drop gives up the tasks that are not yet begun.
+func (p *pool) drop() {
+	for w := range p.workers {
+		p.shares[w].set(0, 0)
 	}
 }
 
 // close waits for the helpers and frees the pool. It also runs when the
 // owner's own task panics or ends the goroutine.
-func (p *pool) close() {
-	p.next.Store(int64(p.tasks))
+func (p *pool) close(returned bool) {
+	if !returned {
+		p.drop()
+	}
 	p.open.Store(false)
 	for start := time.Now(); p.inside.Load() > 0; {
 		if time.Since(start) > spin {
@@ -154,7 +200,7 @@ func (p *pool) help(worker int) (helped bool) {
 				value = ErrGoexit
 			}
 			p.failure.CompareAndSwap(nil, &failure{value})
-			p.next.Store(int64(p.tasks))
+			p.drop()
 		}
 		if p.inside.Add(-1) == 0 {
 			signal(p.left)

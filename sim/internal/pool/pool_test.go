@@ -2,6 +2,7 @@ package pool
 
 import (
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -101,5 +102,42 @@ func TestRunDoesNotAllocate(t *testing.T) {
 	}
 	if runtime.ReadMemStats(&after); after.Mallocs-before.Mallocs > 100 {
 		t.Errorf("1000 runs allocate %d times", after.Mallocs-before.Mallocs)
+	}
+}
+
+func TestWorkersKeepToTheirOwnTasks(t *testing.T) {
+	threads(t, 2)
+	// Each task waits for one on the other worker, so neither runs out of its own first.
+	var did [2][]int
+	meet := make(chan struct{})
+	Run(6, Func(func(worker, task int) {
+		if did[worker] = append(did[worker], task); worker == 0 {
+			meet <- struct{}{}
+		} else {
+			<-meet
+		}
+	}))
+	if !slices.Equal(did[0], []int{0, 1, 2}) || !slices.Equal(did[1], []int{3, 4, 5}) {
+		t.Errorf("the workers did tasks %v, want the first half and the second", did)
+	}
+}
+
+func TestIdleWorkerTakesFromTheEnd(t *testing.T) {
+	threads(t, 2)
+	var did []int
+	held, rest := make(chan struct{}), make(chan struct{})
+	Run(6, Func(func(worker, task int) {
+		if worker == 0 {
+			close(held)
+			<-rest
+			return
+		}
+		<-held
+		if did = append(did, task); len(did) == 5 {
+			close(rest)
+		}
+	}))
+	if !slices.Equal(did, []int{3, 4, 5, 2, 1}) {
+		t.Errorf("the free worker did tasks %v, want its own and then the other's, from the last", did)
 	}
 }
