@@ -25,20 +25,27 @@ func Contour(shape geom.Shape, box geom.Box, cells int) (Mesh, error) {
 	case cells < 1:
 		return Mesh{}, fmt.Errorf("a contour needs 1 cell or more, not %d", cells)
 	}
-	w, n, total := welder{dim: dim, origin: box.Min, index: map[[4]int]int{}}, [3]int{}, 1.0
+	n, step, total := [3]int{}, geom.Vec{}, 1.0
 	for a := range dim {
 		count := max(1, math.Ceil(float64(cells)*size[a]/max(size[0], size[1], size[2])-1e-9))
-		n[a], w.step[a], total = int(count), size[a]/count, total*count
+		n[a], step[a], total = int(count), size[a]/count, total*count
 	}
 	if total > maxContourCells {
 		return Mesh{}, fmt.Errorf("a contour on %.3g cells passes the limit of %d; use fewer", total, maxContourCells)
 	}
+	var cut contour.Cell
+	w := contour.Welder{Place: func(cell [3]int, x geom.Vec) geom.Vec {
+		for a := range x {
+			x[a] = box.Min[a] + (float64(cell[a])+x[a])*step[a]
+		}
+		return x
+	}}
 	row := n[0] + 1
 	layers := [2][]float64{make([]float64, row*(n[1]+1)), make([]float64, row*(n[1]+1))}
 	for k := 0; k <= n[2]; k++ {
 		layers[0], layers[1] = layers[1], layers[0]
 		for i := range layers[1] {
-			x := w.place([3]int{i % row, i / row, k}, geom.Vec{})
+			x := w.Place([3]int{i % row, i / row, k}, geom.Vec{})
 			if layers[1][i] = shape(x); 0*layers[1][i] != 0 {
 				return Mesh{}, fmt.Errorf("the shape is %g at %v; it must be finite", layers[1][i], x)
 			}
@@ -49,50 +56,10 @@ func Contour(shape geom.Shape, box geom.Box, cells int) (Mesh, error) {
 			for c := range 1 << dim {
 				values[c] = layers[c>>2+3-dim][(cell[1]+c>>1&1)*row+cell[0]+c&1]
 			}
-			w.add(cell, &values)
+			if cut.Cut(dim, &values) {
+				w.Add(&cut, cell)
+			}
 		}
 	}
-	return w.mesh, nil
-}
-
-// A welder joins the contours of cells into one mesh.
-type welder struct {
-	dim          int
-	origin, step geom.Vec
-	cut          contour.Cell
-	index        map[[4]int]int // of the vertex on the edge from a node along an axis, or within a cell
-	mesh         Mesh
-}
-
-func (w *welder) place(cell [3]int, within geom.Vec) (x geom.Vec) {
-	for a := range x {
-		x[a] = w.origin[a] + (float64(cell[a])+within[a])*w.step[a]
-	}
-	return x
-}
-
-func (w *welder) add(cell [3]int, values *[8]float64) {
-	if !w.cut.Cut(w.dim, values) {
-		return
-	}
-	for _, p := range w.cut.Surface {
-		if a, b := w.vertex(cell, p[0]), w.vertex(cell, p[1]); w.dim == 2 {
-			w.mesh.Segments = append(w.mesh.Segments, [2]int{a, b})
-		} else {
-			w.mesh.Triangles = append(w.mesh.Triangles, [3]int{a, b, w.vertex(cell, p[2])})
-		}
-	}
-}
-
-func (w *welder) vertex(cell [3]int, point uint8) int {
-	key := [4]int{cell[0], cell[1], cell[2], int(point)}
-	if c, axis, ok := contour.Edge(point); ok {
-		key = [4]int{cell[0] + c&1, cell[1] + c>>1&1, cell[2] + c>>2, axis}
-	}
-	i, ok := w.index[key]
-	if !ok {
-		i = len(w.mesh.Vertices)
-		w.index[key], w.mesh.Vertices = i, append(w.mesh.Vertices, w.place(cell, w.cut.Points[point]))
-	}
-	return i
+	return Mesh{Vertices: w.Vertices, Segments: w.Segments, Triangles: w.Triangles}, nil
 }
