@@ -152,12 +152,7 @@ func (m Mesh) Scale(k float64) Mesh { return m.Map(func(x geom.Vec) geom.Vec { r
 // Rotate returns the mesh turned about an axis through the origin, by the right-hand rule. The
 // angle is in radians, and in 2D the axis is geom.Vec{0, 0, 1}.
 func (m Mesh) Rotate(axis geom.Vec, angle float64) Mesh {
-	axis = axis.Scale(1 / axis.Norm())
-	sin, cos := math.Sincos(angle)
-	return m.Map(func(x geom.Vec) geom.Vec {
-		along := axis.Scale(axis.Dot(x))
-		return along.Add(x.Sub(along).Scale(cos)).Add(axis.Cross(x).Scale(sin))
-	})
+	return m.Map(geom.Rotation(axis, angle).Apply)
 }
 
 // Fit returns the mesh at the centre of a box, as large as fits with its proportions kept.

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/boxtree"
+	"piclab/sim/internal/facet"
 )
 
 // Shape returns the exact signed distance to the boundary of a solid, to a closed surface, or to
@@ -28,59 +28,40 @@ func (m Mesh) ShapeWithin(reach float64) (geom.Shape, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &surface{facets: make([]facet, skin.Len()), planar: len(skin.Segments) > 0, oriented: oriented, limit: reach * reach}
-	boxes := make([]geom.Box, skin.Len())
-	for e := range s.facets {
-		f, corners := &s.facets[e], skin.Element(e)
+	facets, dim := make([]facet.Facet, skin.Len()), len(skin.Element(0))
+	for e := range facets {
+		f, corners := &facets[e], skin.Element(e)
 		for k, v := range corners {
-			if f.corner[k] = skin.Vertices[v]; s.planar {
-				f.corner[k][2] = 0
-			}
+			copy(f.Corners[k][:dim], skin.Vertices[v][:])
 		}
-		if !s.planar && !skin.flat(corners) {
-			n := f.corner[1].Sub(f.corner[0]).Cross(f.corner[2].Sub(f.corner[0]))
-			f.normal = n.Scale(1 / n.Norm())
+		if !skin.flat(corners) {
+			f.Normal = facet.Unit(facet.Across(dim, f.Corners[0], f.Corners[1], f.Corners[2]))
 		}
-		boxes[e] = boxtree.Around(f.corner[:len(corners)]...)
 	}
-	s.tree = boxtree.New(boxes)
-	return s.distance, nil
+	return (&surface{facet.NewSurface(dim, facets), oriented, reach}).distance, nil
 }
 
 type surface struct {
-	facets   []facet
-	tree     *boxtree.Tree
-	planar   bool // the facets are segments in the plane z = 0
+	facet.Surface
 	oriented bool
-	limit    float64 // the square of the reach
-}
-
-type facet struct {
-	corner [3]geom.Vec
-	normal geom.Vec // of unit length, or zero if the facet is flat
+	reach    float64
 }
 
 // distance takes its sign from the winding number, counted along a ray in the x direction.
 func (s *surface) distance(x geom.Vec) float64 {
-	if s.planar {
+	if s.Dim == 2 {
 		x[2] = 0
 	}
 	if !x.Finite() {
 		return math.NaN()
 	}
-	d := math.Sqrt(s.tree.Nearest(x, s.limit, func(e int, best float64) float64 {
-		f := &s.facets[e]
-		if s.planar {
-			return toSegment(&x, &f.corner[0], &f.corner[1], best)
-		}
-		return f.toTriangle(&x, best)
-	}))
+	d := math.Sqrt(s.Nearest(x, s.reach, &facet.Foot{}))
 	winding := 0
-	s.tree.Overlapping(geom.Box{Min: x, Max: geom.Vec{math.Inf(1), x[1], x[2]}}, func(e int) {
-		if s.planar {
-			winding += s.facets[e].crossSegment(&x)
+	s.Tree.Overlapping(geom.Box{Min: x, Max: geom.Vec{math.Inf(1), x[1], x[2]}}, func(e int) {
+		if s.Dim == 2 {
+			winding += crossSegment(&s.Facets[e], &x)
 		} else {
-			winding += s.facets[e].crossTriangle(&x)
+			winding += crossTriangle(&s.Facets[e], &x)
 		}
 	})
 	if winding%2 != 0 || s.oriented && winding != 0 {
@@ -91,49 +72,9 @@ func (s *surface) distance(x geom.Vec) float64 {
 
 // The functions below spell out their components, since Go keeps arrays out of registers.
 
-// toSegment returns the squared distance from x to the segment ab, or best if that is less.
-func toSegment(x, a, b *geom.Vec, best float64) float64 {
-	ex, ey, ez := b[0]-a[0], b[1]-a[1], b[2]-a[2]
-	px, py, pz := x[0]-a[0], x[1]-a[1], x[2]-a[2]
-	if t := px*ex + py*ey + pz*ez; t > 0 {
-		if t /= ex*ex + ey*ey + ez*ez; t > 1 {
-			t = 1
-		}
-		px, py, pz = px-t*ex, py-t*ey, pz-t*ez
-	}
-	if d := px*px + py*py + pz*pz; d < best {
-		return d
-	}
-	return best
-}
-
-// toTriangle returns the squared distance from x to the facet, or best if that is less. The
-// nearest point is under x, or else on an edge that has x on its outer side.
-func (f *facet) toTriangle(x *geom.Vec, best float64) float64 {
-	n, a := &f.normal, &f.corner[2]
-	height := (x[0]-a[0])*n[0] + (x[1]-a[1])*n[1] + (x[2]-a[2])*n[2]
-	if height*height >= best {
-		return best
-	}
-	under := true
-	for k := range f.corner {
-		b := &f.corner[k]
-		ex, ey, ez := b[0]-a[0], b[1]-a[1], b[2]-a[2]
-		px, py, pz := x[0]-a[0], x[1]-a[1], x[2]-a[2]
-		if n[0]*(ey*pz-ez*py)+n[1]*(ez*px-ex*pz)+n[2]*(ex*py-ey*px) <= 0 {
-			under, best = false, toSegment(x, a, b, best)
-		}
-		a = b
-	}
-	if under {
-		return height * height
-	}
-	return best
-}
-
 // crossSegment returns ±1, by its direction, if the ray from x crosses the segment, and else 0.
-func (f *facet) crossSegment(x *geom.Vec) int {
-	a, b := &f.corner[0], &f.corner[1]
+func crossSegment(f *facet.Facet, x *geom.Vec) int {
+	a, b := &f.Corners[0], &f.Corners[1]
 	if (a[1] > x[1]) == (b[1] > x[1]) {
 		return 0
 	}
@@ -144,8 +85,8 @@ func (f *facet) crossSegment(x *geom.Vec) int {
 }
 
 // crossTriangle returns ±1, by the way it faces, if the ray from x crosses the facet, and else 0.
-func (f *facet) crossTriangle(x *geom.Vec) int {
-	a, b, c := &f.corner[0], &f.corner[1], &f.corner[2]
+func crossTriangle(f *facet.Facet, x *geom.Vec) int {
+	a, b, c := &f.Corners[0], &f.Corners[1], &f.Corners[2]
 	ay, az, by, bz, cy, cz := a[1]-x[1], a[2]-x[2], b[1]-x[1], b[2]-x[2], c[1]-x[1], c[2]-x[2]
 	wc, sc := side(ay, az, by, bz)
 	wa, sa := side(by, bz, cy, cz)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/facet"
 	"piclab/sim/internal/inertia"
 	"piclab/sim/mesh"
 )
@@ -243,14 +244,14 @@ func (b *blade) finish(dt float64) {
 		turn := m.pose.Rotation.Mul(from.pose.Rotation.T())
 		sine := geom.Vec{turn[2][1] - turn[1][2], turn[0][2] - turn[2][0], turn[1][0] - turn[0][1]}.Scale(0.5)
 		m.centre = m.pose.Apply(b.middle)
-		m.velocity, m.spin = m.centre.Sub(from.centre).Scale(1/dt), unit(sine).Scale(math.Atan2(sine.Norm(), (turn.Trace()-1)/2)/dt)
+		m.velocity, m.spin = m.centre.Sub(from.centre).Scale(1/dt), facet.Unit(sine).Scale(math.Atan2(sine.Norm(), (turn.Trace()-1)/2)/dt)
 	}
 }
 
 // fastest returns a bound on the speed of the blade's points, given that of each.
 func (b *blade) fastest(velocity func(x geom.Vec) geom.Vec) (speed float64) {
 	ends := [2]geom.Vec{b.box.Min, b.box.Max}
-	for k := range 1 << b.sheet.dim {
+	for k := range 1 << b.sheet.Dim {
 		speed = max(speed, velocity(b.state.pose.Apply(geom.Vec{ends[k&1][0], ends[k>>1&1][1], ends[k>>2][2]})).Norm())
 	}
 	return speed

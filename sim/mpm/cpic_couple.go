@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/facet"
 )
 
 // A free blade that is lighter than the ghosts round it would be thrown back harder at every step,
@@ -161,7 +162,7 @@ func (c *contact) held(free geom.Vec) geom.Mat {
 	}
 	held, across := c.normal.Outer(c.normal), c.normal.Cross(free.Sub(c.velocity))
 	if speed := across.Norm(); speed > 0 {
-		held = held.Add(unit(across).Outer(unit(across)).Scale(min(1, c.normal.Cross(c.change).Norm()/speed)))
+		held = held.Add(facet.Unit(across).Outer(facet.Unit(across)).Scale(min(1, c.normal.Cross(c.change).Norm()/speed)))
 	}
 	return held
 }

@@ -8,6 +8,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
+	"piclab/sim/internal/facet"
 	"piclab/sim/internal/lanes"
 	"piclab/sim/internal/pool"
 )
@@ -207,7 +208,7 @@ func (b *blades) repel(c *brush, recovery float64, work *float64) bool {
 	}
 	drag := blade.velocityAt(x, b.dt).Sub(u)
 	drag = drag.Sub(c.normal.Scale(drag.Dot(c.normal)))
-	give(unit(drag), drag.Norm(), grip)
+	give(facet.Unit(drag), drag.Norm(), grip)
 	b.setAt(b.u, c.particle, u)
 	return true
 }

@@ -5,6 +5,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
+	"piclab/sim/internal/facet"
 	"piclab/sim/internal/room"
 )
 
@@ -32,11 +33,7 @@ func (p *Pass) place(x []geom.Vec) error {
 		for _, s := range e.samples {
 			p.x, p.pointMass = append(p.x, e.centre.Add(e.arm(s))), append(p.pointMass, s.mass)
 		}
-		side := e.arms[1].Sub(e.arms[0])
-		normal := geom.Vec{side[1], -side[0]}
-		if p.dim == 3 {
-			normal = side.Cross(e.arms[2].Sub(e.arms[0]))
-		}
+		normal := facet.Across(p.dim, e.arms[0], e.arms[1], e.arms[2])
 		for k, node := range e.corners[:p.dim] {
 			if p.normals[node] = p.normals[node].Add(normal); e.side > 0 {
 				p.pointMass[node] -= given * e.masses[k]
@@ -44,9 +41,7 @@ func (p *Pass) place(x []geom.Vec) error {
 		}
 	}
 	for i, n := range p.normals {
-		if length := n.Norm(); length > 0 {
-			p.normals[i] = n.Scale(1 / length)
-		}
+		p.normals[i] = facet.Unit(n)
 	}
 	if p.ByElement {
 		p.eachElement(p.findTurning)
