@@ -66,17 +66,17 @@ func strokeSegments(c draw.Canvas, p *plot.Plot, style draw.LineStyle, list func
 	}
 }
 
-// trace finds the segments of a contour by marching squares.
+// trace finds the segments of a contour by marching squares. At a saddle it follows [field.interpolate].
 func (g field) trace(level float64, segment func(a, b [2]float64)) {
 	corners := [5][2]int{{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}}
 	for i := range g.nx - 1 {
 		for j := range g.ny - 1 {
 			var cuts [4][2]float64
-			n, sum := 0, 0.0
+			n, sum, diagonals := 0, 0.0, [2]float64{1, 1}
 			for k, p := range corners[:4] {
 				q := corners[k+1]
 				a, b := g.Z(i+p[0], j+p[1])-level, g.Z(i+q[0], j+q[1])-level
-				if sum += a; (a > 0) != (b > 0) {
+				if sum, diagonals[k%2] = sum+a, diagonals[k%2]*a; (a > 0) != (b > 0) {
 					t := a / (a - b)
 					cuts[n] = [2]float64{g.x(float64(i+p[0]) + t*float64(q[0]-p[0])), g.y(float64(j+p[1]) + t*float64(q[1]-p[1]))}
 					n++
@@ -85,7 +85,7 @@ func (g field) trace(level float64, segment func(a, b [2]float64)) {
 			if math.IsNaN(sum) { // a corner is a gap
 				continue
 			}
-			if n == 4 && (sum > 0) != (g.Z(i, j) > level) { // a saddle that cuts off the first corner
+			if n == 4 && diagonals[0] < diagonals[1] { // a saddle that cuts off the first corner
 				cuts = [4][2]float64{cuts[3], cuts[0], cuts[1], cuts[2]}
 			}
 			for k := 0; k < n; k += 2 {
