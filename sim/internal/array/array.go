@@ -124,11 +124,7 @@ func (a *Array) run(op operation, k float64, b *Array) (result float64) {
 	defer a.mu.Unlock()
 	j := &a.job
 	j.op, j.k, j.a, j.b = op, k, a.data, b.data
-	if a.Len() < chunk {
-		pool.Serial(len(j.results), j)
-	} else {
-		pool.Run(len(j.results), j)
-	}
+	pool.RunIf(a.Len() >= chunk, len(j.results), j)
 	for _, part := range j.results {
 		switch op {
 		case dot:

@@ -111,7 +111,7 @@ func (d *Detector) Pairs(from, to []geom.Vec, margin float64, edges bool) []Pair
 	for v := len(d.rest); v < len(from); v++ {
 		loose.Points = append(loose.Points, int32(v))
 	}
-	pool.Run(pool.Chunks(len(from), 8*chunk), pool.Func(d.sweep))
+	pool.Each(len(from), 8*chunk, d.sweep)
 	for _, p := range d.parts {
 		p.box = boxtree.Around()
 		for _, v := range p.Points {
@@ -131,8 +131,7 @@ func (d *Detector) Pairs(from, to []geom.Vec, margin float64, edges bool) []Pair
 	return d.pairs
 }
 
-func (d *Detector) sweep(_, task int) {
-	lo, hi := pool.Chunk(len(d.from), 8*chunk, task)
+func (d *Detector) sweep(lo, hi int) {
 	for v := lo; v < hi; v++ {
 		b := &d.swept[v]
 		for a, x := range d.from[v] {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"piclab/sim/internal/collide"
+	"piclab/sim/internal/pool"
 )
 
 // A candidate is a pair, with its nearest points at the start of the step.
@@ -110,7 +111,7 @@ func (im *Impulses) search() {
 }
 
 func (im *Impulses) eachCandidate(visit func(c *candidate)) {
-	inChunks(len(im.candidates), 128, func(lo, hi int) {
+	pool.Each(len(im.candidates), 128, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			visit(&im.candidates[i])
 		}

@@ -117,21 +117,11 @@ func (p *Pass) roundTrip(ctx context.Context, change, q []motion) error {
 
 // eachElement visits the elements that have samples, on all cores.
 func (p *Pass) eachElement(visit func(e *element)) {
-	inChunks(len(p.elements), 16, func(lo, hi int) {
+	pool.Each(len(p.elements), 16, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			if p.elements[i].side > 0 {
 				visit(&p.elements[i])
 			}
 		}
 	})
-}
-
-// inChunks visits n items in runs of a given size, on all cores if there are many.
-func inChunks(n, size int, visit func(lo, hi int)) {
-	job := pool.Func(func(_, task int) { visit(pool.Chunk(n, size, task)) })
-	if tasks := pool.Chunks(n, size); tasks < 16 {
-		pool.Serial(tasks, job)
-	} else {
-		pool.Run(tasks, job)
-	}
 }

@@ -11,6 +11,7 @@ import (
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/boxtree"
 	"piclab/sim/internal/core"
+	"piclab/sim/internal/pool"
 	"piclab/sim/internal/sparse"
 	"piclab/sim/spline"
 )
@@ -104,7 +105,7 @@ func (t *transfer) roundTrip(ctx context.Context, after, before []motion) {
 // in the cache.
 func (t *transfer) eachChannel(visit func(values []float64, ids []int32, place int)) {
 	ids := t.core.ID()
-	inChunks(len(ids), 128, func(lo, hi int) {
+	pool.Each(len(ids), 128, func(lo, hi int) {
 		for m := range t.modes {
 			for a, values := range t.modes[m][:t.dim] {
 				visit(values[lo:hi], ids[lo:hi], 3*m+a)

@@ -162,11 +162,8 @@ func (s *Set) corner(b *block) (x geom.Vec) {
 }
 
 func (s *Set) each(blocks int, phase func(s *Set, w *worker, block int)) {
-	if s.phase = phase; len(s.order) < 1024 {
-		pool.Serial(blocks, s)
-	} else {
-		pool.Run(blocks, s)
-	}
+	s.phase = phase
+	pool.RunIf(len(s.order) >= 1024, blocks, s)
 }
 
 // Do implements [pool.Job].
