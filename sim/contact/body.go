@@ -179,29 +179,3 @@ func (s *Sim) friction(a, b int) float64 {
 	}
 	return cmp.Or(min(own[0], own[1]), max(own[0], own[1]), s.setup.Friction)
 }
-
-// script puts the obstacles and the pins where they are at time t, having come from now in dt.
-func (s *Sim) script(to *state, t, dt float64) error {
-	for i := range s.bodies {
-		b := &s.bodies[i]
-		if b.motion == nil {
-			continue
-		}
-		pose := b.motion(t)
-		f := frame{centre: pose.Offset, turn: cmp.Or(pose.Rotation, geom.Identity())}
-		skew := f.turn.Mul(f.turn.T()).Sub(geom.Identity())
-		if !f.centre.Finite() || !(skew.Dot(skew) < 1e-16 && f.turn.Det() > 0) || s.dim == 2 && (f.centre[2] != 0 || f.turn[2][2] < 1-1e-12) {
-			return fmt.Errorf("the Motion of %s gives %v at t = %g; it must be finite and rigid, as geom.Rotation is, and in 2D stay in the plane", b.name, pose, t)
-		}
-		was := s.now.frames[i]
-		f.velocity, f.spin = f.centre.Sub(was.centre).Scale(1/dt), turnOf(f.turn.Mul(was.turn.T())).Scale(1/dt)
-		to.frames[i] = f
-		for v := b.lo; v < b.hi; v++ {
-			if b.kind == scripted || s.pinned[v] {
-				x := f.apply(b.mesh.Vertices[v-b.lo])
-				to.x[v], to.v[v] = x, x.Sub(s.now.x[v]).Scale(1/dt)
-			}
-		}
-	}
-	return nil
-}

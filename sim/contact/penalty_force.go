@@ -157,11 +157,6 @@ func (p *penalty) apply(g, du []geom.Vec, l *link, force geom.Vec) {
 	}
 }
 
-// subtract takes k v from dst.
-func subtract(dst *geom.Vec, k float64, v *geom.Vec) {
-	dst[0], dst[1], dst[2] = dst[0]-k*v[0], dst[1]-k*v[1], dst[2]-k*v[2]
-}
-
 // linearise implements [coupling].
 func (p *penalty) linearise(diagonal []float64) {
 	y := &p.system

@@ -9,23 +9,6 @@ import (
 	"piclab/sim/mesh"
 )
 
-// A frame is the place and the motion of a rigid body or an obstacle.
-type frame struct {
-	centre         geom.Vec
-	turn           geom.Mat
-	velocity, spin geom.Vec
-	angular        geom.Vec // momentum, about the centre
-}
-
-func (f *frame) apply(local geom.Vec) geom.Vec { return f.centre.Add(f.turn.Apply(local)) }
-
-func (f *frame) undo(x geom.Vec) geom.Vec { return f.back(x.Sub(f.centre)) }
-
-// back turns a direction into the frame's own.
-func (f *frame) back(d geom.Vec) geom.Vec {
-	return f.turn[0].Scale(d[0]).Add(f.turn[1].Scale(d[1])).Add(f.turn[2].Scale(d[2]))
-}
-
 // inertiaIn returns a rigid body's inertia in the world's axes.
 func (b *body) inertiaIn(f *frame) geom.Mat { return f.turn.Mul(b.inertia).Mul(f.turn.T()) }
 

@@ -117,3 +117,13 @@ func enclosed(m mesh.Mesh, dim int) *inertia.Sum {
 	}
 	return sum
 }
+
+// faceNormal returns the outward one, with each vertex at a given place.
+func (s *Sim) faceNormal(face int32, at func(v int32) geom.Vec) geom.Vec {
+	c, second := &s.faces[face], geom.Vec{0, 0, 1}
+	if s.dim == 3 {
+		second = at(c[2]).Sub(at(c[0]))
+	}
+	n := at(c[1]).Sub(at(c[0])).Cross(second)
+	return n.Scale(1 / max(n.Norm(), 1e-300)) // a contour may have flat triangles
+}

@@ -2,19 +2,13 @@ package contact
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/raw"
-	"piclab/sim/internal/run"
 	"piclab/sim/internal/solve"
 )
-
-// A solve has up to maxSpells of Newton's iterations, between which its coupling may give way.
-const spell, maxSpells = 8, 8
 
 // A coupling is a force between bodies that is solved for with their own. It may bring unknowns,
 // which follow the bodies' in every list.
@@ -173,90 +167,6 @@ func (y *system) measure(z []float64) float64 {
 	return math.Sqrt(sum)
 }
 
-// goal returns the size of the momenta at stake, and the |g| that a solve must reach.
-func (y *system) goal() (scale, residual float64) {
-	var mass, motion, reach float64
-	for i, w := range y.weight {
-		if w != 0 {
-			mass, motion = mass+1/(3*w*w), motion+y.z[i]*y.z[i]/(w*w)
-		}
-	}
-	for _, x := range y.now.x {
-		reach = max(reach, x.Dot(x))
-	}
-	frequency := y.highest
-	if y.coupling != nil {
-		frequency += y.coupling.frequency()
-	}
-	scale = y.scale + math.Sqrt(motion) + math.Sqrt(mass)*y.dt*y.setup.Gravity.Norm()
-	// A force is rounded at its stiffness times the last digit of a position. That is an excuse only
-	// while it is small, or one sliver of an element would let any residual pass.
-	rounding := 1e-15 * (scale + math.Sqrt(mass)*y.dt*frequency*(math.Sqrt(reach)+y.size))
-	rounding = min(rounding, 1e-3*scale+1e-10*math.Sqrt(mass)*y.size/y.setup.Dt)
-	return scale, max(y.setup.Tolerance*scale, rounding)
-}
-
-// solve improves z until the step's equation holds.
-func (y *system) solve(ctx context.Context) error {
-	var work solve.Progress
-	scale, residual := y.goal()
-	err := solve.ErrNotConverged
-	for n := 0; n < maxSpells && errors.Is(err, solve.ErrNotConverged); n++ {
-		if n > 0 && y.coupling != nil {
-			y.coupling.relent()
-		}
-		err = y.root.Solve(ctx, y, y.z, solve.Goal{Residual: residual, Iterations: spell}, &work)
-	}
-	y.work.Newton, y.work.Linear, y.work.Residual = y.work.Newton+work.Iterations, y.work.Linear+work.Inner, work.Residual/max(scale, 1e-300)
-	switch {
-	case err == nil || ctx.Err() != nil:
-		return run.Stopped(ctx, "the scene")
-	case errors.Is(err, solve.ErrNotFinite):
-		return tooLong{y.explainNotFinite()}
-	}
-	y.Residual(y.g, y.z)
-	return tooLong{fmt.Errorf("Newton's method failed in a step of %.3g: after %d iterations the relative residual is %.3g, the Tolerance is %.3g, and %s is furthest from balance; shorten Dt, or soften the contact", //nolint:staticcheck // a name
-		y.dt, work.Iterations, y.work.Residual, y.setup.Tolerance, y.worst())}
-}
-
-// worst names the unknown with the largest residual.
-func (y *system) worst() string {
-	at := 0
-	for i, g := range y.g {
-		if math.Abs(g) > math.Abs(y.g[at]) || math.IsNaN(g) {
-			at = i
-		}
-	}
-	for i := range y.bodies {
-		switch b, k := &y.bodies[i], at/3-y.bodies[i].slot; {
-		case b.kind == Rigid && k < 2:
-			return b.name
-		case b.elastic != nil && k < b.hi-b.lo:
-			return y.nameVertex(b.lo + k)
-		}
-	}
-	return "the MPM's grid"
-}
-
-// explainNotFinite looks for the element at fault, where z takes it.
-func (y *system) explainNotFinite() error {
-	y.Residual(y.g, y.z)
-	where := y.worst()
-	for i := range y.bodies {
-		if b := &y.bodies[i]; b.elastic != nil {
-			x := own(y.vectors(y.other), b)
-			for k, u := range own(y.vectors(y.z), b) {
-				x[k] = y.now.x[b.lo+k].Add(u.Scale(y.ahead))
-			}
-			if b.elastic.place(x); b.elastic.faulty() != "" {
-				where = b.elastic.faulty() + " of " + b.name
-				break
-			}
-		}
-	}
-	return fmt.Errorf("the force on %s is not finite in a step of %.3g, as when an element is crushed or turned inside out; shorten Dt, or use material.Corotated, which bears that", where, y.dt)
-}
-
 // finish fills next from z, at which the residual was last taken.
 func (y *system) finish() {
 	z := y.vectors(y.z)
@@ -272,113 +182,5 @@ func (y *system) finish() {
 				y.next.x[v], y.next.v[v] = y.now.x[v].Add(u.Scale(y.dt)), after(y.now.v[v], u)
 			}
 		}
-	}
-}
-
-// Residual implements [solve.Equation].
-func (y *system) Residual(flat, unknowns []float64) {
-	g, z, fall := y.vectors(flat), y.vectors(unknowns), y.setup.Gravity.Scale(y.dt)
-	for i := range y.bodies {
-		b := &y.bodies[i]
-		if b.kind == Rigid {
-			from, to, spin := &y.now.frames[i], &y.poses[i], z[b.slot+1]
-			turn, slope := exponential(spin.Scale(y.dt))
-			to.centre, to.turn, to.slope = from.centre.Add(z[b.slot].Scale(y.dt)), turn.Mul(from.turn), slope.Scale(y.dt)
-			// In the body's own axes, I ω is the same blend of the momenta before and after as u is.
-			to.angular = turn.Apply(to.inertia.Apply(spin).Sub(from.angular.Scale(1 - y.theta))).Scale(1 / y.theta)
-			to.gyro = turn.Mul(to.inertia).Scale(1 / y.theta).Sub(geom.Skew(to.angular).Mul(to.slope))
-			g[b.slot], g[b.slot+1] = z[b.slot].Sub(from.velocity).Scale(1/y.theta).Sub(fall).Scale(b.mass), to.angular.Sub(from.angular)
-		}
-		if b.elastic == nil {
-			continue
-		}
-		g, u, impulse, drag := own(g, b), own(z, b), own(y.impulse, b), y.dt*b.damping.Mass
-		if y.ahead > 0 {
-			clear(impulse)
-			b.elastic.push(impulse, u, y.dt, y.ahead)
-		}
-		for k, m := range y.mass[b.lo:b.hi] {
-			for a, v := range &y.now.v[b.lo+k] {
-				g[k][a] = m*((u[k][a]-v)/y.theta+drag*u[k][a]-fall[a]) - impulse[k][a]
-			}
-		}
-	}
-	if y.coupling != nil {
-		y.coupling.residual(flat, unknowns)
-	}
-	y.weigh(flat)
-}
-
-func (y *system) weigh(g []float64) {
-	for i, w := range y.weight {
-		g[i] *= w
-	}
-}
-
-// inertiaOf returns the derivative of a deformable vertex's residual by its u, for a unit of mass.
-func (y *system) inertiaOf(b *body) float64 { return 1/y.theta + y.dt*b.damping.Mass }
-
-// Linearise implements [solve.Equation].
-func (y *system) Linearise() {
-	scalar := func(m float64) geom.Mat { return geom.Mat{{m}, {0, m}, {0, 0, m}} }
-	for i := range y.bodies {
-		if b := &y.bodies[i]; b.kind == Rigid {
-			y.blocks[b.slot], y.blocks[b.slot+1] = scalar(b.mass/y.theta), y.poses[i].gyro
-		} else if b.elastic != nil {
-			for k, m := range y.mass[b.lo:b.hi] {
-				y.blocks[b.slot+k] = scalar(m * y.inertiaOf(b))
-			}
-			if y.ahead > 0 {
-				b.elastic.linearise(own(y.blocks, b), y.dt, y.ahead)
-			}
-		}
-	}
-	if y.coupling != nil {
-		y.coupling.linearise(y.diagonal)
-	}
-	for k := range y.blocks {
-		// A block that is far from positive, as where cloth buckles, would mislead.
-		switch w, m := y.weight[3*k], &y.blocks[k]; {
-		case w == 0:
-			*m = geom.Mat{}
-		case m.Trace() > 0 && m.Det()*(w*w)*(w*w)*(w*w) > 1e-3:
-			*m = m.Inverse().Scale(1 / w)
-		default:
-			*m = scalar(1 / (1/w + w*math.Abs(m.Trace())/3))
-		}
-	}
-}
-
-// Apply implements [solve.Equation].
-func (y *system) Apply(flat, change []float64) {
-	dg, dz := y.vectors(flat), y.vectors(change)
-	for i := range y.bodies {
-		if b := &y.bodies[i]; b.kind == Rigid {
-			dg[b.slot], dg[b.slot+1] = dz[b.slot].Scale(b.mass/y.theta), y.poses[i].gyro.Apply(dz[b.slot+1])
-		} else if b.elastic != nil {
-			dg, du, inertia := own(dg, b), own(dz, b), y.inertiaOf(b)
-			for k, m := range y.mass[b.lo:b.hi] {
-				dg[k][0], dg[k][1], dg[k][2] = m*inertia*du[k][0], m*inertia*du[k][1], m*inertia*du[k][2]
-			}
-			if y.ahead > 0 {
-				b.elastic.respond(dg, du)
-			}
-		}
-	}
-	if y.coupling != nil {
-		y.coupling.product(flat, change)
-	}
-	y.weigh(flat)
-}
-
-// Precondition implements [solve.Equation].
-func (y *system) Precondition(dst, r []float64) {
-	dz := y.vectors(dst)
-	for k := range y.blocks {
-		multiply(&dz[k], &y.blocks[k], r[3*k], r[3*k+1], r[3*k+2])
-	}
-	for i, d := range y.diagonal {
-		k := 3*y.slots + i
-		dst[k] = r[k] / (d * y.weight[k])
 	}
 }

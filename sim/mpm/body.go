@@ -55,17 +55,6 @@ type Body struct {
 	Deformation geom.Mat
 }
 
-// A batch is particles of one kind that are about to be added.
-type batch struct {
-	x    []geom.Vec // in cells
-	mass []float64  // one for all, or one for each
-	F    geom.Mat
-	// motion returns the velocity of the ith, and its gradient.
-	motion func(i int) (geom.Vec, geom.Mat, error)
-}
-
-func (b batch) massOf(i int) float64 { return b.mass[min(i, len(b.mass)-1)] }
-
 func (b Body) hasLayout() bool { return !reflect.ValueOf(b.Layout).IsZero() }
 func (b Body) hasMesh() bool   { return len(b.Mesh.Vertices)+b.Mesh.Len() > 0 }
 
@@ -149,16 +138,6 @@ func (s *Sim) seed(ctx context.Context, b Body) (made batch, e *elements, err er
 		made, err = made.settled()
 	}
 	return made, e, err
-}
-
-// settled returns the batch with its velocities worked out, so that adding it later cannot fail.
-func (b batch) settled() (_ batch, err error) {
-	v, C := make([]geom.Vec, len(b.x)), make([]geom.Mat, len(b.x))
-	for i := 0; i < len(b.x) && err == nil; i++ {
-		v[i], C[i], err = b.motion(i)
-	}
-	b.motion = func(i int) (geom.Vec, geom.Mat, error) { return v[i], C[i], nil }
-	return b, err
 }
 
 func (s *Sim) inCells(places []geom.Vec, noun string) ([]geom.Vec, error) {

@@ -36,49 +36,6 @@ type Capillarity struct {
 
 const maxRandom = 100
 
-// ContactAngle returns the surface with the angle, in degrees and through the liquid, at which a
-// liquid rests on it. By default that is 180. At less, the liquid cannot lift off where it has wetted
-// the surface, and leaves only as the edge of the wet part draws back.
-func (s Surface) ContactAngle(degrees float64) Surface {
-	s.wetting, s.wetness = byAngle, degrees
-	return s
-}
-
-// Tension returns the surface with a liquid-solid coefficient, less the solid-gas one. It sets the
-// [Surface.ContactAngle] by Young's law: its ratio to the liquid's Tension is -cos θ.
-func (s Surface) Tension(liquidSolid float64) Surface {
-	s.wetting, s.wetness = byCoefficient, liquidSolid
-	return s
-}
-
-// A wetting says what a surface's wetness is.
-type wetting int
-
-const (
-	dry wetting = iota
-	byAngle
-	byCoefficient
-)
-
-func (s Surface) describeWetting() string {
-	if s.wetting == dry {
-		return ""
-	}
-	return fmt.Sprintf([]string{byAngle: ", contact angle %g", byCoefficient: ", tension %g"}[s.wetting], s.wetness)
-}
-
-func (s Surface) checkWetting(whose string) error {
-	switch {
-	case s.wetting != dry && s.rule == open:
-		return fmt.Errorf("the surface of %s is wetted, but is no surface; start from mpm.Sticky(), Slip(), Separating() or Friction(μ)", whose)
-	case s.wetting == byAngle && !(s.wetness >= 0 && s.wetness <= 180):
-		return fmt.Errorf("the contact angle of %s is %g; it must be from 0 to 180 degrees", whose, s.wetness)
-	case 0*s.wetness != 0:
-		return fmt.Errorf("the liquid-solid Tension of %s is %g; it must be finite", whose, s.wetness)
-	}
-	return nil
-}
-
 func (c Capillarity) check() error {
 	switch {
 	case !(c.Random >= 0 && c.Random <= maxRandom):

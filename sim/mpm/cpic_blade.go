@@ -1,89 +1,13 @@
 package mpm
 
 import (
-	"errors"
-	"fmt"
 	"math"
-	"slices"
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/facet"
 	"piclab/sim/internal/inertia"
 	"piclab/sim/mesh"
 )
-
-// MaxBlades is the most that a set-up may have.
-const MaxBlades = 24
-
-// A Blade is a rigid surface of no thickness, which keeps the material on its two sides apart, by
-// the compatible particle-in-cell method (CPIC) of Hu et al. 2018. It is fixed, or follows a Motion,
-// or has a Mass and is free. It acts on the material alone, and passes through walls, obstacles and
-// other blades.
-type Blade struct {
-	Name string // for errors; it may be empty
-	// Mesh has segments in 2D or triangles in 3D, open or closed. Of a solid mesh the boundary is taken.
-	Mesh    mesh.Mesh
-	Surface Surface // on both sides
-	// Motion, unless nil, gives the pose of the mesh at each time.
-	Motion func(t float64) geom.Pose
-
-	// Mass, if set, is spread evenly over the mesh's elements, and gravity and the material move the blade.
-	Mass float64
-	// Inertia, if set, is about Centre, and the two then say how the mass is spread. In 2D only its
-	// last entry is read.
-	Inertia geom.Mat
-	Centre  geom.Vec
-	// Velocity and Spin are a free blade's at the start. Spin is about its centre of mass.
-	Velocity, Spin geom.Vec
-}
-
-// A BladeState is a blade at one time.
-type BladeState struct {
-	Mesh   mesh.Mesh // where it is now
-	Pose   geom.Pose // which takes the set-up's mesh there
-	Centre geom.Vec  // of mass
-	// Velocity is the centre's. For a blade with a Motion, it and Spin are the means over the last step.
-	Velocity, Spin geom.Vec
-	// Force and Torque are the material's, averaged over the last step. Torque is about the centre at its start.
-	Force, Torque geom.Vec
-
-	// These are a free blade's part of the totals, which [Sim.Totals] leaves out.
-	Momentum, Angular  geom.Vec // the second about the origin
-	Kinetic, Potential float64
-}
-
-// Blade returns the state of one of the set-up's Blades.
-func (s *Sim) Blade(blade int) (BladeState, error) {
-	if err := s.checkBlade(blade); err != nil {
-		return BladeState{}, err
-	}
-	b := &s.blades.list[blade]
-	m, momentum := b.state, b.state.velocity.Scale(b.mass)
-	return BladeState{
-		Mesh: b.mesh.Map(m.pose.Apply), Pose: m.pose, Centre: m.centre, Velocity: m.velocity, Spin: m.spin, Force: m.load[0], Torque: m.load[1],
-		Momentum: momentum, Angular: m.angular.Add(m.centre.Cross(momentum)),
-		Kinetic: (momentum.Dot(m.velocity) + m.angular.Dot(m.spin)) / 2, Potential: 0 - b.mass*s.setup.Gravity.Dot(m.centre),
-	}, nil
-}
-
-// Sides returns each particle's colour for a blade in the last step: 1 in front, -1 behind, and 0 if
-// it was not near, or past the rim. The front is to the right of a segment, and where a triangle is seen anticlockwise.
-func (s *Sim) Sides(blade int) ([]int, error) {
-	if err := s.checkBlade(blade); err != nil {
-		return nil, err
-	}
-	return byID(s, func(p, _ int) int {
-		c := unpack(s.blades.colours.Component(0)[p])
-		return int(c.known>>blade&1) * int(c.side(blade))
-	}), nil
-}
-
-func (s *Sim) checkBlade(blade int) error {
-	if blade < 0 || blade >= len(s.setup.Blades) {
-		return fmt.Errorf("there is no blade %d; the set-up has %d, numbered from 0", blade, len(s.setup.Blades))
-	}
-	return nil
-}
 
 // A blade is one in a running simulation. Its sheet, box, middle and inertia are in the mesh's own frame.
 type blade struct {
@@ -105,39 +29,6 @@ type rigid struct {
 	centre, velocity, spin geom.Vec
 	angular                geom.Vec // momentum, about the centre
 	load                   load
-}
-
-func (b Blade) check(dim int) error {
-	m := b.Mesh
-	switch err := m.Check(); {
-	case err != nil:
-		return err
-	case dim == 2 && (len(m.Tetrahedra) > 0 || slices.ContainsFunc(m.Vertices, func(x geom.Vec) bool { return x[2] != 0 })), dim == 3 && len(m.Segments) > 0:
-		return fmt.Errorf("its Mesh is a %v; a blade needs segments or triangles at z = 0 in 2D, and triangles or tetrahedra in 3D", m)
-	case b.Surface.rule == open:
-		return errors.New("it needs a Surface: mpm.Sticky(), Slip(), Separating() or Friction(μ)")
-	case b.Mass != 0 && b.Motion != nil:
-		return errors.New("it has a Mass and a Motion; give it a Mass to be free, or a Motion to follow")
-	case b.Mass == 0 && (b.Velocity != geom.Vec{} || b.Spin != geom.Vec{} || b.Inertia != geom.Mat{}):
-		return errors.New("it has a Velocity, a Spin or an Inertia, but no Mass; give it one to be free, or a Motion such as geom.Steady")
-	case (b.Inertia != geom.Mat{} || b.Centre != geom.Vec{}) && !definite(b.inertia(dim)):
-		return fmt.Errorf("its Inertia is %v; make it symmetric and positive definite, or leave it and the Centre unset", b.Inertia)
-	case !b.Spin.Finite() || dim == 2 && (b.Spin[0] != 0 || b.Spin[1] != 0):
-		return fmt.Errorf("its Spin is %v; make it finite, and in 2D about z, as geom.Vec{0, 0, 1} is", b.Spin)
-	}
-	return errors.Join(b.Surface.check("its Surface"), checkOptional(quantity{"its Mass", b.Mass}), checkVec("its Velocity", b.Velocity, dim), checkVec("its Centre", b.Centre, dim))
-}
-
-func (b Blade) inertia(dim int) geom.Mat {
-	if dim == 2 {
-		return geom.Identity().Scale(b.Inertia[2][2])
-	}
-	return b.Inertia
-}
-
-func definite(m geom.Mat) bool {
-	skew := m.Sub(m.T())
-	return m.Finite() && skew.Dot(skew) <= 1e-20*m.Dot(m) && m[0][0] > 0 && m[0][0]*m[1][1] > m[0][1]*m[1][0] && m.Det() > 0
 }
 
 func (s *Sim) newBlade(given Blade, name string) (b blade, err error) {

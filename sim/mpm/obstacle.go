@@ -9,50 +9,6 @@ import (
 	"piclab/sim/internal/describe"
 )
 
-// A Surface says how an obstacle or a wall acts on the material. The zero Surface is none.
-type Surface struct {
-	rule     rule
-	friction float64
-	wetting  wetting
-	wetness  float64
-}
-
-type rule int
-
-const (
-	open rule = iota
-	sticky
-	slip
-	separating
-)
-
-// Sticky returns a surface that the material moves with.
-func Sticky() Surface { return Surface{rule: sticky} }
-
-// Slip returns a surface that the material slides along, but cannot enter or leave.
-func Slip() Surface { return Surface{rule: slip} }
-
-// Separating returns a surface that the material slides along, and may leave.
-func Separating() Surface { return Friction(0) }
-
-// Friction returns a separating surface with Coulomb's coefficient of friction.
-func Friction(mu float64) Surface { return Surface{rule: separating, friction: mu} }
-
-// String names the surface.
-func (s Surface) String() string {
-	if s.friction != 0 {
-		return fmt.Sprintf("friction %g", s.friction) + s.describeWetting()
-	}
-	return [...]string{"none", "sticky", "slip", "separating"}[s.rule] + s.describeWetting()
-}
-
-func (s Surface) check(whose string) error {
-	if !(s.friction >= 0) || math.IsInf(s.friction, 0) {
-		return fmt.Errorf("the friction of %s is %g; it must be finite and not negative", whose, s.friction)
-	}
-	return s.checkWetting(whose)
-}
-
 // An Obstacle is rigid, and acts on the grid's nodes that are inside it. So it must be
 // over a cell thick. Its functions are called from one goroutine at a time.
 type Obstacle struct {

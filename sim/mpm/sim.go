@@ -2,7 +2,6 @@ package mpm
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,15 +9,10 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/core"
-	"piclab/sim/internal/describe"
-	"piclab/sim/internal/fem"
 	"piclab/sim/internal/inner"
 	"piclab/sim/internal/lanes"
-	"piclab/sim/internal/law"
-	"piclab/sim/internal/room"
 	"piclab/sim/internal/run"
 	"piclab/sim/internal/sparse"
-	"piclab/sim/material"
 	"piclab/sim/particles"
 	"piclab/sim/solver"
 	"piclab/sim/transfer"
@@ -91,17 +85,6 @@ type clock struct {
 	solve  solver.Solve
 }
 
-// A kind is the particles of a body or of an emitter.
-type kind struct {
-	name     string
-	material material.Material
-	tension  float64
-	dilates  bool // steps change only its volume, by the divergence
-	law      *law.Law
-	elements *elements // nil unless forces come from a mesh
-	late     batch     // the particles of a body that has a From
-}
-
 // New seeds the bodies with particles.
 func New(setup Setup) (*Sim, error) { return NewContext(context.Background(), setup) }
 
@@ -153,146 +136,6 @@ func (s *Sim) bind(ctx context.Context) (err error) {
 		s.loop.OnStep = func() error { return setup.OnStep(s) }
 	}
 	return err
-}
-
-func (s *Sim) recordMaterials(context.Context) error {
-	for i, b := range s.setup.Bodies {
-		s.kinds = append(s.kinds, kind{name: describe.Item("body", i, b.Name), material: b.Material, tension: b.Tension})
-	}
-	for i, e := range s.setup.Emitters {
-		s.kinds = append(s.kinds, kind{name: describe.Item("emitter", i, e.Name), material: e.Material, tension: e.Tension})
-	}
-	for a := range s.dim {
-		s.deformation[a] = s.parts.Attach(s.dim)
-	}
-	s.vetted = true
-	first := map[string]int{}
-	for i := range s.kinds {
-		k := &s.kinds[i]
-		m := &k.material
-		meshed := i < len(s.setup.Bodies) && s.setup.Bodies[i].hasMesh()
-		err := errors.Join(m.Err(), s.checkTension(k, meshed))
-		if err == nil {
-			k.law, err = law.Record(s.dim, len(m.History), m.Energy, m.Return)
-		}
-		if err != nil {
-			return fmt.Errorf("%s: %w", k.name, err)
-		}
-		k.dilates = s.setup.Integrator == solver.BackwardEuler() && k.law.Liquid()
-		key := fmt.Sprint(m.Density, m.Viscosity, meshed, k.tension > 0, k.law.Key())
-		if _, seen := first[key]; !seen {
-			first[key] = i
-		}
-		s.classes, m.History = append(s.classes, first[key]), slices.Clone(m.History)
-		s.viscous, s.vetted = s.viscous || m.Viscosity > 0, s.vetted && law.BuiltIn(m.Energy, m.Return)
-		for len(s.history) < len(m.History) {
-			s.history = append(s.history, s.parts.Attach(1))
-		}
-		if k.law.Plastic && s.plastic == nil {
-			s.plastic = s.parts.Attach(1)
-		}
-	}
-	s.fused = s.plain && s.setup.Integrator == solver.SymplecticEuler() && !s.viscous && !s.stencil.kinked
-	return nil
-}
-
-func (s *Sim) populate(ctx context.Context) (err error) {
-	batches, lightest, count := make([]batch, len(s.kinds)), math.Inf(1), 0
-	for i, b := range s.setup.Bodies {
-		if batches[i], s.kinds[i].elements, err = s.seed(ctx, b); err == nil {
-			err = s.checkRoom(float64(count + len(batches[i].x)))
-		}
-		if err != nil {
-			return fmt.Errorf("%s: %w", s.kinds[i].name, err)
-		}
-		if e := s.kinds[i].elements; e != nil {
-			e.firstID = count
-		}
-		s.heaviest = max(s.heaviest, slices.Max(batches[i].mass))
-		if lightest = min(lightest, slices.Min(batches[i].mass)); b.From > 0 {
-			s.kinds[i].late, batches[i] = batches[i], batch{}
-		}
-		count += len(batches[i].x)
-	}
-	for i, e := range s.setup.Emitters {
-		n, err := s.newNozzle(e)
-		if err != nil {
-			return fmt.Errorf("%s: %w", s.kinds[len(s.setup.Bodies)+i].name, err)
-		}
-		s.nozzles, lightest, s.heaviest = append(s.nozzles, n), min(lightest, n.mass), max(s.heaviest, n.mass)
-	}
-	s.tiles.Empty = 2e-16 * lightest // a few times the rounding of a weight
-	return s.add(ctx, batches)
-}
-
-// checkRoom refuses more particles than fit.
-func (s *Sim) checkRoom(more float64) error {
-	const cure = "use fewer cells, or fewer particles in a cell"
-	what := fmt.Sprintf("a simulation of %.3g particles or more", float64(s.Len())+more)
-	arrays := s.dim*(s.dim+2+len(s.parts.Fields())) + len(s.history) + 16
-	if hooked(s.setup.Scheme) {
-		arrays += s.dim * (len(s.parts.Fields()) + 3)
-	}
-	if s.setup.Integrator.Implicit() {
-		arrays += fem.HessianLen(s.dim)
-	}
-	if s.setup.hasTension() {
-		arrays += 3
-	}
-	if len(s.setup.Blades) > 0 {
-		arrays += s.dim*(s.dim+1) + 3
-	}
-	growth := more
-	if s.Len()+int(min(more, particles.MaxCount)) > cap(s.system.Mass().Component(0)) {
-		growth += float64(s.Len()) / 4
-	}
-	if err := room.Check(8*float64(arrays)*growth, what, cure); err != nil {
-		return err
-	}
-	if float64(s.Len())+more > particles.MaxCount {
-		return fmt.Errorf("%s passes the limit of %d; %s", what, particles.MaxCount, cure)
-	}
-	return nil
-}
-
-// add appends particles, by kind. It can fail only for those of a body.
-func (s *Sim) add(ctx context.Context, batches []batch) error {
-	p, positions := s.Len(), make([][]geom.Vec, len(batches))
-	for kind, b := range batches {
-		if positions[kind] = b.x; s.kinds[kind].elements == nil {
-			s.stencil.avoidKinks(b.x, s.dim)
-		}
-	}
-	s.parts.Append(positions)
-	slopes := [3]*particles.Field{s.system.Slope(0), s.system.Slope(1), s.system.Slope(2)}
-	for kind, b := range batches {
-		for i := range b.x {
-			v, C, err := b.motion(i)
-			if err == nil {
-				err = run.Stopped(ctx, "the simulation")
-			}
-			if err != nil {
-				return fmt.Errorf("%s: %w", s.kinds[kind].name, err)
-			}
-			s.system.Mass().Component(0)[p] = b.massOf(i)
-			s.system.V().SetAt(p, v)
-			for a := range s.dim {
-				if s.deformation[a].SetAt(p, b.F[a]); slopes[a] != nil {
-					slopes[a].SetAt(p, geom.Vec{C[0][a], C[1][a], C[2][a]})
-				}
-			}
-			for k, variable := range s.kinds[kind].material.History {
-				s.history[k].Component(0)[p] = variable.Initial
-			}
-			if s.plastic != nil {
-				s.plastic.Component(0)[p] = 1
-			}
-			s.budget.supply(b.massOf(i) * v.Dot(v) / 2)
-			p++
-		}
-	}
-	s.parts.Constrain()
-	return nil
 }
 
 func (s *Sim) start(ctx context.Context) error {
@@ -375,15 +218,4 @@ func (s *Sim) format(place geom.Vec) string { return fmt.Sprintf("%.4g", slices.
 
 func (s *Sim) bounds() string {
 	return "which runs from " + s.format(s.setup.Domain.Min) + " to " + s.format(s.setup.Domain.Max)
-}
-
-// kindAt returns that of the particle at an index.
-func (s *Sim) kindAt(p int) *kind {
-	return &s.kinds[s.tiles.List[slices.IndexFunc(s.tiles.List, func(t core.Tile) bool { return p < t.Hi })].Kind]
-}
-
-// name describes the particle at an index.
-func (s *Sim) name(p int) string {
-	k := s.kindAt(p)
-	return fmt.Sprintf("particle %d of %s (%v, at %s)", s.system.ID(p), k.name, k.material, s.format(s.system.Position(p)))
 }

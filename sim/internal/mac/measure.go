@@ -23,14 +23,6 @@ func (s *Solver) WetFace(axis, face int) bool {
 	return s.Plain() || s.open[axis][face] > 0 && (!s.liquid || s.Wet(face) || s.Wet(s.around(face)[axis][0]))
 }
 
-// state returns that of the last whole step, or else of the one being taken.
-func (s *Solver) state(taken bool) *State {
-	if taken {
-		return s.Now
-	}
-	return s.next
-}
-
 // Volume returns that of the fluid: for a liquid, what its surface encloses.
 func (s *Solver) Volume() (volume float64) {
 	if s.Plain() {
