@@ -93,7 +93,7 @@ each_module() {
 # copy_tree copies the source as it stands, with changes that are not committed.
 copy_tree() {
 	mkdir "$1"
-	tar -c -f - --exclude=./.git . | tar -x -f - -C "$1"
+	tar -c -f - --exclude=./.git --exclude=./dist . | tar -x -f - -C "$1"
 }
 
 stage_build() { go build ./...; }
@@ -125,7 +125,7 @@ stage_race() {
 stage_generated() {
 	copy_tree "$scratch/generated"
 	(cd "$scratch/generated" && each_module go generate ./...)
-	diff -r -q -x .git . "$scratch/generated" || fail "generated files are stale; run: go generate ./..."
+	diff -r -q -x .git -x dist . "$scratch/generated" || fail "generated files are stale; run: go generate ./..."
 }
 
 # The Python tests use piclab as a user has it: installed from a clone that no longer exists.

@@ -1,16 +1,19 @@
 """The command line, as a shell sees it."""
 import json
 import os
+import pathlib
 import pty
+import re
 import select
 import signal
 import subprocess
+import time
 import unittest
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from harness import PATIENCE, piclab, program, scratch
+from harness import NOTEBOOKS, PATIENCE, piclab, program, scratch
 
 
 class Run(unittest.TestCase):
@@ -72,6 +75,12 @@ class Run(unittest.TestCase):
             (["kernel", script], 1, "connection file"),
             (["s.go"], 2, "piclab run s.go"),
             ([], 2, "Usage"),
+            (["run", script, "--fast"], 2, "there is no flag --fast"),
+            (["bench", "mac", "--dim", 4], 2, "piclab bench -h"),
+            (["doctor", "now"], 2, "piclab doctor -h"),
+            (["install", "--prefix="], 2, "give a folder"),
+            (["install", "--prefix", script], 1, "cannot install into"),
+            (["help", "nothing"], 2, "there is no command"),
         ]:
             with self.subTest(args):
                 done = piclab(*args)
@@ -82,13 +91,25 @@ class Run(unittest.TestCase):
         done = piclab("bench", "mac", "--dim", 2, "--cells", 16, "--steps", 2, "--json")
         self.assertEqual(json.loads(done.stdout)["particles"], 4 * 16 * 16)
 
-    def test_install_and_uninstall(self):
-        env = {**os.environ, "JUPYTER_DATA_DIR": "data"}
-        spec = self.dir / "data/kernels/piclab/kernel.json"
-        piclab("install", env=env, cwd=self.dir)
-        self.assertEqual(json.loads(spec.read_text())["argv"][0], program())
-        piclab("uninstall", env=env, cwd=self.dir)
-        self.assertFalse(spec.parent.exists())
+    def test_an_interrupted_bench(self):
+        with subprocess.Popen([program(), "bench", "mac", "--steps", "1000000000"], stderr=subprocess.DEVNULL) as run:
+            # It has used processor time once it is past its start-up, and is listening for signals.
+            while int(pathlib.Path(f"/proc/{run.pid}/stat").read_text().rpartition(")")[2].split()[11]) < 50:
+                time.sleep(0.05)
+            run.send_signal(signal.SIGINT)
+            self.assertEqual(run.wait(PATIENCE), 130)
+
+    def test_every_command_and_flag_is_explained(self):
+        record = (NOTEBOOKS.parent / "api/piclab.txt").read_text()
+        commands = re.findall(r"^command (\w+)$", record, re.M)
+        self.assertEqual(sorted(re.findall(r"^  piclab (\w+)", piclab("help").stdout, re.M)), commands)
+        for command in commands:
+            with self.subTest(command):
+                done = piclab(command, "-h")
+                self.assertEqual((done.returncode, done.stdout), (0, piclab("help", command).stdout))
+                self.assertIn("Usage:", done.stdout)
+                for flag in re.findall(rf"^command {command}, flag (\S+)", record, re.M):
+                    self.assertRegex(done.stdout, rf"[ \[]{flag}\b")
 
 
 class Repl(unittest.TestCase):

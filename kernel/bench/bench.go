@@ -17,7 +17,7 @@ import (
 	"piclab/sim/transfer"
 )
 
-const usage = `usage: piclab bench mpm|mac [--dim 2|3] [--cells N] [--steps S] [--material M] [--json]
+const usage = `Usage: piclab bench mpm|mac [--dim 2|3] [--cells N] [--steps S] [--material M] [--json]
 
 mpm is a spinning, sheared block in explicit MLS-MPM: the scene of benchmarks/baseline/mpm.cpp.
     M is corotated (the default), neohookean, fluid, snow or sand.
@@ -25,6 +25,11 @@ mac is the Taylor-Green vortex with APIC, on a MAC grid.
 The grid is N cells across. By default D is 2, N is 512 for mpm and 256 for mac (64 in 3D), and
 S is 100. Only the steps are timed.
 GOMAXPROCS sets the threads, and PICLAB_SIMD (avx512, avx2 or portable) the code path.`
+
+// UsageError is a command line that makes no sense.
+type UsageError string
+
+func (e UsageError) Error() string { return string(e) }
 
 type options struct {
 	name, material    string
@@ -40,7 +45,7 @@ func Run(ctx context.Context, args []string, stdout io.Writer) error {
 		return err
 	}
 	if err != nil {
-		return fmt.Errorf("%w\n%s", err, usage)
+		return UsageError(err.Error())
 	}
 	sim, mass, err := o.start(ctx)
 	if err != nil {

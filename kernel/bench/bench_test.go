@@ -55,7 +55,7 @@ func TestMPMHasTheBaselinesEnergy(t *testing.T) {
 func TestMessages(t *testing.T) {
 	t.Setenv("PICLAB_SIMD", "portable")
 	for args, want := range map[string]string{
-		"mac --cells 4 --steps 1": "portable", "-h": "usage:",
+		"mac --cells 4 --steps 1": "portable", "-h": "Usage:",
 	} {
 		if out, err := run(t.Context(), args); err != nil || !strings.Contains(out, want) {
 			t.Errorf("%q printed %q, with error %v", args, out, err)

@@ -2,55 +2,89 @@ package jupyter
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 
 	"piclab/internal/atomicfile"
 	"piclab/kernel/internal/about"
 )
 
-type spec struct {
-	Argv          []string `json:"argv"`
-	DisplayName   string   `json:"display_name"`
-	Language      string   `json:"language"`
-	InterruptMode string   `json:"interrupt_mode"`
+// SpecFile is the file in a kernel spec's folder that says how to start the kernel.
+const SpecFile = "kernel.json"
+
+// ConnectionFile stands in a Spec's Argv for the file that Jupyter writes.
+const ConnectionFile = "{connection_file}"
+
+// Spec is what a SpecFile holds.
+type Spec struct {
+	Argv          []string          `json:"argv"`
+	DisplayName   string            `json:"display_name"`
+	Language      string            `json:"language"`
+	InterruptMode string            `json:"interrupt_mode"`
+	Env           map[string]string `json:"env,omitempty"`
 }
 
-// Install registers the running program with Jupyter, which need not be present, and returns the
-// folder of the kernel spec.
-func Install() (string, error) {
-	dir, err := specDir()
-	if err != nil {
-		return "", err
-	}
-	program, err := os.Executable()
-	if err != nil {
-		return "", err
-	}
+// NewSpec returns the spec that starts a piclab binary.
+func NewSpec(program string) Spec {
 	// Interrupts by message work on every system. The kernel honours the signal too.
-	s := spec{[]string{program, "kernel", "{connection_file}"}, about.DisplayName, about.Go().Name, "message"}
-	data, err := json.MarshalIndent(s, "", "  ")
+	return Spec{[]string{program, "kernel", ConnectionFile}, about.DisplayName, about.Go().Name, "message", nil}
+}
+
+// ReadSpec reads the spec in a folder.
+func ReadSpec(dir string) (s Spec, err error) {
+	path := filepath.Join(dir, SpecFile)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return s, err
+	}
+	if err = json.Unmarshal(data, &s); err == nil && len(s.Argv) == 0 {
+		err = errors.New("it has no argv")
+	}
+	if err != nil {
+		return Spec{}, fmt.Errorf("%s is damaged (%w)", path, err)
+	}
+	return s, nil
+}
+
+// Program returns the piclab binary that the spec starts, perhaps through a wrapper such as nice.
+// It is "" if the spec is some other kernel's.
+func (s Spec) Program() string {
+	if i := slices.Index(s.Argv, "kernel"); i > 0 && s.Language == about.Go().Name {
+		return s.Argv[i-1]
+	}
+	return ""
+}
+
+// Register makes a piclab binary the kernel of Jupyter, which need not be present, and returns the
+// folder of the spec. It keeps the variables that the user has set in an earlier spec.
+func Register(program string) (string, error) {
+	dir, err := SpecDir()
 	if err != nil {
 		return "", err
 	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+	s := NewSpec(program)
+	if old, err := ReadSpec(dir); err == nil && old.Program() != "" {
+		s.Env = old.Env
+	}
+	data, err := json.MarshalIndent(s, "", "  ")
+	if err == nil {
+		err = os.MkdirAll(dir, 0o777)
+	}
+	if err == nil {
+		err = atomicfile.Write(filepath.Join(dir, SpecFile), append(data, '\n'))
+	}
+	if err != nil {
 		return "", fmt.Errorf("%w; set JUPYTER_DATA_DIR to a folder that you can write to", err)
 	}
-	return dir, atomicfile.Write(filepath.Join(dir, "kernel.json"), append(data, '\n'))
+	return dir, nil
 }
 
-// Uninstall removes the kernel spec, and returns the folder that held it.
-func Uninstall() (string, error) {
-	dir, err := specDir()
-	if err != nil {
-		return "", err
-	}
-	return dir, os.RemoveAll(dir)
-}
-
-func specDir() (string, error) {
+// SpecDir returns the folder where Register puts the spec.
+func SpecDir() (string, error) {
 	data, err := dataDir(runtime.GOOS)
 	if err != nil {
 		return "", fmt.Errorf("cannot find Jupyter's folder: %w; set JUPYTER_DATA_DIR", err)

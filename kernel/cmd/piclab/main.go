@@ -10,33 +10,45 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"syscall"
 
-	"piclab/internal/version"
 	"piclab/kernel/batch"
-	"piclab/kernel/bench"
-	"piclab/kernel/jupyter"
-	"piclab/kernel/repl"
 	"piclab/kernel/runner"
 )
 
-const usage = `piclab is a Go notebook laboratory for particle-in-cell methods.
+// command is a word that may follow "piclab". Given -h, run explains the command and does nothing else.
+type command struct {
+	name, arguments, summary string
+	run                      func(args []string) error
+}
 
-Usage:
-  piclab run FILE [-o OUT] [-p NAME=VALUE]...   run a .ipynb notebook or a .go script
-  piclab sweep FILE -g NAME=A,B,C... [--slurm]  run one over a grid of parameters, and gather a table
-  piclab repl                                   run cells typed at the terminal
-  piclab bench mpm|mac [FLAGS]                  time a solver
-  piclab install                                register this program as the Jupyter kernel "piclab"
-  piclab uninstall                              remove that registration
-  piclab kernel CONNECTION_FILE                 serve Jupyter, which runs this itself
-  piclab version
+var commands []command
 
-"piclab run -h", "piclab sweep -h" and "piclab bench -h" list their flags.
-`
+func init() {
+	commands = []command{
+		{name: "run", arguments: "FILE [FLAGS]", summary: "run a .ipynb notebook or a .go script", run: runFile},
+		{name: "sweep", arguments: "FILE [FLAGS]", summary: "run one over a grid of parameters, and gather a table", run: sweep},
+		{name: "repl", summary: "run cells typed at the terminal", run: startREPL},
+		{name: "bench", arguments: "mpm|mac [FLAGS]", summary: "time a solver", run: benchmark},
+		{name: "doctor", summary: "check the installation, and say how to mend it", run: diagnose},
+		{name: "install", arguments: "[FLAGS]", summary: `register this program as the Jupyter kernel "piclab"`, run: install},
+		{name: "uninstall", summary: "remove the kernel spec, the program and its caches", run: uninstall},
+		{name: "kernel", arguments: "CONNECTION_FILE", summary: "serve Jupyter, which runs this itself", run: kernel},
+		{name: "version", summary: "print the versions of piclab and Go, and the system", run: printVersion},
+		{name: "help", arguments: "[COMMAND]", summary: "print this list, or a command's flags", run: help},
+	}
+}
+
+func usage() string {
+	var b strings.Builder
+	b.WriteString("piclab is a Go notebook laboratory for particle-in-cell methods.\n\nUsage:\n")
+	for _, c := range commands {
+		fmt.Fprintf(&b, "  piclab %-24s%s\n", c.name+" "+c.arguments, c.summary)
+	}
+	return b.String()
+}
 
 // usageError is a command line that makes no sense.
 type usageError string
@@ -48,6 +60,9 @@ func main() {
 	err := dispatch(os.Args[1:])
 	if err == nil || errors.Is(err, flag.ErrHelp) {
 		return
+	}
+	if errors.Is(err, context.Canceled) {
+		err = &runner.Failure{Status: runner.StatusInterrupted, Message: "interrupted"}
 	}
 	if message := strings.TrimSpace(err.Error()); message != "" {
 		_, _ = fmt.Fprintln(stderr, "piclab:", message)
@@ -63,87 +78,39 @@ func main() {
 
 func dispatch(args []string) error {
 	if len(args) == 0 {
-		return usageError("no command given\n\n" + usage)
+		return usageError("no command given\n\n" + usage())
 	}
-	command, args := args[0], args[1:]
-	switch command {
-	case "run":
-		options, err := runOptions(args)
-		if err != nil {
-			return err
-		}
-		return runner.Run(until(os.Interrupt, syscall.SIGTERM), options)
-	case "sweep":
-		options, err := sweepOptions(args)
-		if err != nil {
-			return err
-		}
-		return batch.Run(until(os.Interrupt, syscall.SIGTERM), options, os.Stdout, os.Stderr)
+	name, args := args[0], args[1:]
+	switch name {
+	case "-h", "-help", "--help":
+		name = "help"
+	case "--version":
+		name = "version"
 	case batch.WorkerCommand:
 		return sweepTask(args)
-	case "bench":
-		return bench.Run(until(os.Interrupt, syscall.SIGTERM), args, os.Stdout)
-	case "help", "-h", "-help", "--help":
-		if len(args) == 1 && slices.Contains([]string{"run", "sweep", "bench"}, args[0]) {
-			return dispatch([]string{args[0], "-h"})
-		}
-		fmt.Print(usage)
-		return nil
 	}
-	if slices.Contains(args, "-h") || slices.Contains(args, "--help") {
-		return dispatch([]string{"help"})
+	if i := slices.IndexFunc(commands, func(c command) bool { return c.name == name }); i >= 0 {
+		return commands[i].run(args)
 	}
-	if command == "kernel" {
-		return kernel(args)
+	if filepath.Ext(name) != "" {
+		return usageError(fmt.Sprintf("there is no command %q; to run the file, use: piclab run %s", name, name))
 	}
-	action := plainCommands[command]
+	return usageError(fmt.Sprintf("there is no command %q; \"piclab help\" lists them", name))
+}
+
+func help(args []string) error {
 	switch {
-	case action == nil && filepath.Ext(command) != "":
-		return usageError(fmt.Sprintf("there is no command %q; to run the file, use: piclab run %s", command, command))
-	case action == nil:
-		return usageError(fmt.Sprintf("there is no command %q; \"piclab help\" lists them", command))
-	case len(args) > 0:
-		return usageError(command + " takes no arguments")
+	case len(args) > 1:
+		return usageError("help takes one command")
+	case len(args) == 1 && args[0] != "help" && !strings.HasPrefix(args[0], "-"):
+		return dispatch([]string{args[0], "-h"})
 	}
-	return action()
-}
-
-// plainCommands take no arguments.
-var plainCommands = map[string]func() error{
-	"repl":      repl.Run,
-	"install":   func() error { return announce(jupyter.Install, "Registered the Jupyter kernel \"piclab\" in") },
-	"uninstall": func() error { return announce(jupyter.Uninstall, "Removed") },
-	"version":   printVersion,
-	"--version": printVersion,
-}
-
-func kernel(args []string) error {
-	if len(args) > 0 && args[0] == "-f" {
-		args = args[1:]
-	}
-	// Some front ends add arguments that are meant for Python.
-	if len(args) == 0 {
-		return usageError("kernel needs the connection file that Jupyter wrote")
-	}
-	connection, err := jupyter.ReadConnection(args[0])
-	if err != nil {
-		return err
-	}
-	return jupyter.Serve(until(syscall.SIGTERM), connection)
-}
-
-func announce(action func() (string, error), done string) error {
-	dir, err := action()
-	if err == nil {
-		fmt.Println(done, dir)
-	}
-	return err
-}
-
-func printVersion() error {
-	fmt.Printf("piclab %s %s %s/%s\n", version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	fmt.Print(usage())
 	return nil
 }
+
+// untilStopped returns a context that ends at SIGINT or SIGTERM.
+func untilStopped() context.Context { return until(os.Interrupt, syscall.SIGTERM) }
 
 // until returns a context that ends at the first of the signals. A second one ends the process.
 func until(signals ...os.Signal) context.Context {

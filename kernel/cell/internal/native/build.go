@@ -18,22 +18,23 @@ import (
 	"piclab/kernel/cell/internal/check"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/syntax"
+	"piclab/kernel/internal/toolchain"
 )
 
 // Compiler compiles the native cells of one notebook.
 type Compiler struct {
-	toolchain toolchain
+	workspace workspace
 	// packages holds the source of the cells that have been loaded, by import path.
 	packages map[string]string
 }
 
 // NewCompiler returns a Compiler, or an Unavailable.
 func NewCompiler(ctx context.Context) (*Compiler, error) {
-	t, err := findToolchain(ctx)
+	w, err := openWorkspace(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return &Compiler{t, map[string]string{}}, nil
+	return &Compiler{w, map[string]string{}}, nil
 }
 
 // Package is a cell as a Go package.
@@ -52,12 +53,12 @@ func Translate(u *check.Unit) (*Package, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Package{id: "c" + fingerprint(source, support), cell: u.Cell.Source, exports: exports}
+	p := &Package{id: "c" + toolchain.Fingerprint(source, support), cell: u.Cell.Source, exports: exports}
 	p.source = strings.ReplaceAll(source, "/*line "+fileName, "/*line "+p.file())
 	return p, nil
 }
 
-func (c *Compiler) plugin(p *Package) string { return filepath.Join(c.toolchain.cache, p.id+".so") }
+func (c *Compiler) plugin(p *Package) string { return filepath.Join(c.workspace.cache, p.id+".so") }
 
 // Cached reports whether the package has been built before.
 func (c *Compiler) Cached(p *Package) bool {
@@ -116,7 +117,7 @@ func Entry() ([]any, func(), any) { return cell.Symbolsˍ, cell.Initˍ, &cell.Ho
 
 // build lays the cells' packages over the module, which stays as it is, and compiles the plugin.
 func (c *Compiler) build(ctx context.Context, p *Package) error {
-	work, err := os.MkdirTemp(c.toolchain.cache, "build")
+	work, err := os.MkdirTemp(c.workspace.cache, "build")
 	if err != nil {
 		return Unavailable(err.Error())
 	}
@@ -131,7 +132,7 @@ func (c *Compiler) build(ctx context.Context, p *Package) error {
 	overlay := struct{ Replace map[string]string }{map[string]string{}}
 	for name, text := range files {
 		real := filepath.Join(work, strconv.Itoa(len(overlay.Replace))+".go")
-		overlay.Replace[filepath.Join(c.toolchain.module, strings.TrimPrefix(name, "piclab/"))] = real
+		overlay.Replace[filepath.Join(c.workspace.module, strings.TrimPrefix(name, "piclab/"))] = real
 		err = errors.Join(err, os.WriteFile(real, []byte(text), 0o600))
 	}
 	listing, jsonErr := json.Marshal(overlay)
@@ -140,8 +141,8 @@ func (c *Compiler) build(ctx context.Context, p *Package) error {
 		return Unavailable(err.Error())
 	}
 
-	args := append([]string{"build", "-buildmode=plugin", "-buildvcs=false", "-ldflags=-w", "-overlay", overlayFile, "-o", output}, c.toolchain.flags...)
-	log, err := c.toolchain.command(ctx, c.toolchain.module, append(args, p.path()+"/plugin")...).CombinedOutput()
+	args := append([]string{"build", "-buildmode=plugin", "-buildvcs=false", "-ldflags=-w", "-overlay", overlayFile, "-o", output}, c.workspace.Flags...)
+	log, err := c.workspace.Command(ctx, c.workspace.module, append(args, p.path()+"/plugin")...).CombinedOutput()
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
@@ -173,6 +174,9 @@ func (p *Package) explain(log string, err error) error {
 	}
 	if len(problems) > 0 {
 		return problems
+	}
+	if strings.Contains(log, "GOPROXY=off") || strings.Contains(log, `: Get "http`) {
+		return Unavailable("Go cannot fetch the modules that piclab uses, as it must once; run a native cell where there is a network, or set GOPROXY")
 	}
 	for line := range strings.Lines(log) {
 		if !strings.HasPrefix(line, "#") && !strings.HasPrefix(line, "go: downloading") {
