@@ -1,6 +1,7 @@
-"""Runs the end-to-end tests against the installed kernel "piclab". A skipped test counts as a failure.
+"""Runs the end-to-end tests against the installed kernel "piclab". A skipped test counts as a failure,
+and so does a report from any process that was built with the race detector.
 
-    python3 tests/run.py [-k PATTERN] [test_module ...]
+    python3 tests/run.py [-k PATTERN] [--omit PATTERN]... [test_module ...]
 
 Most tests spend their time waiting, and run in turn. Beside them, at a lower priority, those of a
 class that sets busy = True run one to a core.
@@ -9,6 +10,7 @@ import argparse
 import concurrent.futures
 import multiprocessing
 import os
+import pathlib
 import sys
 import tempfile
 import time
@@ -43,13 +45,15 @@ def busy(test):
 def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("-k", metavar="PATTERN")
+    parser.add_argument("--omit", metavar="PATTERN", action="append", default=[])
     parser.add_argument("modules", nargs="*")
     args = parser.parse_args()
     loader = unittest.TestLoader()
     loader.testNamePatterns = args.k and [f"*{args.k}*"]
     groups = {}
     for test in flatten(loader.loadTestsFromNames(args.modules) if args.modules else loader.discover(os.path.dirname(os.path.abspath(__file__)))):
-        groups.setdefault(test.id() if busy(test) else type(test), []).append(test)
+        if not any(pattern in test.id() for pattern in args.omit):
+            groups.setdefault(test.id() if busy(test) else type(test), []).append(test)
     SUITES.extend(groups.values())
 
     ran = failed = 0
@@ -57,6 +61,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         for variable in ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "PICLAB_CACHE"):
             os.environ[variable] = os.path.join(scratch, variable.lower())
+        os.environ["GORACE"] = f'log_path="{scratch}/race" atexit_sleep_ms=0'
         with (
             concurrent.futures.ProcessPoolExecutor(1, fork) as waiting,
             concurrent.futures.ProcessPoolExecutor(min(os.cpu_count(), 4), fork, os.nice, (10,)) as computing,
@@ -68,8 +73,9 @@ def main():
                 print(f"{'FAIL' if problems else 'ok':4} {seconds:5.1f} s  {name}" + (f" ({tests} tests)" if tests > 1 else ""), flush=True)
                 for texts in problems.values():
                     print(*texts, sep="\n", flush=True)
-    print(f"{max(ran - failed, 0)} passed, {failed} failed")
-    return 1 if failed or not ran else 0
+        races = [report.read_text() for report in pathlib.Path(scratch).glob("race.*")]
+    print(*races, f"{max(ran - failed, 0)} passed, {failed} failed" + (f", {len(races)} processes raced" if races else ""), sep="\n")
+    return 1 if failed or races or not ran else 0
 
 
 if __name__ == "__main__":

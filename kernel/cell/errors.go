@@ -99,7 +99,7 @@ func describe(ctx context.Context, value any) string {
 	text := make(chan string, 1)
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 	defer cancel()
-	failure := rt.NewRun(ctx).Aside(func() {
+	failure := rt.NewRun(ctx, ctx).Aside(func() {
 		switch v := reflect.ValueOf(value); v.Kind() {
 		case reflect.Map, reflect.Slice:
 			// As in the runtime, one without a method is not spelled out; it may be huge or contain itself.

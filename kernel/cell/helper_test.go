@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -124,6 +125,12 @@ func (b *book) fail(src string, kind cell.Kind, fragments ...string) {
 			b.t.Errorf("%s\nthe report lacks %q:\n%s", src, fragment, report)
 		}
 	}
+}
+
+// value returns that of a notebook variable.
+func (b *book) value(name string) any {
+	names := b.Names()
+	return names[slices.IndexFunc(names, func(n cell.Name) bool { return n.Name == name })].Value
 }
 
 // notes returns what piclab has said about the last cell.

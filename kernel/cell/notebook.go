@@ -33,17 +33,22 @@ type Notebook struct {
 	native      *native.Compiler
 	unavailable error
 
+	life context.Context // ends with Close
+	end  context.CancelFunc
+
 	mu   sync.Mutex
 	runs []*rt.Run // those that may still have goroutines
 }
 
 // New returns an empty notebook.
 func New() *Notebook {
-	return &Notebook{env: check.NewEnv(), linker: lower.NewLinker(stdlib.Symbol)}
+	life, end := context.WithCancel(context.Background())
+	return &Notebook{env: check.NewEnv(), linker: lower.NewLinker(stdlib.Symbol), life: life, end: end}
 }
 
-// Close stops the goroutines that the notebook's cells have left running.
+// Close stops the goroutines that the notebook's cells have left running, and ends their contexts.
 func (n *Notebook) Close() {
+	defer n.end()
 	for _, r := range n.liveRuns() {
 		r.Stop(&rt.Failure{Kind: rt.Interrupted})
 	}
@@ -56,6 +61,7 @@ func Context() context.Context { return rt.Context() }
 func Seed(seed int64) { rt.Seed(seed) }
 
 // Run runs a cell. Cancelling ctx interrupts it, and Run then returns within about half a second.
+// The context that the cell sees has the values of ctx, and unless it was interrupted lasts until Close.
 // The error is an *Error. A cell that does not compile changes nothing; one that fails later keeps
 // its declarations, and the variables that it had defined by then.
 func (n *Notebook) Run(ctx context.Context, c Cell) (Result, error) {
@@ -164,7 +170,7 @@ func (n *Notebook) variables() (vars []*types.Var) {
 
 func (n *Notebook) run(ctx context.Context, c Cell, program bool, body func()) error {
 	var r *rt.Run
-	r = rt.NewRun(catch.With(ctx, func(f func()) error { return caught(ctx, r.Catch(f)) }))
+	r = rt.NewRun(catch.With(ctx, func(f func()) error { return caught(ctx, r.Catch(f)) }), n.life)
 	r.Program = program
 	r.Crash = func(f *rt.Failure) { c.note(runError(ctx, f).Report...) }
 	if c.Stream != nil {

@@ -14,12 +14,7 @@ import (
 func (b *book) interrupt(src string) {
 	b.t.Helper()
 	b.run("started := make(chan struct{})")
-	var started chan struct{}
-	for _, name := range b.Names() {
-		if name.Name == "started" {
-			started = name.Value.(chan struct{})
-		}
-	}
+	started := b.value("started").(chan struct{})
 	ctx, cancel := context.WithTimeout(b.t.Context(), patience)
 	defer cancel()
 	go func() {
@@ -151,4 +146,15 @@ func TestCloseEndsGoroutines(t *testing.T) {
 			t.Fatalf("%d goroutines, up from %d", runtime.NumGoroutine(), before)
 		}
 	}
+}
+
+// Compiled code calls Done without piclab knowing.
+func TestWaitSeesCompiledCodeFinish(t *testing.T) {
+	b := newBook(t)
+	b.expect(`var wg sync.WaitGroup
+var done atomic.Bool
+wg.Add(1)
+time.AfterFunc(20*time.Millisecond, func() { done.Store(true); reflect.ValueOf(&wg).MethodByName("Done").Call(nil) })
+wg.Wait()
+done.Load()`, "=> true")
 }

@@ -64,20 +64,17 @@ func (x *execution) part(p part) error {
 	return x.code(p, x.notebook.Run)
 }
 
-// guarded calls f with the context that a cell sees. An interrupt cancels that context while f runs.
-// After that only a reset does, since goroutines that f started may still use it.
-func (x *execution) guarded(f func(context.Context) error) error {
-	ctx, cancel := context.WithCancel(x.life)
-	defer context.AfterFunc(x.interrupt, cancel)()
+// context carries the interrupt, and leads a cell's progress, warnings and displays to its output.
+func (x *execution) context() context.Context {
 	out := x.outlet
-	ctx = progress.With(ctx, x.bars.report)
+	ctx := progress.With(x.interrupt, x.bars.report)
 	ctx = progress.WithWarnings(ctx, func(message string) {
 		out.print(cell.Stderr, "warning: "+message+"\n")
 		if x.warned != nil {
 			x.warned(message)
 		}
 	})
-	return f(sink.With(ctx, out))
+	return sink.With(ctx, out)
 }
 
 func (x *execution) cell(p part) cell.Cell {
@@ -91,13 +88,12 @@ func (x *execution) cell(p part) cell.Cell {
 
 // code evaluates the Go of p, and shows its value if nothing follows it in the cell.
 func (x *execution) code(p part, evaluate func(context.Context, cell.Cell) (cell.Result, error)) error {
-	return x.guarded(func(ctx context.Context) error {
-		result, err := evaluate(ctx, x.cell(p))
-		if err != nil || !p.last || len(result.Values) == 0 {
-			return err
-		}
-		return x.showResult(ctx, result.Values)
-	})
+	ctx := x.context()
+	result, err := evaluate(ctx, x.cell(p))
+	if err != nil || !p.last || len(result.Values) == 0 {
+		return err
+	}
+	return x.showResult(ctx, result.Values)
 }
 
 func (x *execution) showResult(ctx context.Context, values []any) error {

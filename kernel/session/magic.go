@@ -1,7 +1,6 @@
 package session
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -115,16 +114,14 @@ func (x *execution) who(part) error {
 		return nil
 	}
 	t := table.New("", "name", "kind", "type", "value")
-	err := x.guarded(func(ctx context.Context) error {
-		return x.notebook.Call(ctx, func() {
-			for _, n := range names {
-				value := ""
-				if n.Kind == "variable" || n.Kind == "constant" {
-					value = glimpse(render.Text(n.Value))
-				}
-				t.Add(table.Text(n.Name), table.Text(n.Kind), table.Text(glimpse(n.Type)), table.Text(value))
+	err := x.notebook.Call(x.context(), func() {
+		for _, n := range names {
+			value := ""
+			if n.Kind == "variable" || n.Kind == "constant" {
+				value = glimpse(render.Text(n.Value))
 			}
-		})
+			t.Add(table.Text(n.Name), table.Text(n.Kind), table.Text(glimpse(n.Type)), table.Text(value))
+		}
 	})
 	if err == nil {
 		x.print(cell.Stdout, strings.TrimSuffix(t.String(), "\n")+"\n")
@@ -143,7 +140,8 @@ func glimpse(text string) string {
 }
 
 func (x *execution) forget(part) error {
-	x.reset()
+	x.notebook.Close()
+	x.notebook = cell.New()
 	go runtime.GC()
 	return nil
 }

@@ -29,10 +29,8 @@ type Config struct {
 // Session is a notebook's state. Its methods must be called one at a time.
 type Session struct {
 	notebook *cell.Notebook
-	life     context.Context // the parent of every cell's context, until a reset
-	end      func()          // stops what the notebook's cells left running
-	capture  *capture        // nil unless output is captured
-	input    *input          // nil unless input is captured
+	capture  *capture // nil unless output is captured
+	input    *input   // nil unless input is captured
 	history  []Entry
 	args     []string // the process's own
 	warned   func(string)
@@ -58,11 +56,10 @@ type Request struct {
 // New returns an empty session.
 func New(config Config) (*Session, error) {
 	sink.Install(cell.Context)
-	s := &Session{args: os.Args, warned: config.Warned}
+	s := &Session{notebook: cell.New(), args: os.Args, warned: config.Warned}
 	if os.Args = config.Args; len(os.Args) == 0 {
 		os.Args = s.args[:1:1]
 	}
-	s.reset()
 	var err error
 	if config.CaptureOutput {
 		s.capture, err = newCapture()
@@ -79,19 +76,10 @@ func New(config Config) (*Session, error) {
 
 // Close stops the goroutines of every cell, and gives the standard streams back.
 func (s *Session) Close() {
-	s.end()
+	s.notebook.Close()
 	s.capture.close()
 	s.input.close()
 	os.Args = s.args
-}
-
-func (s *Session) reset() {
-	if s.end != nil {
-		s.end()
-	}
-	notebook := cell.New()
-	life, cancel := context.WithCancel(context.Background())
-	s.notebook, s.life, s.end = notebook, life, func() { cancel(); notebook.Close() }
 }
 
 // Count returns the number of cells recorded so far.

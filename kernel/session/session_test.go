@@ -102,12 +102,17 @@ func TestCellsInTurn(t *testing.T) {
 func TestACellsContextOutlivesItUntilAReset(t *testing.T) {
 	s := start(t)
 	ctx, cancel := context.WithCancel(context.Background())
-	var seen context.Context
-	_ = newExecution(ctx, s, Request{}).guarded(func(ctx context.Context) error { seen = ctx; return nil })
+	if err := s.Execute(ctx, Request{Source: "seen := ctx", Output: func(output.Event) {}}); err != nil {
+		t.Fatal(err)
+	}
+	seen := s.Names()[0].Value.(context.Context)
 	if cancel(); seen.Err() != nil {
 		t.Error("the context ended with its cell")
 	}
-	if transcript(s, "%reset"); seen.Err() == nil {
+	transcript(s, "%reset")
+	select {
+	case <-seen.Done():
+	case <-time.After(time.Minute):
 		t.Error("the context outlived a reset")
 	}
 }

@@ -41,30 +41,28 @@ func (x *execution) timeit(p part) error {
 		}
 		counts[m[1]] = n
 	}
-	return x.guarded(func(ctx context.Context) error {
-		repeat, err := x.notebook.Repeat(ctx, x.cell(p))
-		if err != nil {
+	repeat, err := x.notebook.Repeat(x.context(), x.cell(p))
+	if err != nil {
+		return err
+	}
+	var times []float64 // of one loop, in each run
+	loops, settled := max(counts["n"], 1), counts["n"] > 0
+	for len(times) < counts["r"] {
+		start := time.Now()
+		if err := repeat(loops); err != nil {
 			return err
 		}
-		var times []float64 // of one loop, in each run
-		loops, settled := max(counts["n"], 1), counts["n"] > 0
-		for len(times) < counts["r"] {
-			start := time.Now()
-			if err := repeat(loops); err != nil {
-				return err
-			}
-			took := time.Since(start).Seconds()
-			if settled = settled || took >= shortestRun || loops >= maxCount; settled {
-				times = append(times, took/float64(loops))
-			} else {
-				loops = nextRound(loops)
-			}
+		took := time.Since(start).Seconds()
+		if settled = settled || took >= shortestRun || loops >= maxCount; settled {
+			times = append(times, took/float64(loops))
+		} else {
+			loops = nextRound(loops)
 		}
-		mean, deviation := spread(times)
-		x.print(cell.Stdout, fmt.Sprintf("%s ± %s per loop (mean ± std. dev. of %s, %s each)\n",
-			seconds(mean), seconds(deviation), plural(len(times), "run"), plural(loops, "loop")))
-		return nil
-	})
+	}
+	mean, deviation := spread(times)
+	x.print(cell.Stdout, fmt.Sprintf("%s ± %s per loop (mean ± std. dev. of %s, %s each)\n",
+		seconds(mean), seconds(deviation), plural(len(times), "run"), plural(loops, "loop")))
+	return nil
 }
 
 // nextRound steps through 1, 2, 5, 10, 20, 50 and so on.

@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"piclab/kernel/cell/internal/typewalk"
 )
@@ -135,11 +136,25 @@ func (e *Env) outdated(replaced []types.Object) (notes []string) {
 		}
 		if len(users) > 0 {
 			notes = append(notes, fmt.Sprintf("note: the earlier %s is still used by %s; run the cells that define those again to use the new one", e.nameOf(old), list(users)))
-		} else if Kind(old) == "variable" && e.entities[old] != e.entities[e.names[old.Name()]] {
-			e.entities[old].Storage = reflect.Value{} // Whatever still runs has its own pointer.
 		}
 	}
 	return notes
+}
+
+// release lets go of the value of each variable that has lost its name, now or earlier, once no
+// definition uses it. Whatever still runs has its own pointer.
+func (e *Env) release(replaced []types.Object) {
+	definitions := sync.OnceValue(e.definitions)
+	e.nameless = slices.DeleteFunc(append(e.nameless, replaced...), func(old types.Object) bool {
+		if Kind(old) != "variable" || e.entities[old] == e.entities[e.names[old.Name()]] {
+			return true
+		}
+		unused := !slices.ContainsFunc(definitions(), func(obj types.Object) bool { return e.dependsOn(obj, old) })
+		if unused {
+			e.entities[old].Storage = reflect.Value{}
+		}
+		return unused
+	})
 }
 
 func (e *Env) hasMethod(typeName, method string) bool {

@@ -126,6 +126,7 @@ func (u *Unit) Finish(ran func(*types.Var) bool, initialised func(*Package) bool
 			u.bind(v)
 		}
 	}
+	u.Env.release(u.replaced)
 	return append(notes, u.Env.outdated(u.replaced)...)
 }
 

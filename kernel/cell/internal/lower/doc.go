@@ -5,7 +5,7 @@
 // statements: one operator or one call of a compiled function, assigned to a variable; a copy between
 // places (variables, fields, elements and what pointers point to); if, goto and return. It declares no
 // types, constants, methods or closures. Types and constants come in as compiled symbols, so each cell
-// gets an interpreter of its own and yaegi keeps no state between cells.
+// gets interpreters of its own and yaegi keeps no state between cells.
 //
 // Each file is one pass, which removes one kind of construct. The passes call each other in a single
 // walk over the syntax. Each has a program of its name in ../../testdata/passes, whose output is

@@ -217,9 +217,9 @@ func joined(values []value) string {
 	return strings.Join(texts, ", ")
 }
 
-// finish writes the function to the file as the body of fn.
+// finish writes the function out as the body of fn.
 func (f *function) finish(fn *rt.Func, params []value, results []reflect.Type, forwards bool) {
-	name, w := f.fresh("F"), &f.unit.source
+	name, w := f.fresh("F"), new(strings.Builder)
 	fmt.Fprintf(w, "func %s(frame %s", name, f.typeName(reflect.TypeFor[*rt.Frame]()))
 	for _, p := range params {
 		fmt.Fprintf(w, ", %s %s", p, f.typeName(p.work))
@@ -234,5 +234,5 @@ func (f *function) finish(fn *rt.Func, params []value, results []reflect.Type, f
 		fmt.Fprintf(w, "var %s %s\n", v, f.typeName(v.work))
 	}
 	w.WriteString(strings.Join(slices.Concat([]string{"start: frame.At = &at"}, f.lines, []string{"}\n"}), "\n"))
-	f.bodies[name] = pendingBody{fn, &rt.Body{Name: f.name, Sites: f.sites, Forwards: forwards}}
+	f.bodies = append(f.bodies, pendingBody{fn, &rt.Body{Name: f.name, Sites: f.sites, Forwards: forwards}, name, w.String(), f.inOrder})
 }

@@ -61,7 +61,7 @@ func (u *unit) enqueue(decl *check.Func, in instance) {
 	u.queued[in.fn] = true
 	if decl.Compiled.IsValid() {
 		code := reflect.ValueOf(rtype.Cast(decl.Compiled, in.fn.Value.Type()).Interface())
-		u.bodies[u.fresh("F")] = pendingBody{in.fn, rt.NativeBody(decl.Name, code)}
+		u.bodies = append(u.bodies, pendingBody{of: in.fn, body: rt.NativeBody(decl.Name, code)})
 		return
 	}
 	u.queue = append(u.queue, func() { u.lowerDeclaration(decl, in) })

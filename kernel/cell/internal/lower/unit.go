@@ -4,14 +4,10 @@ import (
 	"fmt"
 	"go/token"
 	"go/types"
-	"io"
 	"reflect"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
-
-	"github.com/traefik/yaegi/interp"
 
 	"piclab/kernel/cell/internal/check"
 	"piclab/kernel/cell/internal/reify"
@@ -68,17 +64,16 @@ func (l *Linker) Value(v *types.Var, e *check.Entity) reflect.Value {
 	return rtype.Cast(e.Storage.Elem().Elem(), rtype.Current(l.types.Real(v.Type())))
 }
 
-// unit is the one file that is made for a cell.
+// unit is the core that is made for a cell.
 type unit struct {
 	*Linker
 	cell    *check.Unit
 	program *Program
 
-	source  strings.Builder
 	symbols map[string]reflect.Value
 	named   map[reflect.Type]string
 	serial  int
-	bodies  map[string]pendingBody
+	bodies  []pendingBody
 	queue   []func()
 	queued  map[*rt.Func]bool
 	undo    []func()
@@ -86,11 +81,6 @@ type unit struct {
 	instantiated map[*check.Entity]int
 	// pos is the last place in the user's own code that lowering has been at.
 	pos token.Pos
-}
-
-type pendingBody struct {
-	of   *rt.Func
-	body *rt.Body
 }
 
 // Compile lowers and compiles a cell, and gives the notebook's functions their new bodies. The error
@@ -127,7 +117,7 @@ func (l *Linker) Prepare(cell *check.Unit, variables []*types.Var) error {
 func (l *Linker) newUnit(cell *check.Unit) *unit {
 	return &unit{
 		Linker: l, cell: cell, program: &Program{ran: map[*types.Var]*atomic.Bool{}},
-		symbols: map[string]reflect.Value{}, named: map[reflect.Type]string{}, bodies: map[string]pendingBody{},
+		symbols: map[string]reflect.Value{}, named: map[reflect.Type]string{},
 		instantiated: map[*check.Entity]int{}, queued: map[*rt.Func]bool{},
 	}
 }
@@ -167,47 +157,17 @@ func (u *unit) build(start func()) (err error) {
 	return nil
 }
 
-// interpret has yaegi compile the file, and installs the functions.
-func (u *unit) interpret() {
-	in := interp.New(interp.Options{Stdout: io.Discard, Stderr: io.Discard})
-	if err := in.Use(interp.Exports{"symbols/symbols": u.symbols}); err != nil {
-		panic(err)
-	}
-	if _, err := in.Eval("package core\nimport . \"symbols\"\n" + u.source.String()); err != nil {
-		panic(u.explain(err))
-	}
-	compiled := in.Symbols("core")["core"]
-	for name, p := range u.bodies {
-		if p.body.Code == nil {
-			p.body.Code = rtype.BodyOf(compiled[name])
-		}
-	}
-	for _, p := range u.bodies {
-		p.of.SetBody(p.body)
-	}
-}
-
-// explain adds the line of the core that one of yaegi's errors is about.
-func (u *unit) explain(err error) string {
-	const header = 2
-	lines, line := strings.Split(u.source.String(), "\n"), 0
-	if _, scanErr := fmt.Sscanf(err.Error(), "%d:", &line); scanErr == nil && line > header && line-header <= len(lines) {
-		return fmt.Sprintf("%v, in %q", err, lines[line-header-1])
-	}
-	return err.Error()
-}
-
 func refuse(format string, args ...any) {
 	panic(reify.Unsupported(fmt.Sprintf(format, args...)))
 }
 
-// fresh returns a name that is new in the file.
+// fresh returns a name that is new in the unit.
 func (u *unit) fresh(prefix string) string {
 	u.serial++
 	return fmt.Sprint(prefix, u.serial)
 }
 
-// typeName returns the name that the file has for a type.
+// typeName returns the name that the unit has for a type.
 func (u *unit) typeName(t reflect.Type) string {
 	if u.named[t] == "" {
 		u.named[t] = u.fresh("T")

@@ -52,8 +52,8 @@ func (g *goroutine) poll() {
 	if g == nil {
 		return
 	}
-	// Whatever watches the context may return to the cell before Aside has seen the interrupt.
-	if g.run.ctx.Err() != nil && !g.run.ended.Load() {
+	// The cell may get here before Aside has seen the interrupt.
+	if g.run.interrupt.Err() != nil && !g.run.ended.Load() {
 		g.run.Stop(&Failure{Kind: Interrupted})
 	}
 	if reason := g.run.stop.failure.Load(); reason != nil && (g.cleaning == 0 || g.run.isAbandoned()) {
@@ -126,10 +126,7 @@ func (g *goroutine) stopped() <-chan struct{} {
 // has panicked stops the run, since what is waited for may never come, or come incomplete.
 func (g *goroutine) wait(cases []reflect.SelectCase) (chosen int, received reflect.Value, ok bool) {
 	n := len(cases)
-	for _, c := range []<-chan struct{}{g.stopped(), g.run.crash.raised} {
-		cases = append(cases, reflect.SelectCase{Dir: reflect.SelectRecv, Chan: reflect.ValueOf(c)})
-	}
-	chosen, received, ok = reflect.Select(cases)
+	chosen, received, ok = reflect.Select(append(cases, receive(g.stopped()), receive(g.run.crash.raised)))
 	// A goroutine's deferred Done or close comes before its panic is known to be final.
 	for patience := 2000; patience > 0 && !g.unwinding && g.run.unwinding.Load() > 0; patience-- {
 		time.Sleep(50 * time.Microsecond)
@@ -142,15 +139,6 @@ func (g *goroutine) wait(cases []reflect.SelectCase) (chosen int, received refle
 	}
 	g.poll()
 	return chosen, received, ok
-}
-
-// await waits until done is closed.
-func await(done <-chan struct{}) {
-	if g := current(); g != nil {
-		g.wait([]reflect.SelectCase{{Dir: reflect.SelectRecv, Chan: reflect.ValueOf(done)}})
-	} else {
-		<-done
-	}
 }
 
 func sleep(d time.Duration) {

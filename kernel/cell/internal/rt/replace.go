@@ -60,26 +60,10 @@ var replacements = map[string]any{
 	},
 	"context.AfterFunc": func(ctx context.Context, f func()) func() bool { return context.AfterFunc(ctx, later(f)) },
 
-	"(*sync.WaitGroup).Go": func(wg *sync.WaitGroup, f func()) {
-		wg.Add(1)
-		currentRun().spawn(func() {
-			defer func() {
-				current().setUnwinding(current().thrown != nil)
-				wg.Done()
-			}()
-			f()
-		})
-	},
-	"(*sync.WaitGroup).Wait": func(wg *sync.WaitGroup) {
-		wg.Add(0) // A nil pointer must panic here, where it is caught.
-		done := make(chan struct{})
-		go func() {
-			defer close(done)
-			defer func() { _ = recover() }() // A group that is reused too early is the cell's own fault.
-			wg.Wait()
-		}()
-		await(done)
-	},
+	"(*sync.WaitGroup).Add":   add,
+	"(*sync.WaitGroup).Done":  func(wg *sync.WaitGroup) { add(wg, -1) },
+	"(*sync.WaitGroup).Go":    goIn,
+	"(*sync.WaitGroup).Wait":  waitFor,
 	"(*sync.Mutex).Lock":      func(m *sync.Mutex) { acquire(m.TryLock) },
 	"(*sync.RWMutex).Lock":    func(m *sync.RWMutex) { acquire(m.TryLock) },
 	"(*sync.RWMutex).RLock":   func(m *sync.RWMutex) { acquire(m.TryRLock) },
@@ -177,20 +161,4 @@ func setFinalizer(object, finalizer any) {
 			r.spawn(func() { f.Call([]reflect.Value{reflect.ValueOf(object)}) })
 		})
 	}
-}
-
-// acquire polls for a lock, so that an interrupted cell is not left in line for it.
-func acquire(try func() bool) {
-	for wait := time.Microsecond; !try(); wait = min(2*wait, time.Millisecond) {
-		sleep(wait)
-	}
-}
-
-// release makes a panic of what the runtime makes a fatal error: if take succeeds, the lock was not held.
-func release(take func() bool, giveBack, unlock func(), misuse string) {
-	if take() {
-		giveBack()
-		Throw(runtimeError("sync: " + misuse))
-	}
-	unlock()
 }

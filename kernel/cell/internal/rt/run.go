@@ -21,8 +21,12 @@ type Run struct {
 	// Program makes a goroutine's panic end the run at once, and the end of the cell end its goroutines.
 	Program bool
 
+	interrupt, life context.Context
+	// ctx is what the cell sees. It is tied to life only once the cell has asked for it, since life
+	// then holds on to the run.
 	ctx    context.Context
 	cancel context.CancelFunc
+	tie    sync.Once
 
 	stop, crash     signal
 	abandoned       chan struct{}
@@ -46,11 +50,12 @@ func (s *signal) raise(f *Failure) bool {
 	return first
 }
 
-// NewRun returns a run that has not started.
-func NewRun(ctx context.Context) *Run {
-	r := &Run{abandoned: make(chan struct{})}
+// NewRun returns a run that has not started. The end of ctx interrupts it, until its body has returned.
+// The cell's own context has the values of ctx, and ends when the run is stopped or life ends.
+func NewRun(ctx, life context.Context) *Run {
+	r := &Run{interrupt: ctx, life: life, abandoned: make(chan struct{})}
 	r.stop.raised, r.crash.raised = make(chan struct{}), make(chan struct{})
-	r.ctx, r.cancel = context.WithCancel(ctx)
+	r.ctx, r.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	return r
 }
 
@@ -59,10 +64,10 @@ var (
 	foreground atomic.Pointer[Run]
 	// stopping counts the runs that are stopped and still have goroutines. Native code polls only then.
 	stopping atomic.Int32
-	idle     = sync.OnceValue(func() *Run { return NewRun(context.Background()) })
+	idle     = sync.OnceValue(func() *Run { return NewRun(context.Background(), context.Background()) })
 )
 
-// Do runs the cell's body on a goroutine of its own, until it ends or the run's context is cancelled.
+// Do runs the cell's body on a goroutine of its own, until it ends or is interrupted.
 // It returns nil if the body returned.
 func (r *Run) Do(body func()) *Failure {
 	previous := foreground.Swap(r)
@@ -77,16 +82,17 @@ func (r *Run) Aside(body func()) *Failure {
 	r.start(body, true, func(f *Failure) { done <- f })
 	select {
 	case f := <-done:
-		if f == nil && r.stop.failure.Load() == nil && r.ctx.Err() == nil {
+		if f == nil && r.stop.failure.Load() == nil && r.interrupt.Err() == nil {
 			if r.Program {
 				r.Stop(&Failure{Kind: Exit})
 			}
 			return nil
 		}
-		if r.ctx.Err() == nil && r.stop.failure.Load() == nil {
+		if r.interrupt.Err() == nil && r.stop.failure.Load() == nil {
 			return f
 		}
-	case <-r.ctx.Done():
+	case <-r.interrupt.Done():
+	case <-r.stop.raised:
 	}
 	r.Stop(&Failure{Kind: Interrupted})
 	for wait := 20 * time.Microsecond; r.Alive() && !r.isAbandoned(); wait = min(2*wait, 5*time.Millisecond) {
@@ -216,7 +222,14 @@ func (r *Run) Catch(body func()) (f *Failure) {
 }
 
 // Context returns the context of the cell that the calling goroutine works for.
-func Context() context.Context { return currentRun().ctx }
+func Context() context.Context {
+	r := currentRun()
+	r.tie.Do(func() {
+		untie := context.AfterFunc(r.life, r.cancel)
+		context.AfterFunc(r.ctx, func() { untie() })
+	})
+	return r.ctx
+}
 
 func currentRun() *Run {
 	if g := current(); g != nil {

@@ -2,6 +2,6 @@
 // types, with method tables. To fmt, encoding/json, errors.As or gonum, a cell's type made here is
 // like any that the compiler made.
 //
-// This is the only package that knows how the Go runtime lays out types and goroutines. Supported
-// tries that knowledge out on the running binary.
+// This is the only package that knows how the Go runtime lays out types, goroutines and wait
+// groups. Supported tries that knowledge out on the running binary.
 package rtype

@@ -31,7 +31,9 @@ var supported = sync.OnceValue(func() (err error) {
 		return err
 	}
 	v := reflect.ValueOf([]string{"a", "b"}).Convert(d.Type()).Interface()
-	if fmt.Sprintf("%T %v", v, v) != "main.probe b" || StackInUse() > 1<<30 {
+	var wg sync.WaitGroup
+	wg.Add(3)
+	if fmt.Sprintf("%T %v", v, v) != "main.probe b" || StackInUse() > 1<<30 || Pending(&wg) != 3 {
 		return refusal
 	}
 	return nil
