@@ -37,6 +37,19 @@ func (n *Notebook) Names() (names []Name) {
 	return names
 }
 
+// TypeOf returns the type of a name that the notebook has defined, or "". Unlike Names, it reads no
+// variable, so goroutines may be writing them.
+func (n *Notebook) TypeOf(name string) string {
+	compiler.Lock()
+	defer compiler.Unlock()
+	for _, obj := range n.env.Objects() {
+		if obj.Name() == name && n.env.Entity(obj) != nil {
+			return types.TypeString(obj.Type(), n.env.Qualifier)
+		}
+	}
+	return ""
+}
+
 func constantValue(c constant.Value) any {
 	switch c.Kind() {
 	case constant.Float, constant.Complex:

@@ -87,7 +87,7 @@ flow.Energy() == whole.Energy()`, "=> true")
 
 func TestNotebookSurvives(t *testing.T) {
 	b := newBook(t)
-	b.run("kept := 4.5\nfunc deep(n int) int { return deep(n+1) + 1 }")
+	b.run("kept := 4.5")
 	for _, c := range []struct {
 		src  string
 		kind cell.Kind
@@ -96,7 +96,6 @@ func TestNotebookSurvives(t *testing.T) {
 		{"panic(nil)", cell.Panic, "panic called with nil argument"},
 		{"type bad int\nfunc (b bad) Error() string { panic(b) }\npanic(bad(1))", cell.Panic, "main.bad"},
 		{"m := map[int]any{}\nm[0] = m\npanic(m)", cell.Panic, "a map[int]interface {} of length 1"},
-		{"func() { defer func() { recover() }(); deep(0) }()", cell.Panic, "stack overflow"},
 		{"defer fmt.Println(\"skipped\")\nos.Exit(3)", cell.Exit, "exit status 3"},
 		{"log.New(io.Discard, \"\", 0).Fatal()", cell.Exit, "exit status 1"},
 		{"go os.Exit(4)\nselect {}", cell.Exit, "exit status 4"},
@@ -120,6 +119,13 @@ func TestNotebookSurvives(t *testing.T) {
 for w := range 4 { wg.Go(func() { for i := range 2000 { m[4*i+w] = i } }) }
 wg.Wait()
 len(m)`, "=> 8000")
+}
+
+func TestEndlessRecursion(t *testing.T) {
+	b := newBook(t)
+	b.run("kept := 4.5\nfunc deep(n int) int { return deep(n+1) + 1 }")
+	b.fail("func() { defer func() { recover() }(); deep(0) }()", cell.Panic, "stack overflow")
+	b.expect("kept", "=> 4.5")
 }
 
 func TestLateOutputBelongsToItsCell(t *testing.T) {

@@ -56,7 +56,7 @@ func (x *execution) part(p part) error {
 	case magicPart:
 		return findMagic(p.magic).run(x, p)
 	case shellPart:
-		if !negation(p.text, x.Names) {
+		if !negation(p.text, x.notebook.TypeOf) {
 			return x.shell(p.text)
 		}
 		p.code = p.source

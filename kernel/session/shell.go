@@ -8,8 +8,6 @@ import (
 	"os"
 
 	"golang.org/x/term"
-
-	"piclab/kernel/cell"
 )
 
 // shell runs a command line as it was typed. Nothing of the notebook is substituted into it.
@@ -32,7 +30,7 @@ func (x *execution) shell(line string) error {
 
 // negation reports whether "!" and text make a Go expression about the notebook's own names, as in
 // !done or !opts.Verbose, and not a command, as in !ls -l.
-func negation(text string, names func() []cell.Name) bool {
+func negation(text string, typeOf func(name string) string) bool {
 	expr, err := parser.ParseExpr(text)
 	if err != nil {
 		return false
@@ -51,12 +49,8 @@ func negation(text string, names func() []cell.Name) bool {
 		case *ast.CallExpr:
 			return true
 		case *ast.Ident:
-			for _, n := range names() {
-				if n.Name == e.Name {
-					return !whole || n.Type == "bool" || n.Type == "untyped bool"
-				}
-			}
-			return false
+			t := typeOf(e.Name)
+			return t != "" && !whole || t == "bool" || t == "untyped bool"
 		default:
 			return false
 		}

@@ -23,7 +23,8 @@ const (
 	Exit
 )
 
-// Failure is a panic or the reason for a stop, and where it arose.
+// Failure is a panic or the reason for a stop, and where it arose. Once it has been given to a run it
+// is shared between goroutines, and must not change.
 type Failure struct {
 	Kind   Kind
 	Value  any
@@ -86,7 +87,7 @@ func (g *goroutine) record(kind Kind, value any) *Failure {
 	if g == nil {
 		g = new(goroutine)
 	}
-	g.thrown = &Failure{Kind: kind, Value: value}
+	g.thrown = &Failure{Kind: kind, Value: value, Background: g.background}
 	g.thrown.Trace, g.thrown.Omitted = g.trace()
 	return g.thrown
 }

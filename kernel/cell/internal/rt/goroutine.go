@@ -12,7 +12,9 @@ import (
 // goroutine is the state of a goroutine that is running a cell's code.
 type goroutine struct {
 	run *Run
-	top *Frame
+	// background is set if the cell started it.
+	background bool
+	top        *Frame
 	// deferrer is the frame whose deferred call is being entered, and so may be recovered.
 	deferrer *Frame
 	// thrown is the panic in flight. It travels beside the panic's value, which compiled code on
@@ -66,6 +68,7 @@ func (g *goroutine) abort(reason *Failure) {
 	if reason.Trace == nil {
 		located := *reason
 		located.Trace, located.Omitted = g.trace()
+		located.Background = g.background
 		reason = &located
 	}
 	g.run.Stop(reason)

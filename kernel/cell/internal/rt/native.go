@@ -59,9 +59,7 @@ func ConnectNative(hooks any, file string, source *syntax.Source) {
 			checkStack()
 		},
 		Crashed: func(value any) {
-			f := new(goroutine).failure(value)
-			f.Background = true
-			currentRun().fail(f)
+			currentRun().fail((&goroutine{background: true}).failure(value))
 		},
 	}
 }

@@ -183,12 +183,12 @@ func (r *Run) start(body func(), main bool, end func(*Failure)) {
 	r.live.Add(1)
 	go func() {
 		g := register(r)
+		g.background = !main
 		returned := false
 		defer func() {
 			var f *Failure
 			if v := recover(); v != nil {
 				f = g.failure(v)
-				f.Background = !main
 			} else if main && !returned {
 				f = &Failure{Value: "runtime.Goexit ended the cell"}
 			}
