@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"piclab/sim/internal/mac"
+	"piclab/sim/internal/run"
 	"piclab/sim/progress"
 )
 
@@ -90,8 +91,8 @@ func (f *Sim) sampleForce(ctx context.Context, t float64) error {
 			if !ok {
 				continue
 			}
-			if err := ctx.Err(); err != nil {
-				return fmt.Errorf("sampling the force stopped: %w", err)
+			if err := run.Stopped(ctx, "sampling the force"); err != nil {
+				return err
 			}
 			for a, force := first, f.problem.Force(x, t); a < first+together; a++ {
 				if f.force.Component(a)[i] = force[a]; 0*force[a] != 0 {

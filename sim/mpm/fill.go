@@ -9,6 +9,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/run"
 	"piclab/sim/particles"
 )
 
@@ -92,8 +93,8 @@ func (f *filler) search(lo, hi [3]int, within bool) error {
 	if f.visits++; f.visits > maxVisits {
 		return errors.New("its Shape is not a signed distance, and the domain is too large to search cell by cell; make it one, or give the body's Points")
 	}
-	if err := f.ctx.Err(); err != nil {
-		return fmt.Errorf("seeding stopped: %w", err)
+	if err := run.Stopped(f.ctx, "seeding"); err != nil {
+		return err
 	}
 	axis, cells := 0, 1.0
 	var size geom.Vec
@@ -172,8 +173,8 @@ func (f *filler) keep(pattern []geom.Vec) (points []geom.Vec, err error) {
 	points = make([]geom.Vec, 0, len(f.leaves)*len(pattern))
 	for _, leaf := range f.leaves {
 		for _, offset := range pattern {
-			if err := f.ctx.Err(); err != nil {
-				return nil, fmt.Errorf("seeding stopped: %w", err)
+			if err := run.Stopped(f.ctx, "seeding"); err != nil {
+				return nil, err
 			}
 			x, level := f.corner(leaf.at).Add(offset), -1.0
 			if !leaf.within {

@@ -225,7 +225,7 @@ func ringError(t *testing.T, n int, eachNode bool) (worst float64) {
 	var used []int
 	var columns [][]float64
 	for i := range q {
-		if i >= s.cells && g.columnOf[i] == 0 || i < s.cells && s.regionOf[i] == 0 {
+		if i >= s.cells && g.columnOf[i] == 0 || i < s.cells && s.chambers.Of[i] == 0 {
 			continue
 		}
 		q[i] = 1

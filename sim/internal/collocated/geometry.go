@@ -11,6 +11,7 @@ import (
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/pool"
 	"piclab/sim/internal/room"
+	"piclab/sim/internal/run"
 )
 
 // geometry is the cut cells (§6.2.5), and all else that the obstacles fix for a whole run.
@@ -24,14 +25,7 @@ type geometry struct {
 	room      []float64 // each cell's share that is not solid; zero beyond the walls
 	patches   [][]int   // for each multiplier, its nodes, the root first
 
-	regionOf []int32 // for each node, from 1; a region is cells that share nodes
-	regions  []region
-}
-
-type region struct {
-	first       int  // cell
-	vented      bool // it has an outlet or a free surface
-	sum, weight float64
+	chambers mac.Chambers // of the nodes
 }
 
 // leastRoom is where a cut cell's volume is lost in rounding.
@@ -70,11 +64,11 @@ func newGeometry(ctx context.Context, m *mesh, domain *mac.Domain) (*geometry, e
 			g.cut(cut[k], k+1)
 		}
 	}))
-	if err := ctx.Err(); err != nil {
-		return nil, fmt.Errorf("cutting the cells stopped: %w", err)
+	if err := run.Stopped(ctx, "cutting the cells"); err != nil {
+		return nil, err
 	}
 	g.findPatches()
-	g.findRegions()
+	g.findChambers()
 	return g, nil
 }
 
@@ -168,33 +162,19 @@ func (g *geometry) findPatches() {
 	}
 }
 
-func (g *geometry) findRegions() {
-	g.regionOf, g.regions = make([]int32, g.cells), []region{{}}
-	seen := make([]bool, g.cells)
-	var stack []int
-	for first := range seen {
-		if seen[first] || g.room[first] == 0 {
-			continue
-		}
-		id, r := int32(len(g.regions)), region{first: first}
-		for seen[first], stack = true, append(stack, first); len(stack) > 0; {
-			c := g.cell(stack[len(stack)-1])
-			stack = stack[:len(stack)-1]
-			for _, corner := range g.box[2] {
-				node := g.near(c, corner, 0)
-				if g.regionOf[node] != 0 {
-					continue
-				}
-				g.regionOf[node] = id
-				for _, step := range g.box[2] {
-					if cell := g.near(g.cell(node), step, -1); !seen[cell] && g.room[cell] > 0 {
-						seen[cell], stack = true, append(stack, cell)
-					}
-				}
+// findChambers joins the corners of each cell that has room, through the lowest, which has its index.
+func (g *geometry) findChambers() {
+	g.chambers = mac.FindChambers(g.cells, func(cell int) bool { return g.room[cell] > 0 }, func(node int, join func(int)) {
+		c := g.cell(node)
+		for _, step := range g.box[2] {
+			if cell := g.near(c, step, -1); g.room[cell] > 0 {
+				join(cell)
+			}
+			if g.room[node] > 0 {
+				join(g.near(c, step, 0))
 			}
 		}
-		g.regions = append(g.regions, r)
-	}
+	})
 }
 
 // touches reports whether a cell has fluid on its low face (end 0) or high face along an axis.

@@ -3,12 +3,12 @@ package collocated
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/mac"
+	"piclab/sim/internal/run"
 )
 
 // liquid finds the cells that hold fluid: those with a particle, and those to which the flow
@@ -43,8 +43,8 @@ func (s *Solver) startLiquid(ctx context.Context, positions []geom.Vec) error {
 		q.wet[s.index([3]int{int(x[0]), int(x[1]), int(x[2])})] = true
 	}
 	for i, room := range s.room {
-		if err := ctx.Err(); err != nil {
-			return fmt.Errorf("seeding stopped: %w", err)
+		if err := run.Stopped(ctx, "seeding"); err != nil {
+			return err
 		}
 		q.wet[i] = room > 0 && (q.wet[i] || s.setup.Case.Liquid(s.Place(s.centre(s.cell(i)))) <= carried*s.Grid.Dx())
 	}

@@ -119,11 +119,7 @@ const taskCost = 4096
 
 func (w *sweep[T]) run(owner T, items, cost int, phase func(owner T, worker, item int)) {
 	*w = sweep[T]{owner, phase, items, pool.Chunks(taskCost, cost)}
-	if tasks := pool.Chunks(items, w.perTask); items*cost < 2*taskCost {
-		pool.Serial(tasks, w)
-	} else {
-		pool.Run(tasks, w)
-	}
+	pool.RunIf(items*cost >= 2*taskCost, pool.Chunks(items, w.perTask), w)
 }
 
 func (w *sweep[T]) Do(worker, task int) {

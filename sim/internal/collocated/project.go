@@ -3,7 +3,6 @@ package collocated
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -41,17 +40,15 @@ func newProjection(geometry *geometry, on grid.Grid) *projection {
 func (p *projection) prepare(level []float64) {
 	p.assemble(level)
 	p.preconditioner.prepare()
-	for i := range p.regions {
-		p.regions[i].vented = i == 0
-	}
-	for i, fill := range p.fill { // a cell's lowest corner is in its region
+	p.chambers.SealAll()
+	for i, fill := range p.fill { // a cell's lowest corner is in its chamber
 		if fill == 0 && p.room[i] > 0 {
-			p.regions[p.regionOf[i]].vented = true
+			p.chambers.Vent(i)
 		}
 	}
 	for _, pair := range p.pairs {
 		if pair.kind == cases.Outlet && p.room[pair.inner] > 0 {
-			p.regions[p.regionOf[pair.inner]].vented = true
+			p.chambers.Vent(pair.inner)
 		}
 	}
 }
@@ -73,7 +70,7 @@ func (p *projection) project(ctx context.Context, u *grid.Field, potential, resi
 	}
 	stats, err := p.cg.Solve(ctx, potential, p.rhs, solve.Limits{Tolerance: tolerance, Iterations: MaxIterations, Semidefinite: true})
 	if err != nil {
-		return stats, mac.SolveFailed("pressure", ctx.Err() != nil, err)
+		return stats, mac.SolveFailed(ctx, "pressure", err)
 	}
 	p.push(work, potential)
 	p.work.Set(u.Add(-1, p.work))
@@ -81,63 +78,27 @@ func (p *projection) project(ctx context.Context, u *grid.Field, potential, resi
 	return stats, nil
 }
 
-func (p *projection) sealed() bool {
-	return slices.ContainsFunc(p.regions, func(r region) bool { return !r.vented })
-}
-
-// balance refuses a net flow into a region that has no way out, and removes one that is slight.
+// balance refuses a net flow into a chamber that has no way out, and removes one that is slight.
 func (p *projection) balance() error {
-	if !p.sealed() {
+	if !p.chambers.AnySealed() {
 		return nil
 	}
 	gross := 0.0
 	for _, pair := range p.pairs {
 		gross += math.Abs(pair.velocity[pair.axis])
 	}
-	p.sumRegions(p.rhs, nil)
-	for _, r := range p.regions {
-		if !r.vented && gross > 0 && math.Abs(r.sum) > 1e-6*gross {
-			return p.domain.Sealed(r.sum, r.first)
+	p.chambers.Total(p.rhs, nil)
+	for _, r := range p.chambers.List {
+		if r.Sealed && gross > 0 && math.Abs(r.Sum) > 1e-6*gross {
+			return p.domain.Sealed(r.Sum, r.First)
 		}
 	}
-	p.removeMeans(p.rhs)
+	p.chambers.RemoveMeans(p.rhs)
 	return nil
 }
 
-// sumRegions sums values over each region, with weights unless those are nil.
-func (p *projection) sumRegions(values, weights []float64) {
-	for i := range p.regions {
-		p.regions[i].sum, p.regions[i].weight = 0, 0
-	}
-	for i := 0; i < p.cells; {
-		id, sum, total := p.regionOf[i], 0.0, 0.0
-		for ; i < p.cells && p.regionOf[i] == id; i++ {
-			w := 1.0
-			if weights != nil {
-				w = weights[i]
-			}
-			sum, total = sum+w*values[i], total+w
-		}
-		p.regions[id].sum, p.regions[id].weight = p.regions[id].sum+sum, p.regions[id].weight+total
-	}
-}
-
-// removeMeans subtracts, in each sealed region, the mean that sumRegions has found.
-func (p *projection) removeMeans(values []float64) {
-	for i := range p.regions {
-		if r := &p.regions[i]; r.vented {
-			r.sum = 0
-		} else {
-			r.sum /= r.weight
-		}
-	}
-	for i, id := range p.regionOf {
-		values[i] -= p.regions[id].sum
-	}
-}
-
 // cellMeans sets dst to the potential's mean over the fluid in each cell, which hides any
-// checkerboard. First it gives the potential a mean of zero in each sealed region.
+// checkerboard. First it gives the potential a mean of zero in each sealed chamber.
 func (p *projection) cellMeans(dst, potential []float64, toCells *stencils) {
 	mean := func() {
 		p.convolve(dst, potential, toCells)
@@ -150,9 +111,9 @@ func (p *projection) cellMeans(dst, potential []float64, toCells *stencils) {
 			dst[e.cell] = sum / p.room[e.cell]
 		}
 	}
-	if mean(); p.sealed() {
-		p.sumRegions(dst, p.fill)
-		p.removeMeans(potential)
+	if mean(); p.chambers.AnySealed() {
+		p.chambers.Total(dst, p.fill)
+		p.chambers.RemoveMeans(potential)
 		mean()
 	}
 	for k := 1; k < len(p.elements); k++ {

@@ -14,6 +14,7 @@ import (
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/poisson"
 	"piclab/sim/internal/room"
+	"piclab/sim/internal/run"
 	"piclab/sim/internal/solve"
 )
 
@@ -205,8 +206,8 @@ func (s *Solver) Start(ctx context.Context, velocity func(place geom.Vec) geom.V
 	s.prepared, s.particles, s.mass = true, u, mass
 	w, from := componentsOf(s.next.U), componentsOf(u)
 	for i := range s.cells {
-		if err := ctx.Err(); err != nil {
-			return fmt.Errorf("setting the initial velocity stopped: %w", err)
+		if err := run.Stopped(ctx, "setting the initial velocity"); err != nil {
+			return err
 		}
 		switch x := s.centre(s.cell(i)); {
 		case s.covered(i):

@@ -10,12 +10,13 @@ import (
 	"piclab/sim/grid"
 	"piclab/sim/internal/inner"
 	"piclab/sim/internal/mac"
+	"piclab/sim/internal/run"
 )
 
 // Begin sets the walls for a step of dt from time t.
 func (s *Solver) Begin(ctx context.Context, t, dt float64) error {
-	if err := ctx.Err(); err != nil {
-		return fmt.Errorf("it stopped: %w", err)
+	if err := run.Stopped(ctx, "it"); err != nil {
+		return err
 	}
 	s.next.dt, s.next.Work = dt, s.Now.Work
 	s.next.Work.Steps++
@@ -59,7 +60,7 @@ func (s *Solver) Advance(ctx context.Context, x [3][]float64, u, mass, force *gr
 	lap(&n.Work.Advection)
 	iterations, err := s.advector.Fit(ctx, n.U, s.setup.Lambda, s.setup.Tolerance)
 	if err != nil {
-		return mac.SolveFailed("coefficient", ctx.Err() != nil, err)
+		return mac.SolveFailed(ctx, "coefficient", err)
 	}
 	n.Work.FitIterations += iterations
 	s.sweep.run(s, s.lines, s.n[0], (*Solver).takeLine)

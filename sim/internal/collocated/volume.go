@@ -59,7 +59,7 @@ func (s *Solver) findShift(ctx context.Context, excess float64) error {
 	p, n := s.projection, s.next
 	rhs, potential, surface, free := p.rhs[:s.cells], p.preconditioner.once, 0.0, 0.0
 	for i, volume := range p.preconditioner.volume {
-		if rhs[i] = 0; p.regions[s.regionOf[i]].vented {
+		if rhs[i] = 0; !s.chambers.List[s.chambers.Of[i]].Sealed {
 			rhs[i], free = volume, free+volume
 		}
 		if atSurface(n.Level[i]) {
@@ -72,7 +72,7 @@ func (s *Solver) findShift(ctx context.Context, excess float64) error {
 	strain := math.Copysign(min(mostStrain, min(math.Abs(excess), mostShift*surface)/free), excess)
 	clear(potential)
 	if _, err := p.preconditioner.smooth.Solve(ctx, potential, rhs, 0.01); err != nil {
-		return mac.SolveFailed("volume", ctx.Err() != nil, err)
+		return mac.SolveFailed(ctx, "volume", err)
 	}
 	shift, scale := componentsOf(n.shift.Zero()), strain*s.Grid.Dx()*2/float64(len(s.box[2]))
 	for i, fill := range p.fill {

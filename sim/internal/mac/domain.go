@@ -39,8 +39,7 @@ type Domain struct {
 	walls     walls
 	solids    solids
 	seeding   seeding
-	chamberOf []int32
-	chambers  []chamber
+	chambers  Chambers
 	prepared  bool // the pressure's matrix is that of these outlets
 	extension [3]extension
 	spreading spreading
@@ -102,10 +101,10 @@ func (s *Domain) build(ctx context.Context, setup Setup) error {
 
 // Plain reports whether the flow is periodic, inviscid and not reseeded, so that a step
 // is the force and an FFT.
-func (s *Domain) Plain() bool { return s.chamberOf == nil }
+func (s *Domain) Plain() bool { return s.chambers.Of == nil }
 
 // HasRoom reports whether a cell could hold fluid: it is in the domain, and not all solid.
-func (s *Domain) HasRoom(cell int) bool { return s.Plain() || s.chamberOf[cell] != 0 }
+func (s *Domain) HasRoom(cell int) bool { return s.Plain() || s.chambers.Of[cell] != 0 }
 
 // WallSpeed returns the largest speed of a wall or an inlet in the step being taken.
 func (s *Domain) WallSpeed() float64 { return s.walls.speed }
@@ -161,10 +160,4 @@ func (s *Domain) Corners(cell int) (level [8]float64, obstacle int) {
 }
 
 // run uses the pool unless the grid is too small to gain from it.
-func (s *Domain) run(tasks int, job pool.Job) {
-	if s.Grid.Len() < 4096 {
-		pool.Serial(tasks, job)
-	} else {
-		pool.Run(tasks, job)
-	}
-}
+func (s *Domain) run(tasks int, job pool.Job) { pool.RunIf(s.Grid.Len() >= 4096, tasks, job) }

@@ -62,15 +62,10 @@ func (s *Solver) assemble() {
 	s.each((*Solver).sumLeaks)
 	s.matrix.Mass = 0
 	s.pressure.Prepare(s.matrix)
-	for i := 1; i < len(s.chambers); i++ {
-		s.chambers[i].vented = false
-	}
-	s.sealed = len(s.chambers) - 1
-	for i := 0; i < len(s.chamberOf) && s.sealed > 0; i++ {
-		// A chamber with air and no liquid has nothing to solve for.
-		if r := &s.chambers[s.chamberOf[i]]; !r.vented && (s.matrix.Leak[i] > 0 || s.next.Level[i] >= 0) {
-			r.vented = true
-			s.sealed--
+	s.chambers.SealAll()
+	for i := 0; i < len(s.chambers.Of) && s.chambers.AnySealed(); i++ {
+		if s.matrix.Leak[i] > 0 || s.next.Level[i] >= 0 { // a chamber with air and no liquid has nothing to solve for
+			s.chambers.Vent(i)
 		}
 	}
 }
@@ -101,15 +96,15 @@ func (s *Solver) solveFor(ctx context.Context, potential []float64, tolerance fl
 	s.removeMeans(s.rhs)
 	stats, err := s.pressure.Solve(ctx, potential, s.rhs, tolerance)
 	if err != nil {
-		return stats, SolveFailed("pressure", ctx.Err() != nil, err)
+		return stats, SolveFailed(ctx, "pressure", err)
 	}
 	s.removeMeans(potential)
 	return stats, nil
 }
 
 // SolveFailed words the error of a linear solve.
-func SolveFailed(what string, interrupted bool, err error) error {
-	if interrupted {
+func SolveFailed(ctx context.Context, what string, err error) error {
+	if ctx.Err() != nil {
 		return fmt.Errorf("the %s solve: %w", what, err)
 	}
 	return fmt.Errorf("the %s solve failed: %w; check that the velocities and forces are of a sensible size, or loosen Tolerance", what, err)

@@ -123,7 +123,7 @@ func (s *Domain) Plan(step int, dt float64, due []float64, zones []Zone) inner.C
 	for cell := 0; cell < len(d.count) && (d.reseed || zones != nil); cell++ {
 		missing := int32(0)
 		switch count := d.count[cell]; {
-		case s.chamberOf[cell] == 0:
+		case s.chambers.Of[cell] == 0:
 		case d.reseed:
 			missing = d.least - count
 		case zones[cell] == Fill && 2*count < full:
@@ -195,7 +195,7 @@ func (s *Domain) thin() {
 
 // left reports whether the particles in a cell are beyond the walls, or to be cleared.
 func (s *Domain) left(cell int) bool {
-	return s.chamberOf[cell] == 0 && !s.inside(s.cell(cell)) || s.seeding.zones != nil && s.seeding.zones[cell] == Clear
+	return s.chambers.Of[cell] == 0 && !s.inside(s.cell(cell)) || s.seeding.zones != nil && s.seeding.zones[cell] == Clear
 }
 
 // emit fills what has come in through each face of an inlet, at the layout's density.

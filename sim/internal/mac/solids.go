@@ -120,7 +120,7 @@ func (s *Domain) cutFaces() {
 					deepest = node
 				}
 			}
-			open := OpenShare(level[:count], o.gap[a][face])
+			open := positiveShare(level[:count], o.gap[a][face])
 			if open < sliver {
 				open, s.kind[a][face] = 0, hidden
 			}
@@ -134,9 +134,9 @@ func (s *Domain) cutFaces() {
 	}
 }
 
-// OpenShare returns the share of an edge, or of a square cut into four triangles
+// positiveShare returns the share of an edge, or of a square cut into four triangles
 // round its centre, on which the linear interpolant is positive.
-func OpenShare(level []float64, centre float64) (share float64) {
+func positiveShare(level []float64, centre float64) (share float64) {
 	if slices.Min(level) > 0 {
 		return 1
 	}

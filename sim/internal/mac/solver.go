@@ -41,7 +41,6 @@ type Solver struct {
 	// A plain solver has none of these.
 	weight  [3][]float64 // see weighFaces
 	surface surface
-	sealed  int // chambers
 
 	fft                 *poisson.Periodic // if that can do the projection
 	pressure, diffusion *poisson.Multigrid

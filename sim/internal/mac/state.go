@@ -31,7 +31,7 @@ type State struct {
 
 func (s *Solver) newState() *State {
 	state := &State{Level: make([]float64, s.Grid.Len()), Mass: grid.NewField(s.Grid), Impulse: make([]geom.Vec, len(s.solids.obstacles))}
-	for i, id := range s.chamberOf {
+	for i, id := range s.chambers.Of {
 		if state.Level[i] = -Band; id == 0 {
 			state.Level[i] = Band
 		}

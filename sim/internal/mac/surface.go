@@ -57,7 +57,7 @@ func (f *surface) tabulate(kernel spline.Kernel, dim int) {
 // from the cells near them.
 func (s *Solver) measureCapacity(ctx context.Context, kernel spline.Kernel) error {
 	f := &s.surface
-	for i, id := range s.chamberOf {
+	for i, id := range s.chambers.Of {
 		if id != 0 {
 			f.capacity[i] = 2 * float64(s.dim) * s.cellMass
 		}
@@ -106,7 +106,7 @@ func (s *Solver) findSurface(dt float64) {
 			f := &side.faces[i]
 			reach := min(side.inward*f.velocity[side.axis]*dt/s.Grid.Dx(), float64(s.hi[side.axis]-s.lo[side.axis]))
 			for depth := 0; float64(depth) < reach; depth++ {
-				if cell := f.cell + depth*int(side.inward)*s.stride[side.axis]; s.chamberOf[cell] != 0 {
+				if cell := f.cell + depth*int(side.inward)*s.stride[side.axis]; s.chambers.Of[cell] != 0 {
 					s.next.Level[cell] = min(s.next.Level[cell], -0.5)
 				}
 			}
@@ -159,7 +159,7 @@ func (s *Solver) erode(r *row) {
 		deep := level[i] < 0
 		for a := 0; a < s.dim && deep; a++ {
 			for _, j := range [2]int{r.below(i, a), r.above(i, a)} {
-				deep = deep && (s.chamberOf[j] == 0 || level[j] < 0 && (s.axis == 0 || calm[0][j]))
+				deep = deep && (s.chambers.Of[j] == 0 || level[j] < 0 && (s.axis == 0 || calm[0][j]))
 			}
 		}
 		calm[s.axis][i] = deep

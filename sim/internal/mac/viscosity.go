@@ -24,7 +24,7 @@ func (s *Solver) diffuse(ctx context.Context, u *grid.Field, dt float64) error {
 		s.diffusion.Prepare(s.matrix)
 		clear(s.change)
 		if _, err := s.diffusion.Solve(ctx, s.change, s.rhs, s.tolerance); err != nil {
-			return SolveFailed("viscosity", ctx.Err() != nil, err)
+			return SolveFailed(ctx, "viscosity", err)
 		}
 		values := u.Component(s.axis)
 		for i, change := range s.change {
