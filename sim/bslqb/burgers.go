@@ -10,8 +10,8 @@ import (
 	"piclab/sim/converge"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/collocated"
-	"piclab/sim/internal/room"
 	"piclab/sim/progress"
 )
 
@@ -46,7 +46,7 @@ func Burgers(ctx context.Context, setup BurgersSetup, cells ...int) (result Burg
 	case m.Band != 0 || m.Within != nil || m.Threshold != 0 || m.Drift:
 		return result, errors.New("the Burgers test has no particles; leave the method's Band, Within, Threshold and Drift unset")
 	}
-	if err := converge.CheckCells(cells); err != nil {
+	if err := check.Resolutions(cells); err != nil {
 		return result, err
 	}
 	task := progress.Start(ctx, fmt.Sprintf("Burgers, %v", setup.Method))
@@ -92,7 +92,7 @@ func newBurgers(setup BurgersSetup, n int) (*burgers, error) {
 		return nil, err
 	}
 	margin := 2 + int(math.Ceil(2*setup.DtPerDx)) // beyond the foot of any characteristic
-	if err := room.Check(200*math.Pow(float64(n)+2*float64(margin), float64(setup.Dim)), "the Burgers test", "use fewer cells"); err != nil {
+	if err := check.Room(200*math.Pow(float64(n)+2*float64(margin), float64(setup.Dim)), "the Burgers test", "use fewer cells"); err != nil {
 		return nil, err
 	}
 	box, lo, hi := geom.Box{}, [3]int{}, [3]int{1, 1, 1}

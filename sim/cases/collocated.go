@@ -1,6 +1,8 @@
 package cases
 
-import "piclab/sim/geom"
+import (
+	"piclab/sim/geom"
+)
 
 // The scenes of Marquez Razon, §6.3 and §6.4. The thesis gives few of their sizes and speeds, so
 // those that a comment does not credit to it are this package's choice.

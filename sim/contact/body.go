@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/mesh"
 )
 
@@ -67,7 +68,7 @@ func (b Body) check(dim int) error {
 		return errors.New("it has a Density, but a solid has its Material's; set its Kind if it is rigid or cloth")
 	case b.Kind != Solid && b.Material.Energy != nil:
 		return fmt.Errorf("it has a Material, but it is %v; give it a Density", b.Kind)
-	case b.Kind != Solid && !positive(b.Density):
+	case b.Kind != Solid && !check.Positive(b.Density):
 		return fmt.Errorf("its Density is %g, so it has no mass; make it positive and finite", b.Density)
 	case b.Kind == Rigid && (b.Pin != nil || b.Motion != nil || len(b.Velocities) > 0 || b.Damping != Damping{}):
 		return errors.New("it is rigid, and takes no Pin, Motion, Velocities or Damping; to script it, make it an Obstacle")
@@ -75,16 +76,15 @@ func (b Body) check(dim int) error {
 		return errors.New("it has a Motion, but no Pin for that to move")
 	case len(b.Velocities) > 0 && len(b.Velocities) != len(b.Mesh.Vertices):
 		return fmt.Errorf("it has %d Velocities for %d vertices; give one for each", len(b.Velocities), len(b.Mesh.Vertices))
-	case !b.Spin.Finite() || dim == 2 && (b.Spin[0] != 0 || b.Spin[1] != 0):
-		return fmt.Errorf("its Spin is %v; make it finite, and in 2D about z, as geom.Vec{0, 0, 1} is", b.Spin)
 	}
 	for i, v := range b.Velocities {
-		if !v.Finite() || dim == 2 && v[2] != 0 {
-			return checkVec(fmt.Sprint("the velocity of vertex ", i), v, dim)
+		if !check.InSpace(v, dim) {
+			return check.Vec(fmt.Sprint("the velocity of vertex ", i), v, dim)
 		}
 	}
-	return errors.Join(checkVec("its Velocity", b.Velocity, dim), checkOptional("its Friction", b.Friction), checkOptional("its Bend", b.Bend),
-		checkOptional("its Damping.Mass", b.Damping.Mass), checkOptional("its Damping.Stiffness", b.Damping.Stiffness))
+	return errors.Join(check.Vec("its Velocity", b.Velocity, dim), check.Spin(b.Spin, dim),
+		check.Optional("its Friction", b.Friction), check.Optional("its Bend", b.Bend),
+		check.Optional("its Damping.Mass", b.Damping.Mass), check.Optional("its Damping.Stiffness", b.Damping.Stiffness))
 }
 
 func (s *Sim) addBody(b *body, given Body) (err error) {
@@ -136,16 +136,8 @@ func (s *Sim) addBody(b *body, given Body) (err error) {
 }
 
 func (s *Sim) addObstacle(b *body, o Obstacle) error {
-	forms := 0
-	for _, has := range []bool{o.Normal != geom.Vec{}, o.Shape != nil, hasMesh(o.Mesh)} {
-		if has {
-			forms++
-		}
-	}
-	if forms != 1 {
-		return fmt.Errorf("it has %d of Normal, Shape and Mesh; give it exactly one", forms)
-	}
-	if err := errors.Join(checkVec("its Point", o.Point, s.dim), checkVec("its Normal", o.Normal, s.dim), checkOptional("its Friction", o.Friction)); err != nil {
+	if err := errors.Join(check.OneOf("Normal, Shape and Mesh", o.Normal != geom.Vec{}, o.Shape != nil, hasMesh(o.Mesh)),
+		check.Vec("its Point", o.Point, s.dim), check.Vec("its Normal", o.Normal, s.dim), check.Optional("its Friction", o.Friction)); err != nil {
 		return err
 	}
 	if b.level = o.Shape; o.Normal != (geom.Vec{}) {

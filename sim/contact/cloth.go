@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/pool"
 )
 
@@ -63,7 +64,7 @@ func newCloth(b Body, dim int) (elastic, []float64, error) {
 	if len(m.Element(0)) != dim {
 		return nil, nil, fmt.Errorf("its Mesh is a %v, in a %dD scene; cloth needs triangles in 3D and segments in 2D", m, dim)
 	}
-	if !positive(b.Stretch) {
+	if !check.Positive(b.Stretch) {
 		return nil, nil, fmt.Errorf("its Stretch is %g; make it positive and finite", b.Stretch)
 	}
 	c, masses := &cloth{shares: make([][]share, len(x)), damping: b.Damping.Stiffness}, make([]float64, len(x))
@@ -117,15 +118,10 @@ func newCloth(b Body, dim int) (elastic, []float64, error) {
 	return c, masses, nil
 }
 
-// each calls a function on runs of n items, in parallel.
-func each(n, size int, do func(lo, hi int)) {
-	pool.Run(pool.Chunks(n, size), pool.Func(func(_, task int) { do(pool.Chunk(n, size, task)) }))
-}
-
 const springChunk = 2048
 
 func (c *cloth) place(x []geom.Vec) {
-	each(len(c.springs), springChunk, func(lo, hi int) {
+	pool.Each(len(c.springs), springChunk, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			c.springs[i].place(x)
 		}
@@ -141,7 +137,7 @@ func (sp *spring) tautness(d *geom.Vec) float64 {
 }
 
 func (c *cloth) push(dst, u []geom.Vec, dt, ahead float64) {
-	each(len(c.springs), springChunk, func(lo, hi int) {
+	pool.Each(len(c.springs), springChunk, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			sp := &c.springs[i]
 			x, y, z := sp.sum(u)
@@ -156,7 +152,7 @@ func (c *cloth) push(dst, u []geom.Vec, dt, ahead float64) {
 
 // spread adds each spring's out to its vertices.
 func (c *cloth) spread(dst []geom.Vec) {
-	each(len(dst), springChunk/4, func(lo, hi int) {
+	pool.Each(len(dst), springChunk/4, func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			x, y, z := dst[v][0], dst[v][1], dst[v][2]
 			for _, sh := range c.shares[v] {
@@ -169,7 +165,7 @@ func (c *cloth) spread(dst []geom.Vec) {
 }
 
 func (c *cloth) linearise(blocks []geom.Mat, dt, ahead float64) {
-	each(len(c.springs), springChunk, func(lo, hi int) {
+	pool.Each(len(c.springs), springChunk, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			sp := &c.springs[i]
 			d := &sp.ahead
@@ -185,7 +181,7 @@ func (c *cloth) linearise(blocks []geom.Mat, dt, ahead float64) {
 			}
 		}
 	})
-	each(len(blocks), springChunk/4, func(lo, hi int) {
+	pool.Each(len(blocks), springChunk/4, func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			for _, sh := range c.shares[v] {
 				addScaled(&blocks[v], sh.weight*sh.weight, &c.springs[sh.spring].slope)
@@ -195,7 +191,7 @@ func (c *cloth) linearise(blocks []geom.Mat, dt, ahead float64) {
 }
 
 func (c *cloth) respond(dst, du []geom.Vec) {
-	each(len(c.springs), springChunk, func(lo, hi int) {
+	pool.Each(len(c.springs), springChunk, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			sp := &c.springs[i]
 			x, y, z := sp.sum(du)

@@ -10,6 +10,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/checkpoint"
 	"piclab/sim/internal/inner"
+	"piclab/sim/internal/rigid"
 	"piclab/sim/mpm"
 )
 
@@ -73,7 +74,7 @@ func (c *cpicStepper) step(ctx context.Context) error {
 		b, f := &c.bodies[i], &c.next.frames[i]
 		blade, _ := c.mpm.Blade(i) // the Bodies are the first blades
 		*f = frame{centre: blade.Centre, turn: blade.Pose.Rotation, velocity: blade.Velocity, spin: blade.Spin}
-		f.angular = b.inertiaIn(f).Apply(f.spin)
+		f.angular = rigid.Turned(b.inertia, f.turn).Apply(f.spin)
 		c.next.follow(b, f)
 	}
 	return nil

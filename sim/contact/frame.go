@@ -1,10 +1,8 @@
 package contact
 
 import (
-	"cmp"
-	"fmt"
-
 	"piclab/sim/geom"
+	"piclab/sim/internal/rigid"
 )
 
 // A frame is the place and the motion of a rigid body or an obstacle.
@@ -31,14 +29,12 @@ func (s *Sim) script(to *state, t, dt float64) error {
 		if b.motion == nil {
 			continue
 		}
-		pose := b.motion(t)
-		f := frame{centre: pose.Offset, turn: cmp.Or(pose.Rotation, geom.Identity())}
-		skew := f.turn.Mul(f.turn.T()).Sub(geom.Identity())
-		if !f.centre.Finite() || !(skew.Dot(skew) < 1e-16 && f.turn.Det() > 0) || s.dim == 2 && (f.centre[2] != 0 || f.turn[2][2] < 1-1e-12) {
-			return fmt.Errorf("the Motion of %s gives %v at t = %g; it must be finite and rigid, as geom.Rotation is, and in 2D stay in the plane", b.name, pose, t)
+		pose, err := rigid.PoseAt(b.motion, t, s.dim, b.name)
+		if err != nil {
+			return err
 		}
-		was := s.now.frames[i]
-		f.velocity, f.spin = f.centre.Sub(was.centre).Scale(1/dt), turnOf(f.turn.Mul(was.turn.T())).Scale(1/dt)
+		f, was := frame{centre: pose.Offset, turn: pose.Rotation}, s.now.frames[i]
+		f.velocity, f.spin = f.centre.Sub(was.centre).Scale(1/dt), rigid.Spin(was.turn, f.turn, dt)
 		to.frames[i] = f
 		for v := b.lo; v < b.hi; v++ {
 			if b.kind == scripted || s.pinned[v] {

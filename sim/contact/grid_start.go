@@ -9,6 +9,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/boxtree"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/gridcontact"
 	"piclab/sim/solver"
 )
@@ -29,11 +30,9 @@ func (o Grid) check(integrator solver.Integrator) error {
 		return errors.New("the Grid has a Locality, which only contact.MaxEntropy takes; set its Resampling to that")
 	case o.Augury < NoAugury || o.Augury > 100_000:
 		return fmt.Errorf("the Grid's Augury is %d; give it up to 100,000 iterations, 0 for the default of 5, or contact.NoAugury", o.Augury)
-	case o.Tolerance >= 1:
-		return fmt.Errorf("the Grid's Tolerance is %g; make it far below 1, or leave it zero for 1e-4", o.Tolerance)
 	}
-	return errors.Join(checkOptional("the Grid's Dx", o.Dx), checkOptional("the Grid's Locality", o.Locality),
-		checkOptional("the Grid's Thickness", o.Thickness), checkOptional("the Grid's Tolerance", o.Tolerance))
+	return errors.Join(check.Optional("the Grid's Dx", o.Dx), check.Optional("the Grid's Locality", o.Locality),
+		check.Optional("the Grid's Thickness", o.Thickness), check.Tolerance("the Grid's Tolerance", o.Tolerance))
 }
 
 // admit refuses what the method would not act on.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 )
 
 // gridProbes bounds the places along a vertex's path at which a Shape is looked for.
@@ -43,7 +44,7 @@ func (g *gridStepper) meetWall(wall int, vertex int32, v geom.Vec) error {
 		normal = b.level.Gradient(at, g.dim, g.options.Thickness/100)
 	}
 	slope := normal.Norm()
-	if !positive(slope) || !positive(depth) {
+	if !check.Positive(slope) || !check.Positive(depth) {
 		return fmt.Errorf("the Shape of %s has no finite value and slope near %s; make it a signed distance", b.name, g.nameVertex(int(vertex)))
 	}
 	normal = normal.Scale(1 / slope)

@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/checkpoint"
 	"piclab/sim/solver"
 )
@@ -57,7 +58,7 @@ type attachment struct {
 }
 
 func (m Penalty) start(s *Sim) (stepper, error) {
-	if err := checkOptional("the Penalty's Stiffness", m.Stiffness); err != nil {
+	if err := check.Optional("the Penalty's Stiffness", m.Stiffness); err != nil {
 		return nil, err
 	}
 	p := &penalty{Sim: s, stiffness: m.Stiffness, fans: make([][]int32, len(s.now.x))}

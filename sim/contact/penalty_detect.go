@@ -9,6 +9,7 @@ import (
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/boxtree"
 	"piclab/sim/internal/collide"
+	"piclab/sim/internal/pool"
 )
 
 // A hit is what a search found for one pair.
@@ -103,7 +104,7 @@ func (p *penalty) enterLevel(object int) (err error) {
 func (p *penalty) crossFaces() {
 	pairs := p.detector.Pairs(p.from, p.to, 0, false)
 	p.hits = array.Resized(p.hits, len(pairs), 0)
-	each(len(pairs), 512, func(lo, hi int) {
+	pool.Each(len(pairs), 512, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			p.hits[i] = p.cross(pairs[i])
 		}

@@ -5,6 +5,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
+	"piclab/sim/internal/pool"
 )
 
 // A link is an attachment in the step in hand.
@@ -58,7 +59,7 @@ func (p *penalty) eachLink(do func(l *link, object *body)) {
 			}
 		}
 	}
-	each(len(p.links), 128, func(lo, hi int) { pass(lo, hi, false) })
+	pool.Each(len(p.links), 128, func(lo, hi int) { pass(lo, hi, false) })
 	pass(0, len(p.links), true)
 }
 
@@ -220,7 +221,7 @@ func (p *penalty) product(flat, change []float64) {
 	if p.particles != nil {
 		p.particles.product(flat[3*y.slots:], change[3*y.slots:])
 	}
-	each(len(p.links), 256, func(lo, hi int) {
+	pool.Each(len(p.links), 256, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			if l := &p.links[i]; l.pressed {
 				p.vary(l, du)

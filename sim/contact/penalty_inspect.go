@@ -8,6 +8,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/boxtree"
 	"piclab/sim/internal/collide"
+	"piclab/sim/internal/facet"
 	"piclab/sim/progress"
 )
 
@@ -31,10 +32,7 @@ func newInspector(p *penalty) *inspector {
 		if b.closed {
 			var volume, area float64
 			for _, c := range edges {
-				normal := x[c[1]].Sub(x[c[0]]).Cross(geom.Vec{0, 0, 1})
-				if p.dim == 3 {
-					normal = x[c[1]].Sub(x[c[0]]).Cross(x[c[2]].Sub(x[c[0]]))
-				}
+				normal := facet.Across(p.dim, x[c[0]], x[c[1]], x[c[p.dim-1]])
 				volume, area = volume+normal.Dot(x[c[0]].Sub(x[b.lo]))/float64(p.dim), area+normal.Norm()
 			}
 			thickness = volume / area

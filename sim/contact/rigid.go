@@ -6,36 +6,9 @@ import (
 	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/rigid"
 	"piclab/sim/mesh"
 )
-
-// inertiaIn returns a rigid body's inertia in the world's axes.
-func (b *body) inertiaIn(f *frame) geom.Mat { return f.turn.Mul(b.inertia).Mul(f.turn.T()) }
-
-// exponential returns the rotation by a vector, and the matrix that takes a change of the vector to
-// the small turn that follows.
-func exponential(w geom.Vec) (turn, slope geom.Mat) {
-	t := w.Dot(w)
-	a, b, c := 1-t/6*(1-t/20), 0.5-t/24*(1-t/30), 1.0/6-t/120*(1-t/42)
-	if t > 1e-4 {
-		angle := math.Sqrt(t)
-		half := math.Sin(angle/2) / angle
-		a, b = math.Sin(angle)/angle, 2*half*half
-		c = (1 - a) / t
-	}
-	k := geom.Skew(w)
-	kk := k.Mul(k)
-	return geom.Identity().Add(k.Scale(a)).Add(kk.Scale(b)), geom.Identity().Add(k.Scale(b)).Add(kk.Scale(c))
-}
-
-// turnOf returns the vector of a rotation by less than half a circle.
-func turnOf(m geom.Mat) geom.Vec {
-	w := geom.Vec{m[2][1] - m[1][2], m[0][2] - m[2][0], m[1][0] - m[0][1]}
-	if n := w.Norm(); n > 0 {
-		return w.Scale(math.Atan2(n, m.Trace()-1) / n)
-	}
-	return w
-}
 
 // contourCells is the resolution of a rigid body that has only a Shape.
 const contourCells = 16
@@ -59,9 +32,9 @@ func (s *Sim) addRigid(b *body, given Body) (err error) {
 	if err != nil {
 		return err
 	}
-	inside := enclosed(b.mesh, s.dim)
+	inside := rigid.Enclosed(b.mesh, s.dim)
 	volume, centre := inside.Mass, inside.Centre()
-	b.mass, b.inertia = given.Density*volume, inside.Tensor(s.dim).Scale(given.Density)
+	b.mass, b.inertia = given.Density*volume, inside.Inertia(s.dim).Scale(given.Density)
 	if size := b.mesh.Bounds().Size().Norm(); !(volume > 1e-12*math.Pow(size, float64(s.dim))) || !b.inertia.Inverse().Finite() {
 		return fmt.Errorf("its surface holds the volume %g, and so it has the mass %g; give it an inside, or use units nearer to 1", volume, b.mass)
 	}
@@ -86,10 +59,10 @@ func (st *state) follow(b *body, f *frame) {
 // next are final.
 func (s *Sim) carry(i int, velocity, spin geom.Vec) {
 	b, from, to := &s.bodies[i], &s.now.frames[i], &s.next.frames[i]
-	turn, _ := exponential(spin.Scale(s.dt))
+	turn, _ := rigid.Exponential(spin.Scale(s.dt))
 	turn = turn.Mul(from.turn)
 	// One step towards the nearest rotation keeps rounding from building up.
 	to.centre, to.turn = from.centre.Add(velocity.Scale(s.dt)), turn.Scale(1.5).Sub(turn.Mul(turn.T()).Mul(turn).Scale(0.5))
-	to.spin = b.inertiaIn(to).Inverse().Apply(to.angular)
+	to.spin = rigid.Turned(b.inertia, to.turn).Inverse().Apply(to.angular)
 	s.next.follow(b, to)
 }

@@ -5,10 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/checkpoint"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
@@ -154,38 +154,20 @@ func (s Setup) dim() int {
 	return 2
 }
 
-func positive(x float64) bool { return x > 0 && !math.IsInf(x, 0) }
-
-func checkOptional(name string, value float64) error {
-	if value != 0 && !positive(value) {
-		return fmt.Errorf("%s is %g; make it positive and finite, or leave it zero", name, value)
-	}
-	return nil
-}
-
-func checkVec(name string, v geom.Vec, dim int) error {
-	if !v.Finite() || dim == 2 && v[2] != 0 {
-		return fmt.Errorf("%s is %v; make it finite, with no z part in 2D", name, v)
-	}
-	return nil
-}
-
 func (s Setup) check() error {
 	switch m := s.MPM; {
 	case len(s.Bodies) == 0 && !s.hasMPM():
 		return errors.New("the set-up has no Bodies, and none in its MPM; give it one")
-	case !positive(s.Dt):
+	case !check.Positive(s.Dt):
 		return fmt.Errorf("the set-up's Dt is %g; give it the length of a step", s.Dt)
 	case !slices.Contains([]solver.Integrator{{}, solver.BackwardEuler(), solver.Midpoint(), solver.SymplecticEuler()}, s.Integrator):
 		return fmt.Errorf("the Integrator is %v; in a scene, use solver.BackwardEuler(), Midpoint() or SymplecticEuler()", s.Integrator)
-	case s.Tolerance >= 1:
-		return fmt.Errorf("the Tolerance is %g, so no solve would do anything; make it far below 1, or leave it zero for 1e-6", s.Tolerance)
 	case m.Gravity != geom.Vec{} && m.Gravity != s.Gravity || m.Dt != 0 || m.CFL != 0 || m.OnStep != nil || m.Tolerance != 0 || m.StopNewtonAfter != 0:
 		return errors.New("the MPM has its own Gravity, Dt, CFL, Tolerance, StopNewtonAfter or OnStep; leave them unset, since the scene takes its steps")
 	case s.hasMPM() && m.Domain.Dim() != s.dim():
 		return errors.New("the MPM's Domain is 2D, and the rest of the scene is 3D; give it a depth")
 	}
-	return errors.Join(checkVec("Gravity", s.Gravity, 3), checkOptional("Friction", s.Friction), checkOptional("Tolerance", s.Tolerance), checkOptional("Record", s.Record))
+	return errors.Join(check.Vec("Gravity", s.Gravity, 3), check.Optional("Friction", s.Friction), check.Tolerance("the Tolerance", s.Tolerance), check.Optional("Record", s.Record))
 }
 
 // filled returns the set-up with its defaults.

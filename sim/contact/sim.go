@@ -9,10 +9,10 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/boxtree"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/collide"
 	"piclab/sim/internal/describe"
 	"piclab/sim/internal/lanes"
-	"piclab/sim/internal/room"
 	"piclab/sim/internal/run"
 	"piclab/sim/internal/vec"
 	"piclab/sim/mpm"
@@ -89,7 +89,7 @@ func (s *Sim) populate(ctx context.Context) (err error) {
 	for _, b := range s.setup.Bodies {
 		elements += b.Mesh.Len()
 	}
-	if err := room.Check(1500*float64(elements), fmt.Sprintf("a scene of %d elements", elements), "use coarser meshes"); err != nil {
+	if err := check.Room(1500*float64(elements), fmt.Sprintf("a scene of %d elements", elements), "use coarser meshes"); err != nil {
 		return err
 	}
 	if s.machine.Path, err = vec.Choose(); err != nil {

@@ -5,7 +5,8 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/inertia"
+	"piclab/sim/internal/facet"
+	"piclab/sim/internal/rigid"
 	"piclab/sim/mesh"
 )
 
@@ -27,7 +28,7 @@ func (s *Sim) addShell(b *body, m mesh.Mesh, closed bool) error {
 	if err != nil {
 		return err
 	}
-	volume := enclosed(m, s.dim).Mass
+	volume := rigid.Enclosed(m, s.dim).Mass
 	number := slices.Repeat([]int{-1}, len(m.Vertices))
 	b.mesh.Vertices = nil
 	for e := range m.Len() {
@@ -105,25 +106,8 @@ func (s *Sim) link(skin mesh.Mesh, first int, closed bool) (across [][3]int32, o
 	return across, open, nil
 }
 
-// enclosed weighs what is within a closed surface, at a density of 1. Its mass is negative if the surface faces in.
-func enclosed(m mesh.Mesh, dim int) *inertia.Sum {
-	sum := &inertia.Sum{Origin: m.Vertices[m.Element(0)[0]]}
-	for e := range m.Len() {
-		corners, edges := [4]geom.Vec{sum.Origin}, geom.Identity()
-		for k, v := range m.Element(e) {
-			corners[k+1], edges[k] = m.Vertices[v], m.Vertices[v].Sub(sum.Origin)
-		}
-		sum.Add(edges.Det()/float64(4*dim-6), corners[:dim+1])
-	}
-	return sum
-}
-
-// faceNormal returns the outward one, with each vertex at a given place.
+// faceNormal returns the outward one, with each vertex at a given place. It is zero for a contour's flat triangles.
 func (s *Sim) faceNormal(face int32, at func(v int32) geom.Vec) geom.Vec {
-	c, second := &s.faces[face], geom.Vec{0, 0, 1}
-	if s.dim == 3 {
-		second = at(c[2]).Sub(at(c[0]))
-	}
-	n := at(c[1]).Sub(at(c[0])).Cross(second)
-	return n.Scale(1 / max(n.Norm(), 1e-300)) // a contour may have flat triangles
+	c := &s.faces[face]
+	return facet.Unit(facet.Across(s.dim, at(c[0]), at(c[1]), at(c[s.dim-1])))
 }

@@ -7,6 +7,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/raw"
+	"piclab/sim/internal/rigid"
 	"piclab/sim/internal/solve"
 )
 
@@ -138,7 +139,7 @@ func (y *system) beginBody(i int) {
 	case scripted:
 		y.poses[i].frame = y.next.frames[i]
 	case Rigid:
-		y.poses[i].inertia = b.inertiaIn(f)
+		y.poses[i].inertia = rigid.Turned(b.inertia, f.turn)
 		z[b.slot], z[b.slot+1], weight[b.slot], weight[b.slot+1] = f.velocity, f.spin, root(b.mass), root(b.inertia.Trace()/3)
 	default:
 		y.poses[i].frame = *f

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/rigid"
 )
 
 // Residual implements [solve.Equation].
@@ -13,7 +14,7 @@ func (y *system) Residual(flat, unknowns []float64) {
 		b := &y.bodies[i]
 		if b.kind == Rigid {
 			from, to, spin := &y.now.frames[i], &y.poses[i], z[b.slot+1]
-			turn, slope := exponential(spin.Scale(y.dt))
+			turn, slope := rigid.Exponential(spin.Scale(y.dt))
 			to.centre, to.turn, to.slope = from.centre.Add(z[b.slot].Scale(y.dt)), turn.Mul(from.turn), slope.Scale(y.dt)
 			// In the body's own axes, I ω is the same blend of the momenta before and after as u is.
 			to.angular = turn.Apply(to.inertia.Apply(spin).Sub(from.angular.Scale(1 - y.theta))).Scale(1 / y.theta)

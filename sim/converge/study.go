@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"piclab/sim/internal/check"
 	"piclab/sim/table"
 )
 
@@ -31,7 +32,7 @@ type Series struct {
 // New returns a study of a user's own errors. It needs two or more rising
 // resolutions, and for each series one finite, non-negative error at each.
 func New(label string, cells []int, series ...Series) (*Study, error) {
-	if err := CheckCells(cells); err != nil {
+	if err := check.Resolutions(cells); err != nil {
 		return nil, err
 	}
 	if len(series) == 0 {
@@ -53,18 +54,6 @@ func New(label string, cells []int, series ...Series) (*Study, error) {
 		s.Series = append(s.Series, Series{one.Norm, slices.Clone(one.Errors)})
 	}
 	return s, nil
-}
-
-// CheckCells returns an error unless cells is two or more rising resolutions.
-func CheckCells(cells []int) error {
-	ok := len(cells) >= 2 && cells[0] > 0
-	for i := 1; ok && i < len(cells); i++ {
-		ok = cells[i] > cells[i-1]
-	}
-	if !ok {
-		return fmt.Errorf("the resolutions are %v; give two or more positive cell counts in rising order, such as 16, 32, 64", cells)
-	}
-	return nil
 }
 
 // Norms lists the study's norms.

@@ -9,6 +9,7 @@ import (
 
 	"piclab/sim/converge"
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/meter"
 	"piclab/sim/progress"
 )
@@ -92,7 +93,7 @@ func (f *Sim) errors(ctx context.Context) (map[converge.Norm]float64, error) {
 // The step shrinks with the cell; if the set-up has a Dt,
 // that is the step at its Cells.
 func Convergence(ctx context.Context, setup Setup, cells ...int) (*converge.Study, error) {
-	if err := converge.CheckCells(cells); err != nil {
+	if err := check.Resolutions(cells); err != nil {
 		return nil, err
 	}
 	if err := setup.check(); err != nil {

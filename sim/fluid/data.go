@@ -13,16 +13,15 @@ import (
 // Data returns the particles with their "velocity" and "id", in the order of [Sim.IDs], for
 // package store to write.
 func (f *Sim) Data() dataset.Set {
-	const chunk = 16384
 	order := f.byID()
 	n := len(order)
 	x, v, id := make([]geom.Vec, n), make([]geom.Vec, n), make([]float64, n)
-	pool.Run(pool.Chunks(n, chunk), pool.Func(func(_, task int) {
-		for i, hi := pool.Chunk(n, chunk, task); i < hi; i++ {
+	pool.Each(n, 16384, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
 			p := order[i]
 			x[i], v[i], id[i] = f.position(p), f.system.V().At(p), float64(f.system.ID(p))
 		}
-	}))
+	})
 	set := dataset.OfPoints(x, dataset.Vectors("velocity", v), dataset.Scalars("id", id))
 	set.About = f.about()
 	return set

@@ -6,7 +6,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/rank"
+	"piclab/sim/internal/array"
 	"piclab/sim/solver"
 )
 
@@ -109,7 +109,7 @@ func (f *Sim) IDs() []int {
 }
 
 // byID returns the particles' indices in the order of their identities.
-func (f *Sim) byID() []int { return rank.Order(f.Len(), f.system.ID) }
+func (f *Sim) byID() []int { return array.Order(f.Len(), f.system.ID) }
 
 func (f *Sim) position(p int) geom.Vec { return f.within(f.system.Position(p)) }
 

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 
 	"piclab/sim/bslqb"
 	"piclab/sim/cases"
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/mac"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
@@ -61,25 +61,9 @@ const (
 
 func (s Setup) check() error {
 	c := s.Case
-	if c.Domain == (geom.Box{}) {
-		return errors.New("the case has no Domain; set Case to one such as cases.TaylorGreen(), or give yours a Domain")
-	}
-	for _, v := range []struct {
-		name  string
-		value float64
-	}{
-		{"Dt", s.Dt}, {"CFL", s.CFL}, {"Tolerance", s.Tolerance}, {"Record", s.Record}, {"the case's DtPerDx", c.DtPerDx},
-		{"the case's Duration", c.Duration}, {"the case's Viscosity", c.Viscosity}, {"the case's Density", c.Density},
-	} {
-		if !(v.value >= 0) || math.IsInf(v.value, 0) {
-			return fmt.Errorf("%s is %g; make it positive and finite, or leave it zero for the default", v.name, v.value)
-		}
-	}
 	switch {
-	case s.Tolerance >= 1:
-		return fmt.Errorf("the Tolerance is %g, so no solve would do anything; make it far below 1, or leave it zero for the default", s.Tolerance)
-	case !c.Gravity.Finite() || c.Domain.Dim() == 2 && c.Gravity[2] != 0:
-		return fmt.Errorf("the case's Gravity is %v; make it finite, with no z part in 2D", c.Gravity)
+	case c.Domain == geom.Box{}:
+		return errors.New("the case has no Domain; set Case to one such as cases.TaylorGreen(), or give yours a Domain")
 	case c.Velocity == nil && c.Gradient != nil:
 		return errors.New("the case has a Gradient but no Velocity; give it both, or neither to start at rest")
 	case s.Reseeding < ReseedIfBounded || s.Reseeding > ReseedNever:
@@ -87,7 +71,11 @@ func (s Setup) check() error {
 	case s.Reseeding == ReseedAlways && c.Liquid != nil:
 		return errors.New("a liquid cannot be reseeded, since its particles are its volume; leave Reseeding unset")
 	}
-	return errors.Join(s.Advection.Err(), s.Layout.Err())
+	return errors.Join(
+		check.Optional("Dt", s.Dt), check.Optional("CFL", s.CFL), check.Tolerance("the Tolerance", s.Tolerance), check.Optional("Record", s.Record),
+		check.Optional("the case's DtPerDx", c.DtPerDx), check.Optional("the case's Duration", c.Duration),
+		check.Optional("the case's Viscosity", c.Viscosity), check.Optional("the case's Density", c.Density),
+		check.Vec("the case's Gravity", c.Gravity, c.Domain.Dim()), s.Advection.Err(), s.Layout.Err())
 }
 
 // filled returns the case with its defaults.

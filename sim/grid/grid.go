@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/room"
+	"piclab/sim/internal/check"
 )
 
 // Staggering says where the velocity components sit.
@@ -49,7 +49,7 @@ func New(domain geom.Box, cells int, staggering Staggering) (Grid, error) {
 		return Grid{}, err
 	}
 	what := fmt.Sprintf("a %dD grid %d cells across", g.dim, cells)
-	if err := room.Check(total*8*float64(g.dim), "one field on "+what, "use fewer cells"); err != nil {
+	if err := check.Room(total*8*float64(g.dim), "one field on "+what, "use fewer cells"); err != nil {
 		return Grid{}, err
 	}
 	if total > MaxCells {

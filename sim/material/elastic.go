@@ -1,6 +1,9 @@
 package material
 
-import "piclab/sim/formula"
+import (
+	"piclab/sim/formula"
+	"piclab/sim/internal/check"
+)
 
 // Lame returns the shear modulus μ and the parameter λ, for Young's modulus and Poisson's ratio.
 func Lame(young, poisson float64) (mu, lambda float64) {
@@ -13,7 +16,7 @@ type moduli struct{ mu, lambda float64 }
 func solid(name string, density, young, poisson float64) (Material, moduli) {
 	mu, lambda := Lame(young, poisson)
 	return Material{Name: name, Density: density, Constants: map[string]float64{"young": young, "poisson": poisson}}.
-			require(positive(young), "Young's modulus is %g; it must be positive and finite", young).
+			require(check.Positive(young), "Young's modulus is %g; it must be positive and finite", young).
 			require(poisson != 0.5, "Poisson's ratio is 0.5, which makes the material infinitely stiff; use less, such as 0.49").
 			require(poisson > -1 && poisson < 0.5, "Poisson's ratio is %g; it must be above -1 and below 0.5", poisson),
 		moduli{mu, lambda}
@@ -84,7 +87,7 @@ func (k moduli) compression(F formula.Matrix, _ []formula.Scalar) formula.Scalar
 func Fluid(density, bulk, viscosity float64) Material {
 	m := Material{Name: "fluid", Density: density, Viscosity: viscosity, Constants: map[string]float64{"bulk": bulk}}
 	m.Energy, m.Return = moduli{lambda: bulk}.compression, forgetShear
-	return m.require(positive(bulk), "the bulk modulus is %g; it must be positive and finite", bulk)
+	return m.require(check.Positive(bulk), "the bulk modulus is %g; it must be positive and finite", bulk)
 }
 
 // forgetShear keeps only the volume, since a determinant loses its digits as shear builds up.

@@ -3,9 +3,9 @@ package material
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"piclab/sim/formula"
+	"piclab/sim/internal/check"
 )
 
 // A Material is a constitutive model. Its functions are called once, when a simulation is set up.
@@ -65,8 +65,8 @@ func (m Material) Err() error {
 	}
 	m = m.require(m.Name != "", "it has no Name; give it one, for tables and errors").
 		require(m.Energy != nil, "it has no Energy").
-		require(positive(m.Density), "the density is %g; it must be positive and finite", m.Density).
-		require(positive(m.Viscosity) || m.Viscosity == 0, "the viscosity is %g; it must be finite and not negative", m.Viscosity).
+		require(check.Positive(m.Density), "the density is %g; it must be positive and finite", m.Density).
+		require(check.Positive(m.Viscosity) || m.Viscosity == 0, "the viscosity is %g; it must be finite and not negative", m.Viscosity).
 		require(len(m.History) <= MaxHistory, "it has %d History variables, and the limit is %d", len(m.History), MaxHistory)
 	seen := map[string]bool{"": true}
 	for i, v := range m.History {
@@ -78,8 +78,6 @@ func (m Material) Err() error {
 	}
 	return nil
 }
-
-func positive(x float64) bool { return x > 0 && !math.IsInf(x, 0) }
 
 func (m Material) require(ok bool, format string, args ...any) Material {
 	if !ok && m.err == nil {

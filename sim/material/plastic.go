@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"piclab/sim/formula"
+	"piclab/sim/internal/check"
 )
 
 // Snow returns [SnowWith] the constants of Stomakhin et al. 2013: 0.025, 0.0075 and 10. Theirs has
@@ -21,7 +22,7 @@ func SnowWith(density, young, poisson, compression, stretch, hardening float64) 
 	m.Energy, m.Return, m.History = s.energy, s.clamp, []Variable{{"plastic volume", 1}}
 	m.Constants["compression"], m.Constants["stretch"], m.Constants["hardening"] = compression, stretch, hardening
 	return m.require(compression >= 0 && compression < 1, "the critical compression is %g; it must be at least 0 and below 1", compression).
-		require(positive(stretch) || stretch == 0, "the critical stretch is %g; it must be finite and not negative", stretch).
+		require(check.Positive(stretch) || stretch == 0, "the critical stretch is %g; it must be finite and not negative", stretch).
 		require(hardening >= 0 && hardening <= 100, "the hardening is %g; it must be from 0 to 100", hardening)
 }
 

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/room"
+	"piclab/sim/internal/check"
 )
 
 // Box returns a solid 2D or 3D box, with each cell cut into 2 triangles or 6 tetrahedra. Give
@@ -117,7 +117,7 @@ func (l lattice) build(dim int, place func(u geom.Vec) geom.Vec) (Mesh, error) {
 	if !(count <= MaxElements) {
 		return Mesh{}, fmt.Errorf("the mesh would have %.3g elements, and the limit is %d; use fewer cells", count, MaxElements)
 	}
-	if err := room.Check(48*count, fmt.Sprintf("a mesh of %.3g elements", count), "use fewer cells"); err != nil {
+	if err := check.Room(48*count, fmt.Sprintf("a mesh of %.3g elements", count), "use fewer cells"); err != nil {
 		return Mesh{}, err
 	}
 	cells, nodes := [3]int{1, 1, 1}, [3]int{1, 1, 1}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/mesh"
 )
 
@@ -49,10 +50,9 @@ func (b Blade) check(dim int) error {
 		return errors.New("it has a Velocity, a Spin or an Inertia, but no Mass; give it one to be free, or a Motion such as geom.Steady")
 	case (b.Inertia != geom.Mat{} || b.Centre != geom.Vec{}) && !definite(b.inertia(dim)):
 		return fmt.Errorf("its Inertia is %v; make it symmetric and positive definite, or leave it and the Centre unset", b.Inertia)
-	case !b.Spin.Finite() || dim == 2 && (b.Spin[0] != 0 || b.Spin[1] != 0):
-		return fmt.Errorf("its Spin is %v; make it finite, and in 2D about z, as geom.Vec{0, 0, 1} is", b.Spin)
 	}
-	return errors.Join(b.Surface.check("its Surface"), checkOptional(quantity{"its Mass", b.Mass}), checkVec("its Velocity", b.Velocity, dim), checkVec("its Centre", b.Centre, dim))
+	return errors.Join(b.Surface.check("its Surface"), check.Optional("its Mass", b.Mass), check.Vec("its Velocity", b.Velocity, dim), check.Spin(b.Spin, dim),
+		check.Vec("its Centre", b.Centre, dim))
 }
 
 func (b Blade) inertia(dim int) geom.Mat {

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"reflect"
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/particles"
@@ -59,16 +59,11 @@ func (b Body) hasLayout() bool { return !reflect.ValueOf(b.Layout).IsZero() }
 func (b Body) hasMesh() bool   { return len(b.Mesh.Vertices)+b.Mesh.Len() > 0 }
 
 func (b Body) check(dim int) error {
-	forms := 0
-	for _, has := range []bool{b.Shape != nil, len(b.Points) > 0, b.hasMesh()} {
-		if has {
-			forms++
-		}
+	if err := check.OneOf("Shape, Points and Mesh", b.Shape != nil, len(b.Points) > 0, b.hasMesh()); err != nil {
+		return err
 	}
 	given := len(b.Points) + len(b.Mesh.Vertices)
 	switch F := b.deformation(dim); {
-	case forms != 1:
-		return fmt.Errorf("it has %d of Shape, Points and Mesh; give it exactly one", forms)
 	case len(b.Points) > 0 && len(b.Volumes) != 1 && len(b.Volumes) != len(b.Points):
 		return fmt.Errorf("it has %d Points and %d Volumes; give one volume for all, or one for each", len(b.Points), len(b.Volumes))
 	case len(b.Points) == 0 && len(b.Volumes) > 0:
@@ -77,19 +72,14 @@ func (b Body) check(dim int) error {
 		return errors.New("it has a Layout but no Shape for it to fill")
 	case len(b.Velocities) > 0 && len(b.Velocities) != given:
 		return fmt.Errorf("it has %d Velocities for %d Points or vertices; give one for each, or use Flow", len(b.Velocities), given)
-	case !b.Spin.Finite() || dim == 2 && (b.Spin[0] != 0 || b.Spin[1] != 0):
-		return fmt.Errorf("its Spin is %v; make it finite, and in 2D about z, as geom.Vec{0, 0, 1} is", b.Spin)
 	case !F.Finite() || !(F.Det() > 0):
 		return fmt.Errorf("its Deformation has the determinant %g; it must be positive and finite", F.Det())
 	case b.From != 0 && (b.hasMesh() || F != geom.Identity()):
 		return errors.New("it has a From, and only a body with no Mesh and no Deformation can appear late")
-	case (b.Pin != nil || b.PinStiffness != 0) && (!b.hasMesh() || b.Pin == nil || !(b.PinStiffness > 0) || math.IsInf(b.PinStiffness, 0)):
+	case (b.Pin != nil || b.PinStiffness != 0) && (!b.hasMesh() || b.Pin == nil || !check.Positive(b.PinStiffness)):
 		return errors.New("a Pin needs a Mesh, and a positive, finite PinStiffness; to hold other bodies, use a sticky obstacle")
 	}
-	if i := slices.IndexFunc(b.Volumes, func(v float64) bool { return !(v > 0) || math.IsInf(v, 0) }); i >= 0 {
-		return fmt.Errorf("volume %d is %g; it must be positive and finite", i, b.Volumes[i])
-	}
-	return errors.Join(checkVec("its Velocity", b.Velocity, dim), checkOptional(quantity{"its From", b.From}), b.Layout.Err())
+	return errors.Join(check.Volumes(b.Volumes), check.Vec("its Velocity", b.Velocity, dim), check.Spin(b.Spin, dim), check.Optional("its From", b.From), b.Layout.Err())
 }
 
 func (b Body) deformation(dim int) geom.Mat {
@@ -184,7 +174,7 @@ func (s *Sim) motion(b Body, made batch) func(i int) (geom.Vec, geom.Mat, error)
 		if b.ZeroSlopes {
 			C = geom.Mat{}
 		}
-		if !v.Finite() || !C.Finite() || s.dim == 2 && v[2] != 0 {
+		if !check.InSpace(v, s.dim) || !C.Finite() {
 			return v, C, fmt.Errorf("its velocity at %s is %v, with the gradient %v; make them finite, with no z part in 2D", s.format(x), v, slices.Clone(C[:s.dim]))
 		}
 		return v, C, nil

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 )
 
 // Capillarity says how surface tension is computed (Marquez Razon 2021, chapter 5). It acts on the
@@ -56,7 +57,7 @@ func (s *Sim) checkTension(k *kind, meshed bool) error {
 	switch resampled := !s.setup.Capillarity.Massless; {
 	case k.tension == 0:
 		return nil
-	case !(k.tension > 0) || math.IsInf(k.tension, 0):
+	case !check.Positive(k.tension):
 		return fmt.Errorf("its Tension is %g; a liquid-gas coefficient must be finite and not negative, or the surface would grow without end", k.tension)
 	case meshed:
 		return errors.New("it has a Tension and a Mesh, whose vertices need not fill the cells; fill the mesh's Shape with particles instead")

@@ -1,11 +1,8 @@
 package mpm
 
 import (
-	"math"
-
 	"piclab/sim/geom"
-	"piclab/sim/internal/facet"
-	"piclab/sim/internal/inertia"
+	"piclab/sim/internal/rigid"
 	"piclab/sim/mesh"
 )
 
@@ -19,12 +16,12 @@ type blade struct {
 	mass    float64 // zero unless it is free
 	inertia geom.Mat
 
-	state, ahead rigid    // before the step in hand, and after it
+	state, ahead stance   // before the step in hand, and after it
 	turning      geom.Mat // the inverse of the inertia, as the blade lies in state
 }
 
-// rigid is what a step changes of a blade.
-type rigid struct {
+// A stance is what a step changes of a blade.
+type stance struct {
 	pose                   geom.Pose
 	centre, velocity, spin geom.Vec
 	angular                geom.Vec // momentum, about the centre
@@ -44,33 +41,16 @@ func (s *Sim) newBlade(given Blade, name string) (b blade, err error) {
 		return b, err
 	}
 	if b.middle, b.inertia = given.Centre, given.inertia(s.dim); b.inertia == (geom.Mat{}) {
-		b.weigh(s.dim)
+		w := rigid.Elements(b.mesh)
+		b.middle, b.inertia = w.Centre(), w.Inertia(s.dim).Scale(b.mass/w.Mass)
 	}
-	b.state = rigid{pose: geom.Pose{Rotation: geom.Identity()}, velocity: given.Velocity, spin: given.Spin, angular: b.inertia.Apply(given.Spin)}
+	b.state = stance{pose: geom.Pose{Rotation: geom.Identity()}, velocity: given.Velocity, spin: given.Spin, angular: b.inertia.Apply(given.Spin)}
 	if b.Motion != nil {
 		b.state.pose, err = s.pose(&b.obstacle, 0)
 	}
 	b.state.centre = b.state.pose.Apply(b.middle)
 	return b, err
 }
-
-// weigh finds the centre of mass and the inertia.
-func (b *blade) weigh(dim int) {
-	sum := inertia.Sum{Origin: b.mesh.Vertices[b.mesh.Element(0)[0]]}
-	for e := range b.mesh.Len() {
-		var corners, edges [4]geom.Vec
-		element := b.mesh.Element(e)
-		for i, v := range element {
-			corners[i] = b.mesh.Vertices[v]
-			edges[i] = corners[i].Sub(corners[0])
-		}
-		area := edges[1].Cross(edges[2])
-		sum.Add([...]float64{2: edges[1].Norm(), area.Norm(), math.Abs(area.Dot(edges[3]))}[len(element)], corners[:len(element)])
-	}
-	b.middle, b.inertia = sum.Centre(), sum.Tensor(dim).Scale(b.mass/sum.Mass)
-}
-
-func (b *blade) inertiaAt(turn geom.Mat) geom.Mat { return turn.Mul(b.inertia).Mul(turn.T()) }
 
 // locate is the sheet's, for the blade as it lies before the step.
 func (b *blade) locate(x geom.Vec, reach float64) (bearing, bool) {
@@ -87,7 +67,7 @@ func (b *blade) begin(s *Sim) (err error) {
 	b.ahead.load = load{}
 	switch {
 	case b.mass > 0:
-		b.ahead.velocity, b.turning = b.state.velocity.Add(s.setup.Gravity.Scale(s.dt)), b.inertiaAt(b.state.pose.Rotation).Inverse()
+		b.ahead.velocity, b.turning = b.state.velocity.Add(s.setup.Gravity.Scale(s.dt)), rigid.Turned(b.inertia, b.state.pose.Rotation).Inverse()
 	case b.Motion != nil:
 		b.ahead.pose, err = s.pose(&b.obstacle, s.time+s.dt)
 	}
@@ -126,16 +106,15 @@ func (b *blade) finish(dt float64) {
 	switch {
 	case b.mass > 0:
 		for _, span := range [...]float64{dt / 2, dt / 2, dt} {
-			m.pose.Rotation = geom.Steady(geom.Vec{}, m.spin, geom.Vec{})(span).Rotation.Mul(from.pose.Rotation)
-			m.spin = b.inertiaAt(m.pose.Rotation).Inverse().Apply(m.angular)
+			turn, _ := rigid.Exponential(m.spin.Scale(span))
+			m.pose.Rotation = turn.Mul(from.pose.Rotation)
+			m.spin = rigid.Turned(b.inertia, m.pose.Rotation).Inverse().Apply(m.angular)
 		}
 		m.centre = from.centre.Add(m.velocity.Scale(dt))
 		m.pose.Offset = m.centre.Sub(m.pose.Rotation.Apply(b.middle))
 	case b.Motion != nil:
-		turn := m.pose.Rotation.Mul(from.pose.Rotation.T())
-		sine := geom.Vec{turn[2][1] - turn[1][2], turn[0][2] - turn[2][0], turn[1][0] - turn[0][1]}.Scale(0.5)
 		m.centre = m.pose.Apply(b.middle)
-		m.velocity, m.spin = m.centre.Sub(from.centre).Scale(1/dt), facet.Unit(sine).Scale(math.Atan2(sine.Norm(), (turn.Trace()-1)/2)/dt)
+		m.velocity, m.spin = m.centre.Sub(from.centre).Scale(1/dt), rigid.Spin(from.pose.Rotation, m.pose.Rotation, dt)
 	}
 }
 

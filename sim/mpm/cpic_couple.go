@@ -6,6 +6,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/facet"
+	"piclab/sim/internal/rigid"
 )
 
 // A free blade that is lighter than the ghosts round it would be thrown back harder at every step,
@@ -41,7 +42,7 @@ func (b *blades) couple() error {
 	guesses, scale := all[:len(b.list)], 0.0
 	for i := range b.list {
 		blade, g := &b.list[i], &guesses[i]
-		g.start, g.inertia = twist{blade.ahead.velocity, blade.ahead.spin}, blade.inertiaAt(blade.state.pose.Rotation)
+		g.start, g.inertia = twist{blade.ahead.velocity, blade.ahead.spin}, rigid.Turned(blade.inertia, blade.state.pose.Rotation)
 		g.now, scale = g.start, scale+g.start.dot(twist{g.start[0].Scale(blade.mass), blade.ahead.angular})
 	}
 	b.strike(guesses, 0)

@@ -70,17 +70,8 @@ func (s *Sim) newMeshes() *meshes {
 			m.bodies = append(m.bodies, e)
 		}
 	}
-	m.gather = s.newPass(func(w sweep) bool {
-		u, _ := w.gather(func() core.Vector { return s.nodes.in }, s.stencil.weights)
-		for a := range s.dim {
-			w.Write(func() []float64 { return m.speeds[a] }, u[a])
-		}
-		return w.kind.elements != nil
-	})
-	m.scatter = s.newPass(func(w sweep) bool {
-		w.Scatter(s.stencil.weights, core.Deposit{Value: s.read(w.Kernel, func() core.Vector { return m.impulse })})
-		return w.kind.elements != nil
-	})
+	m.gather, m.scatter = s.newCarriers(func() core.Vector { return s.nodes.in }, func() core.Vector { return m.speeds },
+		func() core.Vector { return m.impulse }, func(k *kind) bool { return k.elements != nil })
 	return m
 }
 

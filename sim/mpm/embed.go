@@ -60,17 +60,7 @@ func (s *Sim) embed() (inner.MPM, error) {
 	e := &embedded{driven: driven{s}}
 	_, e.theta = s.setup.Integrator.Weights()
 	values := func() core.Vector { return e.values }
-	e.gather = s.newPass(func(w sweep) bool {
-		u, _ := w.gather(func() core.Vector { return e.in.Vector }, s.stencil.weights)
-		for a := range s.dim {
-			w.Write(component(values, a), u[a])
-		}
-		return true
-	})
-	e.scatter = s.newPass(func(w sweep) bool {
-		w.Scatter(s.stencil.weights, core.Deposit{Value: s.read(w.Kernel, values)})
-		return true
-	})
+	e.gather, e.scatter = s.newCarriers(func() core.Vector { return e.in.Vector }, values, values, func(*kind) bool { return true })
 	e.scatter.Skip = func(tile int) bool { return e.idle[tile] }
 	return e, nil
 }

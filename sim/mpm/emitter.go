@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/material"
 )
 
@@ -34,8 +35,8 @@ const emitSpacing = 0.5 // cells
 
 func (s *Sim) newNozzle(e Emitter) (nozzle, error) {
 	speed := e.Velocity.Norm()
-	err := errors.Join(checkVec("its Centre", e.Centre, s.dim), checkVec("its Velocity", e.Velocity, s.dim),
-		checkOptional(quantity{"its From", e.From}, quantity{"its Until", e.Until}))
+	err := errors.Join(check.Vec("its Centre", e.Centre, s.dim), check.Vec("its Velocity", e.Velocity, s.dim),
+		check.Optional("its From", e.From), check.Optional("its Until", e.Until))
 	switch {
 	case err != nil:
 	case !(e.Radius > 0 && e.Radius <= s.setup.Domain.Size().Norm()):

@@ -30,9 +30,8 @@ func (s *Sim) Deformation() []geom.Mat {
 // Strain returns each particle's elastic strain (FᵀF - I)/2, which is Green's.
 func (s *Sim) Strain() []geom.Mat {
 	strain := s.Deformation()
-	const chunk = 8192
-	pool.Run(pool.Chunks(len(strain), chunk), pool.Func(func(_, task int) {
-		for p, hi := pool.Chunk(len(strain), chunk, task); p < hi; p++ {
+	pool.Each(len(strain), 8192, func(lo, hi int) {
+		for p := lo; p < hi; p++ {
 			F, E := strain[p], &strain[p]
 			for i := range 3 {
 				for j := range 3 {
@@ -41,7 +40,7 @@ func (s *Sim) Strain() []geom.Mat {
 				E[i][i] -= 0.5
 			}
 		}
-	}))
+	})
 	return strain
 }
 

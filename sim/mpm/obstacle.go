@@ -7,6 +7,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/describe"
+	"piclab/sim/internal/rigid"
 )
 
 // An Obstacle is rigid, and acts on the grid's nodes that are inside it. So it must be
@@ -64,15 +65,7 @@ func newObstacles(setup Setup) (list []obstacle, err error) {
 }
 
 func (s *Sim) pose(o *obstacle, t float64) (geom.Pose, error) {
-	p := o.Motion(t)
-	if p.Rotation == (geom.Mat{}) {
-		p.Rotation = geom.Identity()
-	}
-	skew := p.Rotation.Mul(p.Rotation.T()).Sub(geom.Identity())
-	if !p.Offset.Finite() || !(skew.Dot(skew) < 1e-16 && p.Rotation.Det() > 0) || s.dim == 2 && (p.Offset[2] != 0 || p.Rotation[2][2] < 1-1e-12) {
-		return p, fmt.Errorf("the Motion of %s gives %v at t = %g; it must be finite and rigid, as geom.Rotation is, and in 2D stay in the plane", o.name, p, t)
-	}
-	return p, nil
+	return rigid.PoseAt(o.Motion, t, s.dim, o.name)
 }
 
 // patchAt samples a block of the shape, unless that has been done.

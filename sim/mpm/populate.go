@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/fem"
-	"piclab/sim/internal/room"
 	"piclab/sim/internal/run"
 	"piclab/sim/particles"
 )
@@ -84,7 +84,7 @@ func (s *Sim) checkRoom(more float64) error {
 	if s.Len()+int(min(more, particles.MaxCount)) > cap(s.system.Mass().Component(0)) {
 		growth += float64(s.Len()) / 4
 	}
-	if err := room.Check(8*float64(arrays)*growth, what, cure); err != nil {
+	if err := check.Room(8*float64(arrays)*growth, what, cure); err != nil {
 		return err
 	}
 	if float64(s.Len())+more > particles.MaxCount {

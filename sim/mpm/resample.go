@@ -60,20 +60,15 @@ func (t *tension) newResampled() *resampled {
 		w.Scatter(factors, d)
 	})
 	r.take = t.passOver(r.pieces, func(w sweep) {
-		write := func(dst func() core.Vector, values [3]formula.Scalar) {
-			for a := range t.dim {
-				w.Write(component(dst, a), values[a])
-			}
-		}
 		values, C := w.gather(t.velocity, factors)
-		if write(v, values); t.sloped {
+		if t.write(w.Kernel, v, values); t.sloped {
 			r.C.Write(w.Kernel, C)
 		}
 		if t.blends() {
 			values, _ = w.gather(func() core.Vector { return t.nodes.moving }, t.stencil.weights)
-			write(func() core.Vector { return r.u }, values)
+			t.write(w.Kernel, func() core.Vector { return r.u }, values)
 			values, _ = w.gather(func() core.Vector { return t.nodes.wedge.Vector }, t.stencil.weights)
-			write(func() core.Vector { return r.wedges }, values)
+			t.write(w.Kernel, func() core.Vector { return r.wedges }, values)
 		}
 	})
 

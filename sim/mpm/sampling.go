@@ -9,10 +9,10 @@ import (
 	"piclab/sim/formula"
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/core"
 	"piclab/sim/internal/levelset"
 	"piclab/sim/internal/pool"
-	"piclab/sim/internal/room"
 	"piclab/sim/internal/run"
 	"piclab/sim/mesh"
 	"piclab/sim/progress"
@@ -84,7 +84,7 @@ func (t *tension) sample(ctx context.Context) error {
 	t.found = t.set.Samples(levelset.Rule{Random: c.Random, Seed: [2]uint64{c.Seed, uint64(t.steps)}})
 	n := len(t.found)
 	if more := n - cap(t.areas); more > 0 {
-		if err := room.Check(sampleBytes*float64(more), "the liquid's surface", "use fewer cells"); err != nil {
+		if err := check.Room(sampleBytes*float64(more), "the liquid's surface", "use fewer cells"); err != nil {
 			return err
 		}
 	}
@@ -180,11 +180,8 @@ type tileJob struct {
 func (j *tileJob) Do(_, task int) { j.phase(j.tension, task) }
 
 func (t *tension) eachTile(phase func(t *tension, tile int)) {
-	if t.job = (tileJob{t, phase}); len(t.found) < 2048 {
-		pool.Serial(len(t.tiles.List), &t.job)
-	} else {
-		pool.Run(len(t.tiles.List), &t.job)
-	}
+	t.job = tileJob{t, phase}
+	pool.RunIf(len(t.found) >= 2048, len(t.tiles.List), &t.job)
 }
 
 // Outline returns the surface on which tension acts now: closed segments in 2D and triangles in 3D,

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/core"
 	"piclab/sim/particles"
 	"piclab/sim/solver"
@@ -72,27 +72,6 @@ func (m Method) String() string {
 	return "MLS-MPM"
 }
 
-type quantity struct {
-	name  string
-	value float64
-}
-
-func checkOptional(list ...quantity) error {
-	for _, q := range list {
-		if !(q.value >= 0) || math.IsInf(q.value, 0) {
-			return fmt.Errorf("%s is %g; make it positive and finite, or leave it zero for the default", q.name, q.value)
-		}
-	}
-	return nil
-}
-
-func checkVec(name string, v geom.Vec, dim int) error {
-	if !v.Finite() || dim == 2 && v[2] != 0 {
-		return fmt.Errorf("%s is %v; make it finite, with no z part in 2D", name, v)
-	}
-	return nil
-}
-
 func (s Setup) check() error {
 	lambda, _ := s.Integrator.Weights()
 	switch kinds := len(s.Bodies) + len(s.Emitters); {
@@ -108,13 +87,11 @@ func (s Setup) check() error {
 		return fmt.Errorf("the Method is %d; use mpm.MLS or mpm.Classic", int(s.Method))
 	case !(lambda >= 0 && lambda <= 1):
 		return fmt.Errorf("the integrator's λ is %g; it must be from 0 to 1", lambda)
-	case s.Tolerance >= 1:
-		return fmt.Errorf("the Tolerance is %g, so no solve would do anything; make it far below 1, or leave it zero for 1e-10", s.Tolerance)
 	}
 	return errors.Join(
-		checkOptional(quantity{"Dt", s.Dt}, quantity{"CFL", s.CFL}, quantity{"Tolerance", s.Tolerance},
-			quantity{"StopNewtonAfter", float64(s.StopNewtonAfter)}, quantity{"Record", s.Record}),
-		checkVec("Gravity", s.Gravity, s.Domain.Dim()), s.Walls.check("the Walls"), s.Layout.Err(), s.Capillarity.check())
+		check.Optional("Dt", s.Dt), check.Optional("CFL", s.CFL), check.Tolerance("the Tolerance", s.Tolerance),
+		check.Optional("StopNewtonAfter", float64(s.StopNewtonAfter)), check.Optional("Record", s.Record),
+		check.Vec("Gravity", s.Gravity, s.Domain.Dim()), s.Walls.check("the Walls"), s.Layout.Err(), s.Capillarity.check())
 }
 
 // filled returns the set-up with its defaults.

@@ -10,7 +10,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/room"
+	"piclab/sim/internal/check"
 )
 
 // MaxCount is the most particles that a simulation may have.
@@ -81,7 +81,7 @@ func Jittered(n int, seed int64) Layout {
 // particles a cell, and 0.5 about 2.5.
 func Poisson(separation float64, seed int64) Layout {
 	name := fmt.Sprintf("Poisson(%g)", separation)
-	if !(separation > 0) || math.IsInf(separation, 0) {
+	if !check.Positive(separation) {
 		return invalid(name, "particles.Poisson has separation %g; give it a positive distance in cells, such as 0.39", separation)
 	}
 	count := func(g grid.Grid) float64 {
@@ -234,7 +234,7 @@ func (l Layout) Seed(ctx context.Context, g grid.Grid) ([]geom.Vec, error) {
 	const cure = "use fewer cells, or fewer particles in a cell"
 	count := l.Count(g)
 	what := fmt.Sprintf("seeding a %v grid with %.3g particles", g, count)
-	if err := room.Check(64*count, what, cure); err != nil {
+	if err := check.Room(64*count, what, cure); err != nil {
 		return nil, err
 	}
 	if count > MaxCount {

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/eigen"
+	"piclab/sim/internal/solve"
 )
 
 // A block is the space in which to build the operator at one frequency, a matrix
@@ -53,7 +53,7 @@ func (b *block) magnitudes(k geom.Vec, out []float64) {
 		alias := geom.Vec{float64(m % b.tile), float64(m / b.tile % b.tile), float64(m / (b.tile * b.tile))}
 		b.removeGradient(k.Add(alias.Scale(1 / float64(b.tile))))
 	}
-	converged := eigen.Values(b.matrix, b.values)
+	converged := solve.Eigenvalues(b.matrix, b.values)
 	for i, z := range b.values {
 		if out[i] = cmplx.Abs(z); !converged {
 			out[i] = math.NaN()

@@ -9,6 +9,7 @@ import (
 	"piclab/sim/converge"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/inner"
 	"piclab/sim/particles"
 	"piclab/sim/progress"
@@ -27,7 +28,7 @@ func RoundTripError(ctx context.Context, setup Setup, cells ...int) (*converge.S
 	if err != nil {
 		return nil, err
 	}
-	if err := converge.CheckCells(cells); err != nil {
+	if err := check.Resolutions(cells); err != nil {
 		return nil, err
 	}
 	small := setup

@@ -9,8 +9,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/pool"
-	"piclab/sim/internal/room"
 	"piclab/sim/progress"
 )
 
@@ -55,7 +55,7 @@ func (s *Spectrum) plane(axis int, at float64, n, images int) (plane, error) {
 		return plane{}, fmt.Errorf("a 2D spectrum has no slice across axis %d at %g; use Image or Section, or set Dim to 3", axis, at)
 	}
 	p := plane{[3][3]int{{1, 2, 0}, {0, 2, 1}, {0, 1, 2}}[axis], at, n}
-	return p, room.Check(8*float64(n*n)*float64(images), "the images", "use fewer pixels")
+	return p, check.Room(8*float64(n*n)*float64(images), "the images", "use fewer pixels")
 }
 
 // Image samples λ at the n × n frequencies of a grid n cells across, with zero at

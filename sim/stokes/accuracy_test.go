@@ -12,11 +12,7 @@ import (
 
 // The thesis's L2 norms are over the nodes, where the error is smaller than between them.
 func TestOrdersBetweenTheNodes(t *testing.T) {
-	tee := Chip{
-		Pipes: append(Path(0.01, xy{0.1, 0.1}, xy{0.1125, 0.1}, xy{0.125, 0.1}), Path(0.01, xy{0.1125, 0.1}, xy{0.1125, 0.1125})...),
-		Ports: []Port{Inlet("in", xy{0.1, 0.1}, 1), Outlet("on", xy{0.125, 0.1}, 0), Outlet("up", xy{0.1125, 0.1125}, 0)},
-	}
-	for _, chip := range []Chip{tee, tee.Extruded(0.01)} {
+	for _, chip := range []Chip{tee(), tee().Extruded(0.01)} {
 		exact := manufactured[chip.dim()]
 		rms := func(resolution int) (velocity, pressure float64) {
 			solver, err := New(Setup{Chip: chip, Cells: resolution})
@@ -51,7 +47,7 @@ func TestOrdersBetweenTheNodes(t *testing.T) {
 }
 
 func TestShallowChipsWarn(t *testing.T) {
-	pipe := Chip{Pipes: Path(1, xy{}, xy{3, 0}), Ports: []Port{Inlet("in", xy{}, 1), Outlet("out", xy{3, 0}, 0)}}
+	pipe := straight(xy{3, 0}, 1)
 	for depth, want := range map[float64]string{0: "", 0.25: "", 0.1: "10 Cells or more", 0.2: "6 Cells or more"} {
 		got := ""
 		_, err := Solve(progress.WithWarnings(t.Context(), func(message string) { got += message }), Setup{Chip: pipe.Extruded(depth), Cells: 4})

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/mesh"
 	"piclab/sim/stokes/internal/layout"
 )
@@ -123,8 +124,6 @@ func walls(l *layout.Layout) (m mesh.Mesh) {
 
 func point(x geom.Vec) complex128  { return complex(x[0], x[1]) }
 func vector(z complex128) geom.Vec { return geom.Vec{real(z), imag(z)} }
-func flat(x geom.Vec) bool         { return x.Finite() && x[2] == 0 }
-func positive(v float64) bool      { return v > 0 && !math.IsInf(v, 0) }
 
 func (c Chip) layOut(resolution int) (*layout.Layout, error) {
 	switch {
@@ -132,7 +131,7 @@ func (c Chip) layOut(resolution int) (*layout.Layout, error) {
 		return nil, errors.New("the chip has no Pipes")
 	case len(c.Pipes) > MaxPipes:
 		return nil, fmt.Errorf("the chip has %d pipes, and the limit is %d", len(c.Pipes), MaxPipes)
-	case c.Depth != 0 && !positive(c.Depth):
+	case c.Depth != 0 && !check.Positive(c.Depth):
 		return nil, fmt.Errorf("the chip's Depth is %g; make it positive, or 0 for 2D", c.Depth)
 	}
 	var lines []layout.Line
@@ -141,10 +140,10 @@ func (c Chip) layOut(resolution int) (*layout.Layout, error) {
 		if p.Name != "" {
 			name = fmt.Sprintf("pipe %q", p.Name)
 		}
-		if !flat(p.From) || !flat(p.To) {
+		if !check.InSpace(p.From, 2) || !check.InSpace(p.To, 2) {
 			return nil, fmt.Errorf("%s has the ends %v and %v; make them finite, with z = 0", name, p.From, p.To)
 		}
-		if !positive(p.Width) {
+		if !check.Positive(p.Width) {
 			return nil, fmt.Errorf("%s has a Width of %g; make it positive", name, p.Width)
 		}
 		if c.Depth > 0 && c.Depth < 1e-4*p.Width {
@@ -158,7 +157,7 @@ func (c Chip) layOut(resolution int) (*layout.Layout, error) {
 		if named[p.Name] {
 			return nil, fmt.Errorf("port %d is named %q; give each port a name of its own", i, p.Name)
 		}
-		if !flat(p.At) {
+		if !check.InSpace(p.At, 2) {
 			return nil, fmt.Errorf("port %q is at %v; make that finite, with z = 0", p.Name, p.At)
 		}
 		named[p.Name], marks = true, append(marks, layout.Mark{Name: fmt.Sprintf("port %q", p.Name), At: point(p.At)})

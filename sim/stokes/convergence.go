@@ -9,6 +9,7 @@ import (
 
 	"piclab/sim/converge"
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/progress"
 )
 
@@ -26,7 +27,7 @@ const (
 // measures the four norms. The fields have waves about 0.4 long, so pipes should be much narrower than that.
 // With no outlet, pressures are compared up to a constant.
 func Convergence(ctx context.Context, setup Setup, resolutions ...int) (*converge.Study, error) {
-	if err := converge.CheckCells(resolutions); err != nil {
+	if err := check.Resolutions(resolutions); err != nil {
 		return nil, err
 	}
 	for _, r := range resolutions {

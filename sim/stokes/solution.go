@@ -8,6 +8,7 @@ import (
 	"piclab/sim/dataset"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/describe"
 	"piclab/sim/mesh"
 	"piclab/sim/stokes/internal/fem"
@@ -112,7 +113,7 @@ func (s *Solution) Picture(box geom.Box, points int) (Picture, error) {
 	switch {
 	case points < 1 || points > most:
 		return Picture{}, fmt.Errorf("a picture cannot have %d points along a side; use 1 to %d", points, most)
-	case !positive(size[0]) || !positive(size[1]):
+	case !check.Positive(size[0]) || !check.Positive(size[1]):
 		return Picture{}, fmt.Errorf("cannot picture the box %v: its Min must be below its Max in x and y", box)
 	case !(z >= 0 && z <= s.setup.Chip.Depth):
 		return Picture{}, fmt.Errorf("cannot picture the height %g, since the chip's Depth is %g", z, s.setup.Chip.Depth)

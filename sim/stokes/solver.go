@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/room"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/vec"
 	"piclab/sim/progress"
 	"piclab/sim/stokes/internal/elim"
@@ -89,7 +89,7 @@ func NewContext(ctx context.Context, setup Setup) (*Solver, error) {
 	if err := checkResolution(setup.Cells); err != nil {
 		return nil, err
 	}
-	if !positive(setup.Viscosity) {
+	if !check.Positive(setup.Viscosity) {
 		return nil, fmt.Errorf("the Viscosity is %g; make it positive", setup.Viscosity)
 	}
 	path, err := vec.Choose()
@@ -127,7 +127,7 @@ func NewContext(ctx context.Context, setup Setup) (*Solver, error) {
 	s.stats.Tasks, s.stats.Operations, s.stats.Flops, s.stats.Bytes, s.stats.Plan = plan.Tasks, plan.Operations, plan.Flops, plan.Bytes, lap()
 	// Several threads keep a few more matrices alive than one does, and a solve has three vectors.
 	what := fmt.Sprintf("at resolution %d the chip, whose largest block is in %s,", setup.Cells, m.Part(m.System.Largest()))
-	if err := room.Check(1.1*plan.Bytes+3*8*float64(m.System.Length), what, fem.Cure); err != nil {
+	if err := check.Room(1.1*plan.Bytes+3*8*float64(m.System.Length), what, fem.Cure); err != nil {
 		return nil, err
 	}
 	if s.factors, err = plan.Execute(ctx, path); err != nil {

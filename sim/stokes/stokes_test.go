@@ -59,6 +59,14 @@ func straight(to xy, width float64) Chip {
 	return Chip{Pipes: Path(width, xy{}, to), Ports: []Port{Inlet("in", xy{}, 1), Outlet("out", to, 0)}}
 }
 
+// tee is small beside the waves of the manufactured fields.
+func tee() Chip {
+	return Chip{
+		Pipes: slices.Concat(Path(0.01, xy{0.1, 0.1}, xy{0.1125, 0.1}, xy{0.125, 0.1}), Path(0.01, xy{0.1125, 0.1}, xy{0.1125, 0.1125})),
+		Ports: []Port{Inlet("in", xy{0.1, 0.1}, 1), Outlet("on", xy{0.125, 0.1}, 0), Outlet("up", xy{0.1125, 0.1125}, 0)},
+	}
+}
+
 // fork has a bend, a change of width and a joint of three, none at a right angle.
 func fork() Chip {
 	return Chip{
@@ -112,11 +120,7 @@ func TestShallowDuct(t *testing.T) {
 }
 
 func TestOrdersOfConvergence(t *testing.T) {
-	tee := Chip{
-		Pipes: slices.Concat(Path(0.01, xy{0.1, 0.1}, xy{0.1125, 0.1}, xy{0.125, 0.1}), Path(0.01, xy{0.1125, 0.1}, xy{0.1125, 0.1125})),
-		Ports: []Port{Inlet("in", xy{0.1, 0.1}, 1), Outlet("on", xy{0.125, 0.1}, 0), Outlet("up", xy{0.1125, 0.1125}, 0)},
-	}
-	for _, chip := range []Chip{tee, tee.Closed(), fork().Closed(), tee.Extruded(0.01), tee.Closed().Extruded(0.01)} {
+	for _, chip := range []Chip{tee(), tee().Closed(), fork().Closed(), tee().Extruded(0.01), tee().Closed().Extruded(0.01)} {
 		resolutions := []int{4, 8, 16}
 		if chip.Depth > 0 {
 			resolutions = []int{4, 6}

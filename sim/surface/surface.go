@@ -3,9 +3,9 @@ package surface
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/levelset"
 	"piclab/sim/mesh"
 )
@@ -20,16 +20,16 @@ const maxCells = 1 << 30
 // cell is the size of the mesh's elements; twice the particles' spacing is right. What is thinner
 // than about a cell, as a lone particle is, has no surface, so the mesh may be empty.
 func Around(dim int, points []geom.Vec, volumes []float64, cell float64) (mesh.Mesh, error) {
-	positive := func(x float64) bool { return x > 0 && !math.IsInf(x, 0) }
-	switch bad := slices.IndexFunc(volumes, func(v float64) bool { return !positive(v) }); {
+	switch {
 	case dim != 2 && dim != 3:
 		return mesh.Mesh{}, fmt.Errorf("the dimension is %d; it must be 2 or 3", dim)
-	case !positive(cell):
+	case !check.Positive(cell):
 		return mesh.Mesh{}, fmt.Errorf("the cell is %g; it must be positive and finite, and is best twice the particles' spacing", cell)
 	case len(volumes) != 1 && len(volumes) != len(points):
 		return mesh.Mesh{}, fmt.Errorf("there are %d points and %d volumes; give one volume for all, or one for each", len(points), len(volumes))
-	case bad >= 0:
-		return mesh.Mesh{}, fmt.Errorf("volume %d is %g; it must be positive and finite", bad, volumes[bad])
+	}
+	if err := check.Volumes(volumes); err != nil {
+		return mesh.Mesh{}, err
 	}
 	var x [3][]float64
 	for a := range dim {
@@ -37,8 +37,8 @@ func Around(dim int, points []geom.Vec, volumes []float64, cell float64) (mesh.M
 	}
 	fills, unit := make([]float64, len(points)), math.Pow(cell, float64(dim))
 	for p, point := range points {
-		if !point.Finite() || dim == 2 && point[2] != 0 {
-			return mesh.Mesh{}, fmt.Errorf("point %d is %v; make it finite, with no z part in 2D", p, point)
+		if !check.InSpace(point, dim) {
+			return mesh.Mesh{}, check.Vec(fmt.Sprint("point ", p), point, dim)
 		}
 		for a := range dim {
 			if x[a][p] = point[a] / cell; math.Abs(x[a][p]) > maxCells {

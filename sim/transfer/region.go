@@ -10,9 +10,9 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/array"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/core"
 	"piclab/sim/internal/inner"
-	"piclab/sim/internal/room"
 	"piclab/sim/particles"
 )
 
@@ -68,7 +68,7 @@ func (s *System) checkChange(c inner.Change) error {
 	if n := s.Len() + len(c.Add); n > cap(s.mass.Component(0)) {
 		// Each array grows by a quarter, and has a copy or two.
 		arrays := 2 * s.dim * (len(s.attached) + 2)
-		if err := room.Check(2*float64(n*arrays), fmt.Sprintf("growing to %d particles", n), "use fewer cells, or fewer particles in a cell"); err != nil {
+		if err := check.Room(2*float64(n*arrays), fmt.Sprintf("growing to %d particles", n), "use fewer cells, or fewer particles in a cell"); err != nil {
 			return err
 		}
 	}

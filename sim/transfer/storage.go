@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"piclab/sim/grid"
-	"piclab/sim/internal/room"
+	"piclab/sim/internal/check"
 	"piclab/sim/particles"
 )
 
@@ -104,7 +104,7 @@ func (s *State) newGridField() *grid.Field {
 }
 
 func reserve(values int) {
-	if err := room.Check(8*float64(values), "one more field", "use fewer cells or fewer fields"); err != nil {
+	if err := check.Room(8*float64(values), "one more field", "use fewer cells or fewer fields"); err != nil {
 		panic(misuse{err})
 	}
 }

@@ -8,10 +8,10 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/core"
 	"piclab/sim/internal/inner"
 	"piclab/sim/internal/meter"
-	"piclab/sim/internal/room"
 	"piclab/sim/internal/vec"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
@@ -157,7 +157,7 @@ func (setup Setup) checkMemory(modes int) error {
 	}
 	vector := 8 * float64(g.Dim())
 	bytes := core.Bytes(g, setup.Kernel.Width(), count) + count*(40+vector*float64(particleFields)) + float64(g.Len())*vector*float64(gridFields)
-	return room.Check(bytes, fmt.Sprintf("%v on a %v grid with %.3g particles", setup.Scheme, g, count), "use fewer cells, or fewer particles in a cell")
+	return check.Room(bytes, fmt.Sprintf("%v on a %v grid with %.3g particles", setup.Scheme, g, count), "use fewer cells, or fewer particles in a cell")
 }
 
 // Scheme returns the system's scheme.

@@ -7,8 +7,8 @@ import (
 	"reflect"
 	"unsafe"
 
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/raw"
-	"piclab/sim/internal/room"
 )
 
 // A File is a checkpoint that is being saved or loaded. After its first error it does nothing, so
@@ -66,7 +66,7 @@ func (f File) Len(name string, n int, bytes float64) int {
 	if saved < 0 || int64(saved) > f.size {
 		f.Fail(fmt.Errorf("its record %q is %d, which its %d bytes cannot hold", f.prefix+name, saved, f.size))
 	} else {
-		f.Fail(room.Check(float64(saved-n)*bytes, "its state", "load it on a machine with more"))
+		f.Fail(check.Room(float64(saved-n)*bytes, "its state", "load it on a machine with more"))
 	}
 	if f.err != nil {
 		return n
@@ -95,7 +95,7 @@ func Value[T any](f File, name string, value *T) { Slice(f, name, unsafe.Slice(v
 func Resizing[T any](f File, name string, values *[]T) {
 	if r, ok := f.records[f.prefix+name]; ok && f.err == nil {
 		bytes := r.Count * r.width()
-		if f.Fail(room.Check(float64(bytes), "its state", "load it on a machine with more")); f.err == nil {
+		if f.Fail(check.Room(float64(bytes), "its state", "load it on a machine with more")); f.err == nil {
 			*values = make([]T, bytes/uint64(unsafe.Sizeof(*new(T))))
 		}
 	}

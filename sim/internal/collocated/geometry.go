@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/contour"
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/pool"
-	"piclab/sim/internal/room"
 	"piclab/sim/internal/run"
 )
 
@@ -55,7 +55,7 @@ func newGeometry(ctx context.Context, m *mesh, domain *mac.Domain) (*geometry, e
 		}
 	}
 	// Each has its own integrals, and about four coefficients with a row, a column and a tile's share.
-	if err := room.Check(float64(len(cut)*len(m.box[4])*600), fmt.Sprintf("integrating %d cut cells", len(cut)), "use fewer cells"); err != nil {
+	if err := check.Room(float64(len(cut)*len(m.box[4])*600), fmt.Sprintf("integrating %d cut cells", len(cut)), "use fewer cells"); err != nil {
 		return nil, err
 	}
 	g.elements = append(g.elements, make([]element, len(cut))...)

@@ -10,10 +10,10 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/inner"
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/poisson"
-	"piclab/sim/internal/room"
 	"piclab/sim/internal/run"
 	"piclab/sim/internal/solve"
 )
@@ -107,7 +107,7 @@ func New(ctx context.Context, setup Setup) (*Solver, *inner.Region, error) {
 	for _, count := range n[:dim] {
 		cells *= count + 4
 	}
-	if err := room.Check(2*poisson.Bytes(dim, cells)+float64(cells)*float64(260+180*dim),
+	if err := check.Room(2*poisson.Bytes(dim, cells)+float64(cells)*float64(260+180*dim),
 		fmt.Sprintf("the collocated solver for %v on %v cells", c, n[:dim]), "use fewer cells"); err != nil {
 		return nil, nil, err
 	}

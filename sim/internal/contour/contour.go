@@ -82,16 +82,6 @@ func (c *Cell) Area(p Piece) geom.Vec {
 	return along.Cross(c.Points[p[2]].Sub(c.Points[p[0]])).Scale(0.5)
 }
 
-// Volume returns the share of the cell that is inside.
-func (c *Cell) Volume() (volume float64) {
-	for _, pieces := range [2][]Piece{c.Surface, c.Sides} {
-		for _, p := range pieces {
-			volume += c.Area(p).Dot(c.Points[p[0]])
-		}
-	}
-	return volume / float64(c.dim)
-}
-
 // Edge returns the lower corner and the axis of the edge that a point of the surface is
 // on, by which a mesh can merge it with its neighbours'. It is false for a point within
 // the cell.

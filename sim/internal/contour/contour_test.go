@@ -3,6 +3,7 @@ package contour_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"piclab/sim/geom"
@@ -22,6 +23,14 @@ func march(dim, n int, level func(x geom.Vec) float64, visit func(c *contour.Cel
 		c.Cut(dim, &values)
 		visit(&c, origin)
 	}
+}
+
+// share returns how much of a cell is inside, by the divergence theorem.
+func share(c *contour.Cell, dim int) (volume float64) {
+	for _, p := range slices.Concat(c.Surface, c.Sides) {
+		volume += c.Area(p).Dot(c.Points[p[0]])
+	}
+	return volume / float64(dim)
 }
 
 // Noise meets every pattern of signs, and most ways to settle its saddles.
@@ -61,8 +70,8 @@ func TestNoiseGivesAClosedOrientedManifold(t *testing.T) {
 					}
 				}
 			}
-			if volume += c.Volume(); total.Norm() > 1e-14 || c.Volume() < -1e-15 || c.Volume() > 1+1e-15 {
-				t.Fatalf("%dD cell %v: the areas sum to %v, and the volume is %g", dim, origin, total, c.Volume())
+			if volume += share(c, dim); total.Norm() > 1e-14 || share(c, dim) < -1e-15 || share(c, dim) > 1+1e-15 {
+				t.Fatalf("%dD cell %v: the areas sum to %v, and the volume is %g", dim, origin, total, share(c, dim))
 			}
 		})
 		for e, count := range edges {
@@ -80,7 +89,7 @@ func TestBallsConvergeAtSecondOrder(t *testing.T) {
 			r, middle := 0.4*float64(n), 0.51*float64(n)
 			volume, area := 0.0, 0.0
 			march(dim, n, geom.Ball(geom.Vec{middle, middle, middle * float64(dim-2)}, r), func(c *contour.Cell, _ geom.Vec) {
-				volume += c.Volume()
+				volume += share(c, dim)
 				for _, p := range c.Surface {
 					area += c.Area(p).Norm()
 				}
@@ -95,9 +104,9 @@ func TestSaddlesFollowTheInterpolant(t *testing.T) {
 	var c contour.Cell
 	for dim := 2; dim <= 3; dim++ {
 		c.Cut(dim, &[8]float64{-1, 3, 3, -1, -1, 3, 3, -1})
-		reference.Near(t, "two corners", c.Volume(), 1./16, 1e-15)
+		reference.Near(t, "two corners", share(&c, dim), 1./16, 1e-15)
 		c.Cut(dim, &[8]float64{-3, 1, 1, -3, -3, 1, 1, -3})
-		reference.Near(t, "all but two corners", c.Volume(), 15./16, 1e-15)
+		reference.Near(t, "all but two corners", share(&c, dim), 15./16, 1e-15)
 	}
 	if n := testing.AllocsPerRun(5, func() { c.Cut(3, &[8]float64{-1, 2, 3, -4, 5, -6, -7, 8}) }); n != 0 {
 		t.Errorf("a cut allocates %g times", n)

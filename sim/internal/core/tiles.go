@@ -9,7 +9,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
-	"piclab/sim/internal/room"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/sparse"
 	"piclab/sim/internal/vec"
 )
@@ -252,7 +252,7 @@ func (t *Tiles) connect() error {
 	if links > cap(t.links) {
 		// A link comes with up to about one node, in each of a solver's fields.
 		bytes := float64(links-cap(t.links)) * float64(50+64*t.dim)
-		if err := room.Check(bytes, "the grid round the particles", "use fewer cells"); err != nil {
+		if err := check.Room(bytes, "the grid round the particles", "use fewer cells"); err != nil {
 			return err
 		}
 	}

@@ -5,8 +5,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/facet"
-	"piclab/sim/internal/room"
 )
 
 // maxSide bounds the samples along an element's edge.
@@ -26,7 +26,7 @@ func (p *Pass) place(x []geom.Vec) error {
 		}
 		e.first = len(p.x)
 		if need := e.first + len(e.samples); need > max(cap(p.x), 1<<16) {
-			if err := room.Check(600*float64(need), fmt.Sprintf("a boundary with over %d samples", need), "use a larger Dx"); err != nil {
+			if err := check.Room(600*float64(need), fmt.Sprintf("a boundary with over %d samples", need), "use a larger Dx"); err != nil {
 				return err
 			}
 		}

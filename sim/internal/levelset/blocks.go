@@ -6,8 +6,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/array"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/pool"
-	"piclab/sim/internal/room"
 )
 
 // A Set is the level set of some particles. It keeps its memory from one Build to the next.
@@ -107,7 +107,7 @@ func (s *Set) reserve() error {
 		return fmt.Errorf("the particles are spread over %d blocks of cells, which is too many to index; use larger cells", s.filled)
 	}
 	if more := s.filled*s.windowLen - cap(s.windows); more > 0 {
-		return room.Check(16*float64(more), "the level set round the particles", "use larger cells")
+		return check.Room(16*float64(more), "the level set round the particles", "use larger cells")
 	}
 	return nil
 }

@@ -7,10 +7,10 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/inner"
 	"piclab/sim/internal/poisson"
 	"piclab/sim/internal/pool"
-	"piclab/sim/internal/room"
 	"piclab/sim/internal/run"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
@@ -119,7 +119,7 @@ func (s *Solver) checkMemory(c cases.Case, plain bool) error {
 	if !plain {
 		bytes = 2*poisson.Bytes(s.dim, s.Grid.Len()) + cells*float64(100+60*s.dim)
 	}
-	return room.Check(bytes, fmt.Sprintf("the solver for %v on a %v grid", c, s.Inner), "use fewer cells")
+	return check.Room(bytes, fmt.Sprintf("the solver for %v on a %v grid", c, s.Inner), "use fewer cells")
 }
 
 func (s *Solver) build(ctx context.Context, setup Setup) error {

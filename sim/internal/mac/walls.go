@@ -9,6 +9,7 @@ import (
 
 	"piclab/sim/cases"
 	"piclab/sim/geom"
+	"piclab/sim/internal/check"
 	"piclab/sim/internal/run"
 )
 
@@ -52,7 +53,7 @@ func walledAxes(boundaries []cases.Boundary, dim int) (walled [3]bool, err error
 			err = fmt.Errorf("has the unknown kind %d; make it with cases.Slip, NoSlip, Moving, Inflow or Outflow", b.Kind)
 		case moves && (b.Kind == cases.SlipWall || b.Kind == cases.Outlet):
 			err = fmt.Errorf("on %v has a velocity, which a slip wall or an outlet cannot take; use cases.Moving or cases.Inflow", b.Sides)
-		case !b.Velocity.Finite() || dim == 2 && b.Velocity[2] != 0:
+		case !check.InSpace(b.Velocity, dim):
 			err = fmt.Errorf("on %v has the velocity %v; make it finite, with no z part in 2D", b.Sides, b.Velocity)
 		case math.IsNaN(b.From) || b.Until != 0 && !(b.Until > b.From):
 			err = fmt.Errorf("on %v lasts from t = %g until %g; make Until later, or zero for ever", b.Sides, b.From, b.Until)

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"piclab/sim/internal/room"
+	"piclab/sim/internal/check"
 	"piclab/sim/stokes/internal/layout"
 )
 
@@ -50,7 +50,7 @@ func (x extrusion) checkSize(l *layout.Layout) error {
 		outlines[j.Outline] = true
 	}
 	what := fmt.Sprintf("at resolution %d the chip, whose largest part is %s,", l.Cells, largest)
-	if err := room.Check(bytes, what, Cure); err != nil {
+	if err := check.Room(bytes, what, Cure); err != nil {
 		return err
 	}
 	if unknowns > maxUnknowns || blocks > maxBlocks {

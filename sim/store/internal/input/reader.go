@@ -16,7 +16,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"piclab/sim/internal/room"
+	"piclab/sim/internal/check"
 	"piclab/sim/progress"
 )
 
@@ -117,7 +117,7 @@ func (r *Reader) place(line int) string {
 
 // Reserve fails unless so many bytes of memory are free.
 func (r *Reader) Reserve(bytes float64) {
-	if err := room.Check(bytes, "reading it", "use a smaller file"); err != nil {
+	if err := check.Room(bytes, "reading it", "use a smaller file"); err != nil {
 		r.FailAt(0, "%w", err)
 	}
 }

@@ -1,4 +1,4 @@
-package rank
+package array
 
 import (
 	"math/rand/v2"

@@ -1,10 +1,9 @@
-// Package rank puts particles in the order of their identities, with no comparisons.
-package rank
+package array
 
 import "math/bits"
 
-// Order returns the indices 0 to n-1 by rising identity. Identities must be distinct and not
-// negative. It needs two bits for each number up to the largest.
+// Order returns the indices 0 to n-1 by rising identity, with no comparisons. Identities must be
+// distinct and not negative. It needs two bits for each number up to the largest.
 func Order(n int, id func(p int) int) []int {
 	var present []uint64
 	for p := range n {

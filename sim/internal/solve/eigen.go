@@ -1,16 +1,14 @@
-// Package eigen finds the eigenvalues of small complex matrices, which gonum
-// does not offer.
-package eigen
+package solve
 
 import (
 	"math"
 	"math/cmplx"
 )
 
-// Values writes the eigenvalues of the row-major matrix a, in no order, into
-// values, whose length is the matrix's size. It overwrites a. Errors are a few
+// Eigenvalues writes those of a small complex matrix, which gonum does not offer, in no order, into
+// values, whose length is the matrix's size. It overwrites the matrix, which is by rows. Errors are a few
 // roundings of the matrix's norm. It reports whether the iteration converged.
-func Values(a, values []complex128) bool {
+func Eigenvalues(a, values []complex128) bool {
 	n, norm := len(values), 0.0
 	for _, z := range a[:n*n] {
 		norm += square(z)
@@ -18,7 +16,7 @@ func Values(a, values []complex128) bool {
 	if math.IsNaN(norm) || math.IsInf(norm, 0) {
 		return false
 	}
-	m := matrix{a, n, 1e-30 * norm}
+	m := reduction{a, n, 1e-30 * norm}
 	m.hessenberg(values)
 	for hi, sweeps := n-1, 0; hi >= 0; {
 		lo := hi
@@ -37,7 +35,7 @@ func Values(a, values []complex128) bool {
 	return true
 }
 
-type matrix struct {
+type reduction struct {
 	a          []complex128
 	n          int
 	negligible float64 // a squared magnitude
@@ -45,10 +43,10 @@ type matrix struct {
 
 func square(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
-func (m matrix) row(i int) []complex128 { return m.a[i*m.n:][:m.n] }
+func (m reduction) row(i int) []complex128 { return m.a[i*m.n:][:m.n] }
 
 // hessenberg clears everything below the first subdiagonal with Householder reflections.
-func (m matrix) hessenberg(scratch []complex128) {
+func (m reduction) hessenberg(scratch []complex128) {
 	for k := 0; k+2 < m.n; k++ {
 		v, size := scratch[k+1:], 0.0
 		for i := range v {
@@ -87,7 +85,7 @@ func (m matrix) hessenberg(scratch []complex128) {
 }
 
 // shift is Wilkinson's, with an occasional odd one to break a cycle.
-func (m matrix) shift(hi, sweeps int) complex128 {
+func (m reduction) shift(hi, sweeps int) complex128 {
 	a, b, c, d := m.row(hi - 1)[hi-1], m.row(hi - 1)[hi], m.row(hi)[hi-1], m.row(hi)[hi]
 	if sweeps%10 == 0 {
 		return d + cmplx.Rect(cmplx.Abs(c), float64(sweeps))
@@ -104,7 +102,7 @@ func (m matrix) shift(hi, sweeps int) complex128 {
 }
 
 // sweep is one implicitly shifted QR step on rows and columns lo to hi.
-func (m matrix) sweep(lo, hi int, shift complex128) {
+func (m reduction) sweep(lo, hi int, shift complex128) {
 	x, y := m.row(lo)[lo]-shift, m.row(lo + 1)[lo]
 	for k := lo; k < hi; k++ {
 		upper, lower := m.row(k), m.row(k+1)

@@ -1,4 +1,4 @@
-package eigen
+package solve
 
 import (
 	"math"
@@ -11,7 +11,7 @@ import (
 )
 
 // The real matrix [Re -Im; Im Re] has the same eigenvalues, and their conjugates.
-func TestAgainstRealEmbedding(t *testing.T) {
+func TestEigenvaluesAgainstRealEmbedding(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	draw := func() complex128 { return complex(random.NormFloat64(), random.NormFloat64()) }
 	for n := 1; n <= 20; n++ {
@@ -43,7 +43,7 @@ func TestAgainstRealEmbedding(t *testing.T) {
 			}
 			var e mat.Eigen
 			values := make([]complex128, n)
-			if !e.Factorize(embedded, mat.EigenNone) || !Values(a, values) {
+			if !e.Factorize(embedded, mat.EigenNone) || !Eigenvalues(a, values) {
 				t.Fatalf("size %d, kind %d did not converge", n, kind)
 			}
 			left := e.Values(nil)
@@ -58,7 +58,7 @@ func TestAgainstRealEmbedding(t *testing.T) {
 			}
 		}
 	}
-	if Values([]complex128{complex(math.NaN(), 0)}, make([]complex128, 1)) {
+	if Eigenvalues([]complex128{complex(math.NaN(), 0)}, make([]complex128, 1)) {
 		t.Error("NaN converged")
 	}
 }
