@@ -12,16 +12,15 @@ import (
 )
 
 // Arrows draws the vector field with components u and v, at up to 24 points a side. If they are
-// staggered, v is interpolated to the points of u. The legend gives the size of the longest arrow.
+// staggered, they are interpolated to the cells' centres. The legend gives the size of the longest arrow.
 func (f *Figure) Arrows(u, v plotter.GridXYZ) *Figure {
 	w, err := newVectors("the arrows'", u, v)
 	if err != nil {
 		return f.fail(err)
 	}
-	a := arrows{vectors: w}
-	a.stride = (max(a.u.nx, a.u.ny)-1)/24 + 1
-	a.visit(func(i, j int) {
-		if speed := math.Hypot(a.at(i, j)); speed > a.longest { // and so not a gap
+	a := arrows{vectors: w.closed(), cells: w.area().divide(w.u.nx, w.u.ny), stride: (max(w.u.nx, w.u.ny)-1)/24 + 1}
+	a.visit(func(_, _, u, v float64) {
+		if speed := math.Hypot(u, v); speed > a.longest { // and so not a gap
 			a.longest = speed
 		}
 	})
@@ -35,17 +34,25 @@ func (f *Figure) Arrows(u, v plotter.GridXYZ) *Figure {
 
 type arrows struct {
 	vectors
+	cells   field // with no values
 	stride  int
 	longest float64
 	key     *series
 }
 
-func (a arrows) at(i, j int) (u, v float64) { return a.u.Z(i, j), a.v.interpolate(a.u.X(i), a.u.Y(j)) }
-
-func (a arrows) visit(arrow func(i, j int)) {
-	for i := (a.u.nx - 1) % a.stride / 2; i < a.u.nx; i += a.stride {
-		for j := (a.u.ny - 1) % a.stride / 2; j < a.u.ny; j += a.stride {
-			arrow(i, j)
+// visit passes over cells a stride apart, which keep about half a stride from the edges.
+func (a arrows) visit(arrow func(x, y, u, v float64)) {
+	chosen := func(n int) []int {
+		picks := make([]int, max(1, n/a.stride))
+		for k := range picks {
+			picks[k] = (n-1-(len(picks)-1)*a.stride)/2 + k*a.stride
+		}
+		return picks
+	}
+	for _, i := range chosen(a.cells.nx) {
+		for _, j := range chosen(a.cells.ny) {
+			x, y := a.cells.X(i), a.cells.Y(j)
+			arrow(x, y, a.u.interpolate(x, y), a.v.interpolate(x, y))
 		}
 	}
 }
@@ -53,13 +60,11 @@ func (a arrows) visit(arrow func(i, j int)) {
 // Plot points each arrow along the path that its vector would trace on these axes.
 func (a arrows) Plot(c draw.Canvas, p *plot.Plot) {
 	page := func(x, y float64) vg.Point { return onPage(c, p, x, y) }
-	area := a.u.area
+	area, nx, ny := a.cells.area, float64(a.cells.nx), float64(a.cells.ny)
 	size := page(area.XMax, area.YMax).Sub(page(area.XMin, area.YMin))
-	spacing := float64(a.stride) * min(math.Abs(float64(size.X))/float64(a.u.nx), math.Abs(float64(size.Y))/float64(a.u.ny))
-	nudge := 1e-4 * min((area.XMax-area.XMin)/float64(a.u.nx), (area.YMax-area.YMin)/float64(a.u.ny))
-	a.visit(func(i, j int) {
-		x, y := a.u.X(i), a.u.Y(j)
-		u, v := a.at(i, j)
+	spacing := float64(a.stride) * min(math.Abs(float64(size.X))/nx, math.Abs(float64(size.Y))/ny)
+	nudge := 1e-4 * min((area.XMax-area.XMin)/nx, (area.YMax-area.YMin)/ny)
+	a.visit(func(x, y, u, v float64) {
 		speed, at := math.Hypot(u, v), page(x, y)
 		if !(speed > 0) || !c.Contains(at) {
 			return

@@ -9,11 +9,7 @@ import (
 func (s *scene) blades(sim *mpm.Sim) {
 	for i := range sim.Setup().Blades {
 		blade, _ := sim.Blade(i)
-		m := blade.Mesh
-		if len(m.Element(0)) > s.dim {
-			m = m.Boundary()
-		}
-		if s.dim == 3 {
+		if m := s.skinOf(blade.Mesh); s.dim == 3 {
 			s.addMesh(m, newSkin(m, depth.Finish{Ink: solidColor, Glass: true}), false)
 		} else {
 			s.addProp(newWires(m, rgb(0x222222), lineWidth), 3*(len(m.Vertices)+m.Len()))

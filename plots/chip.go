@@ -5,13 +5,14 @@ import (
 	"piclab/sim/stokes"
 )
 
-// Chip draws the walls of a microfluidic chip from above, and marks its inlets and outlets.
+// Chip draws the walls of a microfluidic chip from above, and marks its inlets and outlets, by name if they are few.
 func Chip(chip stokes.Chip) *Figure {
 	walls, err := chip.Walls()
 	if err != nil {
 		return failed(err)
 	}
-	f := New().Title(chip.Name).Edges(walls)
+	f := New().Title(chip.Name)
+	f.addMesh(walls, newWires(walls, rgb(0x222222), 0.8), true)
 	for kind, name := range []string{"inlets", "outlets"} {
 		var x, y []float64
 		for _, p := range chip.Ports {
@@ -21,6 +22,11 @@ func Chip(chip stokes.Chip) *Figure {
 		}
 		if x != nil {
 			f.Scatter(name, x, y).Style(kind)
+		}
+	}
+	if len(chip.Ports) <= 8 {
+		for _, p := range chip.Ports {
+			f.Note(p.At[0], p.At[1], p.Name)
 		}
 	}
 	return f

@@ -18,7 +18,7 @@ import (
 // nearer dots hide those behind; with a [Figure.View] they are spheres. They make one image, even in
 // SVG and PDF, so their number does not add to the size of a file.
 func (f *Figure) Particles(x []geom.Vec) *Figure {
-	return f.cloud(cloud{at: x, inks: seriesColors}, true)
+	return f.cloud(cloud{at: x, inks: seriesColors}, true).each(func(f *Figure) { f.surfaces = max(1, f.surfaces) }) // the first colour is taken
 }
 
 // ColorParticles is Particles with each dot in the colour of its value, and a colour bar.

@@ -26,14 +26,15 @@ type ColorScale struct {
 	Min, Max float64
 	// Log spaces the colours logarithmically. With Min given, zero takes the lowest colour.
 	Log bool
-	// Diverging runs from blue through white, at zero, to red.
+	// Diverging runs from blue through pale grey, at zero, to red.
 	Diverging bool
 }
 
-// Evenly spaced samples of viridis (Smith and van der Walt) and of ColorBrewer's RdBu (Brewer).
+// Evenly spaced samples of viridis (Smith and van der Walt) and of ColorBrewer's RdBu (Brewer),
+// whose middle is darkened so that it shows on a white page.
 var (
 	sequential = []uint32{0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21918C, 0x28AE80, 0x5EC962, 0xADDC30, 0xFDE725}
-	diverging  = []uint32{0x2166AC, 0x4393C3, 0x92C5DE, 0xD1E5F0, 0xF7F7F7, 0xFDDBC7, 0xF4A582, 0xD6604D, 0xB2182B}
+	diverging  = []uint32{0x2166AC, 0x4393C3, 0x92C5DE, 0xD1E5F0, 0xEBEBEB, 0xFDDBC7, 0xF4A582, 0xD6604D, 0xB2182B}
 )
 
 // colorBar is a scale whose ends are known.
@@ -120,7 +121,7 @@ func (b *colorBar) shade(t float64) color.RGBA {
 	stops := sequential
 	if b.Diverging {
 		stops = diverging
-		if b.Min < 0 && b.Max > 0 { // keep white at zero
+		if b.Min < 0 && b.Max > 0 { // keep grey at zero
 			t = min(1, max(0, 0.5+(b.Min+t*(b.Max-b.Min))/(2*max(-b.Min, b.Max))))
 		}
 	}
@@ -191,8 +192,9 @@ func (b *colorBar) draw(c draw.Canvas, beside vg.Rectangle) {
 	c.DrawImage(vg.Rectangle{Min: vg.Point{X: left, Y: bottom}, Max: vg.Point{X: right, Y: top}}, canvas.Cells{RGBA: ramp})
 	foot := []vg.Point{{X: left, Y: bottom}, {X: (left + right) / 2, Y: beside.Min.Y}, {X: right, Y: bottom}}
 	head := []vg.Point{{X: right, Y: top}, {X: (left + right) / 2, Y: beside.Max.Y}, {X: left, Y: top}}
-	c.FillPolygon(b.shade(0), foot)
-	c.FillPolygon(b.shade(1), head)
+	const lap = 0.5 // over the ramp, or a pale seam would show
+	c.FillPolygon(b.shade(0), append(foot[:3:3], vg.Point{X: right, Y: bottom + lap}, vg.Point{X: left, Y: bottom + lap}))
+	c.FillPolygon(b.shade(1), append(head[:3:3], vg.Point{X: left, Y: top - lap}, vg.Point{X: right, Y: top - lap}))
 	c.StrokeLines(frameLine, append(append(foot, head...), foot[0]))
 
 	style = textStyle(9, 0, 0)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 
@@ -30,7 +31,7 @@ func Convergence(studies ...*converge.Study) *Figure {
 	if !slices.ContainsFunc(studies, func(s *converge.Study) bool {
 		return len(s.Series) != 1 || s.Series[0].Norm != first.Series[0].Norm
 	}) {
-		f := errorAxes(studies...).Title(common).YLabel(string(first.Series[0].Norm))
+		f := errorAxes(studies...).Title(common).YLabel(errorName(first.Series[0].Norm))
 		for i, s := range studies {
 			f.errors(names[i], s, s.Series[0])
 		}
@@ -56,6 +57,14 @@ func Convergence(studies ...*converge.Study) *Figure {
 	})
 }
 
+// errorName turns "L∞" into "L∞ error".
+func errorName(norm converge.Norm) string {
+	if strings.Contains(string(norm), "error") {
+		return string(norm)
+	}
+	return string(norm) + " error"
+}
+
 // errorAxes has a tick at each resolution, if they are few and far enough apart.
 func errorAxes(studies ...*converge.Study) *Figure {
 	f := New().LogLog().XLabel("cells across").YLabel("error")
@@ -67,7 +76,7 @@ func errorAxes(studies ...*converge.Study) *Figure {
 	cells = slices.Compact(cells)
 	var marks plot.ConstantTicks
 	for i, n := range cells {
-		if len(cells) > 7 || i > 0 && 10*n < 14*cells[i-1] {
+		if len(cells) > 7 || i > 0 && 10*n < 13*cells[i-1] {
 			return f
 		}
 		marks = append(marks, plot.Tick{Value: float64(n), Label: strconv.Itoa(n)})

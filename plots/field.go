@@ -81,6 +81,14 @@ func (g *field) fill(z func(i, j int) float64) {
 	}
 }
 
+// transposed exchanges the axes of a field from a simulation.
+func (g field) transposed() field {
+	t, a := g, g.area
+	t.area, t.nx, t.ny, t.axes = Area{a.YMin, a.YMax, a.XMin, a.XMax}, g.ny, g.nx, []string{g.axes[1], g.axes[0]}
+	t.fill(func(i, j int) float64 { return g.Z(j, i) })
+	return t
+}
+
 // newField returns a checked copy of z.
 func newField(what string, z plotter.GridXYZ) (field, error) {
 	g := copyField(z)

@@ -24,6 +24,7 @@ type Figure struct {
 	plot    *plot.Plot
 	x, y    axis
 	equal   bool
+	room    [2]float64 // the least width and height of data that the panel is scaled for, so that several match
 	series  []*series
 	notes   []note
 	scale   *colorBar
@@ -64,7 +65,7 @@ func From(p *plot.Plot) *Figure {
 const maxPanels = 100
 
 // Panels arranges figures in rows of the given number of columns. A nil figure leaves a gap.
-// A colour bar, legend or axis label that the panels have in common is drawn once.
+// A colour bar, legend or axis that the panels have in common is drawn once.
 func Panels(columns int, figures ...*Figure) *Figure {
 	f := &Figure{panels: slices.Clone(figures), columns: columns}
 	switch n := len(f.leaves()); {

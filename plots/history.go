@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
 
@@ -32,7 +33,7 @@ func Histories(quantity string, sims ...solver.Sim) *Figure {
 	_, names := distinguish(labels)
 	scheme, colors := numbered(schemes)
 	integrator, kinds := numbered(integrators)
-	pairs, f := map[[2]int]bool{}, New().XLabel("t").YLabel(quantity)
+	pairs, f := map[[2]int]bool{}, New().XLabel("t").YLabel(inFull(quantity))
 	for i := range sims {
 		pairs[[2]int{scheme[i], integrator[i]}] = true
 	}
@@ -53,6 +54,20 @@ func Histories(quantity string, sims ...solver.Sim) *Figure {
 		f.add(s)
 	}
 	return f
+}
+
+// inFull spells out the name of one of a history's series.
+func inFull(quantity string) string {
+	if axis, ok := strings.CutPrefix(quantity, "angular "); ok {
+		return "angular momentum about " + axis
+	}
+	if axis, ok := strings.CutPrefix(quantity, "momentum "); ok {
+		return "momentum along " + axis
+	}
+	if slices.Contains([]string{"kinetic", "particle kinetic", "grid kinetic", "elastic", "potential", "surface"}, quantity) {
+		return quantity + " energy"
+	}
+	return quantity
 }
 
 // traits returns what chooses a run's colour and kind of line, and its set-up's Dt.

@@ -22,7 +22,8 @@ func Layers(s grid.Samples, scale ColorScale, axis int, at ...float64) *Figure {
 	return drawCuts(s, scale, cuts)
 }
 
-// Planes is like [Layers], but cuts across each of the three axes, through one point.
+// Planes is like [Layers], but cuts across each of the three axes, through one point. The cuts
+// have one scale of length too.
 func Planes(s grid.Samples, scale ColorScale, through geom.Vec) *Figure {
 	return drawCuts(s, scale, []cut{{2, through[2]}, {1, through[1]}, {0, through[0]}})
 }
@@ -56,6 +57,9 @@ func drawCuts(s grid.Samples, scale ColorScale, cuts []cut) *Figure {
 		if err != nil {
 			return failed(err)
 		}
+		if c.axis == 0 { // y stays upright, as in a cut across z
+			fields[i] = fields[i].transposed()
+		}
 		all = all.union(fields[i].span())
 		panels[i] = New().Title(layer.Axes[2] + " = " + fixed(layer.First[2], -1))
 	}
@@ -63,8 +67,13 @@ func drawCuts(s grid.Samples, scale ColorScale, cuts []cut) *Figure {
 	if err != nil {
 		return failed(err)
 	}
+	var room [2]float64
+	for _, g := range fields {
+		room = [2]float64{max(room[0], g.area.XMax-g.area.XMin), max(room[1], g.area.YMax-g.area.YMin)}
+	}
 	for i, p := range panels {
 		p.heatmap(fields[i], bar)
+		p.room = room
 	}
 	if len(panels) == 4 {
 		return Panels(4, panels...)

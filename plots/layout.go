@@ -36,6 +36,18 @@ func (f *Figure) across() int {
 	return most
 }
 
+// naturalWidth is that of a figure with no Size: wider for more columns, and for a long, low picture.
+func (f *Figure) naturalWidth() vg.Length {
+	columns := min(f.across(), 3)
+	if columns == 1 && slices.ContainsFunc(f.leaves(), func(leaf *Figure) bool {
+		p, err := newPanel(leaf)
+		return err == nil && p.aspect() < 0.5
+	}) {
+		columns = 2
+	}
+	return []vg.Length{5, 8.5, 9.5}[columns-1] * vg.Inch
+}
+
 // arrange lays the figure out. A height of 0 is chosen to suit the width.
 func (f *Figure) arrange(width, total vg.Length) (block, error) {
 	if !f.isGrid() {
@@ -95,6 +107,7 @@ type sheet struct {
 	panels       []*panel // nil for a gap
 	width, total vg.Length
 	bar          *colorBar // shared
+	barred       []int     // the panels that it serves
 	legend       legendBox // shared
 
 	cell          vg.Length   // the width of every data area
@@ -122,8 +135,9 @@ func arrangeAxes(figures []*Figure, columns int, width, total vg.Length) (block,
 			}
 		}
 	}
-	s.share()
-	s.dropRepeatedLabels()
+	s.shareBar()
+	s.shareLegend()
+	s.shareAxes()
 	for again := true; again; {
 		if again = false; !s.fit() {
 			return block{}, errCramped
@@ -133,7 +147,10 @@ func arrangeAxes(figures []*Figure, columns int, width, total vg.Length) (block,
 			if err != nil {
 				return block{}, blame(i, err)
 			}
-			again = again || moved
+			if moved {
+				again = true
+				s.lowerLegends(i / columns)
+			}
 		}
 	}
 	return block{s.height(), s.draw}, nil
@@ -147,48 +164,18 @@ func (s *sheet) present(yield func(int, *panel) bool) {
 	}
 }
 
-// share takes from the panels a colour bar or a legend that they all have in common.
-func (s *sheet) share() {
-	var barred, listed []*panel
-	for _, p := range s.present {
-		if p.bar != nil {
-			barred = append(barred, p)
-		}
-		if len(p.entries) > 0 {
-			listed = append(listed, p)
-		}
-	}
-	if len(barred) > 1 {
-		bar, same := barred[0].bar, true
-		for i := 1; i < len(barred) && same; i++ {
-			bar, same = bar.merge(barred[i].bar)
-		}
-		for i := 0; i < len(barred) && same; i++ {
-			s.bar, barred[i].bar = bar, nil
-		}
-	}
-	if len(listed) > 1 && !slices.ContainsFunc(listed, func(p *panel) bool { return !sameLegend(p.entries, listed[0].entries) }) {
-		s.legend = flatLegend(listed[0].entries, listed[0].plot.Legend.TextStyle, s.width)
-		for _, p := range listed {
-			p.entries = nil
-		}
-	}
-}
-
-// dropRepeatedLabels leaves an axis unnamed if the panel below it, or left of it, has the same name.
-func (s *sheet) dropRepeatedLabels() {
+// row returns the panels in a row.
+func (s *sheet) row(r int) []*panel {
 	n := len(s.columns)
-	for i, p := range s.present {
-		if i+n < len(s.panels) && s.panels[i+n].showsLabels() && s.panels[i+n].source.plot.X.Label.Text == p.labels[0] {
-			p.labels[0] = ""
-		}
-		if i%n > 0 && s.panels[i-1].showsLabels() && s.panels[i-1].source.plot.Y.Label.Text == p.labels[1] {
-			p.labels[1] = ""
-		}
-	}
+	return slices.DeleteFunc(slices.Clone(s.panels[r*n:min((r+1)*n, len(s.panels))]), func(p *panel) bool { return p == nil })
 }
 
-func (p *panel) showsLabels() bool { return p != nil && p.stage == nil }
+// lowerLegends puts all of a row's legends below their axes, since one of them has needed the room there.
+func (s *sheet) lowerLegends(r int) {
+	for _, p := range s.row(r) {
+		p.legendBelow = true
+	}
+}
 
 // fit shares the page between data and margins. Margins only grow, so that the search ends.
 func (s *sheet) fit() bool {
@@ -206,11 +193,14 @@ func (s *sheet) fit() bool {
 			p.measure(vg.Point{X: s.cell, Y: s.heights[i/n]})
 			grow(&s.columns[i%n].left, p.all.left)
 			grow(&s.columns[i%n].right, p.all.right)
+			if p.bar != nil && i%n < n-1 { // or its label would seem to be the next panel's
+				grow(&s.columns[i%n].right, p.all.right+panelGap/2)
+			}
 			grow(&s.rows[i/n].bottom, p.all.bottom)
 			grow(&s.rows[i/n].top, p.all.top)
 		}
 		if s.bar != nil {
-			grow(&s.columns[n-1].right, s.overhang()+s.bar.width(s.barLength()))
+			grow(&s.columns[n-1].right, s.overhang()+s.bar.width(s.barArea().Size().Y))
 		}
 	}
 	return true
@@ -233,7 +223,11 @@ func (s *sheet) divide() bool {
 		return min(s.cell, each) >= minData
 	}
 	for i, p := range s.present {
-		s.heights[i/n] = max(s.heights[i/n], min(s.cell*min(p.aspect(), 1.6), max(300, s.cell*0.4)), minData)
+		aspect := p.aspect()
+		if !p.rigid() && slices.ContainsFunc(s.row(i/n), (*panel).rigid) { // a graph takes the height of the picture beside it
+			aspect = 0.55
+		}
+		s.heights[i/n] = max(s.heights[i/n], min(s.cell*min(aspect, 2.1), max(300, s.cell*0.4)), minData)
 	}
 	return s.cell >= minData
 }
@@ -249,43 +243,49 @@ func (s *sheet) height() vg.Length {
 	return h
 }
 
+// overhang returns how far the last column's labels reach to the right, where a shared colour bar must clear them.
 func (s *sheet) overhang() (most vg.Length) {
-	for _, p := range s.present {
-		most = max(most, p.overhang())
+	n := len(s.columns)
+	for i, p := range s.present {
+		if i%n == n-1 && (p.stage != nil || !p.bare[0] && i/n < s.barred[len(s.barred)-1]/n) {
+			most = max(most, p.ticks.right)
+		}
 	}
 	return most
 }
 
-// barLength is the height of a shared colour bar: that of the data, within reason.
-func (s *sheet) barLength() vg.Length { return min(s.dataHeight(), max(280, s.heights[0])) }
-
-func (s *sheet) dataHeight() vg.Length {
-	h := -s.rows[0].top - s.rows[len(s.rows)-1].bottom - panelGap
-	for r, m := range s.rows {
-		h += m.top + s.heights[r] + m.bottom + panelGap
+// place returns the lower left corner of a panel's data area, from the upper left corner of the sheet.
+func (s *sheet) place(i int) (at vg.Point) {
+	r, k := i/len(s.columns), i%len(s.columns)
+	for _, column := range s.columns[:k] {
+		at.X += column.left + s.cell + column.right + panelGap
 	}
-	return h
+	for above, row := range s.rows[:r] {
+		at.Y -= row.top + s.heights[above] + row.bottom + panelGap
+	}
+	slack := vg.Point{X: s.cell, Y: s.heights[r]}.Sub(s.panels[i].size)
+	return at.Add(vg.Point{X: s.columns[k].left, Y: -s.rows[r].top - s.heights[r]}).Add(slack.Scale(0.5))
+}
+
+// barArea returns the line beside which the shared colour bar stands: along the data that it serves, or
+// the middle of them if they are very tall.
+func (s *sheet) barArea() vg.Rectangle {
+	reach := emptySpan()
+	for _, i := range s.barred {
+		y := s.place(i).Y
+		reach = reach.with(float64(y), float64(y+s.panels[i].size.Y))
+	}
+	x, middle := s.width-s.columns[len(s.columns)-1].right+s.overhang(), vg.Length(reach.lo+reach.hi)/2
+	half := min(vg.Length(reach.hi-reach.lo), max(280, s.panels[s.barred[0]].size.Y)) / 2
+	return vg.Rectangle{Min: vg.Point{X: x, Y: middle - half}, Max: vg.Point{X: x, Y: middle + half}}
 }
 
 func (s *sheet) draw(c draw.Canvas, corner vg.Point) {
-	n, y := len(s.columns), corner.Y
-	for r, row := range s.rows {
-		y -= row.top + s.heights[r]
-		x := corner.X
-		for k, column := range s.columns {
-			x += column.left
-			if i := r*n + k; i < len(s.panels) && s.panels[i] != nil {
-				slack := vg.Point{X: s.cell, Y: s.heights[r]}.Sub(s.panels[i].size)
-				s.panels[i].draw(c, vg.Point{X: x, Y: y}.Add(slack.Scale(0.5)))
-			}
-			x += s.cell + column.right + panelGap
-		}
-		y -= row.bottom + panelGap
+	for i, p := range s.present {
+		p.draw(c, corner.Add(s.place(i)))
 	}
 	if s.bar != nil {
-		right := corner.X + s.width - s.columns[n-1].right + s.overhang()
-		top := corner.Y - s.rows[0].top - (s.dataHeight()-s.barLength())/2
-		s.bar.draw(c, vg.Rectangle{Min: vg.Point{X: right, Y: top - s.barLength()}, Max: vg.Point{X: right, Y: top}})
+		s.bar.draw(c, s.barArea().Add(corner))
 	}
 	s.legend.draw(c, corner.Add(vg.Point{X: (s.width - s.legend.size.X) / 2, Y: -s.height()}), false)
 }

@@ -15,6 +15,8 @@ import (
 
 const (
 	sampleWidth = 20 // of the piece of line beside a name
+	markerWidth = 7  // in place of that, in a column of markers alone
+	columnGap   = 5
 	legendPad   = 4
 	legendInset = 5 // from the frame, and from any data
 )
@@ -23,11 +25,14 @@ func (f *Figure) legend() []*series {
 	return slices.DeleteFunc(slices.Clone(f.series), func(s *series) bool { return s.name == "" })
 }
 
-func sameLegend(a, b []*series) bool {
+// explains reports whether a legend has all of some entries, with the same names and looks.
+func explains(legend, entries []*series) bool {
 	look := func(s *series) string {
 		return fmt.Sprint(s.name, s.color, s.dashes, s.width, s.marker, s.radius > 0)
 	}
-	return slices.EqualFunc(a, b, func(a, b *series) bool { return look(a) == look(b) })
+	return !slices.ContainsFunc(entries, func(s *series) bool {
+		return !slices.ContainsFunc(legend, func(t *series) bool { return look(s) == look(t) })
+	})
 }
 
 // legendBox is a legend set in columns.
@@ -38,19 +43,24 @@ type legendBox struct {
 	rows    int
 	row     vg.Length   // height
 	columns []vg.Length // widths
+	samples []vg.Length // the widths of their samples
 	size    vg.Point
 }
 
 func newLegend(entries []*series, style text.Style, columns int, maxWidth vg.Length) legendBox {
 	l := legendBox{entries: entries, style: style, rows: (len(entries)-1)/columns + 1}
-	for i, s := range entries {
-		name := typeset.Wrap(style, s.name, maxWidth-sampleWidth-4*legendPad)
-		if i%l.rows == 0 {
-			l.columns = append(l.columns, 0)
+	for column := range slices.Chunk(entries, l.rows) {
+		sample, widest := vg.Length(markerWidth), vg.Length(0)
+		for _, s := range column {
+			name := typeset.Wrap(style, s.name, maxWidth-sampleWidth-4*legendPad)
+			l.names, l.row, widest = append(l.names, name), max(l.row, style.Height(name)+2), max(widest, style.Width(name))
+			if s.arrow || s.width > 0 {
+				sample = sampleWidth
+			}
 		}
-		l.names, l.row = append(l.names, name), max(l.row, style.Height(name)+2)
-		l.columns[i/l.rows] = max(l.columns[i/l.rows], sampleWidth+style.Width(name)+3*legendPad)
+		l.columns, l.samples = append(l.columns, sample+widest+3*legendPad+columnGap), append(l.samples, sample)
 	}
+	l.size.X = -columnGap
 	l.size.Y = vg.Length(l.rows)*l.row + legendPad
 	for _, w := range l.columns {
 		l.size.X += w
@@ -97,16 +107,17 @@ func (l legendBox) draw(c draw.Canvas, at vg.Point, boxed bool) {
 		if i > 0 && i%l.rows == 0 {
 			at.X += l.columns[i/l.rows-1]
 		}
+		sample := l.samples[i/l.rows]
 		x, y := at.X+legendPad, at.Y+l.size.Y-legendPad/2-(vg.Length(i%l.rows)+0.5)*l.row
 		switch {
 		case s.arrow:
-			drawArrow(c, vg.Point{X: x + sampleWidth/2, Y: y}, vg.Point{X: sampleWidth * 0.7}, s.color)
+			drawArrow(c, vg.Point{X: x + sample/2, Y: y}, vg.Point{X: sample * 0.7}, s.color)
 		case s.width > 0:
-			c.StrokeLine2(s.lineStyle(), x, y, x+sampleWidth, y)
+			c.StrokeLine2(s.lineStyle(), x, y, x+sample, y)
 		}
 		if s.radius > 0 {
-			s.drawMarker(c, vg.Point{X: x + sampleWidth/2, Y: y}, markerRadius, s.color)
+			s.drawMarker(c, vg.Point{X: x + sample/2, Y: y}, markerRadius, s.color)
 		}
-		centred(c, l.style, vg.Point{X: x + sampleWidth + legendPad + l.style.Width(l.names[i])/2, Y: y}, false, l.names[i])
+		centred(c, l.style, vg.Point{X: x + sample + legendPad + l.style.Width(l.names[i])/2, Y: y}, false, l.names[i])
 	}
 }

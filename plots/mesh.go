@@ -16,8 +16,8 @@ import (
 	"piclab/sim/mesh"
 )
 
-// Surface draws the boundary of a mesh, each in the next colour. A 3D mesh is shaded, and makes the
-// figure 3D; see [Figure.View]. A 2D one is outlined.
+// Surface draws the boundary of a mesh, each in the next colour, or in grey if colours already stand
+// for values. A 3D mesh is shaded, and makes the figure 3D; see [Figure.View]. A 2D one is outlined.
 func (f *Figure) Surface(m mesh.Mesh) *Figure {
 	if err := checkMesh(m); err != nil {
 		return f.fail(err)
@@ -26,6 +26,10 @@ func (f *Figure) Surface(m mesh.Mesh) *Figure {
 		m = m.Boundary()
 	}
 	return f.each(func(f *Figure) {
+		if f.scale != nil {
+			f.surface(m, solidColor, true)
+			return
+		}
 		f.surface(m, bodyColor(f.surfaces), true)
 		f.surfaces++
 	})
@@ -131,8 +135,11 @@ func (k skin) shoot(s *shot) {
 	area := func(t [3]int) geom.Vec { return at[t[1]].Sub(at[t[0]]).Cross(at[t[2]].Sub(at[t[0]])) }
 	for _, t := range k.Triangles {
 		n := area(t)
-		for _, v := range t {
-			normals[v] = normals[v].Add(n)
+		for i, v := range t { // by its angle, so that how a face is split does not tilt a box's corner
+			if size := n.Norm(); size > 0 {
+				angle := math.Atan2(size, at[t[(i+1)%3]].Sub(at[v]).Dot(at[t[(i+2)%3]].Sub(at[v])))
+				normals[v] = normals[v].Add(n.Scale(angle / size))
+			}
 		}
 	}
 	for _, t := range k.Triangles {

@@ -111,7 +111,7 @@ func render[C vg.Canvas](f *Figure, open func(w, h vg.Length) (C, error)) (c C, 
 	}
 	width, height := f.width, f.height
 	if width == 0 {
-		width = []vg.Length{5, 8.5, 9.5}[min(f.across(), 3)-1] * vg.Inch
+		width = f.naturalWidth()
 	}
 	page, err := f.arrange(width-2*pageEdge, max(0, height-2*pageEdge))
 	if err != nil {

@@ -23,7 +23,8 @@ type panel struct {
 	background color.Color
 	entries    []*series // of its own legend
 	bar        *colorBar // its own
-	labels     [2]string // of its axes, unless a neighbour shows the same
+	labels     [2]string // of its axes
+	bare       [2]bool   // whether an axis leaves its name and numbers to a neighbour
 	stage      *stage    // nil unless it is 3D, and then gonum draws nothing
 
 	size                  vg.Point // of the data area
@@ -65,10 +66,23 @@ func (p *panel) aspect() vg.Length {
 		return vg.Length(p.stage.extent[1] / p.stage.extent[0])
 	}
 	if p.source.equal {
-		return vg.Length((p.plot.Y.Max - p.plot.Y.Min) / (p.plot.X.Max - p.plot.X.Min))
+		_, room := p.spans()
+		return vg.Length(room[1] / room[0])
 	}
 	return 0.74
 }
+
+// spans returns the lengths of the axes, and those that the panel is scaled for.
+func (p *panel) spans() (own, room [2]float64) {
+	own = [2]float64{p.plot.X.Max - p.plot.X.Min, p.plot.Y.Max - p.plot.Y.Min}
+	if p.source.x.fixed != nil || p.source.y.fixed != nil {
+		return own, own
+	}
+	return own, [2]float64{max(own[0], p.source.room[0]), max(own[1], p.source.room[1])}
+}
+
+// rigid reports whether the data area must keep its aspect.
+func (p *panel) rigid() bool { return p.source.equal || p.stage != nil }
 
 const labelGap = 3
 
@@ -82,14 +96,23 @@ func height(style text.Style, txt string) vg.Length {
 // measure fits the data area into the room given, and finds the margins that it then needs.
 func (p *panel) measure(room vg.Point) {
 	p.size = room
-	if a := p.aspect(); p.source.equal || p.stage != nil {
+	if a := p.aspect(); p.rigid() {
 		p.size = vg.Point{X: max(1, min(room.X, room.Y/a)), Y: max(1, min(room.Y, room.X*a))}
+		if own, all := p.spans(); p.stage == nil {
+			p.size = vg.Point{X: max(1, p.size.X*vg.Length(own[0]/all[0])), Y: max(1, p.size.Y*vg.Length(own[1]/all[1]))}
+		}
 	}
 	q, from := &p.plot, p.source.plot
 	p.measureTicks()
 	p.title = typeset.Wrap(q.Title.TextStyle, from.Title.Text, room.X+16)
 	p.xLabel = typeset.Wrap(q.X.Label.TextStyle, p.labels[0], room.X+16)
 	p.yLabel = typeset.Wrap(q.Y.Label.TextStyle, p.labels[1], room.Y+16)
+	if p.bare[0] {
+		p.xLabel = ""
+	}
+	if p.bare[1] {
+		p.yLabel = ""
+	}
 	p.all = p.ticks
 	p.all.left += height(q.Y.Label.TextStyle, p.yLabel) + 2
 	p.all.bottom += height(q.X.Label.TextStyle, p.xLabel) + 2
@@ -111,8 +134,15 @@ func (p *panel) measureTicks() {
 		return
 	}
 	q, from := &p.plot, p.source.plot
-	q.X.Tick.Marker, q.Y.Tick.Marker = from.X.Tick.Marker, from.Y.Tick.Marker
-	q.X.Tick.Marker, q.Y.Tick.Marker = chooseTicks(q.X, p.size.X, true), chooseTicks(q.Y, p.size.Y, false)
+	for which, a := range []*plot.Axis{&q.X, &q.Y} {
+		if hidden, ok := a.Tick.Label.Handler.(unwritten); ok {
+			a.Tick.Label.Handler = hidden.Handler
+		}
+		a.Tick.Marker = []plot.Ticker{from.X.Tick.Marker, from.Y.Tick.Marker}[which]
+		if a.Tick.Marker = chooseTicks(*a, []vg.Length{p.size.X, p.size.Y}[which], which == 0); p.bare[which] {
+			a.Tick.Label.Handler = unwritten{a.Tick.Label.Handler}
+		}
+	}
 	for range 3 { // gonum's padding depends a little on the size of the canvas
 		outer := p.outer(vg.Point{})
 		data := q.DataCanvas(draw.Canvas{Rectangle: outer})

@@ -40,9 +40,14 @@ func contactScene(sim *contact.Sim, t *tint) *Figure {
 	}
 	s.keyBelow = true
 	s.surroundings(sim, roomFor(sim))
+	for i, b := range setup.Bodies { // before any edges, so that one body never hides how far another is in it
+		if m, _ := sim.Mesh(i); b.Kind != contact.Cloth {
+			s.inside(m, s.inks[i])
+		}
+	}
 	for i, b := range setup.Bodies {
 		m, _ := sim.Mesh(i)
-		if s.piece(m, s.inks[i], b.Kind != contact.Cloth); s.dim == 2 && b.Kind == contact.Rigid {
+		if s.piece(m, s.inks[i]); s.dim == 2 && b.Kind == contact.Rigid {
 			centre, _, _ := sim.Centre(i)
 			spoke := mesh.Mesh{Vertices: []geom.Vec{centre, m.Vertices[0]}, Segments: [][2]int{{0, 1}}}
 			s.addMesh(spoke, newWires(spoke, s.inks[i], 0.8), false)
@@ -91,7 +96,10 @@ func (s *scene) surroundings(sim *contact.Sim, box geom.Box) {
 			}
 			shapes = shape
 		case m.Len() > 0:
-			s.piece(m, solidColor, m.CheckClosed() == nil)
+			if m.CheckClosed() == nil {
+				s.inside(m, solidColor)
+			}
+			s.piece(m, solidColor)
 		default:
 			n := pose.Rotation.Apply(o.Normal.Scale(1 / o.Normal.Norm()))
 			foot := centre.Add(n.Scale(pose.Rotation.Apply(o.Point).Add(pose.Offset).Sub(centre).Dot(n)))
@@ -100,12 +108,21 @@ func (s *scene) surroundings(sim *contact.Sim, box geom.Box) {
 		}
 	}
 	if shapes != nil {
-		var cells [3]int
-		for a, side := range box.Size() {
-			cells[a] = 1 + int(float64(160-40*s.dim)*side/size)
-		}
-		s.fillShape(shapes, box, cells)
+		s.beyond(shapes, box)
 	}
+}
+
+// beyond draws a shape in a box and well past it, without making room for it, so that it does not end
+// in mid air in a wider view, or in one frame of a movie.
+func (s *scene) beyond(shape geom.Shape, box geom.Box) {
+	var cells [3]int
+	for a, size := 0, box.Size().Norm(); a < s.dim; a++ {
+		box.Min[a], box.Max[a] = box.Min[a]-size/2, box.Max[a]+size/2
+		cells[a] = 1 + int(64*box.Size()[a]/size)
+	}
+	x, y, z := s.plot.X, s.plot.Y, s.depth
+	s.fillShape(shape, box, cells)
+	s.plot.X, s.plot.Y, s.depth = x, y, z
 }
 
 // plane draws one so far each way from a point, without making room for it. In 3D, all but a floor is of glass.
@@ -130,19 +147,28 @@ func (s *scene) plane(foot, n geom.Vec, reach float64) {
 	s.addProp(newSkin(m, depth.Finish{Ink: pale(solidColor), Glass: up < 0.7}), 18)
 }
 
-// piece draws a body's or an obstacle's mesh.
-func (s *scene) piece(m mesh.Mesh, ink color.RGBA, closed bool) {
-	skin := m
+// skinOf returns a mesh's boundary, or the mesh itself if it is a surface.
+func (s *scene) skinOf(m mesh.Mesh) mesh.Mesh {
 	if len(m.Element(0)) > s.dim {
-		skin = m.Boundary()
+		return m.Boundary()
 	}
-	if s.dim == 2 && closed {
+	return m
+}
+
+// inside fills a closed mesh, in 2D.
+func (s *scene) inside(m mesh.Mesh, ink color.RGBA) {
+	if s.dim == 2 {
+		skin := s.skinOf(m)
 		s.addProp(patch{loops(skin), pale(ink)}, 3*skin.Len())
 	}
+}
+
+// piece draws the surface of a body's or an obstacle's mesh, and in 2D its elements.
+func (s *scene) piece(m mesh.Mesh, ink color.RGBA) {
 	if s.dim == 2 && len(m.Triangles) > 0 {
 		s.addMesh(m, newWires(m, ink, 0.3), false)
 	}
-	s.surface(skin, ink, true)
+	s.surface(s.skinOf(m), ink, true)
 }
 
 func pale(c color.RGBA) color.RGBA {

@@ -19,13 +19,6 @@ func flowScene(flow *fluid.Sim, t *tint) *Figure {
 		s.in3D().camera.zUp = -g[2] > math.Hypot(g[0], g[1])
 	}
 	s.hold("the domain", []geom.Vec{c.Domain.Min, c.Domain.Max}, false)
-	if len(c.Obstacles) > 0 {
-		all := c.Obstacles[0].Shape
-		for _, o := range c.Obstacles[1:] {
-			all = all.Union(o.Shape)
-		}
-		s.fillShape(all, c.Domain, flow.Grid().Cells())
-	}
 	if x, _ := flow.Particles(); t != nil {
 		s.tinted(x, *t)
 	} else if len(x) > 0 {
@@ -33,6 +26,13 @@ func flowScene(flow *fluid.Sim, t *tint) *Figure {
 	}
 	if c.Liquid != nil && s.dim == 2 {
 		s.Contours(flow.Liquid(), 0)
+	}
+	if len(c.Obstacles) > 0 { // last, since a liquid's level set means nothing inside them
+		all := c.Obstacles[0].Shape
+		for _, o := range c.Obstacles[1:] {
+			all = all.Union(o.Shape)
+		}
+		s.fillShape(all, c.Domain, flow.Grid().Cells())
 	}
 	return s.Domain(c.Domain)
 }

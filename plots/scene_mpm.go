@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/plot/plotter"
+
 	"piclab/plots/internal/depth"
 	"piclab/sim/geom"
 	"piclab/sim/mesh"
@@ -21,7 +23,8 @@ type scene struct {
 	body    []int // of each particle
 	names   []string
 	inks    []color.RGBA
-	spacing []float64 // of each body's particles, at rest
+	spacing []float64       // of each body's particles, at rest
+	solid   plotter.GridXYZ // the obstacles' level set, in 2D
 }
 
 // paint draws the particles: in their bodies' colours, or in those of a tint that is not nil.
@@ -43,15 +46,15 @@ func drawScene(sim *mpm.Sim, material func(*scene)) *Figure {
 	s.survey(sim.Masses())
 	if g := s.setup.Gravity; s.dim == 3 {
 		s.in3D().camera.zUp = -g[2] > math.Hypot(g[0], g[1])
-	} else if size := s.setup.Domain.Size(); size[0] > 2*size[1] {
-		s.Size(8.5, 0)
 	}
 	s.keyBelow = true // where it stays from frame to frame
 	s.hold("the domain", []geom.Vec{s.setup.Domain.Min, s.setup.Domain.Max}, false)
 	if len(s.setup.Obstacles) > 0 {
 		s.obstacles(sim)
 	}
-	material(s)
+	if material(s); s.solid != nil { // again, so that an obstacle shows where material has got into it
+		s.Contours(s.solid, 0)
+	}
 	s.blades(sim)
 	s.walls()
 	return s.Figure
@@ -131,6 +134,7 @@ func (s *scene) fillShape(all geom.Shape, box geom.Box, n [3]int) {
 		level := Area{box.Min[0], box.Max[0], box.Min[1], box.Max[1]}.divide(int(k*float64(n[0]))+1, int(k*float64(n[1]))+1)
 		level.fill(func(i, j int) float64 { return all(geom.Vec{level.X(i), level.Y(j)}) })
 		s.Solid(level)
+		s.solid = level
 	} else if m, err := mesh.Contour(all, box, min(2*longest, 96)); err != nil {
 		s.fail(fmt.Errorf("the obstacles: %w", err))
 	} else {

@@ -150,6 +150,8 @@ func TestHistoriesNameWhatDiffers(t *testing.T) {
 	for want, f := range map[string]*plots.Figure{
 		"y: energy>":                             plots.Histories("energy", apic),
 		"APIC, symplectic Euler; PIC, midpoint>": plots.Histories("energy", apic, pic),
+		"y: kinetic energy>":                     plots.Histories("kinetic", apic),
+		"y: angular momentum about z>":           plots.Histories("angular z", apic),
 		"y: mass; run 0; run 1>":                 plots.Histories("mass", pic, pic),
 	} {
 		if !strings.HasSuffix(f.String(), want) {
@@ -231,5 +233,23 @@ func TestARecordersTableMergesTimes(t *testing.T) {
 	r.Add("b", 1, 30)
 	if got := r.Table().CSV(); strings.Join(strings.Fields(got), " ") != "time,a,b 0,NaN,20 1,10,30" {
 		t.Error(got)
+	}
+}
+
+func TestAnObstacleShowsThroughMaterial(t *testing.T) {
+	setup := pair(2)
+	setup.Bodies = setup.Bodies[:1]
+	free, _ := findShaded(picture(t, plots.Scene(after(t, setup, 0))), blue)
+	setup.Obstacles = []mpm.Obstacle{{Shape: geom.Ball(geom.Vec{0.3, 0.5}, 0.04), Surface: mpm.Slip()}}
+	img, dark := picture(t, plots.Scene(after(t, setup, 0))), 0
+	for y := free.Min.Y; y < free.Max.Y; y++ {
+		for x := free.Min.X; x < free.Max.X; x++ {
+			if r, g, b, _ := img.At(x, y).RGBA(); max(r, g, b) < 0x5000 {
+				dark++
+			}
+		}
+	}
+	if around := 0.4 * math.Pi * float64(free.Dx()); float64(dark) < around/2 {
+		t.Errorf("%d dark pixels, on an outline of %.0f", dark, around)
 	}
 }

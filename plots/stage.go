@@ -96,7 +96,9 @@ func (s *stage) page(x geom.Vec) vg.Point {
 // measure labels a box of the given size, and returns the room that the labels need round it.
 func (s *stage) measure(size vg.Point) (m margins) {
 	s.size, s.labels, s.ticks = size, nil, [3][]plot.Tick{}
-	for a := range 3 {
+	axes := []int{0, 1, 2}
+	slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(s.length(a), s.length(b)) })
+	for _, a := range axes { // the shortest has the fewest labels to spare
 		s.labelAxis(a)
 	}
 	for _, l := range s.labels {
@@ -105,11 +107,17 @@ func (s *stage) measure(size vg.Point) (m margins) {
 	return m
 }
 
+// edge returns the box's side along an axis, as it lies on the page.
+func (s *stage) edge(a int) vg.Point { return s.page(corner(s.box, 1<<a)).Sub(s.page(s.box.Min)) }
+
+func (s *stage) length(a int) vg.Length {
+	return vg.Length(math.Hypot(float64(s.edge(a).X), float64(s.edge(a).Y)))
+}
+
 // labelAxis labels the lowest edge along an axis, or if it is upright, the leftmost. A tick's label
 // is left out if it would touch another.
 func (s *stage) labelAxis(a int) {
-	d := s.page(corner(s.box, 1<<a)).Sub(s.page(s.box.Min))
-	length := vg.Length(math.Hypot(float64(d.X), float64(d.Y)))
+	d, length := s.edge(a), s.length(a)
 	if length < 6 { // it is seen end on
 		return
 	}
@@ -133,12 +141,14 @@ func (s *stage) labelAxis(a int) {
 		at := on.Add(out.Scale(gap + reach(half)))
 		return label{text, vg.Rectangle{Min: at.Sub(half), Max: at.Add(half)}, []vg.Point{on, on.Add(out.Scale(tickLength))}}, gap + 2*reach(half)
 	}
-	s.ticks[a] = ticks.Linear(s.box.Min[a], s.box.Max[a], min(6, int(length/21)))
 	var room vg.Length
-	for _, t := range s.ticks[a] {
-		l, needs := beside(t.Value, tickLength+1, t.Label)
-		if !slices.ContainsFunc(s.labels, l.touches) {
-			s.labels, room = append(s.labels, l), max(room, needs)
+	for n, others := min(6, int(length/21)), len(s.labels); n <= 6 && len(s.labels) < others+2; n++ { // one number gives no scale
+		s.ticks[a], s.labels, room = ticks.Linear(s.box.Min[a], s.box.Max[a], n), s.labels[:others], 0
+		for _, t := range s.ticks[a] {
+			l, needs := beside(t.Value, tickLength+1, t.Label)
+			if !slices.ContainsFunc(s.labels, l.touches) {
+				s.labels, room = append(s.labels, l), max(room, needs)
+			}
 		}
 	}
 	name, _ := beside(s.centre()[a], room+3, s.names[a])
@@ -149,7 +159,7 @@ var tickStyle = textStyle(9, 0, 0)
 
 func (l label) touches(m label) bool {
 	a, b := l.box, m.box
-	return a.Min.X < b.Max.X+2 && b.Min.X < a.Max.X+2 && a.Min.Y < b.Max.Y && b.Min.Y < a.Max.Y
+	return a.Min.X < b.Max.X+5 && b.Min.X < a.Max.X+5 && a.Min.Y < b.Max.Y && b.Min.Y < a.Max.Y
 }
 
 // draw fills a data area with the far sides of the box, then what it holds.

@@ -60,6 +60,7 @@ type flowPoint struct{ x, y, speed float64 }
 func (w vectors) trace() [][]flowPoint {
 	a := w.area()
 	dx, dy := w.u.step()
+	w = w.closed()
 	at := func(p stream.Point) (x, y, u, v float64) {
 		x, y = a.XMin+p.X*dx, a.YMin+p.Y*dy
 		return x, y, w.u.interpolate(x, y), w.v.interpolate(x, y)

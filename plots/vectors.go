@@ -33,6 +33,34 @@ func (g field) step() (dx, dy float64) {
 // left and right sides, and v on their lower and upper ones.
 func (w vectors) area() Area { return Area{w.v.area.XMin, w.v.area.XMax, w.u.area.YMin, w.u.area.YMax} }
 
+// closed adds to a MAC grid's components the faces on its right and upper sides, which it does not
+// store, from what flows into the cells there. Without them the flow would seem to run into a wall.
+func (w vectors) closed() vectors {
+	u, v := w.u, w.v
+	dx, dy := u.step()
+	halfCell := func(d, step float64) bool { return math.Abs(d/step-0.5) < 1e-6 }
+	if u.nx != v.nx || u.ny != v.ny || min(u.nx, u.ny) < 2 || !halfCell(v.area.XMin-u.area.XMin, dx) || !halfCell(u.area.YMin-v.area.YMin, dy) {
+		return w
+	}
+	right, top := u.nx-1, u.ny-1
+	w.u.nx, w.u.area.XMax = u.nx+1, u.area.XMax+dx
+	w.u.fill(func(i, j int) float64 {
+		if i <= right {
+			return u.Z(i, j)
+		}
+		j = min(j, top-1) // the corner's cell lacks two faces
+		return u.Z(right, j) - (v.Z(right, j+1)-v.Z(right, j))*dx/dy
+	})
+	w.v.ny, w.v.area.YMax = v.ny+1, v.area.YMax+dy
+	w.v.fill(func(i, j int) float64 {
+		if j <= top {
+			return v.Z(i, j)
+		}
+		return v.Z(i, top) - (w.u.Z(i+1, top)-w.u.Z(i, top))*dy/dx
+	})
+	return w
+}
+
 // reach stretches the axes over a vector field. Axes that already reach its outer samples stay as
 // they are, or a staggered heat map would gain a white edge.
 func (f *Figure) reach(what string, w vectors) {

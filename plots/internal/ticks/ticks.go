@@ -36,7 +36,7 @@ func Linear(lo, hi float64, n int) []plot.Tick {
 			continue
 		}
 		label := minus(strconv.FormatFloat(v, 'f', max(0, -exponent), 64))
-		if size >= 1e6 || size < 1e-3 {
+		if size >= 1e6 || size < 1e-3 && exponent < -4 {
 			label = scientific(v)
 		}
 		ticks = append(ticks, plot.Tick{Value: math.Min(hi, math.Max(lo, v)), Label: label})
@@ -55,6 +55,7 @@ func Log(lo, hi float64, n int) []plot.Tick {
 	stride := int(math.Ceil(decades / float64(max(n, 3))))
 	stride = max(1, min(stride, int(decades/2))) // at least two labels
 	var ticks []plot.Tick
+	labelled := 0
 	for e := first; e <= last; e++ {
 		for m := int64(1); m <= 9; m++ {
 			v := decimal(m, e)
@@ -68,8 +69,13 @@ func Log(lo, hi float64, n int) []plot.Tick {
 			case between || m == 1 && e%stride == 0:
 				t.Label = scientific(v)
 			}
-			ticks = append(ticks, t)
+			if ticks = append(ticks, t); t.Label != "" {
+				labelled++
+			}
 		}
+	}
+	if labelled < 3 && decades < 1 && n >= 5 {
+		return Linear(lo, hi, 5)
 	}
 	return ticks
 }
