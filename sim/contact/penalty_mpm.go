@@ -115,7 +115,11 @@ func (p *particles) deliver(g []float64) {
 func (p *particles) finish(v []float64, end float64) error {
 	err := run.Stopped(p.ctx, "the scene")
 	if err == nil {
-		err = p.Check(p.ctx, v)
+		work := 0.0
+		for i, m := range p.Masses() { // in an explicit step, the guess lacks only the contacts
+			work += m * (v[i] - p.guess[i]) * v[i]
+		}
+		err = p.Check(p.ctx, v, work)
 	}
 	if err != nil {
 		return fmt.Errorf("the MPM: %w", err)

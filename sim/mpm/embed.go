@@ -186,10 +186,14 @@ func (e *embedded) Scatter(ctx context.Context, g []float64, values []geom.Vec) 
 	e.collect(g, 1)
 }
 
-func (e *embedded) Check(ctx context.Context, v []float64) error {
+func (e *embedded) Check(ctx context.Context, v []float64, work float64) error {
 	e.expand(e.velocity(), v, 1)
 	e.attempt.next = e.clock
-	e.attempt.next.budget.peak = math.MaxFloat64 // so that it is never audited
+	if b := &e.attempt.next.budget; e.newton == nil {
+		b.supply(max(0, work))
+	} else {
+		b.peak = math.MaxFloat64 // so that it is never audited
+	}
 	return e.vet(ctx, &e.attempt.next)
 }
 

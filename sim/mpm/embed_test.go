@@ -42,7 +42,7 @@ func TestEmbeddedStep(t *testing.T) {
 					floats.Sub(v, g)
 				}
 				checkOperators(t, s, m, v)
-				must(m.Check(ctx, v))
+				must(m.Check(ctx, v, 0))
 				must(m.Commit(float64(step+1) * setup.Dt))
 			}
 			x := make([]geom.Vec, s.Len())

@@ -41,9 +41,9 @@ type MPM interface {
 	// are all zero cost next to nothing.
 	Scatter(ctx context.Context, g []float64, values []geom.Vec)
 
-	// Check takes the solution, and says why the particles cannot move with it, if they cannot. The
-	// energy is not audited, since the other solver's forces do work too.
-	Check(ctx context.Context, v []float64) error
+	// Check takes the solution, and says why the particles cannot move with it, if they cannot. It
+	// audits the energy of an explicit step, for which work is the other solver's impulses times v.
+	Check(ctx context.Context, v []float64, work float64) error
 	// Commit ends the step that Check has passed, at the given time. Emitters may add particles. It
 	// fails only if memory runs out afterwards, and the step is then whole.
 	Commit(end float64) error
