@@ -116,11 +116,7 @@ stage_lint() {
 # The vet stage has all the analyses that go test would run again.
 stage_test() { each_module go test -vet=off -count=1 ./...; }
 
-# None of these may import the evaluator, whose symbol tables take minutes to compile again.
-stage_race() {
-	go test -vet=off -race ./kernel/internal/socket ./kernel/output ./sim/internal/pool ./sim/sweep
-	go test -vet=off -race -run TensionDoesNotDependOnThreads ./sim/mpm # the quickest test of MPM's parallel passes
-}
+stage_race() { PYTHON=$python tests/race; }
 
 stage_generated() {
 	copy_tree "$scratch/generated"

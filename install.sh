@@ -16,8 +16,8 @@ here=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
 if [ ! -e "$here/go.mod" ]; then
 	[ -f "$here/piclab" ] || fail "$here holds neither piclab nor its source; unpack the whole archive"
 	"$here/piclab" version >/dev/null ||
-		fail "this archive's piclab does not start on $(uname -sm). Take the archive for that system;" \
-			"on Linux, the one named static runs with any C library. See docs/install.md."
+		fail "this archive's piclab does not start on $(uname -sm). Take the archive for that system" \
+			"(on Linux, the one named static runs with any C library), or see \"Which archive\" in docs/install.md."
 	exec "$here/piclab" install --prefix "$prefix"
 fi
 

@@ -48,7 +48,7 @@ def git(folder, *args):
 
 def refusing(name, flag=0):
     """Returns a function that makes a system call fail in its process, if its third argument has the flag."""
-    number = {"x86_64": {"mprotect": 10, "bind": 49}, "aarch64": {"mprotect": 226, "bind": 200}}[platform.machine()][name]
+    number = {"x86_64": {"mprotect": 10, "connect": 42}, "aarch64": {"mprotect": 226, "connect": 203}}[platform.machine()][name]
     load, equal, has_bits, give = 0x20, 0x15, 0x45, 0x06
     rules = [(load, 0, 0, 0), (equal, 0, 3, number), (load, 0, 0, 32), (has_bits, 0, 1, flag or 0xFFFFFFFF)]
     rules += [(give, 0, 0, 0x50000 | errno.EPERM), (give, 0, 0, 0x7FFF0000)]
@@ -251,7 +251,7 @@ class Release(unittest.TestCase):
         vectorised = "portable" not in self.doctor({}, {"PATH": f"{old_go}:{path}"})["vectors"]
         self.doctor({"vectors": "warn.*portable"} if vectorised else {}, {"PICLAB_SIMD": "portable"})
         self.doctor({"formulas": "warn.*executable memory is refused"} if vectorised else {}, preexec_fn=refusing("mprotect", 4))
-        self.doctor({"kernel": "FAIL.*nothing can listen on 127.0.0.1"}, preexec_fn=refusing("bind"))
+        self.doctor({"kernel": "FAIL.*nothing can be reached on 127.0.0.1"}, preexec_fn=refusing("connect"))
 
     def test_uninstall_removes_its_own_and_nothing_else(self):
         build = "native/" + "0123456789abcdef0123"
@@ -295,3 +295,11 @@ class Release(unittest.TestCase):
             succeed(self.unpacked / "install.sh", env=self.env)
             self.assertEqual(repl.communicate("6 * 7\n", PATIENCE)[0], "42\n")
         self.assertEqual(json.loads(self.spec.read_text())["env"], {"GOMAXPROCS": "1"})
+
+    def test_installing_onto_itself_or_a_link_leaves_a_real_program(self):
+        succeed(self.program, "install", "--prefix", ".local", cwd=self.home, env=self.env)
+        self.assertIn(VERSION, succeed(self.program, "version"))
+        self.program.unlink()
+        self.program.symlink_to(self.unpacked / "piclab")
+        succeed(self.unpacked / "install.sh", env=self.env)
+        self.assertEqual((self.program.is_symlink(), self.program.is_file()), (False, True))

@@ -15,6 +15,7 @@ import (
 	"net"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -48,7 +49,7 @@ const loopback = "127.0.0.1"
 func (e *exam) kernel(ctx context.Context) finding {
 	c, err := freeConnection()
 	if err != nil {
-		return broken.because("nothing can listen on %s (%v); bring the loopback interface up, or start Jupyter with --KernelManager.transport=ipc", loopback, err)
+		return broken.because("nothing can be reached on %s (%v); bring the loopback interface up, let it through the firewall, or start Jupyter with --KernelManager.transport=ipc", loopback, err)
 	}
 	file, err := writeConnection(c)
 	if err != nil {
@@ -70,6 +71,12 @@ func freeConnection() (jupyter.Connection, error) {
 		}
 		defer func() { _ = l.Close() }() // Until then, the same port cannot come twice.
 		*port = l.Addr().(*net.TCPAddr).Port
+		// Listening succeeds even if the interface is down.
+		conn, err := net.DialTimeout("tcp", l.Addr().String(), 10*time.Second)
+		if err != nil {
+			return c, err
+		}
+		_ = conn.Close()
 	}
 	return c, nil
 }
@@ -97,6 +104,10 @@ func (e *exam) converse(ctx context.Context, c jupyter.Connection, file string) 
 	var stderr strings.Builder
 	cmd := exec.CommandContext(life, argv[0], argv[1:]...)
 	cmd.Env, cmd.Stderr, cmd.WaitDelay = os.Environ(), &stderr, time.Second
+	if runtime.GOOS != "windows" {
+		// The kernel then ends by itself if this process is killed.
+		cmd.Env = append(cmd.Env, "JPY_PARENT_PID="+strconv.Itoa(os.Getpid()))
+	}
 	for name, value := range e.spec.Env {
 		cmd.Env = append(cmd.Env, name+"="+os.ExpandEnv(value))
 	}

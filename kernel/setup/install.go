@@ -46,8 +46,10 @@ func copyInto(prefix, source string) (string, error) {
 	if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
 		return "", err
 	}
-	if err := place(source, target); err != nil {
-		return "", err
+	if info, err := os.Lstat(target); err != nil || !info.Mode().IsRegular() || !Same(source, target) {
+		if err := place(source, target); err != nil {
+			return "", err
+		}
 	}
 	return target, atomicfile.Write(receiptOf(target), []byte(receipt()))
 }

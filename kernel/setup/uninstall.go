@@ -28,7 +28,7 @@ func Uninstall(out io.Writer) error {
 	r := removal{out: out}
 	spec, damage := jupyter.ReadSpec(dir)
 	registered, missing := Resolve(spec.Program())
-	another := missing == nil && !Same(registered, program)
+	another := missing == nil && !Same(registered, program) && IsPiclab(registered)
 	switch {
 	case another && installed(program):
 		r.keep("the kernel spec and the caches", "they belong to another piclab, "+registered)
