@@ -52,14 +52,16 @@ func TestRefusals(t *testing.T) {
 	for src, want := range map[string]string{
 		"func f[T any]() {\n\ttype L[U any] int\n}\nf[int]()":                                   ":2:2: a generic type inside a generic function",
 		"func f[T any](v struct{ a, b T }) uintptr {\n\treturn unsafe.Offsetof(v.b)\n}\nf[int]": ":2:9: unsafe.Offsetof",
-		"\nunique.Make(1)":                               ":2:1: unique.Make is compiled generic code",
-		"//go:embed a.txt\nvar text string":              "go:embed needs a compiler",
-		"import \"C\"":                                   "not built into piclab",
-		"func f()":                                       "missing function body",
-		"a := [3]int{}\nconst n = len(a)":                "a const cannot depend on a",
-		"var huge [1 << 40]float64":                      "larger than a terabyte",
-		"func f[T any](x T) { spare := 1; f(&x) }\nf(1)": "instantiation cycle",
-		"var x = f()\nfunc f() int { return x }":         "initialization cycle for x",
+		"\nunique.Make(1)":                            ":2:1: unique.Make is compiled generic code",
+		"//go:embed a.txt\nvar text string":           "go:embed needs a compiler",
+		"import \"C\"":                                "not built into piclab",
+		"func f()":                                    "missing function body",
+		"a := [3]int{}\nconst n = len(a)":             "a const cannot depend on a",
+		"fresh := [3]int{}\ntype row [len(fresh)]int": "a type cannot depend on fresh",
+		"select {" + strings.Repeat("case <-ctx.Done():;", 61) + "}": "a select has more than 60 cases",
+		"var huge [1 << 40]float64":                                  "larger than a terabyte",
+		"func f[T any](x T) { spare := 1; f(&x) }\nf(1)":             "instantiation cycle",
+		"var x = f()\nfunc f() int { return x }":                     "initialization cycle for x",
 	} {
 		b.fail(src, cell.Compile, want)
 	}

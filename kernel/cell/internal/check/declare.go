@@ -4,6 +4,8 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
+
+	"piclab/kernel/cell/internal/syntax"
 )
 
 // declarations checks the first layer.
@@ -172,7 +174,7 @@ func (c *checker) usedByClosures(n ast.Node) (objects []types.Object) {
 }
 
 // forbidLaterVariables keeps "const n = len(a)" from measuring an earlier cell's a when this cell
-// has its own.
+// has its own, and says why the name is undefined if there is no earlier one.
 func (c *checker) forbidLaterVariables() {
 	var later []string
 	for _, s := range c.Statements {
@@ -183,7 +185,10 @@ func (c *checker) forbidLaterVariables() {
 	for _, d := range c.Cell.Decls {
 		if d, ok := d.(*ast.GenDecl); ok {
 			for id := range identifiers(d) {
-				if v, ok := c.Info.Uses[id].(*types.Var); ok && v == c.Env.names[id.Name] && slices.Contains(later, id.Name) {
+				v, ok := c.Info.Uses[id].(*types.Var)
+				undefined := syntax.Problem{At: c.Env.Files.Locate(id.Pos()), Message: "undefined: " + id.Name}
+				if slices.Contains(later, id.Name) && (ok && v == c.Env.names[id.Name] || slices.Contains(c.problems, undefined)) {
+					c.problems = slices.DeleteFunc(c.problems, func(p syntax.Problem) bool { return p == undefined })
 					c.errorf(id.Pos(), "a %s cannot depend on %s, which a statement of the same cell defines; define %[2]s in a cell of its own", d.Tok, id.Name)
 				}
 			}

@@ -6,7 +6,6 @@ import (
 	"go/types"
 	"reflect"
 
-	"piclab/kernel/cell/internal/reify"
 	"piclab/kernel/cell/internal/rt"
 )
 
@@ -121,8 +120,13 @@ func (f *function) addReceive(c *communication, ch value) {
 	c.cases, c.args = append(c.cases, rt.Case{Dir: reflect.SelectRecv, Chan: ch.work}), append(c.args, ch)
 }
 
+// mostCases keeps the function of a select, which has two operands for a case, within the limit of reflect.FuncOf.
+const mostCases = 60
+
 func (f *function) communicate(c communication, pos token.Pos) (chosen, ok value, received []value) {
-	reify.CheckParameters(2 * len(c.cases))
+	if len(c.cases) > mostCases {
+		refuse("a select has more than %d cases; use reflect.Select", mostCases)
+	}
 	f.at(pos)
 	results := f.invoke(f.export(rt.Select(c.cases)), c.args...)
 	return results[0], results[1], results[2:]
