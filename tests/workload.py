@@ -4,6 +4,7 @@ import itertools
 import os
 import re
 import time
+import unittest.mock
 
 from harness import PATIENCE
 
@@ -82,6 +83,10 @@ class Workload:
 
     def __init__(self, case):
         self.case, self.rounds, self.cells, self.interrupts = case, itertools.count(1), 0, 0
+        # Parsing the dates in headers would be a quarter of the client's work.
+        no_dates = unittest.mock.patch("jupyter_client.session.extract_dates", lambda header: header)
+        no_dates.start()
+        case.addCleanup(no_dates.stop)
         case.ok('func started() { must(os.WriteFile("started", nil, 0o666)) }')
 
     def run(self, cells, interrupts):
