@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"piclab/internal/contour"
+
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
@@ -66,30 +68,20 @@ func strokeSegments(c draw.Canvas, p *plot.Plot, style draw.LineStyle, list func
 	}
 }
 
-// trace finds the segments of a contour by marching squares. At a saddle it follows [field.interpolate].
+// trace finds the segments of a contour. At a saddle it follows [field.interpolate].
 func (g field) trace(level float64, segment func(a, b [2]float64)) {
-	corners := [5][2]int{{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}}
+	var cell contour.Cell
 	for i := range g.nx - 1 {
 		for j := range g.ny - 1 {
-			var cuts [4][2]float64
-			n, sum, diagonals := 0, 0.0, [2]float64{1, 1}
-			for k, p := range corners[:4] {
-				q := corners[k+1]
-				a, b := g.Z(i+p[0], j+p[1])-level, g.Z(i+q[0], j+q[1])-level
-				if sum, diagonals[k%2] = sum+a, diagonals[k%2]*a; (a > 0) != (b > 0) {
-					t := a / (a - b)
-					cuts[n] = [2]float64{g.x(float64(i+p[0]) + t*float64(q[0]-p[0])), g.y(float64(j+p[1]) + t*float64(q[1]-p[1]))}
-					n++
-				}
-			}
-			if math.IsNaN(sum) { // a corner is a gap
+			corners := [8]float64{level - g.Z(i, j), level - g.Z(i+1, j), level - g.Z(i, j+1), level - g.Z(i+1, j+1)}
+			if gap := math.IsNaN(corners[0] + corners[1] + corners[2] + corners[3]); gap || !cell.Cut(2, &corners) {
 				continue
 			}
-			if n == 4 && diagonals[0] < diagonals[1] { // a saddle that cuts off the first corner
-				cuts = [4][2]float64{cuts[3], cuts[0], cuts[1], cuts[2]}
+			place := func(point uint8) [2]float64 {
+				return [2]float64{g.x(float64(i) + cell.Points[point][0]), g.y(float64(j) + cell.Points[point][1])}
 			}
-			for k := 0; k < n; k += 2 {
-				segment(cuts[k], cuts[k+1])
+			for _, piece := range cell.Surface {
+				segment(place(piece[0]), place(piece[1]))
 			}
 		}
 	}

@@ -12,8 +12,8 @@ type Case struct {
 	Name    string
 	Domain  geom.Box // 2D or 3D
 	Density float64  // 1 by default
-	// Viscosity is kinematic, μ/ρ.
-	Viscosity float64
+	// KinematicViscosity is ν = μ/ρ. What materials and chips call Viscosity is μ.
+	KinematicViscosity float64
 
 	// Boundaries apply in order, so a later one overrides an earlier. An axis whose
 	// sides none names is periodic. On the other axes, what none covers is a slip wall.

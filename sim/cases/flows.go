@@ -48,7 +48,7 @@ func inlet(name string, domain geom.Box, sealed float64) Case {
 // speed, at the given Reynolds number.
 func Cavity(reynolds float64) Case {
 	return Case{
-		Name: "lid-driven cavity", Domain: geom.Square(0, 1), Viscosity: 1 / reynolds,
+		Name: "lid-driven cavity", Domain: geom.Square(0, 1), KinematicViscosity: 1 / reynolds,
 		Boundaries: []Boundary{NoSlip(AllSides), Moving(Top, geom.Vec{1, 0})},
 	}
 }

@@ -78,7 +78,7 @@ func checkResumes(t *testing.T, setup fluid.Setup, steps ...int) {
 func stream() cases.Case {
 	gusts := func(x geom.Vec, t float64) geom.Vec { return geom.Vec{1 + 0.3*math.Sin(4*t+x[1]), 0.1} }
 	return cases.Case{
-		Name: "stream", Domain: geom.Box{Max: geom.Vec{1.5, 1}}, Viscosity: 0.01,
+		Name: "stream", Domain: geom.Box{Max: geom.Vec{1.5, 1}}, KinematicViscosity: 0.01,
 		Boundaries: []cases.Boundary{cases.NoSlip(cases.AllSides), cases.Inflow(cases.Left, geom.Vec{}).With(gusts).During(0, 0.3), cases.Outflow(cases.Right)},
 		Obstacles:  []cases.Obstacle{{Shape: geom.Ball(geom.Vec{0.5, 0.4}, 0.17), NoSlip: true}, {Shape: geom.Ball(geom.Vec{1.1, 0.7}, 0.15)}},
 		Force:      func(x geom.Vec, t float64) geom.Vec { return geom.Vec{0, t * x[0]} },

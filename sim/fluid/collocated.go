@@ -34,8 +34,8 @@ func (s Setup) checkCollocated() error {
 	sticky := slices.IndexFunc(c.Boundaries, func(b cases.Boundary) bool { return b.Kind == cases.NoSlipWall })
 	rough := slices.IndexFunc(c.Obstacles, func(o cases.Obstacle) bool { return o.NoSlip })
 	switch {
-	case c.Viscosity != 0:
-		return fmt.Errorf(inviscid, "the case's Viscosity")
+	case c.KinematicViscosity != 0:
+		return fmt.Errorf(inviscid, "the case's KinematicViscosity")
 	case sticky >= 0:
 		return fmt.Errorf(inviscid, fmt.Sprintf("boundary %d, a NoSlip or Moving wall", sticky))
 	case rough >= 0:

@@ -23,10 +23,10 @@ import (
 
 func ExampleSetup_onStep() {
 	channel := cases.Case{
-		Domain:     geom.Box{Max: geom.Vec{4, 1}},
-		Viscosity:  0.05,
-		Boundaries: []cases.Boundary{cases.NoSlip(cases.AllSides), cases.Inflow(cases.Left, geom.Vec{1, 0}), cases.Outflow(cases.Right)},
-		Obstacles:  []cases.Obstacle{{Shape: geom.Ball(geom.Vec{1, 0.5}, 0.2), NoSlip: true}},
+		Domain:             geom.Box{Max: geom.Vec{4, 1}},
+		KinematicViscosity: 0.05,
+		Boundaries:         []cases.Boundary{cases.NoSlip(cases.AllSides), cases.Inflow(cases.Left, geom.Vec{1, 0}), cases.Outflow(cases.Right)},
+		Obstacles:          []cases.Obstacle{{Shape: geom.Ball(geom.Vec{1, 0.5}, 0.2), NoSlip: true}},
 	}
 	var drag geom.Vec
 	flow, err := fluid.New(fluid.Setup{Case: channel, Scheme: transfer.APIC(), Cells: 64, OnStep: func(f *fluid.Sim) (err error) {
@@ -67,7 +67,7 @@ func TestCFLBoundsTheMove(t *testing.T) {
 // busy has openings, obstacles and viscosity, and a surface if wet.
 func busy(wet bool, cells int) fluid.Setup {
 	c := cases.Case{
-		Domain: geom.Square(0, 1), Viscosity: 0.001,
+		Domain: geom.Square(0, 1), KinematicViscosity: 0.001,
 		Boundaries: []cases.Boundary{cases.Slip(cases.AllSides), cases.Inflow(cases.Left, geom.Vec{1}).On(below(0.3)).During(0.05, 0), cases.Outflow(cases.Right)},
 		Obstacles:  []cases.Obstacle{{Shape: geom.Ball(geom.Vec{0.5, 0.2}, 0.12)}, {Shape: geom.Ball(geom.Vec{0.8, 0.4}, 0.1), NoSlip: true}},
 	}
@@ -271,7 +271,7 @@ func TestFailedRunsKeepTheLastGoodState(t *testing.T) {
 
 func TestWarnsOnceOfDoubtfulRuns(t *testing.T) {
 	thick := cases.Sloshing(0)
-	thick.Viscosity = 1
+	thick.KinematicViscosity = 1
 	for want, setup := range map[string]fluid.Setup{
 		"shortest waves":       {Case: cases.Sloshing(0), Dt: 1},
 		"not the stress":       {Case: thick},

@@ -74,7 +74,7 @@ func (s Setup) check() error {
 	return errors.Join(
 		check.Optional("Dt", s.Dt), check.Optional("CFL", s.CFL), check.Tolerance("the Tolerance", s.Tolerance), check.Optional("Record", s.Record),
 		check.Optional("the case's DtPerDx", c.DtPerDx), check.Optional("the case's Duration", c.Duration),
-		check.Optional("the case's Viscosity", c.Viscosity), check.Optional("the case's Density", c.Density),
+		check.Optional("the case's KinematicViscosity", c.KinematicViscosity), check.Optional("the case's Density", c.Density),
 		check.Vec("the case's Gravity", c.Gravity, c.Domain.Dim()), s.Advection.Err(), s.Layout.Err())
 }
 

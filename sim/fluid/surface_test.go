@@ -15,7 +15,7 @@ func below(y float64) geom.Shape { return geom.HalfSpace(geom.Vec{0, y}, geom.Ve
 
 func TestStillPoolStaysStill(t *testing.T) {
 	thick := cases.Tank(geom.Square(0, 1), below(0.53))
-	thick.Viscosity, thick.Boundaries = 0.1, []cases.Boundary{cases.NoSlip(cases.AllSides)}
+	thick.KinematicViscosity, thick.Boundaries = 0.1, []cases.Boundary{cases.NoSlip(cases.AllSides)}
 	for _, c := range []cases.Case{cases.Sloshing(0), thick, cases.Tank(geom.Box{Max: geom.Vec{0.25, 1, 0.25}}, below(0.5))} {
 		for _, setup := range variants(fluid.Setup{Case: c, Cells: int(16 * c.Domain.Max[0])}) {
 			flow := run(t, setup, 2)

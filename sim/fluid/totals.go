@@ -21,7 +21,7 @@ import (
 // Mass, momentum and Potential are sums over the cells; on a MAC grid, a liquid's are its particles'.
 func (f *Sim) Totals() solver.Totals {
 	t := f.bulk()
-	t.Time, t.Kinetic, t.GridKinetic, t.ParticleKinetic = f.time, f.method.energy(), f.method.lumpedEnergy(), f.system.ParticleTotals().Energy
+	t.Time, t.Kinetic, t.GridKinetic, t.ParticleKinetic = f.time, f.method.energy(), f.method.lumpedEnergy(), f.system.ParticleTotals().Kinetic
 	return t
 }
 

@@ -15,7 +15,7 @@ import (
 // transfers it without loss.
 func TestImplicitDiffusionOfAWave(t *testing.T) {
 	const cells, nu, dt = 12, 0.3, 0.05
-	c := cases.Case{Domain: geom.Square(0, 2*math.Pi), Viscosity: nu, Velocity: func(x geom.Vec, _ float64) geom.Vec { return geom.Vec{math.Sin(2 * x[1])} }}
+	c := cases.Case{Domain: geom.Square(0, 2*math.Pi), KinematicViscosity: nu, Velocity: func(x geom.Vec, _ float64) geom.Vec { return geom.Vec{math.Sin(2 * x[1])} }}
 	setup := fluid.Setup{Case: c, Scheme: transfer.PolyPIC(9), Cells: cells, Dt: dt, Tolerance: 1e-12}
 	dx := 2 * math.Pi / cells
 	decay := 1 / (1 + nu*dt*(2-2*math.Cos(2*dx))/(dx*dx))
@@ -24,7 +24,7 @@ func TestImplicitDiffusionOfAWave(t *testing.T) {
 
 func TestChannelFlow(t *testing.T) {
 	c := cases.Case{
-		Domain: geom.Box{Max: geom.Vec{0.125, 1}}, Viscosity: 1, Gravity: geom.Vec{8}, Exact: true,
+		Domain: geom.Box{Max: geom.Vec{0.125, 1}}, KinematicViscosity: 1, Gravity: geom.Vec{8}, Exact: true,
 		Boundaries: []cases.Boundary{cases.NoSlip(cases.Bottom), cases.Moving(cases.Top, geom.Vec{0.5})},
 		Velocity:   func(x geom.Vec, _ float64) geom.Vec { return geom.Vec{4*x[1]*(1-x[1]) + 0.5*x[1]} },
 	}
@@ -37,7 +37,7 @@ func TestChannelFlow(t *testing.T) {
 func TestSquareDuct(t *testing.T) {
 	const cells = 16
 	c := cases.Case{
-		Domain: geom.Box{Max: geom.Vec{1, 1, 2. / cells}}, Viscosity: 0.5, Gravity: geom.Vec{0, 0, 1},
+		Domain: geom.Box{Max: geom.Vec{1, 1, 2. / cells}}, KinematicViscosity: 0.5, Gravity: geom.Vec{0, 0, 1},
 		Boundaries: []cases.Boundary{cases.NoSlip(cases.Left | cases.Right | cases.Bottom | cases.Top)},
 	}
 	flux := 0.0
@@ -64,7 +64,7 @@ func TestCavity(t *testing.T) {
 func TestStokesFlowThroughAnArray(t *testing.T) {
 	const cells, density = 32, 2
 	c := cases.Case{
-		Domain: geom.Square(0, 1), Viscosity: 1, Density: density, Gravity: geom.Vec{1},
+		Domain: geom.Square(0, 1), KinematicViscosity: 1, Density: density, Gravity: geom.Vec{1},
 		Obstacles: []cases.Obstacle{{Shape: geom.Ball(geom.Vec{0.5, 0.5}, math.Sqrt(0.1/math.Pi)), NoSlip: true}},
 	}
 	flow, mean := run(t, fluid.Setup{Case: c, Scheme: transfer.APIC(), Cells: cells, Dt: 0.01}, 0.4), 0.0
@@ -78,7 +78,7 @@ func TestStokesFlowThroughAnArray(t *testing.T) {
 // A film of depth h under a force g along it has the surface speed g h²/(2ν).
 func TestViscousFilm(t *testing.T) {
 	c := cases.Case{
-		Domain: geom.Box{Max: geom.Vec{0.125, 1}}, Viscosity: 1, Gravity: geom.Vec{1, -1},
+		Domain: geom.Box{Max: geom.Vec{0.125, 1}}, KinematicViscosity: 1, Gravity: geom.Vec{1, -1},
 		Boundaries: []cases.Boundary{cases.NoSlip(cases.Bottom)}, Liquid: geom.HalfSpace(geom.Vec{0, 0.5}, geom.Vec{0, 1}),
 	}
 	flow := run(t, fluid.Setup{Case: c, Scheme: transfer.APIC(), Cells: 4, Dt: 0.05}, 2)

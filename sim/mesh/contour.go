@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"piclab/internal/contour"
 	"piclab/sim/geom"
-	"piclab/sim/internal/contour"
 )
 
 const maxContourCells = 1 << 27

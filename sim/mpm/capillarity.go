@@ -28,7 +28,7 @@ type Capillarity struct {
 	// Random, if set, draws the samples afresh in each step, about so many to the area of a cell's
 	// face (§5.4.3.1). By default they are Gauss's points of the contour, which make far less noise.
 	Random float64
-	Seed   uint64 // for Random
+	Seed   int // for Random
 	// ExactArea makes backward Euler minimise the area itself (§5.7), as the other implicit integrators
 	// always do. In a long step the surface then slides and shrinks, and Newton's method is slow. By
 	// default it minimises a quadratic bound on the area, which has the same force as steps shorten.

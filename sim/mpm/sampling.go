@@ -81,7 +81,7 @@ func (t *tension) sample(ctx context.Context) error {
 		return err
 	}
 	c := &t.setup.Capillarity
-	t.found = t.set.Samples(levelset.Rule{Random: c.Random, Seed: [2]uint64{c.Seed, uint64(t.steps)}})
+	t.found = t.set.Samples(levelset.Rule{Random: c.Random, Seed: [2]uint64{uint64(c.Seed), uint64(t.steps)}})
 	n := len(t.found)
 	if more := n - cap(t.areas); more > 0 {
 		if err := check.Room(sampleBytes*float64(more), "the liquid's surface", "use fewer cells"); err != nil {

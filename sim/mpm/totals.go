@@ -18,7 +18,7 @@ func (s *Sim) Totals() solver.Totals {
 	_, moment, _ := s.moments(func(core.Tile) bool { return s.setup.Gravity != geom.Vec{} })
 	t := solver.Totals{
 		Time: s.time, Mass: on.Mass, Momentum: on.Momentum, Angular: on.Angular,
-		Kinetic: on.Energy, ParticleKinetic: on.Energy, GridKinetic: math.NaN(), Potential: 0 - s.setup.Gravity.Dot(moment),
+		Kinetic: on.Kinetic, ParticleKinetic: on.Kinetic, GridKinetic: math.NaN(), Potential: 0 - s.setup.Gravity.Dot(moment),
 	}
 	for _, f := range s.forces {
 		if surface, ok := f.(*tension); !ok {
@@ -28,7 +28,7 @@ func (s *Sim) Totals() solver.Totals {
 		}
 	}
 	if s.transferred() {
-		t.GridKinetic = s.system.GridTotals(s.system.Old()).Energy
+		t.GridKinetic = s.system.GridTotals(s.system.Old()).Kinetic
 	}
 	return t
 }

@@ -23,7 +23,7 @@ type Layout struct {
 	err  error
 	rule *rule
 
-	randomSeed *int64     // nil unless the layout is random
+	randomSeed *int       // nil unless the layout is random
 	given      []geom.Vec // the offsets or positions that it was made from
 }
 
@@ -59,7 +59,7 @@ func Regular(n int) Layout {
 
 // Jittered cuts every cell into n parts along each axis, and places one particle
 // at random in each part.
-func Jittered(n int, seed int64) Layout {
+func Jittered(n int, seed int) Layout {
 	name := fmt.Sprintf("jittered(%d)", n)
 	if n < 1 {
 		return invalid(name, "particles.Jittered(%d) is empty; give it at least 1 particle along each axis of a cell", n)
@@ -79,7 +79,7 @@ func Jittered(n int, seed int64) Layout {
 // Poisson fills the periodic domain with blue noise: no two particles are closer
 // than separation, in cells. In 2D a separation of 0.39 gives about 4.1
 // particles a cell, and 0.5 about 2.5.
-func Poisson(separation float64, seed int64) Layout {
+func Poisson(separation float64, seed int) Layout {
 	name := fmt.Sprintf("Poisson(%g)", separation)
 	if !check.Positive(separation) {
 		return invalid(name, "particles.Poisson has separation %g; give it a positive distance in cells, such as 0.39", separation)
@@ -194,7 +194,7 @@ func (l Layout) String() string { return l.orDefault().name }
 func (l Layout) Err() error { return l.err }
 
 // RandomSeed returns the seed of a random layout.
-func (l Layout) RandomSeed() (seed int64, random bool) {
+func (l Layout) RandomSeed() (seed int, random bool) {
 	if l.randomSeed == nil {
 		return 0, false
 	}
@@ -243,7 +243,7 @@ func (l Layout) Seed(ctx context.Context, g grid.Grid) ([]geom.Vec, error) {
 	return l.orDefault().rule.seed(ctx, g)
 }
 
-func newRandom(seed int64) *rand.Rand { return rand.New(rand.NewPCG(uint64(seed), 0x9e3779b97f4a7c15)) }
+func newRandom(seed int) *rand.Rand { return rand.New(rand.NewPCG(uint64(seed), 0x9e3779b97f4a7c15)) }
 
 func perCell(n int) func(grid.Grid) float64 {
 	return func(g grid.Grid) float64 { return float64(g.Len()) * math.Pow(float64(n), float64(g.Dim())) }

@@ -52,9 +52,9 @@ func seed(t *testing.T, l particles.Layout, cells geom.Vec) []geom.Vec {
 }
 
 func TestSeedsRepeat(t *testing.T) {
-	for _, layout := range []func(int64) particles.Layout{
-		func(s int64) particles.Layout { return particles.Jittered(2, s) },
-		func(s int64) particles.Layout { return particles.Poisson(0.5, s) },
+	for _, layout := range []func(int) particles.Layout{
+		func(s int) particles.Layout { return particles.Jittered(2, s) },
+		func(s int) particles.Layout { return particles.Poisson(0.5, s) },
 	} {
 		l, cells := layout(1), geom.Vec{4, 3, 2}
 		if first := seed(t, l, cells); !slices.Equal(first, seed(t, l, cells)) || slices.Equal(first, seed(t, layout(2), cells)) {

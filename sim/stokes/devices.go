@@ -66,12 +66,12 @@ func Grid(n int) (Chip, error) {
 
 // RandomGrid returns a device like the thesis's rgrid0 and rgrid1, in the same box: an 8 × 8 grid with
 // two inlets above and three outlets below, from which pipes are taken at random, and then all dead ends.
-func RandomGrid(seed uint64) Chip {
+func RandomGrid(seed int) Chip {
 	const n, removed = 8, 42
 	at := func(i, j int) geom.Vec { return geom.Vec{0.225 * float64(i), 0.225 * float64(j+1)} }
 	c := Chip{Name: fmt.Sprint("random grid ", seed), Pipes: lattice(n, at)}
 	order := slices.Clone(c.Pipes)
-	rand.New(rand.NewPCG(seed, 0)).Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
+	rand.New(rand.NewPCG(uint64(seed), 0)).Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 	for _, p := range order {
 		rest := slices.DeleteFunc(slices.Clone(c.Pipes), func(q Pipe) bool { return q == p })
 		if len(rest) >= len(order)-removed && len(reach(rest, p.From)) == n*n {

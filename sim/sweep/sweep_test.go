@@ -50,7 +50,7 @@ func threads(t *testing.T, n int) {
 }
 
 func energy(ctx context.Context, scheme transfer.Scheme, cells, seed int) (float64, error) {
-	flow, err := fluid.New(fluid.Setup{Case: cases.TaylorGreen(), Scheme: scheme, Cells: cells, Layout: particles.Jittered(2, int64(seed))})
+	flow, err := fluid.New(fluid.Setup{Case: cases.TaylorGreen(), Scheme: scheme, Cells: cells, Layout: particles.Jittered(2, seed)})
 	if err != nil {
 		return 0, err
 	}

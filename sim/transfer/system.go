@@ -28,7 +28,7 @@ type Setup struct {
 	// whatever the scheme's Move adds to the interpolated grid velocity.
 	Advection Advection
 
-	placement
+	placement //nolint:unused // package inner reaches it through its promoted method
 }
 
 type placement = inner.Placement

@@ -13,7 +13,7 @@ type Totals struct {
 	// Angular is about the origin. On a periodic grid it is meaningful only while
 	// no particle's stencil crosses the boundary.
 	Angular geom.Vec
-	Energy  float64 // kinetic
+	Kinetic float64
 }
 
 // ParticleTotals returns the totals on the particles. Angular momentum and energy
@@ -35,7 +35,7 @@ func (s *State) ParticleTotals() Totals {
 				s.norms(&rows[0], rows[1:], p, slot{mode, a})
 				for i, c := range values[p:min(p+vec.Lanes, len(values))] {
 					moment += mass[p+i] * rows[0][i] * c
-					t.Energy += mass[p+i] * rows[0][i] * c * c / 2
+					t.Kinetic += mass[p+i] * rows[0][i] * c * c / 2
 				}
 			}
 			for axis := range s.dim {
@@ -58,7 +58,7 @@ func (s *State) GridTotals(velocity *grid.Field) Totals {
 			t.Mass += m / float64(s.dim)
 			t.Momentum[a] += m * v
 			t.Angular = t.Angular.Add(s.grid.Position(a, i).Cross(unit(a)).Scale(m * v))
-			t.Energy += m * v * v / 2
+			t.Kinetic += m * v * v / 2
 		}
 	}
 	return t

@@ -10,10 +10,10 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
 
+	"piclab/internal/contour"
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/contour"
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/reference"
 	"piclab/sim/spline"

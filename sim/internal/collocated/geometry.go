@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"piclab/internal/contour"
 	"piclab/sim/internal/check"
-	"piclab/sim/internal/contour"
 	"piclab/sim/internal/mac"
 	"piclab/sim/internal/pool"
 	"piclab/sim/internal/run"

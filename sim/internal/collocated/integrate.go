@@ -3,8 +3,8 @@ package collocated
 import (
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"piclab/internal/contour"
 	"piclab/sim/geom"
-	"piclab/sim/internal/contour"
 )
 
 // An element is the integrals of §6.2.4 over the fluid in one cell. Its 3^d coefficients and

@@ -193,7 +193,7 @@ func (t Trial) SingleParticle(ctx context.Context) (float64, error) {
 		}
 	}
 	// The particle is at the same place in its cell again, so its modes have the same norms.
-	growth := e.ParticleTotals().Energy/before.Energy - 1
+	growth := e.ParticleTotals().Kinetic/before.Kinetic - 1
 	return max(e.V().At(0).Sub(v).Norm(), e.Position(0).Sub(from).Scale(1/dx).Sub(v).Norm(), growth), nil
 }
 

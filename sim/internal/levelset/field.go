@@ -3,7 +3,7 @@ package levelset
 import (
 	"math"
 
-	"piclab/sim/internal/contour"
+	"piclab/internal/contour"
 )
 
 // A worker is one thread's view of the block that it has opened.

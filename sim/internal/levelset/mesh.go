@@ -1,8 +1,8 @@
 package levelset
 
 import (
+	"piclab/internal/contour"
 	"piclab/sim/geom"
-	"piclab/sim/internal/contour"
 	"piclab/sim/mesh"
 )
 

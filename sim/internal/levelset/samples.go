@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"piclab/internal/contour"
 	"piclab/sim/geom"
-	"piclab/sim/internal/contour"
 )
 
 // A Sample is a point of the surface.

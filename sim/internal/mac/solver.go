@@ -65,11 +65,11 @@ func New(ctx context.Context, setup Setup) (*Solver, *inner.Region, error) {
 		return nil, nil, err
 	}
 	s := &Solver{
-		Domain: domain, density: c.Density, viscosity: c.Viscosity, tolerance: setup.Tolerance,
+		Domain: domain, density: c.Density, viscosity: c.KinematicViscosity, tolerance: setup.Tolerance,
 		gravity: c.Gravity, liquid: c.Liquid != nil, lookAhead: setup.LookAhead,
 	}
 	periodic := Periodic(c)
-	plain := periodic && c.Viscosity == 0 && !setup.Reseed
+	plain := periodic && c.KinematicViscosity == 0 && !setup.Reseed
 	if err := s.checkMemory(c, plain); err != nil {
 		return nil, nil, err
 	}

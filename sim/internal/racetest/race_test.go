@@ -54,7 +54,7 @@ func stepped(t *testing.T, s solver.Sim, steps int) []any {
 
 func TestFlows(t *testing.T) {
 	channel := cases.Case{
-		Domain: geom.Square(0, 1), Viscosity: 0.001,
+		Domain: geom.Square(0, 1), KinematicViscosity: 0.001,
 		Boundaries: []cases.Boundary{cases.Slip(cases.AllSides), cases.Inflow(cases.Left, geom.Vec{1}), cases.Outflow(cases.Right)},
 		Obstacles:  []cases.Obstacle{{Shape: geom.Ball(geom.Vec{0.5, 0.2}, 0.12)}, {Shape: geom.Ball(geom.Vec{0.8, 0.6}, 0.1), NoSlip: true}},
 	}

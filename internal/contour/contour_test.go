@@ -6,10 +6,16 @@ import (
 	"slices"
 	"testing"
 
+	"piclab/internal/contour"
 	"piclab/sim/geom"
-	"piclab/sim/internal/contour"
-	"piclab/sim/internal/reference"
 )
+
+func near(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s = %g, want %g within %g", what, got, want, tolerance)
+	}
+}
 
 // march cuts every cell of a lattice with n cells a side.
 func march(dim, n int, level func(x geom.Vec) float64, visit func(c *contour.Cell, origin geom.Vec)) {
@@ -79,7 +85,7 @@ func TestNoiseGivesAClosedOrientedManifold(t *testing.T) {
 				t.Fatalf("%dD: the edge %v is used %d times, and %d in reverse", dim, e, count, back)
 			}
 		}
-		reference.Near(t, "the volume within the surface", enclosed, volume, 1e-8)
+		near(t, "the volume within the surface", enclosed, volume, 1e-8)
 	}
 }
 
@@ -94,8 +100,8 @@ func TestBallsConvergeAtSecondOrder(t *testing.T) {
 					area += c.Area(p).Norm()
 				}
 			})
-			reference.Near(t, "volume", volume/math.Pow(r, float64(dim))/want[0], 1, 0.7/(r*r))
-			reference.Near(t, "area", area/math.Pow(r, float64(dim-1))/want[1], 1, 0.4/(r*r))
+			near(t, "volume", volume/math.Pow(r, float64(dim))/want[0], 1, 0.7/(r*r))
+			near(t, "area", area/math.Pow(r, float64(dim-1))/want[1], 1, 0.4/(r*r))
 		}
 	}
 }
@@ -104,9 +110,9 @@ func TestSaddlesFollowTheInterpolant(t *testing.T) {
 	var c contour.Cell
 	for dim := 2; dim <= 3; dim++ {
 		c.Cut(dim, &[8]float64{-1, 3, 3, -1, -1, 3, 3, -1})
-		reference.Near(t, "two corners", share(&c, dim), 1./16, 1e-15)
+		near(t, "two corners", share(&c, dim), 1./16, 1e-15)
 		c.Cut(dim, &[8]float64{-3, 1, 1, -3, -3, 1, 1, -3})
-		reference.Near(t, "all but two corners", share(&c, dim), 15./16, 1e-15)
+		near(t, "all but two corners", share(&c, dim), 15./16, 1e-15)
 	}
 	if n := testing.AllocsPerRun(5, func() { c.Cut(3, &[8]float64{-1, 2, 3, -4, 5, -6, -7, 8}) }); n != 0 {
 		t.Errorf("a cut allocates %g times", n)
