@@ -132,7 +132,6 @@ var Packages = []symbol.Package{
 		{Name: "Sim", Value: (*piclab_sim_contact.Sim)(nil)},
 	}},
 	{Path: "piclab/sim/converge", Name: "converge", Symbols: []symbol.Symbol{
-		{Name: "CheckCells", Value: piclab_sim_converge.CheckCells},
 		{Name: "New", Value: piclab_sim_converge.New},
 		{Name: "Norm", Value: (*piclab_sim_converge.Norm)(nil)},
 		{Name: "Series", Value: (*piclab_sim_converge.Series)(nil)},
