@@ -1,6 +1,8 @@
 package core
 
 import (
+	"slices"
+
 	"piclab/sim/formula"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/expr"
@@ -14,7 +16,7 @@ import (
 
 // describePlacing comes once the sweep has all its rows. A table in several pieces is left to Evaluate.
 func (s *Sweep) describePlacing() {
-	c, first, stride := s.core, formula.Scalar{}, 1.0
+	c, first := s.core, formula.Scalar{}
 	var outputs []expr.Output
 	set := func(row int, v formula.Scalar) {
 		outputs = append(outputs, expr.Output{To: expr.Row(row), Value: expr.Value(v)})
@@ -24,13 +26,15 @@ func (s *Sweep) describePlacing() {
 		g = g.Min(limit).Max(formula.Const(0))
 		node := formula.Scalar(expr.Apply(vec.OpFloor, expr.Value(g)))
 		t := formula.Scalar(expr.Apply(vec.OpSame, expr.Value(g.Sub(node)))).Plus(-0.5) // in this order it is exact
-		first, stride = first.Add(node.Scale(stride)), stride*float64(c.tiles.reach)
+		first = first.Add(node.Scale(float64(c.tiles.strides[a])))
+		if s.ramped || slices.ContainsFunc(s.tables, func(f tabled) bool { return f.table.Pieces > 1 }) {
+			set(s.t[a], t)
+		}
 		for _, f := range s.tables {
 			if f.table.Pieces > 1 {
-				set(s.t[a], t)
 				continue
 			}
-			for row, v := range f.polynomials(t, c.width) {
+			for row, v := range f.polynomials(t, c.width)[:f.used] {
 				set(f.rows[a]+row, v)
 			}
 		}

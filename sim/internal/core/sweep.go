@@ -20,11 +20,18 @@ type Factors struct {
 	table   *poly.Table
 	divided []int
 	sloped  bool
+	basis   *Basis // nil unless g = w r / D
 }
 
 // Factors returns the weights of a basis of degree 0. For degree 1 they come with g = w r / D, the
 // slope of moving least squares.
-func (b *Basis) Factors() *Factors { return &Factors{b.gather, b.divided, b.Norms.Rows() > 1} }
+func (b *Basis) Factors() *Factors {
+	f := &Factors{table: b.gather, divided: b.divided, sloped: b.Norms.Rows() > 1}
+	if f.sloped && b.width > 2 { // of two nodes, g is a difference
+		f.basis = b
+	}
+	return f
+}
 
 // Gradients returns the weights with g = ∂w/∂x.
 func Gradients(kernel spline.Kernel, dx float64) *Factors {
@@ -56,6 +63,7 @@ type Sweep struct {
 	placing     *expr.Program // nil if it neither gathers nor scatters
 	zero, first int
 	t           [3]int
+	ramped      bool // the formula reads t
 	tables      []tabled
 	fetches     []fetch
 	spreads     []vec.Spread
@@ -65,6 +73,7 @@ type Sweep struct {
 type tabled struct {
 	*Factors
 	rows [3]int
+	used int // how many of the table's, from the first
 }
 
 type fetch struct {
@@ -73,7 +82,11 @@ type fetch struct {
 	planes []vec.Plane
 }
 
-func (s *Sweep) rowsOf(f *Factors) [3]int {
+// rowsOf returns where each batch finds a table along each axis.
+func (s *Sweep) rowsOf(f *Factors) [3]int { return s.firstRowsOf(f, f.table.Rows()) }
+
+// firstRowsOf is rowsOf for a caller that reads only so many.
+func (s *Sweep) firstRowsOf(f *Factors, used int) [3]int {
 	i := slices.IndexFunc(s.tables, func(t tabled) bool { return t.table == f.table })
 	if i < 0 {
 		i, s.tables = len(s.tables), append(s.tables, tabled{Factors: f})
@@ -81,6 +94,7 @@ func (s *Sweep) rowsOf(f *Factors) [3]int {
 			s.tables[i].rows[a] = s.Take(f.table.Rows())
 		}
 	}
+	s.tables[i].used = max(s.tables[i].used, used)
 	return s.tables[i].rows
 }
 
@@ -132,7 +146,13 @@ func (s *Sweep) Scatter(f *Factors, d Deposit) {
 		}
 		return s.Keep(v)
 	}
-	spread := vec.Spread{Factors: s.rowsOf(f), Sloped: f.sloped}
+	spread := vec.Spread{Factors: s.firstRowsOf(f, s.core.width)}
+	switch {
+	case f.basis != nil:
+		spread.Shape, d = vec.Ramp, s.ramp(f.basis, d)
+	case f.sloped:
+		spread.Shape, spread.Factors = vec.Graded, s.rowsOf(f)
+	}
 	for a := range 3 {
 		spread.Value[a], spread.Slopes[a][3] = keep(d.Value[a]), s.zero
 		for axis := range 3 {
@@ -141,6 +161,23 @@ func (s *Sweep) Scatter(f *Factors, d Deposit) {
 	}
 	spread.Value[3] = keep(d.Mass)
 	s.spreads = append(s.spreads, spread)
+}
+
+// ramp returns a deposit for g = w r / D as its value at the stencil's first node, and its rise from
+// node to node.
+func (s *Sweep) ramp(b *Basis, d Deposit) Deposit {
+	c, slopes := s.core, d.Slopes
+	d.Slopes = formula.NewMatrix(c.dim, func(a, axis int) formula.Scalar {
+		return slopes.At(a, axis).Mul(s.Inertia(b, axis).Pow(-1).Scale(c.grid.Dx()))
+	})
+	for axis := range c.dim {
+		back := s.Row(s.t[axis]).Plus(float64(c.width-1) / 2)
+		for a := range c.dim {
+			d.Value[a] = d.Value[a].Sub(d.Slopes.At(a, axis).Mul(back))
+		}
+	}
+	s.ramped = true
+	return d
 }
 
 // A Pass runs a sweep on each tile.

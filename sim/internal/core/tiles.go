@@ -49,15 +49,16 @@ type Tiles struct {
 	Layouts int
 
 	dim                 int
-	tileBits, blockBits int // a side is 1 << bits
-	reach               int // the side of a window
+	tileBits, blockBits int    // a side is 1 << bits
+	reach               int    // the most nodes that a tile reaches along an axis
+	strides             [3]int // of a window, whose lines hold whole links
 
 	blocks  map[uint64]int32
-	corners [][3]int   // each block's first node
-	links   []vec.Link // tile by tile, and within a tile block by block
-	shares  []vec.Quad // what was scattered to each link
-	patches []patch    // by block, then by tile
-	firsts  []int      // where each block's patches start
+	corners [][3]int    // each block's first node
+	links   []vec.Link  // tile by tile, and within a tile block by block
+	shares  []vec.Share // what was scattered to each link
+	patches []patch     // by block, then by tile
+	firsts  []int       // where each block's patches start
 
 	found map[uint64]int32 // these three serve Regroup
 	keys  []uint64
@@ -80,7 +81,9 @@ func (c *Core) adopt(nodes sparse.Nodes, particles int) error {
 		t.tileBits++
 	}
 	t.reach = 1<<t.tileBits + 2*(margin+t.Halo) + c.width
-	c.tiles, c.pad.stencil = t, vec.NewStencil(c.width, []int{1, c.width}[c.dim-2], t.reach, t.reach*t.reach)
+	line := linked(t.reach + 2*(vec.LinkLen-1))
+	t.strides = [3]int{1, line, line * t.reach}
+	c.tiles, c.pad.stencil = t, vec.NewStencil(c.width, []int{1, c.width}[c.dim-2], t.strides[1], t.strides[2])
 	for a := range c.dim {
 		c.pad.ghosts[a] = bias
 		for component := range c.dim {
@@ -89,6 +92,12 @@ func (c *Core) adopt(nodes sparse.Nodes, particles int) error {
 	}
 	return nil
 }
+
+// linked returns the first node along x of the link that holds a node.
+func linked(x int) int { return x &^ (vec.LinkLen - 1) }
+
+// origin returns the first node of the tile's window.
+func (t *Tile) origin() [3]int { return [3]int{linked(t.first[0]), t.first[1], t.first[2]} }
 
 // Len returns the number of nodes.
 func (t *Tiles) Len() int { return BlockLen * len(t.corners) }
@@ -247,21 +256,23 @@ func (t *Tiles) connect() error {
 	links := 0
 	for i := range t.List {
 		tile := &t.List[i]
-		links += (tile.last[0] - tile.first[0] + 1) * (tile.last[1] - tile.first[1] + 1) * (tile.last[2] - tile.first[2] + 1)
+		links += ((tile.last[0]-linked(tile.first[0]))/vec.LinkLen + 1) * (tile.last[1] - tile.first[1] + 1) * (tile.last[2] - tile.first[2] + 1)
 	}
 	if links > cap(t.links) {
-		// A link comes with up to about one node, in each of a solver's fields.
-		bytes := float64(links-cap(t.links)) * float64(50+64*t.dim)
+		// A link's nodes come with up to about as many in each of a solver's fields.
+		bytes := float64(links-cap(t.links)) * vec.LinkLen * float64(44+64*t.dim)
 		if err := check.Room(bytes, "the grid round the particles", "use fewer cells"); err != nil {
 			return err
 		}
 	}
-	if links > math.MaxInt32/4 {
+	if links > math.MaxInt32/4/vec.LinkLen {
 		return errors.New("the grid round the particles has too many nodes to index; use fewer cells")
 	}
 	clear(t.blocks)
 	t.corners, t.links, t.patches = t.corners[:0], slices.Grow(t.links[:0], links), t.patches[:0]
-	t.shares = slices.Grow(t.shares[:0], links)[:links]
+	if len(t.shares) < links {
+		t.shares = vec.Aligned[vec.Share](cap(t.links))
+	}
 	side := t.BlockSide()
 	for i := range t.List {
 		tile := &t.List[i]
@@ -291,15 +302,16 @@ func (t *Tiles) link(index int, corner [3]int) {
 		t.blocks[key(corner, t.blockBits)], t.corners = block, append(t.corners, corner)
 	}
 	tile, start := &t.List[index], len(t.links)
+	origin := tile.origin()
 	var lo, hi [3]int
 	for a := range corner {
-		lo[a], hi[a] = max(corner[a], tile.first[a]), min(corner[a]+t.BlockSide()-1, tile.last[a])
+		lo[a], hi[a] = max(corner[a], origin[a]), min(corner[a]+t.BlockSide()-1, tile.last[a])
 	}
 	for z := lo[2]; z <= hi[2]; z++ {
 		for y := lo[1]; y <= hi[1]; y++ {
-			local := int32(((z-tile.first[2])*t.reach+y-tile.first[1])*t.reach + lo[0] - tile.first[0])
+			local := int32((z-origin[2])*t.strides[2] + (y-origin[1])*t.strides[1] + lo[0] - origin[0])
 			node := block*BlockLen + int32(within([3]int{lo[0], y, z}, t.blockBits))
-			for x := range int32(hi[0] - lo[0] + 1) {
+			for x := int32(0); x <= int32(hi[0]-lo[0]); x += vec.LinkLen {
 				t.links = append(t.links, vec.Link{Local: local + x, Node: node + x})
 			}
 		}

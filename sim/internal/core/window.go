@@ -20,20 +20,16 @@ type window struct {
 	sums    *vec.Block // zero between blocks
 }
 
-func (t *Tiles) windowLen() int {
-	if t.dim == 2 {
-		return t.reach * t.reach
-	}
-	return t.reach * t.reach * t.reach
-}
+func (t *Tiles) windowLen() int { return t.reach * t.strides[t.dim-1] }
 
 // open puts a window on a tile.
 func (c *Core) open(w *worker, tile *Tile) {
-	for a, stride := 0, 1; a < c.dim; a, stride = a+1, stride*c.tiles.reach {
+	origin := tile.origin()
+	for a, first := range origin[:c.dim] {
 		axis := vec.Axis{
-			Shift:  float64(1-tile.first[a]) - float64(c.width)/2,
-			Limit:  math.Nextafter(float64(tile.last[a]-tile.first[a]+2-c.width), 0),
-			Stride: float64(stride),
+			Shift:  float64(1-first) - float64(c.width)/2,
+			Limit:  math.Nextafter(float64(tile.last[a]-first+2-c.width), 0),
+			Stride: float64(c.tiles.strides[a]),
 		}
 		for component := range c.dim {
 			w.local.axes[component][a] = axis
@@ -45,7 +41,7 @@ func (c *Core) open(w *worker, tile *Tile) {
 func (c *Core) show(w *worker, tile *Tile, i int, field []float64) []float64 {
 	t := c.tiles
 	for len(w.values) <= i {
-		w.values = append(w.values, make([]float64, t.windowLen()))
+		w.values = append(w.values, vec.NewNodes(t.windowLen()))
 	}
 	c.path.Show(w.values[i], field[:t.Len()], t.links[tile.start:tile.end])
 	return w.values[i]
@@ -75,10 +71,13 @@ func (j *transferJob) scatterTile(worker, task int) {
 	j.open(w, tile)
 	j.scatterRange(w, tile.Lo, tile.Hi)
 	for i := tile.start; i < tile.end; i++ {
-		var share vec.Quad
+		var share vec.Share
 		for a := range j.dim {
-			pair := (*[2]float64)(w.local.sums[a][2*t.links[i].Local:])
-			share[a], share[3], *pair = pair[0], pair[1], [2]float64{}
+			pairs := (*[2 * vec.LinkLen]float64)(w.local.sums[a][2*t.links[i].Local:])
+			for node := range share {
+				share[node][a], share[node][3] = pairs[2*node], pairs[2*node+1]
+			}
+			clear(pairs[:])
 		}
 		t.shares[i] = share
 	}

@@ -13,7 +13,7 @@ func assembled() []Path {
 			"avx512", locateAVX512, indexAVX512, evaluate1AVX512, evaluate2AVX512,
 			runAVX512, fetchAVX512, advanceAVX512, maxAbsAVX512,
 			loadAVX512, storeAVX512, divideAVX512, butterfliesAVX512, transposedAVX512,
-			interleaveAVX512, 8, planesAVX512,
+			interleaveAVX512, drainAVX512, collectAVX512, 8, planesAVX512,
 		})
 	}
 	if x := cpu.X86; x.HasAVX2 && x.HasFMA {
@@ -21,7 +21,7 @@ func assembled() []Path {
 			"avx2", locateAVX2, indexAVX2, evaluate1AVX2, evaluate2AVX2,
 			runAVX2, fetchAVX2, advanceAVX2, maxAbsAVX2,
 			loadAVX2, storeAVX2, divideAVX2, butterfliesAVX2, transposedAVX2,
-			interleaveAVX2, 4, planesAVX2,
+			interleaveAVX2, drainAVX2, collectAVX2, 4, planesAVX2,
 		})
 	}
 	return list
@@ -41,6 +41,7 @@ type assembly struct {
 	divide                  func(dst, by *float64, rows int)
 	butterflies, transposed func(matrix *float64, n, stride int, list *int32, count int)
 	interleave              func(dst, a, b, c, d *float64)
+	drain, collect          func(dst, src *float64, links *int32, n int)
 	width                   int
 	planes                  [MaxWidth + 1][2]planeKernels // by width, then without and with slopes
 }
@@ -70,13 +71,13 @@ var deposits = [MaxWidth + 1]func(sums, src *float64, at *int32, n, planes, line
 	2: deposit2, 3: deposit3, 4: deposit4, 5: deposit5, 6: deposit6,
 }
 
-// spreads is by width, then dimension, then without and with slopes.
-var spreads = [MaxWidth + 1][2][2]func(sums, terms, x, y, z *float64, at *int32, n, lineStride, planeStride int){
-	2: {{spreadConstant2In2D, spreadAffine2In2D}, {spreadConstant2In3D, spreadAffine2In3D}},
-	3: {{spreadConstant3In2D, spreadAffine3In2D}, {spreadConstant3In3D, spreadAffine3In3D}},
-	4: {{spreadConstant4In2D, spreadAffine4In2D}, {spreadConstant4In3D, spreadAffine4In3D}},
-	5: {{spreadConstant5In2D, spreadAffine5In2D}, {spreadConstant5In3D, spreadAffine5In3D}},
-	6: {{spreadConstant6In2D, spreadAffine6In2D}, {spreadConstant6In3D, spreadAffine6In3D}},
+// spreads is by width, then dimension, then shape.
+var spreads = [MaxWidth + 1][2][shapes]func(sums, terms, x, y, z *float64, at *int32, n, lineStride, planeStride int){
+	2: {{spreadFlat2In2D, spreadGraded2In2D, spreadRamp2In2D}, {spreadFlat2In3D, spreadGraded2In3D, spreadRamp2In3D}},
+	3: {{spreadFlat3In2D, spreadGraded3In2D, spreadRamp3In2D}, {spreadFlat3In3D, spreadGraded3In3D, spreadRamp3In3D}},
+	4: {{spreadFlat4In2D, spreadGraded4In2D, spreadRamp4In2D}, {spreadFlat4In3D, spreadGraded4In3D, spreadRamp4In3D}},
+	5: {{spreadFlat5In2D, spreadGraded5In2D, spreadRamp5In2D}, {spreadFlat5In3D, spreadGraded5In3D, spreadRamp5In3D}},
+	6: {{spreadFlat6In2D, spreadGraded6In2D, spreadRamp6In2D}, {spreadFlat6In3D, spreadGraded6In3D, spreadRamp6In3D}},
 }
 
 func (a *assembly) Name() string { return a.name }
@@ -154,13 +155,12 @@ func (a *assembly) Spread(sums []Quad, rows []Row, spread *Spread, scratch *Term
 		a.interleave(&scratch[term][0][0], &rows[from[0]][0], &rows[from[1]][0], &rows[from[2]][0], &rows[from[3]][0])
 	}
 	pack(0, &spread.Value)
-	solid, sloped := min(1, s.planes-1), 0
-	for axis := 0; spread.Sloped && axis < 2+solid; axis++ {
+	solid := min(1, s.planes-1)
+	for axis := 0; spread.Shape != Flat && axis < 2+solid; axis++ {
 		pack(1+axis, &spread.Slopes[axis])
-		sloped = 1
 	}
 	f := &spread.Factors
-	spreads[s.width][solid][sloped](&sums[0][0], &scratch[0][0][0], &rows[f[0]][0], &rows[f[1]][0], &rows[f[2]][0],
+	spreads[s.width][solid][spread.Shape](&sums[0][0], &scratch[0][0][0], &rows[f[0]][0], &rows[f[1]][0], &rows[f[2]][0],
 		&at[:n][0], n, s.lineStride, s.planeStride)
 }
 
@@ -168,12 +168,12 @@ func (a *assembly) Show(window, field []float64, links []Link) {
 	show(&window[0], &field[0], &links[0].Local, len(links))
 }
 
-func (a *assembly) Drain(shares, window []Quad, links []Link) {
-	drain(&shares[:len(links)][0][0], &window[0][0], &links[0].Local, len(links))
+func (a *assembly) Drain(shares []Share, window []Quad, links []Link) {
+	a.drain(&shares[:len(links)][0][0][0], &window[0][0], &links[0].Local, len(links))
 }
 
-func (a *assembly) Collect(sums *Block, shares []Quad, links []Link) {
-	collect(&sums[0][0], &shares[:len(links)][0][0], &links[0].Local, len(links))
+func (a *assembly) Collect(sums *Block, shares []Share, links []Link) {
+	a.collect(&sums[0][0], &shares[:len(links)][0][0][0], &links[0].Local, len(links))
 }
 
 func (a *assembly) Separate(dst *[4]Row, sums *Block) { separate(&dst[0][0], &sums[0][0]) }

@@ -95,14 +95,15 @@ func TestFunctionsAreRightToRounding(t *testing.T) {
 }
 
 func TestSpreadIsTheTensorProduct(t *testing.T) {
-	const side, n, zero = 8, 37, 60
+	const side, zero = 8, 60
+	counts := []int{1, 2, 5, 37, Lanes}
 	for _, p := range Paths() {
-		for choice := range 4 * (MaxWidth - 1) {
-			width, dim, sloped := 2+choice/4, 2+choice%2, choice%4 > 1
+		for choice := range 6 * (MaxWidth - 1) * len(counts) {
+			dim, shape, n, width := 2+choice%2, Shape(choice/2%3), counts[choice/6%len(counts)], 2+choice/6/len(counts)
 			r := source{rand.New(rand.NewPCG(1, 2))}
 			rows, s := r.rows(zero+1), NewStencil(width, []int{1, width}[dim-2], side, side*side)
 			rows[zero] = Row{}
-			spread := Spread{Factors: [3]int{0, 12, 24}, Value: [4]int{36, 37, 38, 39}, Sloped: sloped}
+			spread := Spread{Factors: [3]int{0, 12, 24}, Value: [4]int{36, 37, 38, 39}, Shape: shape}
 			for i := range 12 {
 				if spread.Slopes[i/4][i%4] = 40 + i; i%4 == 3 || i/4 == dim {
 					spread.Slopes[i/4][i%4] = zero
@@ -114,13 +115,16 @@ func TestSpreadIsTheTensorProduct(t *testing.T) {
 				at[lane] = int32(r.IntN(3) + side*r.IntN(3))
 				for node := range s.Nodes() {
 					along := [3]int{node % width, node / width % width, node / width / width}
-					for term := -1; term < 0 || sloped && term < dim; term++ {
+					for term := -1; term < 0 || shape != Flat && term < dim; term++ {
 						w, from := 1.0, spread.Value
 						for axis := range dim {
-							if axis == term {
+							switch factor := rows[12*axis+along[axis]][lane]; {
+							case axis != term:
+								w *= factor
+							case shape == Ramp:
+								w, from = w*factor*float64(along[axis]), spread.Slopes[axis]
+							default:
 								w, from = w*rows[12*axis+width+along[axis]][lane], spread.Slopes[axis]
-							} else {
-								w *= rows[12*axis+along[axis]][lane]
 							}
 						}
 						for c, row := range from {
@@ -132,7 +136,7 @@ func TestSpreadIsTheTensorProduct(t *testing.T) {
 			p.Spread(got, rows, &spread, new(Terms), &at, n, s)
 			for i := range 4 * len(got) {
 				if !(math.Abs(got[i/4][i%4]-want[i/4][i%4]) < 1e-14) {
-					t.Fatalf("%s, width %d in %dD: node %d has %v, not %v", p.Name(), width, dim, i/4, got[i/4], want[i/4])
+					t.Fatalf("%s, shape %d, width %d in %dD: node %d has %v, not %v", p.Name(), shape, width, dim, i/4, got[i/4], want[i/4])
 				}
 			}
 		}
@@ -142,10 +146,10 @@ func TestSpreadIsTheTensorProduct(t *testing.T) {
 func TestLinksAgree(t *testing.T) {
 	agree(t, "the links' loops", func(p Path, r source) []float64 {
 		var links []Link
-		for _, local := range r.Perm(90)[:41] {
-			links = append(links, Link{int32(local), r.Int32N(3 * Lanes)})
+		for _, local := range r.Perm(30)[:17] {
+			links = append(links, Link{LinkLen * int32(local), LinkLen * r.Int32N(3*Lanes/LinkLen)})
 		}
-		values, window, shares, sums, rows := r.values(90), make([]Quad, 90), make([]Quad, len(links)), new(Block), r.rows(4)
+		values, window, shares, sums, rows := r.values(30*LinkLen), make([]Quad, 30*LinkLen), make([]Share, len(links)), new(Block), r.rows(4)
 		for i := range window {
 			window[i] = Quad(r.values(4))
 		}

@@ -122,6 +122,12 @@ func dotsAVX512(y *float64, rows *float64, x *float64, n int, stride int, scale 
 func combineAVX512(y *float64, rows *float64, x *float64, n int, stride int, scale float64)
 
 //go:noescape
+func drainAVX512(shares *float64, window *float64, links *int32, n int)
+
+//go:noescape
+func collectAVX512(sums *float64, shares *float64, links *int32, n int)
+
+//go:noescape
 func loadAVX2(row *float64, array *float64)
 
 //go:noescape
@@ -239,88 +245,118 @@ func dotsAVX2(y *float64, rows *float64, x *float64, n int, stride int, scale fl
 func combineAVX2(y *float64, rows *float64, x *float64, n int, stride int, scale float64)
 
 //go:noescape
+func drainAVX2(shares *float64, window *float64, links *int32, n int)
+
+//go:noescape
+func collectAVX2(sums *float64, shares *float64, links *int32, n int)
+
+//go:noescape
 func deposit2(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadConstant2In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadFlat2In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadConstant2In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadFlat2In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadAffine2In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadGraded2In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadAffine2In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadGraded2In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadRamp2In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadRamp2In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
 func deposit3(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadConstant3In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadFlat3In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadConstant3In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadFlat3In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadAffine3In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadGraded3In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadAffine3In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadGraded3In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadRamp3In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadRamp3In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
 func deposit4(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadConstant4In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadFlat4In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadConstant4In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadFlat4In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadAffine4In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadGraded4In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadAffine4In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadGraded4In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadRamp4In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadRamp4In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
 func deposit5(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadConstant5In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadFlat5In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadConstant5In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadFlat5In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadAffine5In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadGraded5In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadAffine5In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadGraded5In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadRamp5In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadRamp5In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
 func deposit6(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadConstant6In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadFlat6In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadConstant6In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadFlat6In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadAffine6In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadGraded6In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func spreadAffine6In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+func spreadGraded6In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadRamp6In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func spreadRamp6In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
 func show(window *float64, field *float64, links *int32, n int)
-
-//go:noescape
-func drain(shares *float64, window *float64, links *int32, n int)
-
-//go:noescape
-func collect(sums *float64, shares *float64, links *int32, n int)
 
 //go:noescape
 func separate(dst *float64, sums *float64)

@@ -23,8 +23,11 @@ const rowBytes = int32(unsafe.Sizeof(Row{}))
 // NewRows returns n rows that start on cache lines.
 func NewRows(n int) []Row { return Aligned[Row](n) }
 
+// NewNodes returns n zeros for [Path.FitPlane] to read, with room after them.
+func NewNodes(n int) []float64 { return Aligned[float64](n + 1)[:n] }
+
 // Aligned returns n zeros that start on a cache line.
-func Aligned[T Row | Quad | Terms | Block](n int) []T {
+func Aligned[T float64 | Row | Quad | Share | Terms | Block](n int) []T {
 	store := make([]float64, n*int(unsafe.Sizeof(*new(T)))/8+8)
 	skip := -uintptr(unsafe.Pointer(&store[0])) % 64 / 8
 	return unsafe.Slice((*T)(unsafe.Pointer(&store[skip])), n)
@@ -85,7 +88,7 @@ type Path interface {
 	Fetch(dst []Row, field []float64, at *Indices, s *Stencil)
 	// FitPlane and WeighPlane do the work of Fetch and Run, for one plane of the
 	// stencil, when the modes along x and y are at most affine. They need far
-	// fewer loads and stores.
+	// fewer loads and stores. FitPlane may read, and ignore, the value after a line's last.
 	FitPlane(rows []Row, p *Plane, field []float64, at *Indices, s *Stencil)
 	WeighPlane(rows []Row, p *Plane, s *Stencil)
 	// Deposit adds the first n particles to sums, which holds momentum and mass
@@ -98,9 +101,9 @@ type Path interface {
 	// Show copies the linked nodes of a field into a window.
 	Show(window, field []float64, links []Link)
 	// Drain moves the linked nodes of a window into one share for each link, and leaves zeros.
-	Drain(shares, window []Quad, links []Link)
+	Drain(shares []Share, window []Quad, links []Link)
 	// Collect adds shares to the nodes of the block that their links lead to.
-	Collect(sums *Block, shares []Quad, links []Link)
+	Collect(sums *Block, shares []Share, links []Link)
 	// Separate moves a block's sums into one row for each component, and leaves zeros.
 	Separate(dst *[4]Row, sums *Block)
 

@@ -3,15 +3,30 @@ package vec
 // A Quad is what a co-located node sums: three components, then the mass.
 type Quad [4]float64
 
-// A Spread names the rows of what particles add to co-located nodes:
+// A Shape is how what a particle adds varies over its stencil. At node (i, j, k) it adds:
 //
-//	Value wx wy wz + Slopes[0] gx wy wz + Slopes[1] wx gy wz + Slopes[2] wx wy gz
+//	Flat:    Value wx wy wz
+//	Graded:  Value wx wy wz + Slopes[0] gx wy wz + Slopes[1] wx gy wz + Slopes[2] wx wy gz
+//	Ramp:    (Value + i Slopes[0] + j Slopes[1] + k Slopes[2]) wx wy wz
 //
-// It is the transpose of the gather by [Path.FitPlane].
+// Graded is the transpose of the gather by [Path.FitPlane]. Where g is w times an affine function,
+// Ramp can do the same with fewer products.
+type Shape int
+
+// The shapes.
+const (
+	Flat Shape = iota
+	Graded
+	Ramp
+
+	shapes = iota
+)
+
+// A Spread names the rows of what particles add to co-located nodes.
 type Spread struct {
-	Factors [3]int // along each axis, width rows of weights w and then width rows of g
+	Shape   Shape
+	Factors [3]int // along each axis, width rows of weights w, and if Graded, width rows of g
 	Value   [4]int
-	Sloped  bool
 	Slopes  [3][4]int // the last of each, and all of z in 2D, must be a row of zeros
 }
 
@@ -19,38 +34,35 @@ type Spread struct {
 type Terms [4][Lanes]Quad
 
 func (portable) Spread(sums []Quad, rows []Row, spread *Spread, _ *Terms, at *Indices, n int, s *Stencil) {
-	x, y, z := rows[spread.Factors[0]:], rows[spread.Factors[1]:], rows[spread.Factors[2]:]
 	for p, first := range at[:n] {
-		var wx, gx [MaxWidth]float64
+		var w, g [3][MaxWidth]float64
 		var slope [3]Quad
 		value := quadAt(rows, &spread.Value, p)
-		for i := range s.width {
-			if wx[i] = x[i][p]; spread.Sloped {
-				gx[i] = x[s.width+i][p]
+		w[2][0] = 1
+		for axis := range 1 + min(2, s.planes) {
+			factors := rows[spread.Factors[axis]:]
+			for i := range s.width {
+				switch w[axis][i] = factors[i][p]; spread.Shape {
+				case Graded:
+					g[axis][i] = factors[s.width+i][p]
+				case Ramp:
+					g[axis][i] = float64(i) * w[axis][i]
+				}
 			}
-		}
-		for axis := 0; spread.Sloped && axis < len(slope); axis++ {
-			slope[axis] = quadAt(rows, &spread.Slopes[axis], p)
+			if spread.Shape != Flat {
+				slope[axis] = quadAt(rows, &spread.Slopes[axis], p)
+			}
 		}
 		for k := range s.planes {
-			wz, gz := 1.0, 0.0
-			if s.planes > 1 {
-				if wz = z[k][p]; spread.Sloped {
-					gz = z[s.width+k][p]
-				}
-			}
 			for j, start := range s.lines[k*s.width:][:s.width] {
-				w, alongY, alongZ := y[j][p]*wz, 0.0, y[j][p]*gz
-				if spread.Sloped {
-					alongY = y[s.width+j][p] * wz
-				}
-				u0 := w*value[0] + alongY*slope[1][0] + alongZ*slope[2][0]
-				u1 := w*value[1] + alongY*slope[1][1] + alongZ*slope[2][1]
-				u2 := w*value[2] + alongY*slope[1][2] + alongZ*slope[2][2]
-				m, s0, s1, s2 := w*value[3], w*slope[0][0], w*slope[0][1], w*slope[0][2]
+				across, alongY, alongZ := w[1][j]*w[2][k], g[1][j]*w[2][k], w[1][j]*g[2][k]
+				u0 := across*value[0] + alongY*slope[1][0] + alongZ*slope[2][0]
+				u1 := across*value[1] + alongY*slope[1][1] + alongZ*slope[2][1]
+				u2 := across*value[2] + alongY*slope[1][2] + alongZ*slope[2][2]
+				m, s0, s1, s2 := across*value[3], across*slope[0][0], across*slope[0][1], across*slope[0][2]
 				line := sums[first+start:][:s.width]
 				for i := range line {
-					node, w, g := &line[i], wx[i], gx[i]
+					node, w, g := &line[i], w[0][i], g[0][i]
 					node[0] += w*u0 + g*s0
 					node[1] += w*u1 + g*s1
 					node[2] += w*u2 + g*s2

@@ -94,7 +94,7 @@ func TestGridLoops(t *testing.T) {
 						at[i] = int32(r.IntN(side-width+1) + side*r.IntN(side-width+1))
 					}
 					const nodes = 40
-					rows, field, sums := r.rows(nodes+2*s.Nodes()), r.values(2*side*side), r.values(4*side*side)
+					rows, field, sums := r.rows(nodes+2*s.Nodes()), r.values(2*side*side+1), r.values(4*side*side)
 					var program Program
 					for layer := range 2 {
 						plane := Plane{Slopes: slopes, X: 0, Y: 12, Modes: [3]int{24 + layer, 26, 27}, Layer: layer, Mass: 28, Nodes: nodes}

@@ -11,17 +11,37 @@ import (
 
 // neighbours loads two neighbouring nodes for each particle and transposes them,
 // which is faster than a gather instruction.
-func (v isa) neighbours(address func(lane int) mem, wantLeft bool) (left, right vector) {
+func (v isa) neighbours(address func(lane int) mem) (left, right vector) {
 	byParity := v.vectors(2)
 	for lane := range v.width {
 		v.insert(lane/2, address(lane), byParity[lane%2])
 	}
 	left, right = v.vector(), v.vector()
-	if wantLeft {
-		b.VUNPCKLPD(byParity[1], byParity[0], left)
-	}
+	b.VUNPCKLPD(byParity[1], byParity[0], left)
 	b.VUNPCKHPD(byParity[1], byParity[0], right)
 	return left, right
+}
+
+// along loads the next few of the n nodes that are left in a line of each particle's stencil, and
+// transposes them. It may read one node more than there is.
+func (v isa) along(address func(lane int) mem, n int) []vector {
+	if n <= 2 {
+		left, right := v.neighbours(address)
+		return []vector{left, right}[:n]
+	}
+	var even, odd [2]vector // nodes 0 and 2, and nodes 1 and 3, of each half of the lanes
+	for half := range 2 {
+		first := half * v.width / 2
+		x, y := v.fours(address, first), v.fours(address, first+1)
+		even[half], odd[half] = v.vector(), v.vector()
+		b.VUNPCKLPD(y, x, even[half])
+		b.VUNPCKHPD(y, x, odd[half])
+	}
+	nodes := []vector{v.alternate(even, 0), v.alternate(odd, 0), v.alternate(even, 1)}
+	if n > 3 {
+		nodes = append(nodes, v.alternate(odd, 1))
+	}
+	return nodes
 }
 
 // storePairs stores each particle's momentum beside its mass, with even particles
@@ -43,7 +63,7 @@ func (v isa) fetch() {
 		to := clone(dst.Idx(loadInt32(pairs.Offset(4)), 1))
 		nodes := clone(at)
 		repeat("vector", count(lanes/v.width), func() {
-			left, right := v.neighbours(func(lane int) mem { return from.Idx(loadInt32(nodes.Offset(4*lane)), 8) }, true)
+			left, right := v.neighbours(func(lane int) mem { return from.Idx(loadInt32(nodes.Offset(4*lane)), 8) })
 			b.VMOVUPD(left, to)
 			b.VMOVUPD(right, to.Offset(rowBytes))
 			step(to, v.bytes())

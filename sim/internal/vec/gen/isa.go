@@ -147,6 +147,28 @@ func (v isa) insert(i int, from mem, r vector) {
 	}
 }
 
+// fours loads four values for a lane, and if there is room, four for the lane after next.
+func (v isa) fours(address func(lane int) mem, lane int) vector {
+	if !v.wide() {
+		return v.load(address(lane))
+	}
+	r := v.vector()
+	b.VBROADCASTF64X4(address(lane), r)
+	b.VINSERTF64X4(operand.U8(1), address(lane+2), r, r)
+	return r
+}
+
+// alternate returns every other 128 bits of two vectors, from the first or the second.
+func (v isa) alternate(from [2]vector, start int) vector {
+	r := v.vector()
+	if v.wide() {
+		b.VSHUFF64X2([]operand.U8{0x88, 0xdd}[start], from[1], from[0], r)
+	} else {
+		b.VPERM2F128([]operand.U8{0x20, 0x31}[start], from[1], from[0], r)
+	}
+	return r
+}
+
 // reduce folds the lanes of r into its first.
 func (v isa) reduce(r vector, fold func(...operand.Op)) reg.Register {
 	if v.wide() {

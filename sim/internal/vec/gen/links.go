@@ -3,9 +3,13 @@ package main
 import (
 	b "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 // The loops in this file move a sparse grid's nodes along its links. Each takes at least one.
+
+// linkLen mirrors vec.LinkLen.
+const linkLen = 4
 
 // eachLink runs body with the address of each link, and of the share that goes with it.
 func eachLink(shares bool, body func(link, share mem)) {
@@ -16,46 +20,57 @@ func eachLink(shares bool, body func(link, share mem)) {
 	repeat("link", integer("n"), func() {
 		body(link, share)
 		if step(link, 8); shares {
-			step(share, quad.bytes())
+			step(share, linkLen*quad.bytes())
 		}
 	})
 	end()
 }
 
-func links() {
+// quadsAt returns the address of the quad with an index.
+func quadsAt(quads mem, index reg.Register) mem {
+	b.SHLQ(operand.U8(5), index)
+	return quads.Idx(index, 1)
+}
+
+func (v isa) links() {
+	begin("drain"+v.name, "func(shares, window *float64, links *int32, n int)")
+	window, zero := pointer("window"), v.constant(0)
+	eachLink(true, func(link, share mem) {
+		local := quadsAt(window, loadInt32(link))
+		for i := range 4 * linkLen / v.width {
+			b.VMOVUPD(v.load(v.at(local, i)), v.at(share, i))
+			b.VMOVUPD(zero, v.at(local, i))
+		}
+	})
+
+	begin("collect"+v.name, "func(sums, shares *float64, links *int32, n int)")
+	sums := pointer("sums")
+	eachLink(true, func(link, share mem) {
+		node := loadInt32(link.Offset(4))
+		b.ANDQ(operand.U8(lanes-1), node)
+		to := quadsAt(sums, node)
+		for i := range 4 * linkLen / v.width {
+			sum := v.load(v.at(share, i))
+			b.VADDPD(v.at(to, i), sum, sum)
+			b.VMOVUPD(sum, v.at(to, i))
+		}
+	})
+}
+
+func show() {
 	begin("show", "func(window, field *float64, links *int32, n int)")
 	window, field := pointer("window"), pointer("field")
 	eachLink(false, func(link, _ mem) {
-		value := b.GP64()
-		b.MOVQ(field.Idx(loadInt32(link.Offset(4)), 8), value)
-		b.MOVQ(value, window.Idx(loadInt32(link), 8))
+		b.VMOVUPD(quad.load(field.Idx(loadInt32(link.Offset(4)), 8)), window.Idx(loadInt32(link), 8))
 	})
+}
 
-	begin("drain", "func(shares, window *float64, links *int32, n int)")
-	window = pointer("window")
-	zero := quad.constant(0)
-	eachLink(true, func(link, share mem) {
-		local := loadInt32(link)
-		b.SHLQ(operand.U8(5), local)
-		b.VMOVUPD(quad.load(window.Idx(local, 1)), share)
-		b.VMOVUPD(zero, window.Idx(local, 1))
-	})
-
-	begin("collect", "func(sums, shares *float64, links *int32, n int)")
-	sums := pointer("sums")
-	eachLink(true, func(link, share mem) {
-		node, sum := loadInt32(link.Offset(4)), quad.load(share)
-		b.ANDQ(operand.U8(lanes-1), node)
-		b.SHLQ(operand.U8(5), node)
-		b.VADDPD(sums.Idx(node, 1), sum, sum)
-		b.VMOVUPD(sum, sums.Idx(node, 1))
-	})
-
+func separate() {
 	begin("separate", "func(dst, sums *float64)")
 	dst, sums, zero := pointer("dst"), pointer("sums"), quad.constant(0)
 	repeat("four", count(lanes/4), func() {
 		for half := range 2 {
-			left, right := quad.neighbours(func(lane int) mem { return quad.at(sums, lane).Offset(16 * half) }, true)
+			left, right := quad.neighbours(func(lane int) mem { return quad.at(sums, lane).Offset(16 * half) })
 			b.VMOVUPD(left, dst.Offset(2*half*rowBytes))
 			b.VMOVUPD(right, dst.Offset((2*half+1)*rowBytes))
 		}

@@ -36,15 +36,17 @@ func main() {
 		v.butterflies("butterflies")
 		v.butterflies("transposed")
 		v.dense()
+		v.links()
 	}
 	for width := 2; width <= maxWidth; width++ {
 		deposit(width)
-		for _, slopes := range []bool{false, true} {
-			spread{width, 2, slopes}.write()
-			spread{width, 3, slopes}.write()
+		for _, shape := range []string{"Flat", "Graded", "Ramp"} {
+			spread{width, 2, shape}.write()
+			spread{width, 3, shape}.write()
 		}
 	}
-	links()
+	show()
+	separate()
 	enter()
 	build.Generate()
 }

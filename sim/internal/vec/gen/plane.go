@@ -87,13 +87,12 @@ func (p plane) fit() {
 					p.accumulate(&slope, x[p.nodes+i], u)
 				}
 			}
-			for i := 0; i < p.nodes; i += 2 {
-				pair := min(i, p.nodes-2)
-				left, right := p.neighbours(func(lane int) mem { return line.Idx(first[lane], 8).Offset(8 * pair) }, pair == i)
-				if pair == i {
-					use(pair, left)
+			for i := 0; i < p.nodes; {
+				node := func(lane int) mem { return line.Idx(first[lane], 8).Offset(8 * i) }
+				for _, u := range p.along(node, p.nodes-i) {
+					use(i, u)
+					i++
 				}
-				use(pair+1, right)
 			}
 			w := p.load(y.Offset(j * rowBytes))
 			if p.accumulate(&v, w, value); p.slopes {

@@ -33,15 +33,16 @@ func (v isa) interleave() {
 	end()
 }
 
+// A spread is the loop for one of vec's shapes.
 type spread struct {
 	width, dim int
-	slopes     bool
+	shape      string
 }
 
-// mix returns value w + slope g. Without slopes, it leaves out the second part.
+// mix returns value w + slope g. A flat shape leaves out the second part.
 func (s spread) mix(value operand.Op, w vector, slope operand.Op, g func() vector) vector {
 	sum := times(value, w)
-	if s.slopes {
+	if s.shape == "Graded" {
 		b.VFMADD231PD(slope, g(), sum)
 	}
 	return sum
@@ -53,76 +54,146 @@ func times(x operand.Op, y vector) vector {
 	return product
 }
 
+func plus(x operand.Op, y vector) vector {
+	sum := quad.vector()
+	b.VADDPD(x, y, sum)
+	return sum
+}
+
+// inTurn runs body on each of n particles. Neighbours add to the same nodes, and would wait for
+// each other, so the quarters of the batch take turns. particle counts in fours, which suits the
+// scales of all three kinds of address.
+func inTurn(n reg.Register, body func(particle reg.Register)) {
+	particle, first, end := b.GP64(), count(0), b.AllocLocal(8)
+	leap := clone(mem{Base: n}.Offset(3)).Base
+	b.ANDQ(operand.I8(-4), leap)
+	b.SHLQ(operand.U8(2), n)
+	b.MOVQ(n, end)
+	b.Label("round")
+	b.MOVQ(first, particle)
+	b.Label("particle")
+	body(particle)
+	b.ADDQ(leap, particle)
+	b.CMPQ(particle, end)
+	b.JL(operand.LabelRef("particle"))
+	b.ADDQ(operand.U8(4), first)
+	b.CMPQ(first, leap)
+	b.JL(operand.LabelRef("round"))
+}
+
+// A stencil is one particle's: where its plane in hand starts, and its terms and factors.
+type stencil struct {
+	start, lineStride reg.Register
+	term              func(i int) mem
+	factor            func(axis, row int) vector
+}
+
 func (s spread) write() {
-	kind := "Constant"
-	if s.slopes {
-		kind = "Affine"
-	}
-	begin(fmt.Sprint("spread", kind, s.width, "In", s.dim, "D"), "func(sums, terms, x, y, z *float64, at *int32, n, lineStride, planeStride int)")
-	sums, terms, at, n := pointer("sums"), pointer("terms"), pointer("at"), integer("n")
-	axes, particle := []mem{pointer("x"), pointer("y"), pointer("z")}, count(0)
+	begin(fmt.Sprint("spread", s.shape, s.width, "In", s.dim, "D"), "func(sums, terms, x, y, z *float64, at *int32, n, lineStride, planeStride int)")
+	sums, terms, at := pointer("sums"), pointer("terms"), pointer("at")
+	axes := []mem{pointer("x"), pointer("y"), pointer("z")}
 	lineStride, planeStride := integer("lineStride"), integer("planeStride")
 	b.SHLQ(operand.U8(5), lineStride)
 	b.SHLQ(operand.U8(5), planeStride)
-	// Neighbours add to the same nodes, and would wait for each other, so the two halves of the
-	// batch take turns: the step from one particle to the next is h, then 1 - h, and so on. Both count
-	// in fours, which suits the scales of all three kinds of address.
-	leap := clone(mem{Base: n}.Offset(1)).Base
-	b.SHRQ(operand.U8(1), leap)
-	b.SHLQ(operand.U8(2), leap)
-	term := func(i int) mem { return quad.at(terms.Idx(particle, 8), i*lanes) }
-	factor := func(axis, row int) func() vector {
-		return func() vector { return quad.broadcast(axes[axis].Idx(particle, 2).Offset(row * rowBytes)) }
-	}
-	repeat("particle", n, func() {
-		plane := loadInt32(at.Idx(particle, 1))
-		b.SHLQ(operand.U8(5), plane)
-		b.ADDQ(sums.Base, plane)
+	inTurn(integer("n"), func(particle reg.Register) {
+		p := stencil{start: loadInt32(at.Idx(particle, 1)), lineStride: lineStride}
+		b.SHLQ(operand.U8(5), p.start)
+		b.ADDQ(sums.Base, p.start)
+		p.term = func(i int) mem { return quad.at(terms.Idx(particle, 8), i*lanes) }
 		// Every line uses the factors along x, so they stay in registers if there is room.
-		x := make([]func() vector, 2*s.width)
-		for i := range x {
-			if x[i] = factor(0, i); s.width <= 4 && (s.slopes || i < s.width) {
-				held := x[i]()
-				x[i] = func() vector { return held }
+		held := map[int]vector{}
+		p.factor = func(axis, row int) vector {
+			if axis == 0 && held[row] != nil {
+				return held[row]
 			}
-		}
-		if s.dim == 2 {
-			s.plane(plane, lineStride, term(0), term(1), term(2), x, factor)
-		}
-		for k := 0; s.dim == 3 && k < s.width; k++ {
-			w := factor(2, k)()
-			value := s.mix(term(0), w, term(3), factor(2, s.width+k))
-			var alongX, alongY vector
-			if s.slopes {
-				alongX, alongY = times(term(1), w), times(term(2), w)
+			f := quad.broadcast(axes[axis].Idx(particle, 2).Offset(row * rowBytes))
+			if axis == 0 && (s.width <= 4 || s.shape != "Graded") {
+				held[row] = f
 			}
-			s.plane(plane, lineStride, value, alongX, alongY, x, factor)
-			b.ADDQ(planeStride, plane)
+			return f
 		}
-		b.ADDQ(leap, particle)
-		b.NEGQ(leap)
-		b.ADDQ(operand.U8(4), leap)
+		if s.shape == "Ramp" {
+			s.ramp(p, planeStride)
+		} else {
+			s.products(p, planeStride)
+		}
 	})
 	end()
 }
 
-func (s spread) plane(start, lineStride reg.Register, value, alongX, alongY operand.Op, x []func() vector, factor func(axis, row int) func() vector) {
-	line := mem{Base: start}
+// eachLine calls body with the start of every line of the plane in hand.
+func (s spread) eachLine(p stencil, body func(j int, line mem)) {
+	line := mem{Base: p.start}
 	for j := range s.width {
 		if j > 0 {
-			line = clone(line.Idx(lineStride, 1))
+			line = clone(line.Idx(p.lineStride, 1))
 		}
-		w := factor(1, j)()
-		onLine := s.mix(value, w, alongY, factor(1, s.width+j))
-		var slope vector
-		if s.slopes {
-			slope = times(alongX, w)
+		body(j, line)
+	}
+}
+
+func (s spread) products(p stencil, planeStride reg.Register) {
+	slope := func(axis, node int) func() vector {
+		return func() vector { return p.factor(axis, s.width+node) }
+	}
+	plane := func(value, alongX, alongY operand.Op) {
+		s.eachLine(p, func(j int, line mem) {
+			w := p.factor(1, j)
+			onLine := s.mix(value, w, alongY, slope(1, j))
+			var rise vector
+			if s.shape == "Graded" {
+				rise = times(alongX, w)
+			}
+			for i := range s.width {
+				// The node is added last, since the particle before may only just have stored it.
+				b.VMOVUPD(plus(quad.at(line, i), s.mix(onLine, p.factor(0, i), rise, slope(0, i))), quad.at(line, i))
+			}
+		})
+	}
+	if s.dim == 2 {
+		plane(p.term(0), p.term(1), p.term(2))
+	}
+	for k := 0; s.dim == 3 && k < s.width; k++ {
+		w := p.factor(2, k)
+		value := s.mix(p.term(0), w, p.term(3), slope(2, k))
+		var alongX, alongY vector
+		if s.shape == "Graded" {
+			alongX, alongY = times(p.term(1), w), times(p.term(2), w)
 		}
-		for i := range s.width {
-			// The node is added last, since the particle before may only just have stored it.
-			sum := s.mix(onLine, x[i](), slope, x[s.width+i])
-			b.VADDPD(quad.at(line, i), sum, sum)
-			b.VMOVUPD(sum, quad.at(line, i))
+		plane(value, alongX, alongY)
+		b.ADDQ(planeStride, p.start)
+	}
+}
+
+// ramp steps from node to node by additions, which have units of their own.
+func (s spread) ramp(p stencil, planeStride reg.Register) {
+	plane := func(value, alongX, alongY vector) {
+		s.eachLine(p, func(j int, line mem) {
+			if j > 0 {
+				value = plus(alongY, value)
+			}
+			w := p.factor(1, j)
+			next, rise := times(value, w), times(alongX, w)
+			for i := range s.width {
+				sum := next
+				if i+1 < s.width {
+					next = plus(rise, sum)
+				}
+				b.VFMADD213PD(quad.at(line, i), p.factor(0, i), sum)
+				b.VMOVUPD(sum, quad.at(line, i))
+			}
+		})
+	}
+	value := quad.load(p.term(0))
+	if s.dim == 2 {
+		plane(value, quad.load(p.term(1)), quad.load(p.term(2)))
+	}
+	for k := 0; s.dim == 3 && k < s.width; k++ {
+		if k > 0 {
+			value = plus(p.term(3), value)
 		}
+		w := p.factor(2, k)
+		plane(times(value, w), times(p.term(1), w), times(p.term(2), w))
+		b.ADDQ(planeStride, p.start)
 	}
 }
