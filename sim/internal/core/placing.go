@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"piclab/sim/formula"
-	"piclab/sim/internal/array"
 	"piclab/sim/internal/expr"
 	"piclab/sim/internal/lanes"
 	"piclab/sim/internal/vec"
@@ -41,6 +40,7 @@ func (s *Sweep) describePlacing() {
 	}
 	set(s.first, formula.IfLess(formula.Const(0), first, first, formula.Const(0))) // NaN must not become an index
 	s.placing = expr.Compile(outputs, expr.Sizes{Rows: s.Taken(), Arrays: c.dim, Parameters: 2 * c.dim}).On(c.path)
+	s.Reserve(s.placing.Scratch)
 }
 
 // polynomials returns the rows of a table of one piece, with the divisions of [Basis].
@@ -62,18 +62,8 @@ func (f *Factors) polynomials(t formula.Scalar, width int) []formula.Scalar {
 
 // beginPlacing readies a worker whose window is open.
 func (s *Sweep) beginPlacing(w *worker, rows []vec.Row) {
-	dim, own, m := s.core.dim, s.Taken(), &w.placing
-	if len(w.spare) < dim+s.placing.Scratch {
-		w.spare = vec.NewRows(dim + s.placing.Scratch)
-	}
-	m.Places, m.Constants = array.Resized(m.Places, own+dim+s.placing.Scratch, 0), append(m.Constants[:0], s.placing.Constants...)
-	for row := range m.Places {
-		if row < own {
-			m.Places[row] = rows[row].Place()
-		} else {
-			m.Places[row] = w.spare[row-own].Place()
-		}
-	}
+	dim, m := s.core.dim, &w.placing
+	m.Arrays, m.Rows, m.Constants = s.core.x[:dim], rows, append(m.Constants[:0], s.placing.Constants...)
 	for a, axis := range w.local.axes[0][:dim] {
 		m.Constants[2*a], m.Constants[2*a+1] = axis.Shift, axis.Limit
 	}
@@ -81,14 +71,13 @@ func (s *Sweep) beginPlacing(w *worker, rows []vec.Row) {
 
 // place fills the rows of factors for a batch, and finds its stencils.
 func (s *Sweep) place(w *worker, rows []vec.Row, lo, hi int) {
-	c, positions := s.core, w.placing.Places[s.Taken():]
-	for a, x := range c.x[:c.dim] {
-		if hi-lo == vec.Lanes {
-			positions[a] = (*vec.Place)(x[lo:hi])
-		} else {
-			lanes.Pad(&w.spare[a], x[lo:hi])
-			positions[a] = w.spare[a].Place()
+	c := s.core
+	if w.placing.First = lo; hi-lo < vec.Lanes { // it is the tile's last
+		for a, x := range c.x[:c.dim] {
+			w.short[a] = w.padded[a][:]
+			lanes.Pad(w.short[a], x[lo:hi])
 		}
+		w.placing.Arrays, w.placing.First = w.short[:c.dim], 0
 	}
 	s.placing.Run(&w.placing)
 	for i := range s.tables {

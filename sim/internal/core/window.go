@@ -16,8 +16,9 @@ type window struct {
 	quads   []vec.Quad  // what a sweep scatters; zero between tiles, as are local.sums
 	terms   *vec.Terms
 	placing vec.Memory
-	spare   []vec.Row  // its scratch space; the worker's rows are the plans'
-	sums    *vec.Block // zero between blocks
+	short   Vector       // its arrays in a batch that is not full
+	padded  [3]vec.Place // their values
+	sums    *vec.Block   // zero between blocks
 }
 
 func (t *Tiles) windowLen() int { return t.reach * t.strides[t.dim-1] }

@@ -11,15 +11,14 @@ import (
 // before any was written. A row that is written may be read only by its own output.
 type Output struct{ To, Value Value }
 
-// Sizes says how many of each thing the caller has. A program's places are the rows, then the
-// arrays, then its own scratch rows.
+// Sizes says how many of each thing the caller has. A program's places are the arrays, then the
+// rows, then its own scratch rows.
 type Sizes struct{ Rows, Arrays, Parameters int }
 
 // A compiler writes code for an accumulator. A node that is used once is computed where it is
 // needed, and others get a home: a scratch row, which is given its real number afterwards.
 type compiler struct {
 	Program
-	Sizes
 	uses  map[*node]int
 	home  map[*node]int32
 	slots map[uint64]int32
@@ -29,7 +28,7 @@ type compiler struct {
 
 // Compile returns the program for some outputs.
 func Compile(outputs []Output, sizes Sizes) *Program {
-	c := compiler{Sizes: sizes, homes: int32(sizes.Rows + sizes.Arrays), uses: map[*node]int{}, home: map[*node]int32{}, slots: map[uint64]int32{}}
+	c := compiler{Program: Program{Sizes: sizes}, homes: int32(sizes.Rows + sizes.Arrays), uses: map[*node]int{}, home: map[*node]int32{}, slots: map[uint64]int32{}}
 	c.Constants, c.parts = make([]float64, sizes.Parameters), []part{{}}
 	s, values := newSharer(), make([]*node, len(outputs))
 	for i, out := range outputs {
@@ -47,8 +46,8 @@ func Compile(outputs []Output, sizes Sizes) *Program {
 }
 
 func (c *compiler) placeOf(n *node) int32 {
-	if n.kind == array {
-		return int32(c.Rows + n.index)
+	if n.kind == row {
+		return int32(c.Arrays + n.index)
 	}
 	return int32(n.index)
 }

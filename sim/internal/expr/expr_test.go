@@ -85,11 +85,11 @@ func TestRandomFormulasAndTheirDerivatives(t *testing.T) {
 		for _, path := range vec.Paths() {
 			const lane = 45
 			m := p.Memory()
-			m.Places[7][lane], m.Places[0][lane], m.Constants[0] = x[0], x[1], x[2]
+			m.Arrays[0][lane], m.Rows[0][lane], m.Constants[0] = x[0], x[1], x[2]
 			p.On(path).Run(m)
-			m.Places[0][lane] = m.Places[7][lane]
+			m.Rows[0][lane] = m.Arrays[0][lane]
 			for i, w := range want {
-				if got := m.Places[i][lane]; !(math.Abs(got-w) <= []float64{1e-12, 1e-6, 1e-6}[i/3]*(1+math.Abs(w))) {
+				if got := m.Rows[i][lane]; !(math.Abs(got-w) <= []float64{1e-12, 1e-6, 1e-6}[i/3]*(1+math.Abs(w))) {
 					t.Fatalf("seed %d on %s: output %d is %v, not %v", seed, path.Name(), i, got, w)
 				}
 			}
@@ -109,11 +109,11 @@ func TestALoopRunsUntilEveryLaneIsDone(t *testing.T) {
 	}
 	m := p.Memory()
 	for i := range vec.Lanes {
-		m.Places[0][i] = math.Pow(1.3, float64(i))
+		m.Rows[0][i] = math.Pow(1.3, float64(i))
 	}
 	p.On(vec.Paths()[0]).Run(m)
-	for i, x := range m.Places[0][:vec.Lanes] {
-		if got := m.Places[1][i]; !(math.Abs(got/2/math.Sqrt(x)-1) < 1e-15) {
+	for i, x := range m.Rows[0][:vec.Lanes] {
+		if got := m.Rows[1][i]; !(math.Abs(got/2/math.Sqrt(x)-1) < 1e-15) {
 			t.Errorf("twice the root of %v is %v", x, got)
 		}
 	}

@@ -10,9 +10,9 @@ import (
 
 // A Program is compiled outputs.
 type Program struct {
-	Scratch   int       // how many rows of its own it needs
+	Sizes
+	Scratch   int       // how many rows of its own it needs, after the caller's
 	Constants []float64 // the parameters come first, for the caller to set
-	places    int
 	path      vec.Path
 	parts     []part
 }
@@ -45,19 +45,20 @@ func (p *Program) On(path vec.Path) *Program {
 			maps.Copy(wanted, after)
 			wanted[part.more] = true
 		}
-		part.routine = path.Compile(part.code, func(place int32) bool { return int(place) < p.places-p.Scratch || wanted[place] })
+		part.routine = path.Compile(part.code, p.Arrays, func(place int32) bool { return int(place) < p.Arrays+p.Rows || wanted[place] })
 		read(part)
 	}
 	return p
 }
 
-// Run computes the outputs for one batch. m.Constants must be the program's.
+// Run computes the outputs for one batch. m.Constants must be the program's, and every array must
+// have room for the batch.
 func (p *Program) Run(m *vec.Memory) {
-	_ = m.Places[p.places-1]
+	_, _ = m.Arrays[p.Arrays:], m.Rows[p.Rows+p.Scratch:]
 	for i := range p.parts {
 		part := &p.parts[i]
 		part.routine.Run(m)
-		for pass := 1; pass < part.most && p.path.MaxAbs(m.Places[part.more][:]) > 0; pass++ {
+		for pass := 1; pass < part.most && p.path.MaxAbs(m.Place(part.more)[:]) > 0; pass++ {
 			part.routine.Run(m)
 		}
 	}
@@ -96,9 +97,7 @@ func (c *compiler) eachPlace(visit func(place *int32, written bool, when int), l
 	}
 }
 
-func (c *compiler) isArray(place int32) bool {
-	return int(place) >= c.Rows && int(place) < c.Rows+c.Arrays
-}
+func (c *compiler) isArray(place int32) bool { return int(place) < c.Arrays }
 
 // protectArrays copies those that are read after one has been written, since the two may be the same.
 func (c *compiler) protectArrays() {
@@ -154,7 +153,7 @@ func (c *compiler) allocate() {
 			*place = rowOf[int(*place)-fixed]
 		}
 	}, func(int, int) {})
-	c.Scratch, c.places = len(busyUntil), fixed+len(busyUntil)
+	c.Scratch = len(busyUntil)
 }
 
 // spreadFetches asks for each array's later batches, at even intervals, so that memory works while
@@ -177,11 +176,11 @@ func (c *compiler) spreadFetches() {
 	}
 }
 
-// Memory returns memory for the program in which every place is a row of its own.
+// Memory returns memory for the program with arrays of one batch.
 func (p *Program) Memory() *vec.Memory {
-	m := &vec.Memory{Constants: p.Constants}
-	for range p.places {
-		m.Places = append(m.Places, new(vec.Place))
+	m := &vec.Memory{Rows: vec.NewRows(p.Rows + p.Scratch), Constants: p.Constants}
+	for range p.Arrays {
+		m.Arrays = append(m.Arrays, make([]float64, vec.Lanes))
 	}
 	return m
 }
@@ -196,7 +195,7 @@ func Evaluate(values ...Value) []float64 {
 	m := p.Memory()
 	p.On(vec.Paths()[len(vec.Paths())-1]).Run(m)
 	for i := range numbers {
-		numbers[i] = m.Places[i][0]
+		numbers[i] = m.Rows[i][0]
 	}
 	return numbers
 }

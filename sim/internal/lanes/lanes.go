@@ -2,6 +2,8 @@
 package lanes
 
 import (
+	"math"
+
 	"piclab/sim/formula"
 	"piclab/sim/internal/array"
 	"piclab/sim/internal/expr"
@@ -25,22 +27,23 @@ type Machine struct {
 type Worker struct {
 	Rows   []vec.Row // the kernel's, then its program's
 	memory vec.Memory
-	short  []vec.Row // stand in for the arrays in a batch that is not full
+	short  [][]float64 // stand in for the arrays in a batch that is not full
 }
 
 // A Kernel is a formula with its inputs and outputs. It is described first, and compiled when it
 // is first bound.
 type Kernel struct {
-	machine    *Machine
-	arrays     []Array
-	written    []bool
-	parameters []*float64
-	rows       int
-	outputs    []expr.Output
-	totals     []total
+	machine        *Machine
+	arrays         []Array
+	written        []bool
+	parameters     []*float64
+	rows, reserved int
+	outputs        []expr.Output
+	totals         []total
 
 	program *expr.Program
 	bound   [][]float64
+	room    int // the least capacity among them
 	job     job
 }
 
@@ -117,10 +120,15 @@ func (k *Kernel) Bind() {
 	for i, p := range k.parameters {
 		constants[i] = *p
 	}
+	k.room = math.MaxInt
 	for i, a := range k.arrays {
 		k.bound[i] = a()
+		k.room = min(k.room, cap(k.bound[i]))
 	}
 }
+
+// Reserve gives each worker at least n rows after the kernel's own, which batches may overwrite.
+func (k *Kernel) Reserve(n int) { k.reserved = n }
 
 // Begin readies a thread for some batches.
 func (k *Kernel) Begin(worker int) *Worker {
@@ -129,24 +137,17 @@ func (k *Kernel) Begin(worker int) *Worker {
 		w = new(Worker)
 		k.machine.workers[worker] = w
 	}
-	rows := k.rows + k.program.Scratch
+	rows := k.rows + max(k.reserved, k.program.Scratch)
 	if len(w.Rows) < rows {
 		w.Rows = vec.NewRows(rows)
 	}
-	if len(w.short) < len(k.bound) {
-		w.short = vec.NewRows(len(k.bound))
-	}
-	w.memory.Places = array.Resized(w.memory.Places, rows+len(k.bound), 0)
-	for row := range k.rows {
-		w.memory.Places[row] = w.Rows[row].Place()
-	}
-	for row := k.rows; row < rows; row++ {
-		w.memory.Places[len(k.bound)+row] = w.Rows[row].Place()
+	for len(w.short) < len(k.bound) {
+		w.short = append(w.short, vec.NewRows(1)[0][:vec.Lanes])
 	}
 	for _, t := range k.totals {
 		w.Rows[t.row] = vec.Row{}
 	}
-	w.memory.Constants = k.program.Constants
+	w.memory.Arrays, w.memory.Rows, w.memory.Constants = k.bound, w.Rows, k.program.Constants
 	w.setLive(vec.Lanes)
 	return w
 }
@@ -159,9 +160,9 @@ func (w *Worker) setLive(n int) {
 	clear(live[n:])
 }
 
-// Pad copies up to a batch of values into a row, and fills the rest with the first.
-func Pad(row *vec.Row, values []float64) {
-	rest := row[copy(row[:vec.Lanes], values):vec.Lanes]
+// Pad copies up to a batch of values into a whole one, and fills the rest with the first.
+func Pad(batch, values []float64) {
+	rest := batch[copy(batch, values):]
 	for i := range rest {
 		rest[i] = values[0]
 	}
@@ -170,24 +171,24 @@ func Pad(row *vec.Row, values []float64) {
 // Batch runs the kernel from index lo to hi, which are at most [vec.Lanes] apart. Only a
 // worker's last batch may be shorter.
 func (k *Kernel) Batch(w *Worker, lo, hi int) {
-	places := w.memory.Places[k.rows:][:len(k.bound)]
-	if hi-lo == vec.Lanes {
-		for i, values := range k.bound {
-			places[i] = (*vec.Place)(values[lo:hi])
-		}
+	if lo < 0 || hi > k.room {
+		panic("lanes: a batch is outside one of its kernel's arrays")
+	}
+	if w.memory.First = lo; hi-lo == vec.Lanes {
 		k.program.Run(&w.memory)
 		return
 	}
 	for i, values := range k.bound {
-		if places[i] = w.short[i].Place(); !k.written[i] {
-			Pad(&w.short[i], values[lo:hi])
+		if !k.written[i] {
+			Pad(w.short[i], values[lo:hi])
 		}
 	}
 	w.setLive(hi - lo)
+	w.memory.Arrays, w.memory.First = w.short[:len(k.bound)], 0
 	k.program.Run(&w.memory)
 	for i, values := range k.bound {
 		if k.written[i] {
-			copy(values[lo:hi], w.short[i][:])
+			copy(values[lo:hi], w.short[i])
 		}
 	}
 }

@@ -14,7 +14,7 @@ type machineCode struct {
 }
 
 // Compile falls back on the portable routine where the system lets no new code run.
-func (a *assembly) Compile(code []Instruction, wanted func(place int32) bool) Routine {
+func (a *assembly) Compile(code []Instruction, arrays int, wanted func(place int32) bool) Routine {
 	b, lastStore := native.NewBuilder(), map[int32]int{}
 	for i, in := range code {
 		lastStore[in.Store] = i
@@ -28,10 +28,10 @@ func (a *assembly) Compile(code []Instruction, wanted func(place int32) bool) Ro
 			b.Prefetch(int(in.Fetch))
 		}
 	}
-	assembled := b.Assemble(Lanes, a.width)
+	assembled := b.Assemble(native.Layout{Lanes: Lanes, Width: a.width, Arrays: arrays, RowBytes: int(rowBytes)})
 	entry, err := native.Install(assembled.Bytes)
 	if err != nil {
-		return portable{}.Compile(code, wanted)
+		return portable{}.Compile(code, arrays, wanted)
 	}
 	return &machineCode{entry, assembled.Literals, 1 + assembled.Spills*a.width/Lanes}
 }
@@ -40,7 +40,7 @@ func (c *machineCode) Run(m *Memory) {
 	if len(m.spills) < c.spills {
 		m.spills = NewRows(c.spills)
 	}
-	enter(c.entry, &m.Places[0], unsafe.SliceData(m.Constants), unsafe.SliceData(c.literals), &m.spills[0][0])
+	enter(c.entry, unsafe.SliceData(m.Arrays), 8*m.First, (*float64)(unsafe.Pointer(unsafe.SliceData(m.Rows))), unsafe.SliceData(m.Constants), unsafe.SliceData(c.literals), &m.spills[0][0])
 }
 
 var arithmetic = map[Op]native.Op{

@@ -65,11 +65,22 @@ type Place = [Lanes]float64
 // Place returns the row's values.
 func (r *Row) Place() *Place { return (*Place)(r[:]) }
 
-// A Memory is what instructions name. Machine code does not check that they stay in it.
+// A Memory is what instructions name. Its places are a batch of each array, and then the rows.
+// Machine code does not check that it stays in them.
 type Memory struct {
-	Places    []*Place
+	Arrays    [][]float64
+	First     int // the index at which the batch starts in every array
+	Rows      []Row
 	Constants []float64
 	spills    []Row
+}
+
+// Place returns one by its number.
+func (m *Memory) Place(i int32) *Place {
+	if row := int(i) - len(m.Arrays); row >= 0 {
+		return m.Rows[row].Place()
+	}
+	return (*Place)(m.Arrays[i][m.First : m.First+Lanes])
 }
 
 // A Routine carries out instructions on every lane.

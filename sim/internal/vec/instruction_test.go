@@ -16,25 +16,30 @@ func TestRandomInstructionsAgree(t *testing.T) {
 		places, length := int32(4), 5
 		if trial%4 == 0 {
 			places, length = 120, 500
+		} else if trial%4 == 1 {
+			places, length = 8+int32(trial%16), 40
 		}
 		agree(t, fmt.Sprint("trial ", trial), func(p Path, r source) []float64 {
 			pick, rows := rand.New(rand.NewPCG(uint64(trial), 3)), r.rows(int(places))
-			m := Memory{Constants: r.values(int(places))}
+			arrays := int(places) / 4
+			m := Memory{First: 2, Rows: rows[arrays:], Constants: r.values(int(places))}
 			for i := range rows {
-				m.Places = append(m.Places, (*Place)(rows[i][i%3:]))
+				if i < arrays {
+					m.Arrays = append(m.Arrays, rows[i][i%3:])
+				}
 				for lane, v := range rows[i] { // with few bits, a product is the same fused or not
 					rows[i][lane] = math.Round(64*v) / 64
 				}
 			}
 			var code []Instruction
 			for len(code) < length {
-				in := Instruction{Op(pick.IntN(ops)), pick.Int32N(places), pick.Int32N(places), max(None, pick.Int32N(2*places)-places), pick.Int32N(3) - 1}
+				in := Instruction{Op(pick.IntN(ops)), pick.Int32N(places), pick.Int32N(places), max(None, pick.Int32N(2*places)-places), pick.Int32N(2) - 1}
 				// In a long program these would leave little but NaN, or magnify the paths' rounding.
 				if wild := []Op{OpDiv, OpInvert, OpSqrt, OpFloor, OpLog, OpExp}; length < 10 || !slices.Contains(wild, in.Op) {
 					code = append(code, in)
 				}
 			}
-			p.Compile(append(code, Instruction{Op: OpSame}), func(place int32) bool { return place < places/2 }).Run(&m)
+			p.Compile(append(code, Instruction{Op: OpSame, Fetch: None}), arrays, func(place int32) bool { return place < places/2 }).Run(&m)
 			values := flatten(rows[:places/2])
 			for i, v := range values {
 				if values[i] = math.Atan(v); math.IsInf(v, 0) { // whose sign may come from that of a zero
@@ -50,18 +55,18 @@ func TestRandomInstructionsAgree(t *testing.T) {
 func TestAValueOutlivesItsMemory(t *testing.T) {
 	const n = 40
 	for _, p := range Paths() {
-		m := Memory{Places: make([]*Place, 3*n)}
+		m := Memory{Arrays: make([][]float64, 3*n)}
 		var code []Instruction
 		for i := range int32(n) {
-			m.Places[i], m.Places[n+i] = &Place{7: float64(i)}, new(Place)
-			m.Places[2*n+i] = m.Places[i]
+			m.Arrays[i], m.Arrays[n+i] = (&Place{7: float64(i)})[:], new(Place)[:]
+			m.Arrays[2*n+i] = m.Arrays[i]
 			code = append(code, Instruction{OpLoad, i, 0, n + i, None})
 		}
 		for i := range int32(n) {
 			code = append(code, Instruction{OpLoad, 2*n - 1 - i, 0, 2*n + i, None})
 		}
-		p.Compile(code, func(place int32) bool { return place >= 2*n }).Run(&m)
-		for i, place := range m.Places[:n] {
+		p.Compile(code, 3*n, func(place int32) bool { return place >= 2*n }).Run(&m)
+		for i, place := range m.Arrays[:n] {
 			if place[7] != float64(n-1-i) {
 				t.Fatalf("%s: reversed in place, value %d is %v", p.Name(), i, place[7])
 			}
@@ -74,16 +79,16 @@ func TestFunctionsAreRightToRounding(t *testing.T) {
 	for _, p := range Paths() {
 		for _, op := range []Op{OpLog, OpExp} {
 			for _, scale := range []float64{1e-9, 0.1, 3, 700} {
-				m := Memory{Places: []*Place{{}, {}}}
-				x := m.Places[0][:]
+				m := Memory{Rows: NewRows(2)}
+				x := m.Place(0)[:]
 				for i := range x {
 					if x[i] = scale * (2*random.Float64() - 1); op == OpLog {
 						x[i] = math.Exp(x[i])
 					}
 				}
 				copy(x, []float64{0, 1, -1, inf, -inf, nan, 800, -800, math.Sqrt2})
-				p.Compile([]Instruction{{Op: OpLoad}, {Op: op, Store: 1}}, all).Run(&m)
-				for i, got := range m.Places[1] {
+				p.Compile([]Instruction{{OpLoad, 0, 0, None, None}, {op, 0, 0, 1, None}}, 0, all).Run(&m)
+				for i, got := range m.Place(1) {
 					want := op.Apply(x[i])
 					if got != want && !(math.Abs(got-want) <= 7e-16*math.Abs(want)) && (!math.IsNaN(got) || !math.IsNaN(want)) {
 						t.Errorf("%s: operation %d of %v is %v, not %v", p.Name(), op, x[i], got, want)

@@ -362,4 +362,4 @@ func show(window *float64, field *float64, links *int32, n int)
 func separate(dst *float64, sums *float64)
 
 //go:noescape
-func enter(code *byte, places **[64]float64, constants *float64, literals *float64, spills *float64)
+func enter(code *byte, arrays *[]float64, offset int, rows *float64, constants *float64, literals *float64, spills *float64)

@@ -19502,11 +19502,13 @@ four:
 	VZEROUPPER
 	RET
 
-// func enter(code *byte, places **[64]float64, constants *float64, literals *float64, spills *float64)
-TEXT ·enter(SB), NOSPLIT, $0-40
+// func enter(code *byte, arrays *[]float64, offset int, rows *float64, constants *float64, literals *float64, spills *float64)
+TEXT ·enter(SB), NOSPLIT, $0-56
 	MOVQ code+0(FP), AX
-	MOVQ places+8(FP), DI
-	MOVQ constants+16(FP), SI
-	MOVQ literals+24(FP), DX
-	MOVQ spills+32(FP), BX
+	MOVQ arrays+8(FP), DI
+	MOVQ offset+16(FP), DX
+	MOVQ rows+24(FP), R8
+	MOVQ constants+32(FP), SI
+	MOVQ literals+40(FP), R9
+	MOVQ spills+48(FP), BX
 	JMP  AX

@@ -107,9 +107,9 @@ type Path interface {
 	// Separate moves a block's sums into one row for each component, and leaves zeros.
 	Separate(dst *[4]Row, sums *Block)
 
-	// Compile returns the routine for instructions, whose accumulator starts as zero. It may leave out
-	// stores to the places that are not wanted afterwards.
-	Compile(code []Instruction, wanted func(place int32) bool) Routine
+	// Compile returns the routine for instructions, whose accumulator starts as zero, on a memory
+	// with so many arrays. It may leave out stores to the places that are not wanted afterwards.
+	Compile(code []Instruction, arrays int, wanted func(place int32) bool) Routine
 
 	// Advance sets dst to x + scale*u, wrapped into one period, and returns MaxAbs(u).
 	Advance(dst, x, u []float64, scale, period float64) float64

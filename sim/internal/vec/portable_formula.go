@@ -4,7 +4,9 @@ import "math"
 
 type interpreted []Instruction
 
-func (portable) Compile(code []Instruction, _ func(int32) bool) Routine { return interpreted(code) }
+func (portable) Compile(code []Instruction, _ int, _ func(int32) bool) Routine {
+	return interpreted(code)
+}
 
 // Run avoids copies: the accumulator is a pointer to wherever the last result went.
 func (code interpreted) Run(m *Memory) {
@@ -18,13 +20,13 @@ func (code interpreted) Run(m *Memory) {
 			last = &code[i]
 		}
 		if last.Store != None {
-			out = m.Places[last.Store]
+			out = m.Place(last.Store)
 		}
 		switch {
 		case last != in:
-			twoProducts(out, acc, in.Op, last.Op, m.Places[in.A], m.Places[in.B], m.Places[last.A], m.Places[last.B])
+			twoProducts(out, acc, in.Op, last.Op, m.Place(in.A), m.Place(in.B), m.Place(last.A), m.Place(last.B))
 		case in.Op == OpLoad && in.Store == None:
-			out = m.Places[in.A]
+			out = m.Place(in.A)
 		default:
 			compute(out, acc, in, m)
 		}
@@ -57,11 +59,11 @@ func twoProducts(out, acc *Place, first, second Op, a, b, c, d *Place) {
 func compute(out, acc *Place, in *Instruction, m *Memory) {
 	a, b, k := acc, acc, 0.0
 	if in.Op.Places() > 0 {
-		a = m.Places[in.A]
+		a = m.Place(in.A)
 	}
 	switch {
 	case in.Op.Places() == 2:
-		b = m.Places[in.B]
+		b = m.Place(in.B)
 	case in.Op.takesConstant():
 		k = m.Constants[in.B]
 	}

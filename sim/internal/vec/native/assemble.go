@@ -1,6 +1,13 @@
 package native
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
+
+// A Layout is what the code works on: batches of some lanes, in vectors of 4 or 8. The first places
+// are arrays, and the rest are rows.
+type Layout struct{ Lanes, Width, Arrays, RowBytes int }
 
 // Code is an assembled formula.
 type Code struct {
@@ -14,34 +21,45 @@ type Code struct {
 type assembler struct {
 	encoder
 	steps   []step
-	now     int
 	uses    [][]int // of each value, those still to come
 	holder  []Value // of each register
+	movable int     // how many registers, from the first, change hands; the rest keep a number
 	spilled []Value // of each scratch vector
 }
 
-// Assemble returns the code for batches of some lanes, in vectors of 4 or 8.
-func (b *Builder) Assemble(lanes, width int) Code {
-	a := assembler{encoder: encoder{width: width}, steps: b.steps, uses: make([][]int, len(b.steps)), holder: make([]Value, 4*width)}
-	needed := func(i int) bool { return len(a.uses[i]) > 0 || b.steps[i].op.form >= stores }
-	for i := len(b.steps) - 1; i > 0; i-- {
-		for _, arg := range b.steps[i].args {
-			if needed(i) {
-				a.uses[arg] = append(a.uses[arg], i)
-			}
-		}
+// Assemble returns the code. Each step of a formula tends to wait for the one before, so up to
+// four vectors go through it side by side: as many as nearly fit in the registers, or more if the
+// waiting would cost more than the spills. Registers that are left over keep its numbers.
+func (b *Builder) Assemble(layout Layout) Code {
+	steps := b.live()
+	registers, peak, vectors := 4*layout.Width, pressure(steps), 1
+	for vectors < 4 && (2*vectors*peak <= registers+registers/4 || 2*depth(steps) > vectors*len(steps)) {
+		vectors *= 2
 	}
-	for _, uses := range a.uses {
-		slices.Reverse(uses)
-	}
-	a.loop(lanes, func() {
-		for a.now = 1; a.now < len(b.steps); a.now++ {
-			if needed(a.now) {
-				a.step(Value(a.now), &b.steps[a.now])
-			}
+	a := assembler{encoder: encoder{Layout: layout}, steps: abreast(steps, vectors), holder: make([]Value, registers), movable: registers}
+	a.uses = usesOf(a.steps)
+	a.keepNumbers(registers - vectors*peak - 2)
+	a.loop(vectors, func() {
+		for v := 1; v < len(a.steps); v++ {
+			a.step(Value(v), &a.steps[v])
 		}
 	})
 	return Code{a.code, b.literals, len(a.spilled)}
+}
+
+// keepNumbers loads up to n constants and literals, those used most, for the whole loop.
+func (a *assembler) keepNumbers(n int) {
+	var numbers []Value
+	for v, s := range a.steps {
+		if s.op.form == broadcasts {
+			numbers = append(numbers, Value(v))
+		}
+	}
+	slices.SortStableFunc(numbers, func(v, w Value) int { return cmp.Compare(len(a.uses[w]), len(a.uses[v])) })
+	for _, v := range numbers[:max(0, min(n, len(numbers)))] {
+		a.movable--
+		a.fill(a.movable, v)
+	}
 }
 
 func (a *assembler) step(v Value, s *step) {
@@ -52,9 +70,10 @@ func (a *assembler) step(v Value, s *step) {
 		a.register(v, nil)
 		return
 	case prefetches:
-		at := a.place(s.index)
-		at.offset = 1024
-		a.prefetch(at)
+		if at := a.place(s.index, s.vector); at.offset%64 == 0 {
+			at.offset += 2 * 8 * a.Lanes
+			a.prefetch(at)
+		}
 		return
 	}
 	var regs []int
@@ -70,16 +89,12 @@ func (a *assembler) step(v Value, s *step) {
 	}
 	switch last := inRegister(regs[len(regs)-1]); s.op.form {
 	case stores:
-		a.store(a.place(s.index), regs[0])
+		a.store(a.place(s.index, s.vector), regs[0])
 		return
 	case selects:
 		a.ifLess(to, regs[0], regs[1], regs[2], regs[3])
 	case accumulates:
-		if to = regs[0]; a.holder[to] != 0 {
-			to = a.free(regs)
-			a.move(to, inRegister(regs[0]))
-		}
-		a.vector(s.op, to, regs[1], last, false)
+		to = a.accumulate(s.op, regs)
 	case shifts:
 		to = a.free(nil)
 		a.shift(s.op, to, regs[0])
@@ -93,12 +108,32 @@ func (a *assembler) step(v Value, s *step) {
 	a.holder[to] = v
 }
 
+// accumulate overwrites a register whose value is no longer needed, or else a copy, and returns it.
+func (a *assembler) accumulate(op Op, regs []int) int {
+	sum, x, y := regs[0], regs[1], regs[2]
+	if a.holder[x] != 0 {
+		x, y = y, x
+	}
+	switch {
+	case a.holder[sum] == 0:
+	case a.holder[x] == 0:
+		op.code -= 0x10 // the form that overwrites a factor
+		a.vector(op, x, y, inRegister(sum), false)
+		return x
+	default:
+		sum = a.free(regs)
+		a.move(sum, inRegister(regs[0]))
+	}
+	a.vector(op, sum, x, inRegister(y), false)
+	return sum
+}
+
 // used takes a use off a value, and after its last, frees its register and its scratch vector.
 func (a *assembler) used(v Value) {
 	if a.uses[v] = a.uses[v][1:]; len(a.uses[v]) > 0 {
 		return
 	}
-	for _, holders := range [][]Value{a.holder, a.spilled} {
+	for _, holders := range [][]Value{a.holder[:a.movable], a.spilled} {
 		if i := slices.Index(holders, v); i >= 0 {
 			holders[i] = 0
 		}
@@ -112,24 +147,29 @@ func (a *assembler) register(v Value, busy []int) int {
 		return r
 	}
 	r = a.free(busy)
+	a.fill(r, v)
+	return r
+}
+
+// fill loads a register from memory.
+func (a *assembler) fill(r int, v Value) {
 	switch s, slot := &a.steps[v], slices.Index(a.spilled, v); {
 	case slot >= 0:
-		a.move(r, inMemory(spills, 8*a.width*slot))
+		a.move(r, inMemory(spills, 8*a.Width*slot))
 	case s.op.form == loads:
-		a.move(r, a.place(s.index))
+		a.move(r, a.place(s.index, s.vector))
 	case s.literal:
 		a.broadcast(r, inMemory(literals, 8*s.index))
 	default:
 		a.broadcast(r, inMemory(constants, 8*s.index))
 	}
 	a.holder[r] = v
-	return r
 }
 
 // free returns an empty register that is not in busy.
 func (a *assembler) free(busy []int) int {
 	best := -1
-	for r, v := range a.holder {
+	for r, v := range a.holder[:a.movable] {
 		switch {
 		case slices.Contains(busy, r):
 		case v == 0:
@@ -145,7 +185,7 @@ func (a *assembler) free(busy []int) int {
 			slot, a.spilled = len(a.spilled), append(a.spilled, 0)
 		}
 		a.spilled[slot] = v
-		a.store(inMemory(spills, 8*a.width*slot), best)
+		a.store(inMemory(spills, 8*a.Width*slot), best)
 	}
 	return best
 }

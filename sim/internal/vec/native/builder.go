@@ -49,6 +49,7 @@ type step struct {
 	// index is a place; for a broadcast it is a constant, or if literal is set, one of those.
 	index   int
 	literal bool
+	vector  int // which of those in hand
 	// fresh is the last step at which a load's place is sure to hold its value still.
 	fresh int
 }
@@ -96,7 +97,7 @@ func (b *Builder) Set(place int, v Value, write bool) {
 	}
 }
 
-// Prefetch asks for the memory two batches beyond a place.
+// Prefetch asks for the memory two batches beyond a place, which must be an array.
 func (b *Builder) Prefetch(place int) { b.add(step{op: Op{form: prefetches}, index: place}) }
 
 // Constant returns one of the numbers that are given with each run.

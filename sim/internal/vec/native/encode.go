@@ -2,32 +2,37 @@ package native
 
 import "encoding/binary"
 
-// The general registers, by their numbers in an instruction. The caller sets the last four.
+// The general registers, by their numbers in an instruction. The caller sets all but the first two.
 const (
-	address   = 0 // AX: a place
-	lane      = 1 // CX: the vector's offset in every place, in bytes
-	literals  = 2 // DX
+	address   = 0 // AX: an array
+	lane      = 1 // CX: the vector's offset in every row, in bytes
+	element   = 2 // DX: and in every array
 	spills    = 3 // BX
 	constants = 6 // SI
-	places    = 7 // DI: the table of their addresses
+	arrays    = 7 // DI: their slices
+	rows      = 8
+	literals  = 9
 )
+
+const sliceBytes = 24
 
 // An operand is a vector register, or memory at a general register and an offset.
 type operand struct {
 	register int
 	memory   bool
-	indexed  bool // lane is added
+	index    int // lane or element, which is added, or else 0
 	offset   int
 }
 
 func inRegister(r int) operand          { return operand{register: r} }
-func inMemory(base, offset int) operand { return operand{base, true, false, offset} }
+func inMemory(base, offset int) operand { return operand{base, true, 0, offset} }
 
 // An encoder writes machine code, with the EVEX prefix for vectors of 8 and VEX for those of 4
 // (Intel 64 and IA-32 Architectures Software Developer's Manual, volume 2, chapter 2).
 type encoder struct {
-	width int
-	code  []byte
+	Layout
+	code      []byte
+	addressed int // the array in address, plus one
 }
 
 func (e *encoder) bytes(list ...byte) { e.code = append(e.code, list...) }
@@ -43,8 +48,8 @@ func (e *encoder) operands(reg int, rm operand) {
 	if rm.offset != 0 {
 		mode |= 0x80
 	}
-	if rm.indexed {
-		e.bytes(mode|4, lane<<3|base)
+	if rm.index != 0 {
+		e.bytes(mode|4, byte(rm.index<<3)|base)
 	} else {
 		e.bytes(mode | base)
 	}
@@ -59,10 +64,10 @@ func (e *encoder) vector(op Op, reg, second int, rm operand, masked bool) {
 	clear := func(r, bit int) byte { return byte(^r >> bit & 1) } // the prefixes hold bits inverted
 	head := clear(reg, 3)<<7 | clear(rm.register, 4)<<6 | clear(rm.register, 3)<<5 | op.table
 	middle := byte(^second&15)<<3 | 4 | 1
-	if e.width == 8 || op.wide {
+	if e.Width == 8 || op.wide {
 		middle |= 0x80
 	}
-	if e.width == 4 {
+	if e.Width == 4 {
 		e.bytes(0xc4, head, middle, op.code)
 	} else {
 		tail := 0x40 | clear(second, 4)<<3
@@ -80,11 +85,18 @@ func (e *encoder) broadcast(to int, from operand) {
 	e.vector(Op{table: 2, code: 0x19}, to, 0, from, false)
 }
 
-// place loads a place's address, and returns the vector in hand there.
-func (e *encoder) place(index int) operand {
-	e.bytes(0x48, 0x8b)
-	e.operands(address, inMemory(places, 8*index))
-	return operand{address, true, true, 0}
+// place returns one of the vectors in hand at a place. For an array it may load address.
+func (e *encoder) place(index, vector int) operand {
+	offset := 8 * e.Width * vector
+	if index >= e.Arrays {
+		return operand{rows, true, lane, (index-e.Arrays)*e.RowBytes + offset}
+	}
+	if e.addressed != index+1 {
+		e.addressed = index + 1
+		e.bytes(0x48, 0x8b)
+		e.operands(address, inMemory(arrays, sliceBytes*index))
+	}
+	return operand{address, true, element, offset}
 }
 
 func (e *encoder) prefetch(at operand) {
@@ -101,11 +113,11 @@ func (e *encoder) shift(op Op, to, from int) {
 func (e *encoder) ifLess(to, x, y, then, otherwise int) {
 	const less = 0x11
 	mask := to
-	if e.width == 8 {
+	if e.Width == 8 {
 		mask = 1
 	}
 	e.vector(Op{table: 1, code: 0xc2}, mask, x, inRegister(y), false)
-	if e.bytes(less); e.width == 8 {
+	if e.bytes(less); e.Width == 8 {
 		e.vector(Op{table: 2, code: 0x65}, to, otherwise, inRegister(then), true)
 		return
 	}
@@ -113,14 +125,17 @@ func (e *encoder) ifLess(to, x, y, then, otherwise int) {
 	e.bytes(byte(mask << 4))
 }
 
-// loop writes body once for each vector of a batch, and returns to the caller.
-func (e *encoder) loop(lanes int, body func()) {
+// loop runs body on a batch, so many vectors at a time, and returns to the caller.
+func (e *encoder) loop(vectors int, body func()) {
+	top := len(e.code) + 2
 	e.bytes(0x31, 0xc9) // XOR CX, CX
-	top := len(e.code)
 	body()
-	e.bytes(0x83, 0xc1, byte(8*e.width)) // ADD CX
-	e.bytes(0x81, 0xf9)                  // CMP CX
-	e.int32(8 * lanes)
+	for _, r := range []byte{element, lane} {
+		e.bytes(0x48, 0x81, 0xc0|r) // ADD
+		e.int32(8 * e.Width * vectors)
+	}
+	e.bytes(0x81, 0xf9) // CMP CX
+	e.int32(8 * e.Lanes)
 	e.bytes(0x0f, 0x82) // JB
 	e.int32(top - len(e.code) - 4)
 	e.bytes(0xc5, 0xf8, 0x77, 0xc3) // VZEROUPPER; RET
