@@ -44,7 +44,7 @@ func (c *Core) Compile(basis *Basis, modes []Degrees) *Plan {
 	p.nodes = p.take(2 * c.pad.stencil.Nodes())
 
 	shared := p.rows
-	p.compileGather(c.dim, modes, planar(modes))
+	p.compileGather(c.dim, c.pad.stencil, modes, planar(modes))
 	most := p.rows
 	p.rows = shared
 	p.compileScatter(c.dim, modes, planar(modes))
@@ -75,7 +75,7 @@ func (p *Plan) factor(axis, degree, node int) int {
 }
 
 // compileGather sums over x, then y, then z.
-func (p *Plan) compileGather(dim int, modes []Degrees, planar bool) {
+func (p *Plan) compileGather(dim int, stencil *vec.Stencil, modes []Degrees, planar bool) {
 	// A partial sum has degrees along the axes summed so far, and a node along the rest.
 	type partial struct {
 		axes    int
@@ -97,7 +97,7 @@ func (p *Plan) compileGather(dim int, modes []Degrees, planar bool) {
 		done[s] = dst
 		if planar && s.axes == 2 {
 			for len(p.fit) <= s.node {
-				p.fit = append(p.fit, vec.Plane{X: p.factors[0], Y: p.factors[1], Layer: len(p.fit)})
+				p.fit = append(p.fit, vec.Plane{X: p.factors[0], Y: p.factors[1], Start: stencil.Start(len(p.fit))})
 			}
 			p.fit[s.node].Modes[slices.Index(planeModes, s.degrees)] = dst
 			p.fit[s.node].Slopes = p.fit[s.node].Slopes || s.degrees != Degrees{}

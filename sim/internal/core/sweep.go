@@ -66,6 +66,7 @@ type Sweep struct {
 	ramped      bool // the formula reads t
 	tables      []tabled
 	fetches     []fetch
+	planes      [][]vec.Plane // of the fetches, in runs with the same factors
 	spreads     []vec.Spread
 }
 
@@ -79,7 +80,6 @@ type tabled struct {
 type fetch struct {
 	array  lanes.Array
 	values []float64
-	planes []vec.Plane
 }
 
 // rowsOf returns where each batch finds a table along each axis.
@@ -109,9 +109,14 @@ func (s *Sweep) Inertia(b *Basis, axis int) formula.Scalar {
 // Gather returns one component of a grid field at the particles, and its gradient if the factors
 // have slopes.
 func (s *Sweep) Gather(component lanes.Array, f *Factors) (value formula.Scalar, gradient [3]formula.Scalar) {
-	rows, width, get := s.rowsOf(f), s.core.width, fetch{array: component}
+	c, rows, width := s.core, s.rowsOf(f), s.core.width
+	if len(s.planes) == 0 || s.planes[len(s.planes)-1][0].X != rows[0] {
+		s.planes = append(s.planes, nil)
+	}
+	run := &s.planes[len(s.planes)-1]
 	for layer := range []int{1, width}[s.core.dim-2] {
-		plane, w, g := vec.Plane{Slopes: f.sloped, X: rows[0], Y: rows[1], Layer: layer}, formula.Const(1), formula.Const(0)
+		plane := vec.Plane{Slopes: f.sloped, X: rows[0], Y: rows[1], Start: len(s.fetches)*c.tiles.windowLen() + c.pad.stencil.Start(layer)}
+		w, g := formula.Const(1), formula.Const(0)
 		if s.core.dim == 3 {
 			w, g = s.Row(rows[2]+layer), s.Row(rows[2]+width+layer)
 		}
@@ -124,9 +129,9 @@ func (s *Sweep) Gather(component lanes.Array, f *Factors) (value formula.Scalar,
 			}
 			gradient[2] = gradient[2].Add(g.Mul(s.Row(plane.Modes[0])))
 		}
-		get.planes = append(get.planes, plane)
+		*run = append(*run, plane)
 	}
-	s.fetches = append(s.fetches, get)
+	s.fetches = append(s.fetches, fetch{array: component})
 	return value, gradient
 }
 
@@ -265,6 +270,7 @@ func (p *Pass) sweep(worker, index int) {
 		c.open(w, tile)
 		s.beginPlacing(w, batch.Rows)
 	}
+	w.hold(len(s.fetches) * t.windowLen())
 	for i := range s.fetches {
 		c.show(w, tile, i, s.fetches[i].values)
 	}
@@ -292,9 +298,7 @@ func (s *Sweep) gather(w *worker, rows []vec.Row, lo, hi int) {
 		return
 	}
 	s.place(w, rows, lo, hi)
-	for i := range s.fetches {
-		for k := range s.fetches[i].planes {
-			c.path.FitPlane(rows, &s.fetches[i].planes[k], w.values[i], &w.at, c.pad.stencil)
-		}
+	for _, run := range s.planes {
+		c.path.FitPlanes(rows, run, w.values, &w.at, c.pad.stencil)
 	}
 }

@@ -165,9 +165,8 @@ func (j *transferJob) gatherRange(w *worker, lo, hi int) {
 			j.place(w, p, a, plan.basis.gather, plan.basis.divided)
 			if plan.fit == nil {
 				j.path.Fetch(w.rows[plan.nodes:], w.pad.values[a], &w.at, j.pad.stencil)
-			}
-			for i := range plan.fit {
-				j.path.FitPlane(w.rows, &plan.fit[i], w.pad.values[a], &w.at, j.pad.stencil)
+			} else {
+				j.path.FitPlanes(w.rows, plan.fit, w.pad.values[a], &w.at, j.pad.stencil)
 			}
 			j.path.Run(w.rows, &plan.gather)
 			for m, row := range plan.modes {

@@ -11,9 +11,9 @@ import (
 
 // A window is one thread's dense copy of a tile's nodes.
 type window struct {
-	local   padding     // its axes, and what plans read and write
-	values  [][]float64 // of each field that is gathered
-	quads   []vec.Quad  // what a sweep scatters; zero between tiles, as are local.sums
+	local   padding    // its axes, and what plans read and write
+	values  []float64  // of each field that is gathered, in turn
+	quads   []vec.Quad // what a sweep scatters; zero between tiles, as are local.sums
 	terms   *vec.Terms
 	placing vec.Memory
 	short   Vector       // its arrays in a batch that is not full
@@ -38,14 +38,19 @@ func (c *Core) open(w *worker, tile *Tile) {
 	}
 }
 
-// show copies a tile's part of a field into the window's ith values, and returns them.
+// hold makes room for n values.
+func (w *window) hold(n int) {
+	if len(w.values) < n {
+		w.values = vec.NewNodes(n)
+	}
+}
+
+// show copies a tile's part of a field into the window as its ith, and returns it.
 func (c *Core) show(w *worker, tile *Tile, i int, field []float64) []float64 {
 	t := c.tiles
-	for len(w.values) <= i {
-		w.values = append(w.values, vec.NewNodes(t.windowLen()))
-	}
-	c.path.Show(w.values[i], field[:t.Len()], t.links[tile.start:tile.end])
-	return w.values[i]
+	values := w.values[i*t.windowLen():][:t.windowLen()]
+	c.path.Show(values, field[:t.Len()], t.links[tile.start:tile.end])
+	return values
 }
 
 func (j *transferJob) gatherTile(worker, task int) {
@@ -54,6 +59,7 @@ func (j *transferJob) gatherTile(worker, task int) {
 	}
 	w, tile := j.worker(worker, j.plan.rows), &j.tiles.List[task]
 	j.open(w, tile)
+	w.hold(j.dim * j.tiles.windowLen())
 	for a := range j.dim {
 		w.local.values[a] = j.show(w, tile, a, j.field[a])
 	}

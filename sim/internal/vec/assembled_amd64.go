@@ -47,7 +47,7 @@ type assembly struct {
 }
 
 type planeKernels struct {
-	fit   func(x, y, v, cx, cy, field *float64, at *int32, lineStride int)
+	fit   func(x, y, rows, field *float64, planes *bool, n int, at *int32, lineStride int)
 	weigh func(x, y, v, cx, cy, mass, dst *float64)
 }
 
@@ -135,9 +135,9 @@ func (a *assembly) plane(p *Plane, s *Stencil) *planeKernels {
 	return &a.planes[s.width][0]
 }
 
-func (a *assembly) FitPlane(rows []Row, p *Plane, field []float64, at *Indices, s *Stencil) {
-	a.plane(p, s).fit(&rows[p.X][0], &rows[p.Y][0], &rows[p.Modes[0]][0], &rows[p.Modes[1]][0], &rows[p.Modes[2]][0],
-		&field[p.Layer*s.planeStride], &at[0], s.lineStride)
+func (a *assembly) FitPlanes(rows []Row, planes []Plane, field []float64, at *Indices, s *Stencil) {
+	p := &planes[0]
+	a.plane(p, s).fit(&rows[p.X][0], &rows[p.Y][0], &rows[0][0], &field[0], &p.Slopes, len(planes), &at[0], s.lineStride)
 }
 
 func (a *assembly) WeighPlane(rows []Row, p *Plane, s *Stencil) {
@@ -151,13 +151,18 @@ func (a *assembly) Deposit(sums []float64, src []Row, at *Indices, n int, s *Ste
 }
 
 func (a *assembly) Spread(sums []Quad, rows []Row, spread *Spread, scratch *Terms, at *Indices, n int, s *Stencil) {
-	pack := func(term int, from *[4]int) {
-		a.interleave(&scratch[term][0][0], &rows[from[0]][0], &rows[from[1]][0], &rows[from[2]][0], &rows[from[3]][0])
+	pack := func(term, i, j, k, l int) {
+		a.interleave(&scratch[term][0][0], &rows[i][0], &rows[j][0], &rows[k][0], &rows[l][0])
 	}
-	pack(0, &spread.Value)
-	solid := min(1, s.planes-1)
-	for axis := 0; spread.Shape != Flat && axis < 2+solid; axis++ {
-		pack(1+axis, &spread.Slopes[axis])
+	v, slopes, solid := &spread.Value, &spread.Slopes, min(1, s.planes-1)
+	switch pack(0, v[0], v[1], v[2], v[3]); {
+	case spread.Shape == Flat:
+	case solid == 0: // the two slopes fit in one term
+		pack(1, slopes[0][0], slopes[0][1], slopes[1][0], slopes[1][1])
+	default:
+		for axis, from := range slopes {
+			pack(1+axis, from[0], from[1], from[2], from[3])
+		}
 	}
 	f := &spread.Factors
 	spreads[s.width][solid][spread.Shape](&sums[0][0], &scratch[0][0][0], &rows[f[0]][0], &rows[f[1]][0], &rows[f[2]][0],

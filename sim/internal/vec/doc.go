@@ -3,7 +3,7 @@
 //
 // Particles pass through in batches of [Lanes]. Every quantity of a batch is a
 // [Row], so that arithmetic runs across particles and is the same for every
-// kernel width, dimension and set of modes. Only [Path.Fetch], [Path.FitPlane],
+// kernel width, dimension and set of modes. Only [Path.Fetch], [Path.FitPlanes],
 // [Path.Deposit] and [Path.Spread] touch the grid. Formulas that are known only at run time,
 // such as a material's stress, are lists of instructions for [Path.Compile], which the vector
 // paths turn into machine code.

@@ -110,7 +110,7 @@ func TestSpreadIsTheTensorProduct(t *testing.T) {
 			rows[zero] = Row{}
 			spread := Spread{Factors: [3]int{0, 12, 24}, Value: [4]int{36, 37, 38, 39}, Shape: shape}
 			for i := range 12 {
-				if spread.Slopes[i/4][i%4] = 40 + i; i%4 == 3 || i/4 == dim {
+				if spread.Slopes[i/4][i%4] = 40 + i; i%4 >= dim || i/4 == dim {
 					spread.Slopes[i/4][i%4] = zero
 				}
 			}

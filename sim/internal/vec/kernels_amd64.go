@@ -35,61 +35,61 @@ func interleaveAVX512(dst *float64, a *float64, b *float64, c *float64, d *float
 func fetchAVX512(dst *float64, field *float64, at *int32, pairs *int32, n int)
 
 //go:noescape
-func fitConstant2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitConstant2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighConstant2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitAffine2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighAffine2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitConstant3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitConstant3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighConstant3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitAffine3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighAffine3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitConstant4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitConstant4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighConstant4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitAffine4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighAffine4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitConstant5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitConstant5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighConstant5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitAffine5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighAffine5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitConstant6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitConstant6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighConstant6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitAffine6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighAffine6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
@@ -158,61 +158,61 @@ func interleaveAVX2(dst *float64, a *float64, b *float64, c *float64, d *float64
 func fetchAVX2(dst *float64, field *float64, at *int32, pairs *int32, n int)
 
 //go:noescape
-func fitConstant2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitConstant2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighConstant2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitAffine2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighAffine2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitConstant3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitConstant3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighConstant3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitAffine3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighAffine3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitConstant4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitConstant4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighConstant4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitAffine4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighAffine4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitConstant5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitConstant5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighConstant5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitAffine5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighAffine5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitConstant6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitConstant6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighConstant6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, field *float64, at *int32, lineStride int)
+func fitAffine6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
 
 //go:noescape
 func weighAffine6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)

@@ -23,7 +23,7 @@ const rowBytes = int32(unsafe.Sizeof(Row{}))
 // NewRows returns n rows that start on cache lines.
 func NewRows(n int) []Row { return Aligned[Row](n) }
 
-// NewNodes returns n zeros for [Path.FitPlane] to read, with room after them.
+// NewNodes returns n zeros for [Path.FitPlanes] to read, with room after them.
 func NewNodes(n int) []float64 { return Aligned[float64](n + 1)[:n] }
 
 // Aligned returns n zeros that start on a cache line.
@@ -46,12 +46,13 @@ type Axis struct {
 // A Plane names the rows of a constant or affine function on width × width nodes.
 type Plane struct {
 	Slopes bool // if false, Modes[1:] and the second half of X and Y are not used
-	// X and Y each start width rows of weights w, then width more: for FitPlane
+	// X and Y each start width rows of weights w, then width more: for FitPlanes
 	// the factors that give a slope, and for WeighPlane the offsets r.
 	X, Y  int
 	Modes [3]int // the value at the particle, and its slopes along x and y
-	Layer int    // which of the stencil's planes this is
+	Start int    // for FitPlanes: where in the field the stencil's plane starts, from its first node
 
+	Layer int // for WeighPlane: which of the stencil's planes this is
 	Mass  int // for WeighPlane: the particle's mass on this plane
 	Nodes int // for WeighPlane: where the whole stencil's pairs of rows start
 }
@@ -86,10 +87,11 @@ type Path interface {
 	Run(rows []Row, p *Program)
 	// Fetch sets dst[i] to the field at node i of each particle's stencil.
 	Fetch(dst []Row, field []float64, at *Indices, s *Stencil)
-	// FitPlane and WeighPlane do the work of Fetch and Run, for one plane of the
+	// FitPlanes and WeighPlane do the work of Fetch and Run, plane by plane of the
 	// stencil, when the modes along x and y are at most affine. They need far
-	// fewer loads and stores. FitPlane may read, and ignore, the value after a line's last.
-	FitPlane(rows []Row, p *Plane, field []float64, at *Indices, s *Stencil)
+	// fewer loads and stores. The planes of one FitPlanes have the same Slopes, X
+	// and Y. It may read, and ignore, the value after a line's last.
+	FitPlanes(rows []Row, planes []Plane, field []float64, at *Indices, s *Stencil)
 	WeighPlane(rows []Row, p *Plane, s *Stencil)
 	// Deposit adds the first n particles to sums, which holds momentum and mass
 	// for each node. Rows 2i and 2i+1 of src are the result of this path's

@@ -15,10 +15,16 @@ func (portable) Fetch(dst []Row, field []float64, at *Indices, s *Stencil) {
 	}
 }
 
-func (portable) FitPlane(rows []Row, plane *Plane, field []float64, at *Indices, s *Stencil) {
+func (portable) FitPlanes(rows []Row, planes []Plane, field []float64, at *Indices, s *Stencil) {
+	for i := range planes {
+		fitPlane(rows, &planes[i], field[planes[i].Start:], at, s)
+	}
+}
+
+func fitPlane(rows []Row, plane *Plane, field []float64, at *Indices, s *Stencil) {
 	x, y := rows[plane.X:], rows[plane.Y:]
 	var v, cx, cy, value, slope Row
-	for j, line := range s.lines[plane.Layer*s.width:][:s.width] {
+	for j, line := range s.lines[:s.width] {
 		w := &y[j]
 		if !plane.Slopes {
 			sumLine(&value, x[:s.width], field[line:], at)

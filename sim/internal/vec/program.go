@@ -74,5 +74,8 @@ func NewStencil(width, planes, lineStride, planeStride int) *Stencil {
 	return s
 }
 
+// Start returns where a plane starts, from the stencil's first node.
+func (s *Stencil) Start(layer int) int { return layer * s.planeStride }
+
 // Nodes returns the number of nodes.
 func (s *Stencil) Nodes() int { return s.width * len(s.lines) }

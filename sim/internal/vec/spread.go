@@ -9,7 +9,7 @@ type Quad [4]float64
 //	Graded:  Value wx wy wz + Slopes[0] gx wy wz + Slopes[1] wx gy wz + Slopes[2] wx wy gz
 //	Ramp:    (Value + i Slopes[0] + j Slopes[1] + k Slopes[2]) wx wy wz
 //
-// Graded is the transpose of the gather by [Path.FitPlane]. Where g is w times an affine function,
+// Graded is the transpose of the gather by [Path.FitPlanes]. Where g is w times an affine function,
 // Ramp can do the same with fewer products.
 type Shape int
 
@@ -27,7 +27,7 @@ type Spread struct {
 	Shape   Shape
 	Factors [3]int // along each axis, width rows of weights w, and if Graded, width rows of g
 	Value   [4]int
-	Slopes  [3][4]int // the last of each, and all of z in 2D, must be a row of zeros
+	Slopes  [3][4]int // the last of each, and in 2D the third and all of z, must be a row of zeros
 }
 
 // Terms is scratch space for [Path.Spread]: each particle's value and slopes.

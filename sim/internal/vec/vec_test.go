@@ -96,11 +96,13 @@ func TestGridLoops(t *testing.T) {
 					const nodes = 40
 					rows, field, sums := r.rows(nodes+2*s.Nodes()), r.values(2*side*side+1), r.values(4*side*side)
 					var program Program
-					for layer := range 2 {
-						plane := Plane{Slopes: slopes, X: 0, Y: 12, Modes: [3]int{24 + layer, 26, 27}, Layer: layer, Mass: 28, Nodes: nodes}
-						p.FitPlane(rows, &plane, field, &at, s)
-						p.WeighPlane(rows, &plane, s)
+					var planes [2]Plane
+					for layer := range planes {
+						planes[layer] = Plane{Slopes: slopes, X: 0, Y: 12, Modes: [3]int{24 + layer, 26 + 10*layer, 27 + 10*layer}, Start: s.Start(layer), Layer: layer, Mass: 28, Nodes: nodes}
 					}
+					p.FitPlanes(rows, planes[:], field, &at, s)
+					p.WeighPlane(rows, &planes[0], s)
+					p.WeighPlane(rows, &planes[1], s)
 					p.Deposit(sums, rows[nodes:], &at, n, s)
 					p.Fetch(rows[nodes:], field, &at, s)
 					fetched := flatten(rows[:nodes+s.Nodes()])

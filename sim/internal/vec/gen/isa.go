@@ -218,7 +218,7 @@ func count(n int) reg.Register {
 }
 
 // repeat runs body n times, for n of at least 1, and leaves n at zero.
-func repeat(label string, n reg.Register, body func()) {
+func repeat(label string, n operand.Op, body func()) {
 	b.Label(label)
 	body()
 	b.DECQ(n)

@@ -20,6 +20,10 @@ func eachLink(shares bool, body func(link, share mem)) {
 	repeat("link", integer("n"), func() {
 		body(link, share)
 		if step(link, 8); shares {
+			// Shares come in runs that are too short for the processor to fetch ahead by itself.
+			for offset := 0; offset < linkLen*quad.bytes(); offset += 64 {
+				b.PREFETCHT0(share.Offset(2048 + offset))
+			}
 			step(share, linkLen*quad.bytes())
 		}
 	})

@@ -40,17 +40,23 @@ func (p plane) each(body func(column reg.Register, row func(param string) mem)) 
 	end()
 }
 
-// factors returns the rows along x, which every line uses: in registers if there
-// is room.
-func (p plane) factors(x mem) []operand.Op {
+// rowsAt returns the addresses of the factors along an axis.
+func (p plane) rowsAt(first mem) []operand.Op {
 	list := make([]operand.Op, p.nodes)
 	if p.slopes {
 		list = make([]operand.Op, 2*p.nodes)
 	}
 	for i := range list {
-		if list[i] = x.Offset(i * rowBytes); p.wide() || len(list) <= 6 {
-			list[i] = p.load(x.Offset(i * rowBytes))
-		}
+		list[i] = first.Offset(i * rowBytes)
+	}
+	return list
+}
+
+// factors is rowsAt, but in registers if there is room.
+func (p plane) factors(first mem) []operand.Op {
+	list := p.rowsAt(first)
+	for i := 0; i < len(list) && (p.wide() || len(list) <= 6); i++ {
+		list[i] = p.load(list[i].(mem))
 	}
 	return list
 }
@@ -65,8 +71,17 @@ func (p plane) accumulate(sum *vector, a operand.Op, c vector) {
 	}
 }
 
+// These mirror vec.Plane.
+const (
+	planeModes = 24
+	planeStart = 48
+	planeBytes = 80
+)
+
+// fit does a list of planes, which share the factors and the stencils' first nodes.
 func (p plane) fit() {
-	p.begin("fit", "func(x, y, v, cx, cy, field *float64, at *int32, lineStride int)")
+	p.begin("fit", "func(x, y, rows, field *float64, planes *bool, n int, at *int32, lineStride int)")
+	left := b.AllocLocal(8)
 	p.each(func(column reg.Register, row func(string) mem) {
 		x, at := p.factors(row("x")), clone(mem{Base: column})
 		b.SHRQ(operand.U8(1), at.Base)
@@ -75,36 +90,55 @@ func (p plane) fit() {
 		for lane := range first {
 			first[lane] = loadInt32(at.Offset(4 * lane))
 		}
-		line, y := pointer("field"), row("y")
-		var v, cx, cy vector
-		for j := range p.nodes {
-			if j > 0 {
-				b.LEAQ(line.Idx(integer("lineStride"), 8), line.Base)
+		// The factors along y stay in registers too, if there is room.
+		var held []operand.Op
+		if p.wide() && p.nodes <= 4 {
+			held = p.factors(row("y"))
+		}
+		planes := pointer("planes")
+		b.MOVQ(integer("n"), left)
+		repeat("plane", left, func() {
+			line, start, y := pointer("field"), b.GP64(), held
+			b.MOVQ(planes.Offset(planeStart), start)
+			b.LEAQ(line.Idx(start, 8), line.Base)
+			if y == nil {
+				y = p.rowsAt(row("y"))
 			}
-			var value, slope vector
-			use := func(i int, u vector) {
+			for mode, sum := range p.sums(line, first, x, y) {
+				to := b.GP64()
+				b.IMUL3Q(operand.U32(rowBytes), planes.Offset(planeModes+8*mode), to)
+				b.VMOVUPD(sum, row("rows").Idx(to, 1))
+			}
+			step(planes, planeBytes)
+		})
+	})
+}
+
+// sums returns the value on the plane that starts at line, and its slopes if it has them.
+func (p plane) sums(line mem, first []reg.Register, x, y []operand.Op) []vector {
+	var v, cx, cy vector
+	for j := range p.nodes {
+		if j > 0 {
+			b.LEAQ(line.Idx(integer("lineStride"), 8), line.Base)
+		}
+		var value, slope vector
+		for i := 0; i < p.nodes; {
+			for _, u := range p.along(func(lane int) mem { return line.Idx(first[lane], 8).Offset(8 * i) }, p.nodes-i) {
 				if p.accumulate(&value, x[i], u); p.slopes {
 					p.accumulate(&slope, x[p.nodes+i], u)
 				}
-			}
-			for i := 0; i < p.nodes; {
-				node := func(lane int) mem { return line.Idx(first[lane], 8).Offset(8 * i) }
-				for _, u := range p.along(node, p.nodes-i) {
-					use(i, u)
-					i++
-				}
-			}
-			w := p.load(y.Offset(j * rowBytes))
-			if p.accumulate(&v, w, value); p.slopes {
-				p.accumulate(&cx, w, slope)
-				p.accumulate(&cy, y.Offset((p.nodes+j)*rowBytes), value)
+				i++
 			}
 		}
-		if b.VMOVUPD(v, row("v")); p.slopes {
-			b.VMOVUPD(cx, row("cx"))
-			b.VMOVUPD(cy, row("cy"))
+		if p.accumulate(&v, y[j], value); p.slopes {
+			p.accumulate(&cx, y[j], slope)
+			p.accumulate(&cy, y[p.nodes+j], value)
 		}
-	})
+	}
+	if !p.slopes {
+		return []vector{v}
+	}
+	return []vector{v, cx, cy}
 }
 
 func (p plane) weigh() {

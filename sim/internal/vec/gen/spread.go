@@ -132,6 +132,16 @@ func (s spread) eachLine(p stencil, body func(j int, line mem)) {
 	}
 }
 
+// slopes returns those of a particle in 2D, which are the two halves of one term.
+func (s spread) slopes(p stencil) (alongX, alongY vector) {
+	if s.shape != "Flat" {
+		alongX, alongY = quad.vector(), quad.vector()
+		b.VMOVUPD(p.term(1), alongX.AsX())
+		b.VMOVUPD(p.term(1).Offset(16), alongY.AsX())
+	}
+	return alongX, alongY
+}
+
 func (s spread) products(p stencil, planeStride reg.Register) {
 	slope := func(axis, node int) func() vector {
 		return func() vector { return p.factor(axis, s.width+node) }
@@ -151,7 +161,8 @@ func (s spread) products(p stencil, planeStride reg.Register) {
 		})
 	}
 	if s.dim == 2 {
-		plane(p.term(0), p.term(1), p.term(2))
+		alongX, alongY := s.slopes(p)
+		plane(p.term(0), alongX, alongY)
 	}
 	for k := 0; s.dim == 3 && k < s.width; k++ {
 		w := p.factor(2, k)
@@ -186,7 +197,8 @@ func (s spread) ramp(p stencil, planeStride reg.Register) {
 	}
 	value := quad.load(p.term(0))
 	if s.dim == 2 {
-		plane(value, quad.load(p.term(1)), quad.load(p.term(2)))
+		alongX, alongY := s.slopes(p)
+		plane(value, alongX, alongY)
 	}
 	for k := 0; s.dim == 3 && k < s.width; k++ {
 		if k > 0 {
