@@ -115,11 +115,11 @@ func TestContact(t *testing.T) {
 	block := func(y float64) contact.Body {
 		return contact.Body{Mesh: must(mesh.Box(geom.Box{Min: geom.Vec{0, y}, Max: geom.Vec{8, y + 0.01}}, 800, 1)), Material: rubber, Velocity: geom.Vec{0, -50 * y}}
 	}
-	sheet := must(mesh.Sheet(geom.Vec{0, 0.1, 0}, geom.Vec{0.3}, geom.Vec{0, 0, 0.3}, 28))
+	sheet := must(mesh.Sheet(geom.Vec{0, 1e-4, 0}, geom.Vec{0.3, 0.01}, geom.Vec{0, 0, 0.3}, 28))
 	for name, setup := range map[string]contact.Setup{
 		"penalty": {Bodies: []contact.Body{block(0), block(0.0101)}},
 		"grid":    {Bodies: []contact.Body{block(0.001), block(0.0112)}, Method: contact.Grid{}, Integrator: solver.SymplecticEuler(), Dt: 3e-4},
-		"cloth":   {Bodies: []contact.Body{{Kind: contact.Cloth, Mesh: sheet, Density: 1, Stretch: 100, Bend: 1e-5}}},
+		"cloth":   {Bodies: []contact.Body{{Kind: contact.Cloth, Mesh: sheet, Density: 1, Stretch: 100, Bend: 1e-5, Velocity: geom.Vec{0, -1}}}},
 	} {
 		setup.Obstacles, setup.Gravity, setup.Friction = []contact.Obstacle{{Normal: geom.Vec{0, 1}}}, geom.Vec{0, -9.8}, 0.3
 		setup.Dt, setup.Tolerance = 3e-4, 1e-2
