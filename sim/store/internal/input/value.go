@@ -164,8 +164,9 @@ func (r *Reader) Int(s Scalar) int {
 
 var (
 	spellings = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e", "∞", "inf")
-	// Fortran leaves out the letter to make room for an exponent of three digits.
-	bareExponent = regexp.MustCompile(`^([-+]?\d*\.\d+)([-+]\d\d\d)$`)
+	// Fortran leaves out the letter to make room for an exponent of three digits. With under four
+	// decimals the text is likelier a range, such as 0.5-100.
+	bareExponent = regexp.MustCompile(`^([-+]?\d*\.\d{4,})([-+]\d\d\d)$`)
 )
 
 // Parse reads a number with a decimal point, as Go, C, Fortran or a typesetter writes it.
