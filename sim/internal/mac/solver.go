@@ -49,12 +49,12 @@ type Solver struct {
 	extra               *grid.Field
 
 	// The phase that is running, and its arguments.
-	sweep        sweep
-	field, force *grid.Field
-	potential    []float64
-	weights      [3][]float64
-	factor       float64
-	axis         int
+	sweep             sweep
+	field, force      *grid.Field
+	potential, scaled []float64
+	weights           [3][]float64
+	factor            float64
+	axis              int
 }
 
 // New returns a solver, and the region for its particles, which is nil if it is plain.

@@ -126,9 +126,15 @@ func (s *Solver) guess(index int, dt float64) []float64 {
 	case last == nil:
 		clear(potential)
 	default:
-		floats.ScaleTo(potential, dt, last)
+		s.scaleTo(potential, dt, last)
 	}
 	return potential
+}
+
+// scaleTo sets dst to k times a potential.
+func (s *Solver) scaleTo(dst []float64, k float64, potential []float64) {
+	s.scaled, s.factor, s.potential = dst, k, potential
+	s.each(func(s *Solver, r *row) { floats.ScaleTo(s.scaled[r.start:r.end], s.factor, s.potential[r.start:r.end]) })
 }
 
 // prepare finds where the fluid is, and leaves every face in it with a velocity.
@@ -221,7 +227,7 @@ func (s *Solver) project(ctx context.Context, u *grid.Field, potential []float64
 		s.next.Stats = stats
 	}
 	s.addGradient(u, -1, potential)
-	floats.Scale(1/dt, potential)
+	s.scaleTo(potential, 1/dt, potential)
 	return nil
 }
 

@@ -82,19 +82,29 @@ func (s *Solver) measureCapacity(ctx context.Context, kernel spline.Kernel) erro
 	}
 	s.foldMass(s.next.Mass, full.GridMass())
 	s.each(func(s *Solver, r *row) {
-		for i := r.start; i < r.end; i++ {
-			f.capacity[i] = max(0.02*f.capacity[i], min(f.capacity[i], s.massRound(r, i)))
+		capacity, mass := f.capacity[r.start:r.end], make([]float64, r.end-r.start)
+		s.massRound(mass, r)
+		for i, full := range capacity {
+			capacity[i] = max(0.02*full, min(full, mass[i]))
 		}
 	})
 	return nil
 }
 
-func (s *Solver) massRound(r *row, i int) (sum float64) {
-	for a := range s.dim {
-		m := s.next.Mass.Component(a)
-		sum += m[i] + m[r.above(i, a)]
+// massRound sets sums to the mass on the faces of each cell of a row.
+func (s *Solver) massRound(sums []float64, r *row) {
+	m, last := s.next.Mass.Component(0)[r.start:][:len(sums)], len(sums)-1
+	for i, above := range m[1:] {
+		sums[i] = m[i] + above
 	}
-	return sum
+	sums[last] = m[last] + m[0]
+	for a := 1; a < s.dim; a++ {
+		m := s.next.Mass.Component(a)
+		below, above := m[r.start:][:len(sums)], m[r.start+r.up[a]:][:len(sums)]
+		for i := range sums {
+			sums[i] += below[i] + above[i]
+		}
+	}
 }
 
 // findSurface sets the next state's level. An inlet keeps the cells wet that it has
@@ -115,12 +125,17 @@ func (s *Solver) findSurface(dt float64) {
 }
 
 func (s *Solver) fillCells(r *row) {
-	f, level := &s.surface, s.next.Level
-	for i := r.start; i < r.end && r.inside; i++ {
-		f.fill[i], level[i] = 0, Band
-		if mass := s.massRound(r, i); mass > 0 && f.capacity[i] > 0 {
-			f.fill[i] = mass / f.capacity[i]
-			at := min(f.fill[i], 1) * fillSteps
+	if !r.inside {
+		return
+	}
+	f := &s.surface
+	fill, level, capacity := f.fill[r.start:r.end], s.next.Level[r.start:r.end], f.capacity[r.start:r.end]
+	s.massRound(fill, r)
+	for i, mass := range fill {
+		fill[i], level[i] = 0, Band
+		if mass > 0 && capacity[i] > 0 {
+			fill[i] = mass / capacity[i]
+			at := min(fill[i], 1) * fillSteps
 			step := min(int(at), fillSteps-1)
 			level[i] = f.depths[step] + (at-float64(step))*(f.depths[step+1]-f.depths[step])
 		}

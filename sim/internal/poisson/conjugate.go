@@ -93,7 +93,7 @@ func (s *Multigrid) forget() {
 }
 
 func (s *Multigrid) load(_ int, r *line) (sum float64) {
-	diag, solution := r.span(s.levels[0].diag), r.span(s.solution)
+	diag, solution := r.span(s.levels[0].Diagonal), r.span(s.solution)
 	x, b := s.outer(s.x, r)[r.lo:r.hi], s.outer(s.b, r)[r.lo:r.hi]
 	for i, d := range diag {
 		if solution[i] = 0; d > 0 {
@@ -119,8 +119,8 @@ func (s *Multigrid) copyOut(values []float64, r *line) {
 func (s *Multigrid) residual(_ int, r *line) float64 {
 	l := s.levels[0]
 	residual, b := r.span(l.b), s.outer(s.b, r)[r.lo:r.hi]
-	l.apply(residual, s.solution, r.start+r.lo, 1)
-	for i, d := range r.span(l.diag) {
+	s.path.Laplace(&l.Laplacian, residual, s.solution, r.start+r.lo, 1)
+	for i, d := range r.span(l.Diagonal) {
 		if d > 0 {
 			residual[i] = b[i] - residual[i]
 		}
@@ -139,7 +139,7 @@ func (s *Multigrid) turn(_ int, r *line) float64 {
 }
 
 func (s *Multigrid) curvature(_ int, r *line) float64 {
-	s.levels[0].apply(r.span(s.product), s.direction, r.start+r.lo, 1)
+	s.path.Laplace(&s.levels[0].Laplacian, r.span(s.product), s.direction, r.start+r.lo, 1)
 	return floats.Dot(r.span(s.product), r.span(s.direction))
 }
 

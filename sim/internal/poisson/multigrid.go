@@ -1,6 +1,9 @@
 package poisson
 
-import "piclab/sim/internal/pool"
+import (
+	"piclab/sim/internal/pool"
+	"piclab/sim/internal/vec"
+)
 
 // A Matrix is a symmetric operator on the cells of a periodic grid:
 //
@@ -35,12 +38,13 @@ type Multigrid struct {
 	// Sweeps is the number of red-black sweeps before, and after, a coarse correction: 2 at first.
 	Sweeps int
 
+	path   vec.Path
 	levels []*level
 	matrix *Matrix
 	conjugate
 
 	// The phase that is running, and its arguments.
-	phase   func(s *Multigrid, worker int, r *line) float64
+	phase   phase
 	depth   int
 	colour  int
 	mass    float64
@@ -53,7 +57,7 @@ func Bytes(dim, cells int) float64 { return 8 * float64(cells) * (2.4*float64(di
 
 // NewMultigrid returns a solver for a grid with n cells along each axis.
 func NewMultigrid(dim int, n [3]int) *Multigrid {
-	s := &Multigrid{Sweeps: 2, levels: []*level{newLevel(dim, n)}}
+	s := &Multigrid{Sweeps: 2, path: vec.Chosen(), levels: []*level{newLevel(dim, n)}}
 	for n != [3]int{1, 1, 1} {
 		for a := range n {
 			n[a] = (n[a] + 1) / 2
@@ -61,7 +65,7 @@ func NewMultigrid(dim int, n [3]int) *Multigrid {
 		s.levels = append(s.levels, newLevel(dim, n))
 	}
 	top := s.levels[0]
-	s.sums = make([]float64, len(top.lines))
+	s.sums = make([]float64, cap(top.cuts))
 	for _, values := range []*[]float64{&s.solution, &s.direction, &s.product} {
 		*values = make([]float64, len(top.x))
 	}
@@ -72,30 +76,34 @@ func NewMultigrid(dim int, n [3]int) *Multigrid {
 func (s *Multigrid) Prepare(m *Matrix) {
 	s.matrix, s.mass = m, m.Mass
 	for depth, l := range s.levels {
-		l.unknowns = len(l.x)
+		l.cut(func(*line) int { return l.n[0] })
 		if depth == 0 {
 			s.each(0, (*Multigrid).copyMatrix)
 		} else {
-			s.each(depth, (*Multigrid).coarsen)
+			s.fromFiner(depth, (*Multigrid).coarsen)
 		}
 		l.closeLinks()
-		l.unknowns = int(s.each(depth, (*Multigrid).sumDiagonal))
+		s.each(depth, (*Multigrid).sumDiagonal)
+		l.cut(func(r *line) int { return r.hi - r.lo })
 		for a := range l.dim {
 			s.mass *= float64(min(2, l.n[a]))
 		}
 	}
 }
 
+// A phase is the work on one line.
+type phase func(s *Multigrid, worker int, r *line) float64
+
 // each runs a phase on every line of a level, and returns the sum of its results.
-func (s *Multigrid) each(depth int, phase func(s *Multigrid, worker int, r *line) float64) (sum float64) {
-	l := s.levels[depth]
-	s.depth, s.phase = depth, phase
-	tasks := pool.Chunks(len(l.lines), l.perTask)
-	if l.unknowns < 2*taskCells {
-		pool.Serial(tasks, s)
-	} else {
-		pool.Run(tasks, s)
-	}
+func (s *Multigrid) each(depth int, p phase) float64 { return s.run(depth, s.levels[depth].large, p) }
+
+// fromFiner is each for a phase whose work lies in the level above.
+func (s *Multigrid) fromFiner(depth int, p phase) { s.run(depth, s.levels[depth-1].large, p) }
+
+func (s *Multigrid) run(depth int, large bool, p phase) (sum float64) {
+	s.depth, s.phase = depth, p
+	tasks := len(s.levels[depth].cuts) - 1
+	pool.RunIf(large, tasks, s)
 	for _, part := range s.sums[:tasks] {
 		sum += part
 	}
@@ -105,11 +113,12 @@ func (s *Multigrid) each(depth int, phase func(s *Multigrid, worker int, r *line
 // Do implements [pool.Job].
 func (s *Multigrid) Do(worker, task int) {
 	l, sum := s.levels[s.depth], 0.0
-	lo, hi := pool.Chunk(len(l.lines), l.perTask, task)
-	for i := lo; i < hi; i++ {
+	for i := l.cuts[task]; i < l.cuts[task+1]; i++ {
 		sum += s.phase(s, worker, &l.lines[i])
 	}
-	s.sums[task] = sum
+	if sum != 0 || s.sums[task] != 0 { // most phases have no result, and threads would fight over the cache line
+		s.sums[task] = sum
+	}
 }
 
 // outer returns a line of the finest level in an array that has no halo.
@@ -122,7 +131,7 @@ func (s *Multigrid) copyMatrix(_ int, r *line) float64 {
 	l := s.levels[0]
 	copy(l.whole(l.leak, r), s.outer(s.matrix.Leak, r))
 	for a := range l.dim {
-		copy(l.whole(l.link[a], r), s.outer(s.matrix.Link[a], r))
+		copy(l.whole(l.Link[a], r), s.outer(s.matrix.Link[a], r))
 	}
 	return 0
 }
@@ -131,7 +140,7 @@ func (s *Multigrid) coarsen(_ int, r *line) float64 {
 	fine, l := s.levels[s.depth-1], s.levels[s.depth]
 	clear(l.whole(l.leak, r))
 	for a := range l.dim {
-		clear(l.whole(l.link[a], r))
+		clear(l.whole(l.Link[a], r))
 	}
 	children, count := fine.children(r)
 	for _, child := range children[:count] {
@@ -142,12 +151,12 @@ func (s *Multigrid) coarsen(_ int, r *line) float64 {
 			}
 		}
 		gather(l.leak, fine.leak, child.lo, 1)
-		gather(l.link[0], fine.link[0], child.lo&^1, 2)
+		gather(l.Link[0], fine.Link[0], child.lo&^1, 2)
 		if child.j%2 == 0 {
-			gather(l.link[1], fine.link[1], child.lo, 1)
+			gather(l.Link[1], fine.Link[1], child.lo, 1)
 		}
 		if l.dim == 3 && child.k%2 == 0 {
-			gather(l.link[2], fine.link[2], child.lo, 1)
+			gather(l.Link[2], fine.Link[2], child.lo, 1)
 		}
 	}
 	return 0
@@ -155,7 +164,7 @@ func (s *Multigrid) coarsen(_ int, r *line) float64 {
 
 func (s *Multigrid) sumDiagonal(_ int, r *line) float64 {
 	s.levels[s.depth].sumDiagonal(r, s.mass)
-	return float64(r.hi - r.lo)
+	return 0
 }
 
 // Cycle sets x to an approximation of A⁻¹ b, as a preconditioner for another matrix: the
@@ -169,7 +178,7 @@ func (s *Multigrid) Cycle(x, b []float64) {
 
 func (s *Multigrid) enter(_ int, r *line) float64 {
 	to, b := r.span(s.levels[0].b), s.outer(s.b, r)[r.lo:r.hi]
-	for i, d := range r.span(s.levels[0].diag) {
+	for i, d := range r.span(s.levels[0].Diagonal) {
 		if to[i] = 0; d > 0 {
 			to[i] = b[i]
 		}
@@ -193,7 +202,7 @@ func (s *Multigrid) cycle(depth int) {
 	for half := 1; half < 2*s.Sweeps; half++ {
 		s.sweep(depth, half%2)
 	}
-	s.each(depth+1, (*Multigrid).restrict)
+	s.fromFiner(depth+1, (*Multigrid).restrict)
 	s.cycle(depth + 1)
 	s.each(depth, (*Multigrid).prolong)
 	l.wrap(l.x)
@@ -208,8 +217,11 @@ func (s *Multigrid) sweep(depth, colour int) {
 	s.levels[depth].wrap(s.levels[depth].x)
 }
 
+// relax is Gauss-Seidel on the cells of one colour.
 func (s *Multigrid) relax(_ int, r *line) float64 {
-	s.levels[s.depth].relax(r, s.colour)
+	if l, first := s.levels[s.depth], r.firstOf(s.colour); first < r.hi {
+		s.path.Relax(&l.Laplacian, l.x, l.b, r.start+first, r.hi-first)
+	}
 	return 0
 }
 
@@ -217,7 +229,7 @@ func (s *Multigrid) relax(_ int, r *line) float64 {
 func (s *Multigrid) begin(_ int, r *line) float64 {
 	l := s.levels[s.depth]
 	clear(r.span(l.x))
-	x, b, inverse := l.whole(l.x, r), l.whole(l.b, r), l.whole(l.inverse, r)
+	x, b, inverse := l.whole(l.x, r), l.whole(l.b, r), l.whole(l.Inverse, r)
 	for i := r.firstOf(0); i < r.hi; i += 2 {
 		x[i] = inverse[i] * b[i]
 	}
@@ -247,7 +259,7 @@ func (s *Multigrid) restrict(worker int, r *line) float64 {
 			continue
 		}
 		product, b := s.scratch[worker][:child.hi], fine.whole(fine.b, child)
-		fine.apply(product[first:], fine.x, child.start+first, uint(step))
+		s.path.Laplace(&fine.Laplacian, product[first:], fine.x, child.start+first, uint(step))
 		for i := first; i < len(product); i += step {
 			sum[i>>1] += b[i] - product[i]
 		}

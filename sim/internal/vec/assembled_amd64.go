@@ -13,7 +13,7 @@ func assembled() []Path {
 			"avx512", locateAVX512, indexAVX512, evaluate1AVX512, evaluate2AVX512,
 			runAVX512, fetchAVX512, advanceAVX512, maxAbsAVX512,
 			loadAVX512, storeAVX512, divideAVX512, butterfliesAVX512, transposedAVX512,
-			interleaveAVX512, drainAVX512, collectAVX512, 8, planesAVX512,
+			interleaveAVX512, drainAVX512, collectAVX512, 8, planesAVX512, laplacianAVX512,
 		})
 	}
 	if x := cpu.X86; x.HasAVX2 && x.HasFMA {
@@ -21,7 +21,7 @@ func assembled() []Path {
 			"avx2", locateAVX2, indexAVX2, evaluate1AVX2, evaluate2AVX2,
 			runAVX2, fetchAVX2, advanceAVX2, maxAbsAVX2,
 			loadAVX2, storeAVX2, divideAVX2, butterfliesAVX2, transposedAVX2,
-			interleaveAVX2, drainAVX2, collectAVX2, 4, planesAVX2,
+			interleaveAVX2, drainAVX2, collectAVX2, 4, planesAVX2, laplacianAVX2,
 		})
 	}
 	return list
@@ -44,6 +44,7 @@ type assembly struct {
 	drain, collect          func(dst, src *float64, links *int32, n int)
 	width                   int
 	planes                  [MaxWidth + 1][2]planeKernels // by width, then without and with slopes
+	laplacian               laplacianKernels
 }
 
 type planeKernels struct {

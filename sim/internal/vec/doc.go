@@ -1,5 +1,5 @@
-// Package vec holds the inner loops of the transfers and the FFT, each as portable Go and
-// as generated AVX2 and AVX-512 assembly.
+// Package vec holds the inner loops of the transfers, the FFT and multigrid, each as portable
+// Go and as generated AVX2 and AVX-512 assembly.
 //
 // Particles pass through in batches of [Lanes]. Every quantity of a batch is a
 // [Row], so that arithmetic runs across particles and is the same for every

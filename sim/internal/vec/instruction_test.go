@@ -14,9 +14,10 @@ func all(int32) bool { return true }
 func TestRandomInstructionsAgree(t *testing.T) {
 	for trial := range 400 {
 		places, length := int32(4), 5
-		if trial%4 == 0 {
+		switch trial % 4 {
+		case 0:
 			places, length = 120, 500
-		} else if trial%4 == 1 {
+		case 1:
 			places, length = 8+int32(trial%16), 40
 		}
 		agree(t, fmt.Sprint("trial ", trial), func(p Path, r source) []float64 {

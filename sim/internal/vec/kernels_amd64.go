@@ -128,6 +128,18 @@ func drainAVX512(shares *float64, window *float64, links *int32, n int)
 func collectAVX512(sums *float64, shares *float64, links *int32, n int)
 
 //go:noescape
+func relax2AVX512(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+
+//go:noescape
+func laplace2AVX512(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+
+//go:noescape
+func relax3AVX512(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+
+//go:noescape
+func laplace3AVX512(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+
+//go:noescape
 func loadAVX2(row *float64, array *float64)
 
 //go:noescape
@@ -249,6 +261,18 @@ func drainAVX2(shares *float64, window *float64, links *int32, n int)
 
 //go:noescape
 func collectAVX2(sums *float64, shares *float64, links *int32, n int)
+
+//go:noescape
+func relax2AVX2(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+
+//go:noescape
+func laplace2AVX2(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+
+//go:noescape
+func relax3AVX2(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+
+//go:noescape
+func laplace3AVX2(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
 
 //go:noescape
 func deposit2(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)

@@ -5095,6 +5095,223 @@ link:
 	VZEROUPPER
 	RET
 
+// func relax2AVX512(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·relax2AVX512(SB), NOSPLIT, $0-72
+	MOVQ        x+0(FP), AX
+	MOVQ        other+8(FP), CX
+	MOVQ        factor+16(FP), DX
+	MOVQ        $0x00000000, BX
+	MOVQ        n+48(FP), SI
+	MOVQ        linkX+24(FP), DI
+	MOVQ        linkY+32(FP), R8
+	MOVQ        sy+56(FP), R9
+	SUBQ        $0x08, SI
+	VMOVUPD     -8(AX)(BX*8), Z0
+	VMULPD      (DI)(BX*8), Z0, Z0
+	VMOVUPD     8(AX)(BX*8), Z1
+	VFMADD231PD 8(DI)(BX*8), Z1, Z0
+	LEAQ        (BX), R10
+	SUBQ        R9, R10
+	VMOVUPD     (AX)(R10*8), Z1
+	VFMADD231PD (R8)(BX*8), Z1, Z0
+	LEAQ        (BX)(R9*1), R10
+	VMOVUPD     (AX)(R10*8), Z1
+	VFMADD231PD (R8)(R10*8), Z1, Z0
+	VADDPD      (CX)(BX*8), Z0, Z0
+	VMULPD      (DX)(BX*8), Z0, Z0
+	VSHUFPD     $0xaa, (AX)(BX*8), Z0, Z0
+
+vector:
+	MOVQ        BX, R10
+	CMPQ        BX, SI
+	JE          done
+	ADDQ        $0x08, BX
+	CMPQ        BX, SI
+	CMOVQGT     SI, BX
+	VMOVUPD     -8(AX)(BX*8), Z1
+	VMULPD      (DI)(BX*8), Z1, Z1
+	VMOVUPD     8(AX)(BX*8), Z2
+	VFMADD231PD 8(DI)(BX*8), Z2, Z1
+	LEAQ        (BX), R11
+	SUBQ        R9, R11
+	VMOVUPD     (AX)(R11*8), Z2
+	VFMADD231PD (R8)(BX*8), Z2, Z1
+	LEAQ        (BX)(R9*1), R11
+	VMOVUPD     (AX)(R11*8), Z2
+	VFMADD231PD (R8)(R11*8), Z2, Z1
+	VADDPD      (CX)(BX*8), Z1, Z1
+	VMULPD      (DX)(BX*8), Z1, Z1
+	VSHUFPD     $0xaa, (AX)(BX*8), Z1, Z1
+	VMOVUPD     Z0, (AX)(R10*8)
+	VMOVAPD     Z1, Z0
+	JMP         vector
+
+done:
+	VMOVUPD Z0, (AX)(BX*8)
+	VZEROUPPER
+	RET
+
+// func laplace2AVX512(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·laplace2AVX512(SB), NOSPLIT, $0-72
+	MOVQ x+0(FP), AX
+	MOVQ other+8(FP), CX
+	MOVQ factor+16(FP), DX
+	MOVQ $0x00000000, BX
+	MOVQ n+48(FP), SI
+	MOVQ linkX+24(FP), DI
+	MOVQ linkY+32(FP), R8
+	MOVQ sy+56(FP), R9
+	SUBQ $0x08, SI
+
+vector:
+	VMOVUPD     -8(AX)(BX*8), Z0
+	VMULPD      (DI)(BX*8), Z0, Z0
+	VMOVUPD     8(AX)(BX*8), Z1
+	VFMADD231PD 8(DI)(BX*8), Z1, Z0
+	LEAQ        (BX), R10
+	SUBQ        R9, R10
+	VMOVUPD     (AX)(R10*8), Z1
+	VFMADD231PD (R8)(BX*8), Z1, Z0
+	LEAQ        (BX)(R9*1), R10
+	VMOVUPD     (AX)(R10*8), Z1
+	VFMADD231PD (R8)(R10*8), Z1, Z0
+	VMOVUPD     (AX)(BX*8), Z1
+	VFMSUB231PD (DX)(BX*8), Z1, Z0
+	VMOVUPD     Z0, (CX)(BX*8)
+	CMPQ        BX, SI
+	JE          done
+	ADDQ        $0x08, BX
+	CMPQ        BX, SI
+	CMOVQGT     SI, BX
+	JMP         vector
+
+done:
+	VZEROUPPER
+	RET
+
+// func relax3AVX512(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·relax3AVX512(SB), NOSPLIT, $0-72
+	MOVQ        x+0(FP), AX
+	MOVQ        other+8(FP), CX
+	MOVQ        factor+16(FP), DX
+	MOVQ        $0x00000000, BX
+	MOVQ        n+48(FP), SI
+	MOVQ        linkX+24(FP), DI
+	MOVQ        linkY+32(FP), R8
+	MOVQ        sy+56(FP), R9
+	MOVQ        linkZ+40(FP), R10
+	MOVQ        sz+64(FP), R11
+	SUBQ        $0x08, SI
+	VMOVUPD     -8(AX)(BX*8), Z0
+	VMULPD      (DI)(BX*8), Z0, Z0
+	VMOVUPD     8(AX)(BX*8), Z1
+	VFMADD231PD 8(DI)(BX*8), Z1, Z0
+	LEAQ        (BX), R12
+	SUBQ        R9, R12
+	VMOVUPD     (AX)(R12*8), Z1
+	VFMADD231PD (R8)(BX*8), Z1, Z0
+	LEAQ        (BX)(R9*1), R12
+	VMOVUPD     (AX)(R12*8), Z1
+	VFMADD231PD (R8)(R12*8), Z1, Z0
+	LEAQ        (BX), R12
+	SUBQ        R11, R12
+	VMOVUPD     (AX)(R12*8), Z1
+	VFMADD231PD (R10)(BX*8), Z1, Z0
+	LEAQ        (BX)(R11*1), R12
+	VMOVUPD     (AX)(R12*8), Z1
+	VFMADD231PD (R10)(R12*8), Z1, Z0
+	VADDPD      (CX)(BX*8), Z0, Z0
+	VMULPD      (DX)(BX*8), Z0, Z0
+	VSHUFPD     $0xaa, (AX)(BX*8), Z0, Z0
+
+vector:
+	MOVQ        BX, R12
+	CMPQ        BX, SI
+	JE          done
+	ADDQ        $0x08, BX
+	CMPQ        BX, SI
+	CMOVQGT     SI, BX
+	VMOVUPD     -8(AX)(BX*8), Z1
+	VMULPD      (DI)(BX*8), Z1, Z1
+	VMOVUPD     8(AX)(BX*8), Z2
+	VFMADD231PD 8(DI)(BX*8), Z2, Z1
+	LEAQ        (BX), R13
+	SUBQ        R9, R13
+	VMOVUPD     (AX)(R13*8), Z2
+	VFMADD231PD (R8)(BX*8), Z2, Z1
+	LEAQ        (BX)(R9*1), R13
+	VMOVUPD     (AX)(R13*8), Z2
+	VFMADD231PD (R8)(R13*8), Z2, Z1
+	LEAQ        (BX), R13
+	SUBQ        R11, R13
+	VMOVUPD     (AX)(R13*8), Z2
+	VFMADD231PD (R10)(BX*8), Z2, Z1
+	LEAQ        (BX)(R11*1), R13
+	VMOVUPD     (AX)(R13*8), Z2
+	VFMADD231PD (R10)(R13*8), Z2, Z1
+	VADDPD      (CX)(BX*8), Z1, Z1
+	VMULPD      (DX)(BX*8), Z1, Z1
+	VSHUFPD     $0xaa, (AX)(BX*8), Z1, Z1
+	VMOVUPD     Z0, (AX)(R12*8)
+	VMOVAPD     Z1, Z0
+	JMP         vector
+
+done:
+	VMOVUPD Z0, (AX)(BX*8)
+	VZEROUPPER
+	RET
+
+// func laplace3AVX512(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·laplace3AVX512(SB), NOSPLIT, $0-72
+	MOVQ x+0(FP), AX
+	MOVQ other+8(FP), CX
+	MOVQ factor+16(FP), DX
+	MOVQ $0x00000000, BX
+	MOVQ n+48(FP), SI
+	MOVQ linkX+24(FP), DI
+	MOVQ linkY+32(FP), R8
+	MOVQ sy+56(FP), R9
+	MOVQ linkZ+40(FP), R10
+	MOVQ sz+64(FP), R11
+	SUBQ $0x08, SI
+
+vector:
+	VMOVUPD     -8(AX)(BX*8), Z0
+	VMULPD      (DI)(BX*8), Z0, Z0
+	VMOVUPD     8(AX)(BX*8), Z1
+	VFMADD231PD 8(DI)(BX*8), Z1, Z0
+	LEAQ        (BX), R12
+	SUBQ        R9, R12
+	VMOVUPD     (AX)(R12*8), Z1
+	VFMADD231PD (R8)(BX*8), Z1, Z0
+	LEAQ        (BX)(R9*1), R12
+	VMOVUPD     (AX)(R12*8), Z1
+	VFMADD231PD (R8)(R12*8), Z1, Z0
+	LEAQ        (BX), R12
+	SUBQ        R11, R12
+	VMOVUPD     (AX)(R12*8), Z1
+	VFMADD231PD (R10)(BX*8), Z1, Z0
+	LEAQ        (BX)(R11*1), R12
+	VMOVUPD     (AX)(R12*8), Z1
+	VFMADD231PD (R10)(R12*8), Z1, Z0
+	VMOVUPD     (AX)(BX*8), Z1
+	VFMSUB231PD (DX)(BX*8), Z1, Z0
+	VMOVUPD     Z0, (CX)(BX*8)
+	CMPQ        BX, SI
+	JE          done
+	ADDQ        $0x08, BX
+	CMPQ        BX, SI
+	CMOVQGT     SI, BX
+	JMP         vector
+
+done:
+	VZEROUPPER
+	RET
+
 // func loadAVX2(row *float64, array *float64)
 // Requires: AVX, MMX+
 TEXT ·loadAVX2(SB), NOSPLIT, $0-16
@@ -9872,6 +10089,223 @@ link:
 	ADDQ       $+128, DX
 	DECQ       BX
 	JNZ        link
+	VZEROUPPER
+	RET
+
+// func relax2AVX2(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·relax2AVX2(SB), NOSPLIT, $0-72
+	MOVQ        x+0(FP), AX
+	MOVQ        other+8(FP), CX
+	MOVQ        factor+16(FP), DX
+	MOVQ        $0x00000000, BX
+	MOVQ        n+48(FP), SI
+	MOVQ        linkX+24(FP), DI
+	MOVQ        linkY+32(FP), R8
+	MOVQ        sy+56(FP), R9
+	SUBQ        $0x04, SI
+	VMOVUPD     -8(AX)(BX*8), Y0
+	VMULPD      (DI)(BX*8), Y0, Y0
+	VMOVUPD     8(AX)(BX*8), Y1
+	VFMADD231PD 8(DI)(BX*8), Y1, Y0
+	LEAQ        (BX), R10
+	SUBQ        R9, R10
+	VMOVUPD     (AX)(R10*8), Y1
+	VFMADD231PD (R8)(BX*8), Y1, Y0
+	LEAQ        (BX)(R9*1), R10
+	VMOVUPD     (AX)(R10*8), Y1
+	VFMADD231PD (R8)(R10*8), Y1, Y0
+	VADDPD      (CX)(BX*8), Y0, Y0
+	VMULPD      (DX)(BX*8), Y0, Y0
+	VSHUFPD     $0xaa, (AX)(BX*8), Y0, Y0
+
+vector:
+	MOVQ        BX, R10
+	CMPQ        BX, SI
+	JE          done
+	ADDQ        $0x04, BX
+	CMPQ        BX, SI
+	CMOVQGT     SI, BX
+	VMOVUPD     -8(AX)(BX*8), Y1
+	VMULPD      (DI)(BX*8), Y1, Y1
+	VMOVUPD     8(AX)(BX*8), Y2
+	VFMADD231PD 8(DI)(BX*8), Y2, Y1
+	LEAQ        (BX), R11
+	SUBQ        R9, R11
+	VMOVUPD     (AX)(R11*8), Y2
+	VFMADD231PD (R8)(BX*8), Y2, Y1
+	LEAQ        (BX)(R9*1), R11
+	VMOVUPD     (AX)(R11*8), Y2
+	VFMADD231PD (R8)(R11*8), Y2, Y1
+	VADDPD      (CX)(BX*8), Y1, Y1
+	VMULPD      (DX)(BX*8), Y1, Y1
+	VSHUFPD     $0xaa, (AX)(BX*8), Y1, Y1
+	VMOVUPD     Y0, (AX)(R10*8)
+	VMOVAPD     Y1, Y0
+	JMP         vector
+
+done:
+	VMOVUPD Y0, (AX)(BX*8)
+	VZEROUPPER
+	RET
+
+// func laplace2AVX2(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·laplace2AVX2(SB), NOSPLIT, $0-72
+	MOVQ x+0(FP), AX
+	MOVQ other+8(FP), CX
+	MOVQ factor+16(FP), DX
+	MOVQ $0x00000000, BX
+	MOVQ n+48(FP), SI
+	MOVQ linkX+24(FP), DI
+	MOVQ linkY+32(FP), R8
+	MOVQ sy+56(FP), R9
+	SUBQ $0x04, SI
+
+vector:
+	VMOVUPD     -8(AX)(BX*8), Y0
+	VMULPD      (DI)(BX*8), Y0, Y0
+	VMOVUPD     8(AX)(BX*8), Y1
+	VFMADD231PD 8(DI)(BX*8), Y1, Y0
+	LEAQ        (BX), R10
+	SUBQ        R9, R10
+	VMOVUPD     (AX)(R10*8), Y1
+	VFMADD231PD (R8)(BX*8), Y1, Y0
+	LEAQ        (BX)(R9*1), R10
+	VMOVUPD     (AX)(R10*8), Y1
+	VFMADD231PD (R8)(R10*8), Y1, Y0
+	VMOVUPD     (AX)(BX*8), Y1
+	VFMSUB231PD (DX)(BX*8), Y1, Y0
+	VMOVUPD     Y0, (CX)(BX*8)
+	CMPQ        BX, SI
+	JE          done
+	ADDQ        $0x04, BX
+	CMPQ        BX, SI
+	CMOVQGT     SI, BX
+	JMP         vector
+
+done:
+	VZEROUPPER
+	RET
+
+// func relax3AVX2(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·relax3AVX2(SB), NOSPLIT, $0-72
+	MOVQ        x+0(FP), AX
+	MOVQ        other+8(FP), CX
+	MOVQ        factor+16(FP), DX
+	MOVQ        $0x00000000, BX
+	MOVQ        n+48(FP), SI
+	MOVQ        linkX+24(FP), DI
+	MOVQ        linkY+32(FP), R8
+	MOVQ        sy+56(FP), R9
+	MOVQ        linkZ+40(FP), R10
+	MOVQ        sz+64(FP), R11
+	SUBQ        $0x04, SI
+	VMOVUPD     -8(AX)(BX*8), Y0
+	VMULPD      (DI)(BX*8), Y0, Y0
+	VMOVUPD     8(AX)(BX*8), Y1
+	VFMADD231PD 8(DI)(BX*8), Y1, Y0
+	LEAQ        (BX), R12
+	SUBQ        R9, R12
+	VMOVUPD     (AX)(R12*8), Y1
+	VFMADD231PD (R8)(BX*8), Y1, Y0
+	LEAQ        (BX)(R9*1), R12
+	VMOVUPD     (AX)(R12*8), Y1
+	VFMADD231PD (R8)(R12*8), Y1, Y0
+	LEAQ        (BX), R12
+	SUBQ        R11, R12
+	VMOVUPD     (AX)(R12*8), Y1
+	VFMADD231PD (R10)(BX*8), Y1, Y0
+	LEAQ        (BX)(R11*1), R12
+	VMOVUPD     (AX)(R12*8), Y1
+	VFMADD231PD (R10)(R12*8), Y1, Y0
+	VADDPD      (CX)(BX*8), Y0, Y0
+	VMULPD      (DX)(BX*8), Y0, Y0
+	VSHUFPD     $0xaa, (AX)(BX*8), Y0, Y0
+
+vector:
+	MOVQ        BX, R12
+	CMPQ        BX, SI
+	JE          done
+	ADDQ        $0x04, BX
+	CMPQ        BX, SI
+	CMOVQGT     SI, BX
+	VMOVUPD     -8(AX)(BX*8), Y1
+	VMULPD      (DI)(BX*8), Y1, Y1
+	VMOVUPD     8(AX)(BX*8), Y2
+	VFMADD231PD 8(DI)(BX*8), Y2, Y1
+	LEAQ        (BX), R13
+	SUBQ        R9, R13
+	VMOVUPD     (AX)(R13*8), Y2
+	VFMADD231PD (R8)(BX*8), Y2, Y1
+	LEAQ        (BX)(R9*1), R13
+	VMOVUPD     (AX)(R13*8), Y2
+	VFMADD231PD (R8)(R13*8), Y2, Y1
+	LEAQ        (BX), R13
+	SUBQ        R11, R13
+	VMOVUPD     (AX)(R13*8), Y2
+	VFMADD231PD (R10)(BX*8), Y2, Y1
+	LEAQ        (BX)(R11*1), R13
+	VMOVUPD     (AX)(R13*8), Y2
+	VFMADD231PD (R10)(R13*8), Y2, Y1
+	VADDPD      (CX)(BX*8), Y1, Y1
+	VMULPD      (DX)(BX*8), Y1, Y1
+	VSHUFPD     $0xaa, (AX)(BX*8), Y1, Y1
+	VMOVUPD     Y0, (AX)(R12*8)
+	VMOVAPD     Y1, Y0
+	JMP         vector
+
+done:
+	VMOVUPD Y0, (AX)(BX*8)
+	VZEROUPPER
+	RET
+
+// func laplace3AVX2(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·laplace3AVX2(SB), NOSPLIT, $0-72
+	MOVQ x+0(FP), AX
+	MOVQ other+8(FP), CX
+	MOVQ factor+16(FP), DX
+	MOVQ $0x00000000, BX
+	MOVQ n+48(FP), SI
+	MOVQ linkX+24(FP), DI
+	MOVQ linkY+32(FP), R8
+	MOVQ sy+56(FP), R9
+	MOVQ linkZ+40(FP), R10
+	MOVQ sz+64(FP), R11
+	SUBQ $0x04, SI
+
+vector:
+	VMOVUPD     -8(AX)(BX*8), Y0
+	VMULPD      (DI)(BX*8), Y0, Y0
+	VMOVUPD     8(AX)(BX*8), Y1
+	VFMADD231PD 8(DI)(BX*8), Y1, Y0
+	LEAQ        (BX), R12
+	SUBQ        R9, R12
+	VMOVUPD     (AX)(R12*8), Y1
+	VFMADD231PD (R8)(BX*8), Y1, Y0
+	LEAQ        (BX)(R9*1), R12
+	VMOVUPD     (AX)(R12*8), Y1
+	VFMADD231PD (R8)(R12*8), Y1, Y0
+	LEAQ        (BX), R12
+	SUBQ        R11, R12
+	VMOVUPD     (AX)(R12*8), Y1
+	VFMADD231PD (R10)(BX*8), Y1, Y0
+	LEAQ        (BX)(R11*1), R12
+	VMOVUPD     (AX)(R12*8), Y1
+	VFMADD231PD (R10)(R12*8), Y1, Y0
+	VMOVUPD     (AX)(BX*8), Y1
+	VFMSUB231PD (DX)(BX*8), Y1, Y0
+	VMOVUPD     Y0, (CX)(BX*8)
+	CMPQ        BX, SI
+	JE          done
+	ADDQ        $0x04, BX
+	CMPQ        BX, SI
+	CMOVQGT     SI, BX
+	JMP         vector
+
+done:
 	VZEROUPPER
 	RET
 

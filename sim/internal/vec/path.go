@@ -122,6 +122,11 @@ type Path interface {
 	// matrix whose rows are stride apart, or else their transposes in reverse order.
 	Butterflies(matrix []float64, n, stride int, list []Butterfly, transpose bool)
 
+	// Relax is Gauss-Seidel on every other one of n cells of a line, from index at.
+	Relax(m *Laplacian, x, rhs []float64, at, n int)
+	// Laplace sets dst[i] to (A x)[at+i], for every step-th i and perhaps for the others.
+	Laplace(m *Laplacian, dst, x []float64, at int, step uint)
+
 	// Multiply adds a product to dst, which must not overlap its factors.
 	Multiply(dst blas64.General, p Multiplication)
 	// Apply adds scale × m × x to y, or the same with m transposed. The sides of m are multiples of [Tile].
@@ -135,6 +140,14 @@ const Variable = "PICLAB_SIMD"
 func Paths() []Path { return paths }
 
 var paths = append(assembled(), portable{})
+
+// Chosen is [Choose] for those who leave it to the transfers to report a bad name.
+func Chosen() Path {
+	if p, err := Choose(); err == nil {
+		return p
+	}
+	return paths[0]
+}
 
 // Choose returns the path that [Variable] names, or else the fastest.
 func Choose() (Path, error) {

@@ -34,11 +34,11 @@ type Spread struct {
 type Terms [4][Lanes]Quad
 
 func (portable) Spread(sums []Quad, rows []Row, spread *Spread, _ *Terms, at *Indices, n int, s *Stencil) {
+	var w, g [3][MaxWidth]float64
+	var slope [3]Quad
+	w[2][0] = 1
 	for p, first := range at[:n] {
-		var w, g [3][MaxWidth]float64
-		var slope [3]Quad
 		value := quadAt(rows, &spread.Value, p)
-		w[2][0] = 1
 		for axis := range 1 + min(2, s.planes) {
 			factors := rows[spread.Factors[axis]:]
 			for i := range s.width {

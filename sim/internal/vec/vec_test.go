@@ -123,6 +123,28 @@ func TestGridLoops(t *testing.T) {
 	}
 }
 
+func TestLaplacianLoops(t *testing.T) {
+	const side = 23
+	for dim := 2; dim <= 3; dim++ {
+		for n := 1; n <= side-2; n++ {
+			agree(t, fmt.Sprint(n, " cells in ", dim, "D"), func(p Path, r source) []float64 {
+				size, at := side*3, side+side-1-n // the line ends at the halo, in the last row
+				if dim == 3 {
+					size, at = 3*size, at+size
+				}
+				m := Laplacian{Diagonal: r.values(size), Inverse: r.values(size), Stride: [3]int{1, side, 3 * side}}
+				for a := range dim {
+					m.Link[a] = r.values(size)
+				}
+				x, product := r.values(size), make([]float64, n+1)
+				p.Relax(&m, x, r.values(size), at, n)
+				p.Laplace(&m, product[:n], x, at, 1)
+				return append(x, product...)
+			})
+		}
+	}
+}
+
 func TestWholeArrayLoops(t *testing.T) {
 	for _, n := range []int{0, 1, 31, 32, 77, 128} {
 		for _, odd := range []float64{-3, math.NaN(), math.Inf(-1)} {

@@ -37,6 +37,10 @@ func main() {
 		v.butterflies("transposed")
 		v.dense()
 		v.links()
+		for dim := 2; dim <= 3; dim++ {
+			v.relax(dim)
+			v.laplace(dim)
+		}
 	}
 	for width := 2; width <= maxWidth; width++ {
 		deposit(width)
