@@ -21,8 +21,7 @@ func (s *Sweep) describePlacing() {
 		outputs = append(outputs, expr.Output{To: expr.Row(row), Value: expr.Value(v)})
 	}
 	for a := range c.dim {
-		g, limit := formula.Scalar(expr.Add(expr.Array(a), expr.Parameter(2*a))), formula.Scalar(expr.Parameter(2*a+1))
-		g = g.Min(limit).Max(formula.Const(0))
+		g := formula.Scalar(expr.Apply(vec.OpClamp, expr.Add(expr.Array(a), expr.Parameter(2*a)), expr.Parameter(2*a+1)))
 		node := formula.Scalar(expr.Apply(vec.OpFloor, expr.Value(g)))
 		t := formula.Scalar(expr.Apply(vec.OpSame, expr.Value(g.Sub(node)))).Plus(-0.5) // in this order it is exact
 		first = first.Add(node.Scale(float64(c.tiles.strides[a])))
@@ -38,7 +37,7 @@ func (s *Sweep) describePlacing() {
 			}
 		}
 	}
-	set(s.first, formula.IfLess(formula.Const(0), first, first, formula.Const(0))) // NaN must not become an index
+	set(s.first, first)
 	s.placing = expr.Compile(outputs, expr.Sizes{Rows: s.Taken(), Arrays: c.dim, Parameters: 2 * c.dim}).On(c.path)
 	s.Reserve(s.placing.Scratch)
 }

@@ -69,9 +69,9 @@ func (n *node) scaled() bool {
 	return n.kind == operation && n.op == vec.OpMul && n.args[0].kind == constant
 }
 
-// Apply returns an operation on values: OpAdd, OpSub, OpMul, OpDiv, OpMin or OpMax on two,
-// OpSelect on three, or one from OpSame to OpExp on one. Zero times anything is zero, and sums
-// are taken in any order, except across OpSame. That and OpFloor have no derivatives.
+// Apply returns an operation on values: OpAdd, OpSub, OpMul, OpDiv, OpMin, OpMax or OpClamp on
+// two, OpSelect on three, or one from OpSame to OpExp on one. Zero times anything is zero, and sums
+// are taken in any order, except across OpSame. That, OpClamp and OpFloor have no derivatives.
 func Apply(op vec.Op, args ...Value) Value { return Value{simplify(op, nodes(args))} }
 
 // Add returns a + b.
@@ -133,6 +133,8 @@ func fold(op vec.Op, a, b float64) float64 {
 		return min(a, b)
 	case vec.OpMax:
 		return max(a, b)
+	case vec.OpClamp:
+		return vec.Clamp(a, b)
 	}
 	return op.Apply(a)
 }

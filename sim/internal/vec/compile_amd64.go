@@ -71,6 +71,8 @@ func translate(b *native.Builder, acc native.Value, in Instruction) native.Value
 		return b.Min(acc, args[1])
 	case OpMax:
 		return b.Max(acc, args[1])
+	case OpClamp:
+		return b.Clamp(acc, args[1])
 	case OpAbs:
 		return b.Abs(acc)
 	case OpLog:

@@ -22,6 +22,7 @@ const (
 	OpDiv  // acc /= a
 	OpMin  // NaN if either is
 	OpMax
+	OpClamp // acc = the nearest number from 0 to a, or 0 if acc is NaN
 	OpScaled    // acc = k a
 	OpAddScaled // acc += k a
 
@@ -87,6 +88,17 @@ func (m *Memory) Place(i int32) *Place {
 type Routine interface{ Run(m *Memory) }
 
 const leastNormal = 0x1p-1022
+
+// Clamp is [OpClamp].
+func Clamp(x, limit float64) float64 {
+	if !(x > 0) {
+		x = 0
+	}
+	if x < limit {
+		return x
+	}
+	return limit
+}
 
 // Apply returns the result of an operation from OpSame to OpExp on one number.
 func (op Op) Apply(x float64) float64 {

@@ -126,6 +126,10 @@ func compute(out, acc *Place, in *Instruction, m *Memory) {
 		for p := range out {
 			out[p] = max(acc[p], a[p])
 		}
+	case OpClamp:
+		for p := range out {
+			out[p] = Clamp(acc[p], a[p])
+		}
 	case OpSelect:
 		for p := range out {
 			picked := b[p]

@@ -71,7 +71,7 @@ func (a *assembler) step(v Value, s *step) {
 		return
 	case prefetches:
 		if at := a.place(s.index, s.vector); at.offset%64 == 0 {
-			at.offset += 2 * 8 * a.Lanes
+			at.offset += 8 * a.Lanes
 			a.prefetch(at)
 		}
 		return

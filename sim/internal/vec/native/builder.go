@@ -97,7 +97,7 @@ func (b *Builder) Set(place int, v Value, write bool) {
 	}
 }
 
-// Prefetch asks for the memory two batches beyond a place, which must be an array.
+// Prefetch asks for the memory one batch beyond a place, which must be an array.
 func (b *Builder) Prefetch(place int) { b.add(step{op: Op{form: prefetches}, index: place}) }
 
 // Constant returns one of the numbers that are given with each run.

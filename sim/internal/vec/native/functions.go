@@ -8,6 +8,9 @@ func (b *Builder) Min(x, y Value) Value { return b.Do(or, b.Do(min2, x, y), b.Do
 // Max returns the greater value, or NaN if either is.
 func (b *Builder) Max(x, y Value) Value { return b.Do(or, b.Do(max2, x, y), b.Do(max2, y, x)) }
 
+// Clamp returns the nearest number to x from 0 to limit, or 0 if x is NaN.
+func (b *Builder) Clamp(x, limit Value) Value { return b.Do(min2, b.Do(max2, x, b.Number(0)), limit) }
+
 // Abs returns the magnitude.
 func (b *Builder) Abs(x Value) Value { return b.Do(and, x, b.bits(1<<63-1)) }
 
