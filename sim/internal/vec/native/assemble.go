@@ -27,13 +27,16 @@ type assembler struct {
 	spilled []Value // of each scratch vector
 }
 
-// Assemble returns the code. Each step of a formula tends to wait for the one before, so up to
-// four vectors go through it side by side: as many as nearly fit in the registers, or more if the
-// waiting would cost more than the spills. Registers that are left over keep its numbers.
+// Assemble returns the code. Each step of a formula tends to wait for the one before, so vectors go
+// through it side by side: two if they nearly fit in the registers, and up to four if the waiting
+// would cost more than the spills and the longer code. Registers that are left over keep its numbers.
 func (b *Builder) Assemble(layout Layout) Code {
 	steps := b.live()
 	registers, peak, vectors := 4*layout.Width, pressure(steps), 1
-	for vectors < 4 && (2*vectors*peak <= registers+registers/4 || 2*depth(steps) > vectors*len(steps)) {
+	if 2*peak <= registers+registers/4 {
+		vectors = 2
+	}
+	for vectors < 4 && 2*depth(steps) > vectors*len(steps) {
 		vectors *= 2
 	}
 	a := assembler{encoder: encoder{Layout: layout}, steps: abreast(steps, vectors), holder: make([]Value, registers), movable: registers}
