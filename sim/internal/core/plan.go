@@ -100,7 +100,9 @@ func (p *Plan) compileGather(dim int, stencil *vec.Stencil, modes []Degrees, pla
 				p.fit = append(p.fit, vec.Plane{X: p.factors[0], Y: p.factors[1], Start: stencil.Start(len(p.fit))})
 			}
 			p.fit[s.node].Modes[slices.Index(planeModes, s.degrees)] = dst
-			p.fit[s.node].Slopes = p.fit[s.node].Slopes || s.degrees != Degrees{}
+			if s.degrees != (Degrees{}) {
+				p.fit[s.node].Shape = vec.Graded
+			}
 			return dst
 		}
 		axis, inner := s.axes-1, s.degrees
@@ -129,7 +131,10 @@ func (p *Plan) compileScatter(dim int, modes []Degrees, planar bool) {
 	var expand func(axis, node, mass int, terms []term)
 	expand = func(axis, node, mass int, terms []term) {
 		if planar && axis == 1 {
-			plane := vec.Plane{Slopes: len(terms) > 1, X: p.factors[0], Y: p.factors[1], Layer: node, Mass: mass, Nodes: p.nodes}
+			plane := vec.Plane{X: p.factors[0], Y: p.factors[1], Layer: node, Mass: mass, Nodes: p.nodes}
+			if len(terms) > 1 {
+				plane.Shape = vec.Graded
+			}
 			for _, t := range terms {
 				plane.Modes[slices.Index(planeModes, t.degrees)] = t.row
 			}

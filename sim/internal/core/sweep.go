@@ -109,30 +109,55 @@ func (s *Sweep) Inertia(b *Basis, axis int) formula.Scalar {
 // Gather returns one component of a grid field at the particles, and its gradient if the factors
 // have slopes.
 func (s *Sweep) Gather(component lanes.Array, f *Factors) (value formula.Scalar, gradient [3]formula.Scalar) {
-	c, rows, width := s.core, s.rowsOf(f), s.core.width
+	c := s.core
+	shape, rows := s.shapeOf(f)
 	if len(s.planes) == 0 || s.planes[len(s.planes)-1][0].X != rows[0] {
 		s.planes = append(s.planes, nil)
 	}
 	run := &s.planes[len(s.planes)-1]
-	for layer := range []int{1, width}[s.core.dim-2] {
-		plane := vec.Plane{Slopes: f.sloped, X: rows[0], Y: rows[1], Start: len(s.fetches)*c.tiles.windowLen() + c.pad.stencil.Start(layer)}
-		w, g := formula.Const(1), formula.Const(0)
-		if s.core.dim == 3 {
-			w, g = s.Row(rows[2]+layer), s.Row(rows[2]+width+layer)
+	for layer := range []int{1, c.width}[c.dim-2] {
+		plane := vec.Plane{Shape: shape, X: rows[0], Y: rows[1], Start: len(s.fetches)*c.tiles.windowLen() + c.pad.stencil.Start(layer)}
+		w := formula.Const(1)
+		if plane.Modes[0] = s.Take(1); c.dim == 3 {
+			w = s.Row(rows[2] + layer)
 		}
-		plane.Modes[0] = s.Take(1)
+		switch {
+		case c.dim == 3 && shape == vec.Graded:
+			gradient[2] = gradient[2].Add(s.Row(rows[2] + c.width + layer).Mul(s.Row(plane.Modes[0])))
+		case c.dim == 3 && shape == vec.Ramp:
+			gradient[2] = gradient[2].Add(value)
+		}
 		value = value.Add(w.Mul(s.Row(plane.Modes[0])))
-		if f.sloped {
-			for a := range 2 {
-				plane.Modes[1+a] = s.Take(1)
-				gradient[a] = gradient[a].Add(w.Mul(s.Row(plane.Modes[1+a])))
-			}
-			gradient[2] = gradient[2].Add(g.Mul(s.Row(plane.Modes[0])))
+		for a := 0; shape != vec.Flat && a < 2; a++ {
+			plane.Modes[1+a] = s.Take(1)
+			gradient[a] = gradient[a].Add(w.Mul(s.Row(plane.Modes[1+a])))
 		}
 		*run = append(*run, plane)
 	}
 	s.fetches = append(s.fetches, fetch{array: component})
+	// A ramp has summed each node's distance from the last, whose own offset is (width - 1)/2 - t.
+	for a := 0; shape == vec.Ramp && a < c.dim; a++ {
+		last := formula.Const(float64(c.width-1) / 2).Sub(s.Row(s.t[a]))
+		gradient[a] = value.Mul(last).Sub(gradient[a]).Mul(s.perCell(f.basis, a))
+	}
 	return value, gradient
+}
+
+// shapeOf returns the cheapest shape for some factors, and the rows that it takes.
+func (s *Sweep) shapeOf(f *Factors) (vec.Shape, [3]int) {
+	switch {
+	case f.basis != nil:
+		s.ramped = true
+		return vec.Ramp, s.firstRowsOf(f, s.core.width)
+	case f.sloped:
+		return vec.Graded, s.rowsOf(f)
+	}
+	return vec.Flat, s.rowsOf(f)
+}
+
+// perCell returns how much g/w rises from one node to the next.
+func (s *Sweep) perCell(b *Basis, axis int) formula.Scalar {
+	return s.Inertia(b, axis).Pow(-1).Scale(s.core.grid.Dx())
 }
 
 // A Deposit is what a particle scatters: w times Mass and Value, and Slopes times the gradient
@@ -151,12 +176,9 @@ func (s *Sweep) Scatter(f *Factors, d Deposit) {
 		}
 		return s.Keep(v)
 	}
-	spread := vec.Spread{Factors: s.firstRowsOf(f, s.core.width)}
-	switch {
-	case f.basis != nil:
-		spread.Shape, d = vec.Ramp, s.ramp(f.basis, d)
-	case f.sloped:
-		spread.Shape, spread.Factors = vec.Graded, s.rowsOf(f)
+	var spread vec.Spread
+	if spread.Shape, spread.Factors = s.shapeOf(f); spread.Shape == vec.Ramp {
+		d = s.ramp(f.basis, d)
 	}
 	for a := range 3 {
 		spread.Value[a], spread.Slopes[a][3] = keep(d.Value[a]), s.zero
@@ -173,7 +195,7 @@ func (s *Sweep) Scatter(f *Factors, d Deposit) {
 func (s *Sweep) ramp(b *Basis, d Deposit) Deposit {
 	c, slopes := s.core, d.Slopes
 	d.Slopes = formula.NewMatrix(c.dim, func(a, axis int) formula.Scalar {
-		return slopes.At(a, axis).Mul(s.Inertia(b, axis).Pow(-1).Scale(c.grid.Dx()))
+		return slopes.At(a, axis).Mul(s.perCell(b, axis))
 	})
 	for axis := range c.dim {
 		back := s.Row(s.t[axis]).Plus(float64(c.width-1) / 2)
@@ -181,7 +203,6 @@ func (s *Sweep) ramp(b *Basis, d Deposit) Deposit {
 			d.Value[a] = d.Value[a].Sub(d.Slopes.At(a, axis).Mul(back))
 		}
 	}
-	s.ramped = true
 	return d
 }
 

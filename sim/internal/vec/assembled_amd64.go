@@ -43,29 +43,29 @@ type assembly struct {
 	interleave              func(dst, a, b, c, d *float64)
 	drain, collect          func(dst, src *float64, links *int32, n int)
 	width                   int
-	planes                  [MaxWidth + 1][2]planeKernels // by width, then without and with slopes
+	planes                  [MaxWidth + 1][shapes]planeKernels // by width, then shape
 	laplacian               laplacianKernels
 }
 
 type planeKernels struct {
-	fit   func(x, y, rows, field *float64, planes *bool, n int, at *int32, lineStride int)
+	fit   func(x, y, rows, field *float64, planes *int, n int, at *int32, lineStride int)
 	weigh func(x, y, v, cx, cy, mass, dst *float64)
 }
 
-var planesAVX512 = [MaxWidth + 1][2]planeKernels{
-	2: {{fitConstant2AVX512, weighConstant2AVX512}, {fitAffine2AVX512, weighAffine2AVX512}},
-	3: {{fitConstant3AVX512, weighConstant3AVX512}, {fitAffine3AVX512, weighAffine3AVX512}},
-	4: {{fitConstant4AVX512, weighConstant4AVX512}, {fitAffine4AVX512, weighAffine4AVX512}},
-	5: {{fitConstant5AVX512, weighConstant5AVX512}, {fitAffine5AVX512, weighAffine5AVX512}},
-	6: {{fitConstant6AVX512, weighConstant6AVX512}, {fitAffine6AVX512, weighAffine6AVX512}},
+var planesAVX512 = [MaxWidth + 1][shapes]planeKernels{
+	2: {{fitFlat2AVX512, weighFlat2AVX512}, {fitGraded2AVX512, weighGraded2AVX512}, {fit: fitRamp2AVX512}},
+	3: {{fitFlat3AVX512, weighFlat3AVX512}, {fitGraded3AVX512, weighGraded3AVX512}, {fit: fitRamp3AVX512}},
+	4: {{fitFlat4AVX512, weighFlat4AVX512}, {fitGraded4AVX512, weighGraded4AVX512}, {fit: fitRamp4AVX512}},
+	5: {{fitFlat5AVX512, weighFlat5AVX512}, {fitGraded5AVX512, weighGraded5AVX512}, {fit: fitRamp5AVX512}},
+	6: {{fitFlat6AVX512, weighFlat6AVX512}, {fitGraded6AVX512, weighGraded6AVX512}, {fit: fitRamp6AVX512}},
 }
 
-var planesAVX2 = [MaxWidth + 1][2]planeKernels{
-	2: {{fitConstant2AVX2, weighConstant2AVX2}, {fitAffine2AVX2, weighAffine2AVX2}},
-	3: {{fitConstant3AVX2, weighConstant3AVX2}, {fitAffine3AVX2, weighAffine3AVX2}},
-	4: {{fitConstant4AVX2, weighConstant4AVX2}, {fitAffine4AVX2, weighAffine4AVX2}},
-	5: {{fitConstant5AVX2, weighConstant5AVX2}, {fitAffine5AVX2, weighAffine5AVX2}},
-	6: {{fitConstant6AVX2, weighConstant6AVX2}, {fitAffine6AVX2, weighAffine6AVX2}},
+var planesAVX2 = [MaxWidth + 1][shapes]planeKernels{
+	2: {{fitFlat2AVX2, weighFlat2AVX2}, {fitGraded2AVX2, weighGraded2AVX2}, {fit: fitRamp2AVX2}},
+	3: {{fitFlat3AVX2, weighFlat3AVX2}, {fitGraded3AVX2, weighGraded3AVX2}, {fit: fitRamp3AVX2}},
+	4: {{fitFlat4AVX2, weighFlat4AVX2}, {fitGraded4AVX2, weighGraded4AVX2}, {fit: fitRamp4AVX2}},
+	5: {{fitFlat5AVX2, weighFlat5AVX2}, {fitGraded5AVX2, weighGraded5AVX2}, {fit: fitRamp5AVX2}},
+	6: {{fitFlat6AVX2, weighFlat6AVX2}, {fitGraded6AVX2, weighGraded6AVX2}, {fit: fitRamp6AVX2}},
 }
 
 var deposits = [MaxWidth + 1]func(sums, src *float64, at *int32, n, planes, lineStride, planeStride int){
@@ -129,21 +129,14 @@ func (a *assembly) Fetch(dst []Row, field []float64, at *Indices, s *Stencil) {
 	a.fetch(&dst[:s.Nodes()][0][0], &field[0], &at[0], &s.pairs[0], len(s.pairs)/2)
 }
 
-func (a *assembly) plane(p *Plane, s *Stencil) *planeKernels {
-	if p.Slopes {
-		return &a.planes[s.width][1]
-	}
-	return &a.planes[s.width][0]
-}
-
 func (a *assembly) FitPlanes(rows []Row, planes []Plane, field []float64, at *Indices, s *Stencil) {
 	p := &planes[0]
-	a.plane(p, s).fit(&rows[p.X][0], &rows[p.Y][0], &rows[0][0], &field[0], &p.Slopes, len(planes), &at[0], s.lineStride)
+	a.planes[s.width][p.Shape].fit(&rows[p.X][0], &rows[p.Y][0], &rows[0][0], &field[0], (*int)(&p.Shape), len(planes), &at[0], s.lineStride)
 }
 
 func (a *assembly) WeighPlane(rows []Row, p *Plane, s *Stencil) {
 	pairs := 2 * s.width * s.width
-	a.plane(p, s).weigh(&rows[p.X][0], &rows[p.Y][0], &rows[p.Modes[0]][0], &rows[p.Modes[1]][0], &rows[p.Modes[2]][0],
+	a.planes[s.width][p.Shape].weigh(&rows[p.X][0], &rows[p.Y][0], &rows[p.Modes[0]][0], &rows[p.Modes[1]][0], &rows[p.Modes[2]][0],
 		&rows[p.Mass][0], &rows[p.Nodes+p.Layer*pairs:][:pairs][0][0])
 }
 

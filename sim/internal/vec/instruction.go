@@ -22,7 +22,7 @@ const (
 	OpDiv  // acc /= a
 	OpMin  // NaN if either is
 	OpMax
-	OpClamp // acc = the nearest number from 0 to a, or 0 if acc is NaN
+	OpClamp     // acc = the nearest number from 0 to a, or 0 if acc is NaN
 	OpScaled    // acc = k a
 	OpAddScaled // acc += k a
 

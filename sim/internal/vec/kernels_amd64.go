@@ -35,64 +35,79 @@ func interleaveAVX512(dst *float64, a *float64, b *float64, c *float64, d *float
 func fetchAVX512(dst *float64, field *float64, at *int32, pairs *int32, n int)
 
 //go:noescape
-func fitConstant2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitFlat2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighConstant2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitGraded2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitAffine2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitRamp2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighAffine2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func weighFlat2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitConstant3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func weighGraded2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func weighConstant3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitFlat3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitAffine3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitGraded3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighAffine3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitRamp3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitConstant4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func weighFlat3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func weighConstant4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func weighGraded3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitFlat4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighAffine4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitGraded4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitConstant5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitRamp4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighConstant5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func weighFlat4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func weighGraded4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func weighAffine5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitFlat5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitConstant6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitGraded5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighConstant6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitRamp5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitAffine6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func weighFlat5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func weighAffine6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func weighGraded5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitFlat6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+
+//go:noescape
+func fitGraded6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+
+//go:noescape
+func fitRamp6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+
+//go:noescape
+func weighFlat6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func weighGraded6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
 func advanceAVX512(dst *float64, x *float64, u *float64, n int, scale float64, period float64) float64
@@ -170,64 +185,79 @@ func interleaveAVX2(dst *float64, a *float64, b *float64, c *float64, d *float64
 func fetchAVX2(dst *float64, field *float64, at *int32, pairs *int32, n int)
 
 //go:noescape
-func fitConstant2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitFlat2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighConstant2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitGraded2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitAffine2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitRamp2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighAffine2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func weighFlat2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitConstant3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func weighGraded2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func weighConstant3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitFlat3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitAffine3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitGraded3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighAffine3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitRamp3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitConstant4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func weighFlat3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func weighConstant4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func weighGraded3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitFlat4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighAffine4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitGraded4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitConstant5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitRamp4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighConstant5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func weighFlat4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func fitAffine5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func weighGraded4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func weighAffine5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitFlat5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitConstant6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func fitGraded5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighConstant6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func fitRamp5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func fitAffine6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+func weighFlat5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
-func weighAffine6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+func weighGraded5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func fitFlat6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+
+//go:noescape
+func fitGraded6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+
+//go:noescape
+func fitRamp6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+
+//go:noescape
+func weighFlat6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+
+//go:noescape
+func weighGraded6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
 func advanceAVX2(dst *float64, x *float64, u *float64, n int, scale float64, period float64) float64

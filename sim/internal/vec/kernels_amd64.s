@@ -773,9 +773,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitConstant2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func fitFlat2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·fitConstant2AVX512(SB), NOSPLIT, $8-64
+TEXT ·fitFlat2AVX512(SB), NOSPLIT, $8-64
 	MOVQ $0x00000000, AX
 
 vector:
@@ -848,9 +848,192 @@ plane:
 	VZEROUPPER
 	RET
 
-// func weighConstant2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func fitGraded2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·fitGraded2AVX512(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 576(CX), Z1
+	VMOVUPD 1152(CX), Z2
+	VMOVUPD 1728(CX), Z3
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    y+8(FP), R11
+	ADDQ    AX, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 576(R11), Z5
+	VMOVUPD 1152(R11), Z6
+	VMOVUPD 1728(R11), Z7
+	MOVQ    planes+32(FP), R11
+	MOVQ    n+40(FP), R12
+	MOVQ    R12, (SP)
+
+plane:
+	MOVQ            field+24(FP), R12
+	MOVQ            48(R11), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X2 (R12)(DX*8), Z8
+	VBROADCASTF64X2 (R12)(BX*8), Z9
+	VINSERTF64X2    $0x01, (R12)(SI*8), Z8, Z8
+	VINSERTF64X2    $0x01, (R12)(DI*8), Z9, Z9
+	VINSERTF64X2    $0x02, (R12)(R8*8), Z8, Z8
+	VINSERTF64X2    $0x02, (R12)(R9*8), Z9, Z9
+	VINSERTF64X2    $0x03, (R12)(R10*8), Z8, Z8
+	VINSERTF64X2    $0x03, (R12)(CX*8), Z9, Z9
+	VUNPCKLPD       Z9, Z8, Z10
+	VUNPCKHPD       Z9, Z8, Z8
+	VMULPD          Z2, Z10, Z9
+	VMULPD          Z0, Z10, Z10
+	VFMADD231PD     Z3, Z8, Z9
+	VFMADD231PD     Z1, Z8, Z10
+	VMULPD          Z6, Z10, Z8
+	VMULPD          Z4, Z10, Z10
+	VMULPD          Z4, Z9, Z9
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X2 (R12)(DX*8), Z11
+	VBROADCASTF64X2 (R12)(BX*8), Z12
+	VINSERTF64X2    $0x01, (R12)(SI*8), Z11, Z11
+	VINSERTF64X2    $0x01, (R12)(DI*8), Z12, Z12
+	VINSERTF64X2    $0x02, (R12)(R8*8), Z11, Z11
+	VINSERTF64X2    $0x02, (R12)(R9*8), Z12, Z12
+	VINSERTF64X2    $0x03, (R12)(R10*8), Z11, Z11
+	VINSERTF64X2    $0x03, (R12)(CX*8), Z12, Z12
+	VUNPCKLPD       Z12, Z11, Z13
+	VUNPCKHPD       Z12, Z11, Z11
+	VMULPD          Z2, Z13, Z12
+	VMULPD          Z0, Z13, Z13
+	VFMADD231PD     Z3, Z11, Z12
+	VFMADD231PD     Z1, Z11, Z13
+	VFMADD231PD     Z7, Z13, Z8
+	VFMADD231PD     Z5, Z13, Z10
+	VFMADD231PD     Z5, Z12, Z9
+	IMUL3Q          $0x00000240, 24(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z10, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 32(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z9, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 40(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z8, (R13)(R12*1)
+	ADDQ            $+80, R11
+	DECQ            (SP)
+	JNZ             plane
+	ADDQ            $0x40, AX
+	CMPQ            AX, $0x00000200
+	JL              vector
+	VZEROUPPER
+	RET
+
+// func fitRamp2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·fitRamp2AVX512(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 576(CX), Z1
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    y+8(FP), R11
+	ADDQ    AX, R11
+	VMOVUPD (R11), Z2
+	VMOVUPD 576(R11), Z3
+	MOVQ    planes+32(FP), R11
+	MOVQ    n+40(FP), R12
+	MOVQ    R12, (SP)
+
+plane:
+	MOVQ            field+24(FP), R12
+	MOVQ            48(R11), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X2 (R12)(DX*8), Z4
+	VBROADCASTF64X2 (R12)(BX*8), Z5
+	VINSERTF64X2    $0x01, (R12)(SI*8), Z4, Z4
+	VINSERTF64X2    $0x01, (R12)(DI*8), Z5, Z5
+	VINSERTF64X2    $0x02, (R12)(R8*8), Z4, Z4
+	VINSERTF64X2    $0x02, (R12)(R9*8), Z5, Z5
+	VINSERTF64X2    $0x03, (R12)(R10*8), Z4, Z4
+	VINSERTF64X2    $0x03, (R12)(CX*8), Z5, Z5
+	VUNPCKLPD       Z5, Z4, Z6
+	VUNPCKHPD       Z5, Z4, Z4
+	VMULPD          Z0, Z6, Z5
+	VMOVAPD         Z5, Z6
+	VFMADD231PD     Z1, Z4, Z5
+	VMULPD          Z2, Z5, Z4
+	VMULPD          Z2, Z6, Z5
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X2 (R12)(DX*8), Z6
+	VBROADCASTF64X2 (R12)(BX*8), Z7
+	VINSERTF64X2    $0x01, (R12)(SI*8), Z6, Z6
+	VINSERTF64X2    $0x01, (R12)(DI*8), Z7, Z7
+	VINSERTF64X2    $0x02, (R12)(R8*8), Z6, Z6
+	VINSERTF64X2    $0x02, (R12)(R9*8), Z7, Z7
+	VINSERTF64X2    $0x03, (R12)(R10*8), Z6, Z6
+	VINSERTF64X2    $0x03, (R12)(CX*8), Z7, Z7
+	VUNPCKLPD       Z7, Z6, Z8
+	VUNPCKHPD       Z7, Z6, Z6
+	VMULPD          Z0, Z8, Z7
+	VMOVAPD         Z7, Z8
+	VFMADD231PD     Z1, Z6, Z7
+	VMOVAPD         Z4, Z6
+	VFMADD231PD     Z3, Z7, Z4
+	VFMADD231PD     Z3, Z8, Z5
+	IMUL3Q          $0x00000240, 24(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z4, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 32(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z5, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 40(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z6, (R13)(R12*1)
+	ADDQ            $+80, R11
+	DECQ            (SP)
+	JNZ             plane
+	ADDQ            $0x40, AX
+	CMPQ            AX, $0x00000200
+	JL              vector
+	VZEROUPPER
+	RET
+
+// func weighFlat2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, AVX512F
-TEXT ·weighConstant2AVX512(SB), NOSPLIT, $0-56
+TEXT ·weighFlat2AVX512(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -906,104 +1089,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitAffine2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·fitAffine2AVX512(SB), NOSPLIT, $8-64
-	MOVQ $0x00000000, AX
-
-vector:
-	MOVQ    x+0(FP), CX
-	ADDQ    AX, CX
-	VMOVUPD (CX), Z0
-	VMOVUPD 576(CX), Z1
-	VMOVUPD 1152(CX), Z2
-	VMOVUPD 1728(CX), Z3
-	LEAQ    (AX), CX
-	SHRQ    $0x01, CX
-	MOVQ    at+48(FP), DX
-	ADDQ    DX, CX
-	MOVLQSX (CX), DX
-	MOVLQSX 4(CX), BX
-	MOVLQSX 8(CX), SI
-	MOVLQSX 12(CX), DI
-	MOVLQSX 16(CX), R8
-	MOVLQSX 20(CX), R9
-	MOVLQSX 24(CX), R10
-	MOVLQSX 28(CX), CX
-	MOVQ    y+8(FP), R11
-	ADDQ    AX, R11
-	VMOVUPD (R11), Z4
-	VMOVUPD 576(R11), Z5
-	VMOVUPD 1152(R11), Z6
-	VMOVUPD 1728(R11), Z7
-	MOVQ    planes+32(FP), R11
-	MOVQ    n+40(FP), R12
-	MOVQ    R12, (SP)
-
-plane:
-	MOVQ            field+24(FP), R12
-	MOVQ            48(R11), R13
-	LEAQ            (R12)(R13*8), R12
-	VBROADCASTF64X2 (R12)(DX*8), Z8
-	VBROADCASTF64X2 (R12)(BX*8), Z9
-	VINSERTF64X2    $0x01, (R12)(SI*8), Z8, Z8
-	VINSERTF64X2    $0x01, (R12)(DI*8), Z9, Z9
-	VINSERTF64X2    $0x02, (R12)(R8*8), Z8, Z8
-	VINSERTF64X2    $0x02, (R12)(R9*8), Z9, Z9
-	VINSERTF64X2    $0x03, (R12)(R10*8), Z8, Z8
-	VINSERTF64X2    $0x03, (R12)(CX*8), Z9, Z9
-	VUNPCKLPD       Z9, Z8, Z10
-	VUNPCKHPD       Z9, Z8, Z8
-	VMULPD          Z0, Z10, Z9
-	VMULPD          Z2, Z10, Z10
-	VFMADD231PD     Z1, Z8, Z9
-	VFMADD231PD     Z3, Z8, Z10
-	VMULPD          Z4, Z9, Z8
-	VMULPD          Z4, Z10, Z10
-	VMULPD          Z6, Z9, Z9
-	MOVQ            lineStride+56(FP), R13
-	LEAQ            (R12)(R13*8), R12
-	VBROADCASTF64X2 (R12)(DX*8), Z11
-	VBROADCASTF64X2 (R12)(BX*8), Z12
-	VINSERTF64X2    $0x01, (R12)(SI*8), Z11, Z11
-	VINSERTF64X2    $0x01, (R12)(DI*8), Z12, Z12
-	VINSERTF64X2    $0x02, (R12)(R8*8), Z11, Z11
-	VINSERTF64X2    $0x02, (R12)(R9*8), Z12, Z12
-	VINSERTF64X2    $0x03, (R12)(R10*8), Z11, Z11
-	VINSERTF64X2    $0x03, (R12)(CX*8), Z12, Z12
-	VUNPCKLPD       Z12, Z11, Z13
-	VUNPCKHPD       Z12, Z11, Z11
-	VMULPD          Z0, Z13, Z12
-	VMULPD          Z2, Z13, Z13
-	VFMADD231PD     Z1, Z11, Z12
-	VFMADD231PD     Z3, Z11, Z13
-	VFMADD231PD     Z5, Z12, Z8
-	VFMADD231PD     Z5, Z13, Z10
-	VFMADD231PD     Z7, Z12, Z9
-	IMUL3Q          $0x00000240, 24(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z8, (R13)(R12*1)
-	IMUL3Q          $0x00000240, 32(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z10, (R13)(R12*1)
-	IMUL3Q          $0x00000240, 40(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z9, (R13)(R12*1)
-	ADDQ            $+80, R11
-	DECQ            (SP)
-	JNZ             plane
-	ADDQ            $0x40, AX
-	CMPQ            AX, $0x00000200
-	JL              vector
-	VZEROUPPER
-	RET
-
-// func weighAffine2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func weighGraded2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, AVX512F
-TEXT ·weighAffine2AVX512(SB), NOSPLIT, $0-56
+TEXT ·weighGraded2AVX512(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -1073,9 +1161,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitConstant3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func fitFlat3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, AVX512F
-TEXT ·fitConstant3AVX512(SB), NOSPLIT, $8-64
+TEXT ·fitFlat3AVX512(SB), NOSPLIT, $8-64
 	MOVQ $0x00000000, AX
 
 vector:
@@ -1183,9 +1271,277 @@ plane:
 	VZEROUPPER
 	RET
 
-// func weighConstant3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func fitGraded3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, AVX512F
-TEXT ·weighConstant3AVX512(SB), NOSPLIT, $0-56
+TEXT ·fitGraded3AVX512(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 576(CX), Z1
+	VMOVUPD 1152(CX), Z2
+	VMOVUPD 1728(CX), Z3
+	VMOVUPD 2304(CX), Z4
+	VMOVUPD 2880(CX), Z5
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    y+8(FP), R11
+	ADDQ    AX, R11
+	VMOVUPD (R11), Z6
+	VMOVUPD 576(R11), Z7
+	VMOVUPD 1152(R11), Z8
+	VMOVUPD 1728(R11), Z9
+	VMOVUPD 2304(R11), Z10
+	VMOVUPD 2880(R11), Z11
+	MOVQ    planes+32(FP), R11
+	MOVQ    n+40(FP), R12
+	MOVQ    R12, (SP)
+
+plane:
+	MOVQ            field+24(FP), R12
+	MOVQ            48(R11), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z12
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z12, Z12
+	VBROADCASTF64X4 (R12)(BX*8), Z13
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z13, Z13
+	VUNPCKLPD       Z13, Z12, Z14
+	VUNPCKHPD       Z13, Z12, Z12
+	VBROADCASTF64X4 (R12)(R8*8), Z13
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z13, Z13
+	VBROADCASTF64X4 (R12)(R9*8), Z15
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z15, Z15
+	VUNPCKLPD       Z15, Z13, Z16
+	VUNPCKHPD       Z15, Z13, Z13
+	VSHUFF64X2      $0x88, Z16, Z14, Z15
+	VSHUFF64X2      $0x88, Z13, Z12, Z12
+	VSHUFF64X2      $0xdd, Z16, Z14, Z13
+	VMULPD          Z3, Z15, Z14
+	VMULPD          Z0, Z15, Z15
+	VFMADD231PD     Z4, Z12, Z14
+	VFMADD231PD     Z1, Z12, Z15
+	VFMADD231PD     Z5, Z13, Z14
+	VFMADD231PD     Z2, Z13, Z15
+	VMULPD          Z9, Z15, Z12
+	VMULPD          Z6, Z15, Z13
+	VMULPD          Z6, Z14, Z14
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z15
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
+	VBROADCASTF64X4 (R12)(BX*8), Z16
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
+	VUNPCKLPD       Z16, Z15, Z17
+	VUNPCKHPD       Z16, Z15, Z15
+	VBROADCASTF64X4 (R12)(R8*8), Z16
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
+	VBROADCASTF64X4 (R12)(R9*8), Z18
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
+	VUNPCKLPD       Z18, Z16, Z19
+	VUNPCKHPD       Z18, Z16, Z16
+	VSHUFF64X2      $0x88, Z19, Z17, Z18
+	VSHUFF64X2      $0x88, Z16, Z15, Z15
+	VSHUFF64X2      $0xdd, Z19, Z17, Z16
+	VMULPD          Z3, Z18, Z17
+	VMULPD          Z0, Z18, Z18
+	VFMADD231PD     Z4, Z15, Z17
+	VFMADD231PD     Z1, Z15, Z18
+	VFMADD231PD     Z5, Z16, Z17
+	VFMADD231PD     Z2, Z16, Z18
+	VFMADD231PD     Z10, Z18, Z12
+	VFMADD231PD     Z7, Z18, Z13
+	VFMADD231PD     Z7, Z17, Z14
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z15
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
+	VBROADCASTF64X4 (R12)(BX*8), Z16
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
+	VUNPCKLPD       Z16, Z15, Z17
+	VUNPCKHPD       Z16, Z15, Z15
+	VBROADCASTF64X4 (R12)(R8*8), Z16
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
+	VBROADCASTF64X4 (R12)(R9*8), Z18
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
+	VUNPCKLPD       Z18, Z16, Z19
+	VUNPCKHPD       Z18, Z16, Z16
+	VSHUFF64X2      $0x88, Z19, Z17, Z18
+	VSHUFF64X2      $0x88, Z16, Z15, Z15
+	VSHUFF64X2      $0xdd, Z19, Z17, Z16
+	VMULPD          Z3, Z18, Z17
+	VMULPD          Z0, Z18, Z18
+	VFMADD231PD     Z4, Z15, Z17
+	VFMADD231PD     Z1, Z15, Z18
+	VFMADD231PD     Z5, Z16, Z17
+	VFMADD231PD     Z2, Z16, Z18
+	VFMADD231PD     Z11, Z18, Z12
+	VFMADD231PD     Z8, Z18, Z13
+	VFMADD231PD     Z8, Z17, Z14
+	IMUL3Q          $0x00000240, 24(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z13, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 32(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z14, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 40(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z12, (R13)(R12*1)
+	ADDQ            $+80, R11
+	DECQ            (SP)
+	JNZ             plane
+	ADDQ            $0x40, AX
+	CMPQ            AX, $0x00000200
+	JL              vector
+	VZEROUPPER
+	RET
+
+// func fitRamp3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, AVX512F
+TEXT ·fitRamp3AVX512(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 576(CX), Z1
+	VMOVUPD 1152(CX), Z2
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    y+8(FP), R11
+	ADDQ    AX, R11
+	VMOVUPD (R11), Z3
+	VMOVUPD 576(R11), Z4
+	VMOVUPD 1152(R11), Z5
+	MOVQ    planes+32(FP), R11
+	MOVQ    n+40(FP), R12
+	MOVQ    R12, (SP)
+
+plane:
+	MOVQ            field+24(FP), R12
+	MOVQ            48(R11), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z6
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z6, Z6
+	VBROADCASTF64X4 (R12)(BX*8), Z7
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z7, Z7
+	VUNPCKLPD       Z7, Z6, Z8
+	VUNPCKHPD       Z7, Z6, Z6
+	VBROADCASTF64X4 (R12)(R8*8), Z7
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z7, Z7
+	VBROADCASTF64X4 (R12)(R9*8), Z9
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z9, Z9
+	VUNPCKLPD       Z9, Z7, Z10
+	VUNPCKHPD       Z9, Z7, Z7
+	VSHUFF64X2      $0x88, Z10, Z8, Z9
+	VSHUFF64X2      $0x88, Z7, Z6, Z6
+	VSHUFF64X2      $0xdd, Z10, Z8, Z7
+	VMULPD          Z0, Z9, Z8
+	VMOVAPD         Z8, Z9
+	VFMADD231PD     Z1, Z6, Z8
+	VADDPD          Z8, Z9, Z9
+	VFMADD231PD     Z2, Z7, Z8
+	VMULPD          Z3, Z8, Z6
+	VMULPD          Z3, Z9, Z7
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z8
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z8, Z8
+	VBROADCASTF64X4 (R12)(BX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z9, Z9
+	VUNPCKLPD       Z9, Z8, Z10
+	VUNPCKHPD       Z9, Z8, Z8
+	VBROADCASTF64X4 (R12)(R8*8), Z9
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(R9*8), Z11
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z12
+	VUNPCKHPD       Z11, Z9, Z9
+	VSHUFF64X2      $0x88, Z12, Z10, Z11
+	VSHUFF64X2      $0x88, Z9, Z8, Z8
+	VSHUFF64X2      $0xdd, Z12, Z10, Z9
+	VMULPD          Z0, Z11, Z10
+	VMOVAPD         Z10, Z11
+	VFMADD231PD     Z1, Z8, Z10
+	VADDPD          Z10, Z11, Z11
+	VFMADD231PD     Z2, Z9, Z10
+	VMOVAPD         Z6, Z8
+	VFMADD231PD     Z4, Z10, Z6
+	VFMADD231PD     Z4, Z11, Z7
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(BX*8), Z10
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z10, Z10
+	VUNPCKLPD       Z10, Z9, Z11
+	VUNPCKHPD       Z10, Z9, Z9
+	VBROADCASTF64X4 (R12)(R8*8), Z10
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z10, Z10
+	VBROADCASTF64X4 (R12)(R9*8), Z12
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z12, Z12
+	VUNPCKLPD       Z12, Z10, Z13
+	VUNPCKHPD       Z12, Z10, Z10
+	VSHUFF64X2      $0x88, Z13, Z11, Z12
+	VSHUFF64X2      $0x88, Z10, Z9, Z9
+	VSHUFF64X2      $0xdd, Z13, Z11, Z10
+	VMULPD          Z0, Z12, Z11
+	VMOVAPD         Z11, Z12
+	VFMADD231PD     Z1, Z9, Z11
+	VADDPD          Z11, Z12, Z12
+	VFMADD231PD     Z2, Z10, Z11
+	VADDPD          Z6, Z8, Z8
+	VFMADD231PD     Z5, Z11, Z6
+	VFMADD231PD     Z5, Z12, Z7
+	IMUL3Q          $0x00000240, 24(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z6, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 32(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z7, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 40(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z8, (R13)(R12*1)
+	ADDQ            $+80, R11
+	DECQ            (SP)
+	JNZ             plane
+	ADDQ            $0x40, AX
+	CMPQ            AX, $0x00000200
+	JL              vector
+	VZEROUPPER
+	RET
+
+// func weighFlat3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// Requires: AVX, AVX512F
+TEXT ·weighFlat3AVX512(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -1279,148 +1635,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitAffine3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func weighGraded3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, AVX512F
-TEXT ·fitAffine3AVX512(SB), NOSPLIT, $8-64
-	MOVQ $0x00000000, AX
-
-vector:
-	MOVQ    x+0(FP), CX
-	ADDQ    AX, CX
-	VMOVUPD (CX), Z0
-	VMOVUPD 576(CX), Z1
-	VMOVUPD 1152(CX), Z2
-	VMOVUPD 1728(CX), Z3
-	VMOVUPD 2304(CX), Z4
-	VMOVUPD 2880(CX), Z5
-	LEAQ    (AX), CX
-	SHRQ    $0x01, CX
-	MOVQ    at+48(FP), DX
-	ADDQ    DX, CX
-	MOVLQSX (CX), DX
-	MOVLQSX 4(CX), BX
-	MOVLQSX 8(CX), SI
-	MOVLQSX 12(CX), DI
-	MOVLQSX 16(CX), R8
-	MOVLQSX 20(CX), R9
-	MOVLQSX 24(CX), R10
-	MOVLQSX 28(CX), CX
-	MOVQ    y+8(FP), R11
-	ADDQ    AX, R11
-	VMOVUPD (R11), Z6
-	VMOVUPD 576(R11), Z7
-	VMOVUPD 1152(R11), Z8
-	VMOVUPD 1728(R11), Z9
-	VMOVUPD 2304(R11), Z10
-	VMOVUPD 2880(R11), Z11
-	MOVQ    planes+32(FP), R11
-	MOVQ    n+40(FP), R12
-	MOVQ    R12, (SP)
-
-plane:
-	MOVQ            field+24(FP), R12
-	MOVQ            48(R11), R13
-	LEAQ            (R12)(R13*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z12
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z12, Z12
-	VBROADCASTF64X4 (R12)(BX*8), Z13
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z13, Z13
-	VUNPCKLPD       Z13, Z12, Z14
-	VUNPCKHPD       Z13, Z12, Z12
-	VBROADCASTF64X4 (R12)(R8*8), Z13
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z13, Z13
-	VBROADCASTF64X4 (R12)(R9*8), Z15
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z15, Z15
-	VUNPCKLPD       Z15, Z13, Z16
-	VUNPCKHPD       Z15, Z13, Z13
-	VSHUFF64X2      $0x88, Z16, Z14, Z15
-	VSHUFF64X2      $0x88, Z13, Z12, Z12
-	VSHUFF64X2      $0xdd, Z16, Z14, Z13
-	VMULPD          Z0, Z15, Z14
-	VMULPD          Z3, Z15, Z15
-	VFMADD231PD     Z1, Z12, Z14
-	VFMADD231PD     Z4, Z12, Z15
-	VFMADD231PD     Z2, Z13, Z14
-	VFMADD231PD     Z5, Z13, Z15
-	VMULPD          Z6, Z14, Z12
-	VMULPD          Z6, Z15, Z13
-	VMULPD          Z9, Z14, Z14
-	MOVQ            lineStride+56(FP), R13
-	LEAQ            (R12)(R13*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z15
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
-	VBROADCASTF64X4 (R12)(BX*8), Z16
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
-	VUNPCKLPD       Z16, Z15, Z17
-	VUNPCKHPD       Z16, Z15, Z15
-	VBROADCASTF64X4 (R12)(R8*8), Z16
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
-	VBROADCASTF64X4 (R12)(R9*8), Z18
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
-	VUNPCKLPD       Z18, Z16, Z19
-	VUNPCKHPD       Z18, Z16, Z16
-	VSHUFF64X2      $0x88, Z19, Z17, Z18
-	VSHUFF64X2      $0x88, Z16, Z15, Z15
-	VSHUFF64X2      $0xdd, Z19, Z17, Z16
-	VMULPD          Z0, Z18, Z17
-	VMULPD          Z3, Z18, Z18
-	VFMADD231PD     Z1, Z15, Z17
-	VFMADD231PD     Z4, Z15, Z18
-	VFMADD231PD     Z2, Z16, Z17
-	VFMADD231PD     Z5, Z16, Z18
-	VFMADD231PD     Z7, Z17, Z12
-	VFMADD231PD     Z7, Z18, Z13
-	VFMADD231PD     Z10, Z17, Z14
-	MOVQ            lineStride+56(FP), R13
-	LEAQ            (R12)(R13*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z15
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
-	VBROADCASTF64X4 (R12)(BX*8), Z16
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
-	VUNPCKLPD       Z16, Z15, Z17
-	VUNPCKHPD       Z16, Z15, Z15
-	VBROADCASTF64X4 (R12)(R8*8), Z16
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
-	VBROADCASTF64X4 (R12)(R9*8), Z18
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
-	VUNPCKLPD       Z18, Z16, Z19
-	VUNPCKHPD       Z18, Z16, Z16
-	VSHUFF64X2      $0x88, Z19, Z17, Z18
-	VSHUFF64X2      $0x88, Z16, Z15, Z15
-	VSHUFF64X2      $0xdd, Z19, Z17, Z16
-	VMULPD          Z0, Z18, Z17
-	VMULPD          Z3, Z18, Z18
-	VFMADD231PD     Z1, Z15, Z17
-	VFMADD231PD     Z4, Z15, Z18
-	VFMADD231PD     Z2, Z16, Z17
-	VFMADD231PD     Z5, Z16, Z18
-	VFMADD231PD     Z8, Z17, Z12
-	VFMADD231PD     Z8, Z18, Z13
-	VFMADD231PD     Z11, Z17, Z14
-	IMUL3Q          $0x00000240, 24(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z12, (R13)(R12*1)
-	IMUL3Q          $0x00000240, 32(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z13, (R13)(R12*1)
-	IMUL3Q          $0x00000240, 40(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z14, (R13)(R12*1)
-	ADDQ            $+80, R11
-	DECQ            (SP)
-	JNZ             plane
-	ADDQ            $0x40, AX
-	CMPQ            AX, $0x00000200
-	JL              vector
-	VZEROUPPER
-	RET
-
-// func weighAffine3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-// Requires: AVX, AVX512F
-TEXT ·weighAffine3AVX512(SB), NOSPLIT, $0-56
+TEXT ·weighGraded3AVX512(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -1535,9 +1752,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitConstant4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func fitFlat4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, AVX512F
-TEXT ·fitConstant4AVX512(SB), NOSPLIT, $8-64
+TEXT ·fitFlat4AVX512(SB), NOSPLIT, $8-64
 	MOVQ $0x00000000, AX
 
 vector:
@@ -1676,9 +1893,358 @@ plane:
 	VZEROUPPER
 	RET
 
-// func weighConstant4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func fitGraded4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, AVX512F
-TEXT ·weighConstant4AVX512(SB), NOSPLIT, $0-56
+TEXT ·fitGraded4AVX512(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 576(CX), Z1
+	VMOVUPD 1152(CX), Z2
+	VMOVUPD 1728(CX), Z3
+	VMOVUPD 2304(CX), Z4
+	VMOVUPD 2880(CX), Z5
+	VMOVUPD 3456(CX), Z6
+	VMOVUPD 4032(CX), Z7
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    y+8(FP), R11
+	ADDQ    AX, R11
+	VMOVUPD (R11), Z8
+	VMOVUPD 576(R11), Z9
+	VMOVUPD 1152(R11), Z10
+	VMOVUPD 1728(R11), Z11
+	VMOVUPD 2304(R11), Z12
+	VMOVUPD 2880(R11), Z13
+	VMOVUPD 3456(R11), Z14
+	VMOVUPD 4032(R11), Z15
+	MOVQ    planes+32(FP), R11
+	MOVQ    n+40(FP), R12
+	MOVQ    R12, (SP)
+
+plane:
+	MOVQ            field+24(FP), R12
+	MOVQ            48(R11), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z16
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z16, Z16
+	VBROADCASTF64X4 (R12)(BX*8), Z17
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z17, Z17
+	VUNPCKLPD       Z17, Z16, Z18
+	VUNPCKHPD       Z17, Z16, Z16
+	VBROADCASTF64X4 (R12)(R8*8), Z17
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z17, Z17
+	VBROADCASTF64X4 (R12)(R9*8), Z19
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z19, Z19
+	VUNPCKLPD       Z19, Z17, Z20
+	VUNPCKHPD       Z19, Z17, Z17
+	VSHUFF64X2      $0x88, Z20, Z18, Z19
+	VSHUFF64X2      $0x88, Z17, Z16, Z21
+	VSHUFF64X2      $0xdd, Z20, Z18, Z18
+	VSHUFF64X2      $0xdd, Z17, Z16, Z16
+	VMULPD          Z4, Z19, Z17
+	VMULPD          Z0, Z19, Z19
+	VFMADD231PD     Z5, Z21, Z17
+	VFMADD231PD     Z1, Z21, Z19
+	VFMADD231PD     Z6, Z18, Z17
+	VFMADD231PD     Z2, Z18, Z19
+	VFMADD231PD     Z7, Z16, Z17
+	VFMADD231PD     Z3, Z16, Z19
+	VMULPD          Z12, Z19, Z16
+	VMULPD          Z8, Z19, Z18
+	VMULPD          Z8, Z17, Z17
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z19
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z19, Z19
+	VBROADCASTF64X4 (R12)(BX*8), Z20
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z20, Z20
+	VUNPCKLPD       Z20, Z19, Z21
+	VUNPCKHPD       Z20, Z19, Z19
+	VBROADCASTF64X4 (R12)(R8*8), Z20
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z20, Z20
+	VBROADCASTF64X4 (R12)(R9*8), Z22
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z22, Z22
+	VUNPCKLPD       Z22, Z20, Z23
+	VUNPCKHPD       Z22, Z20, Z20
+	VSHUFF64X2      $0x88, Z23, Z21, Z22
+	VSHUFF64X2      $0x88, Z20, Z19, Z24
+	VSHUFF64X2      $0xdd, Z23, Z21, Z21
+	VSHUFF64X2      $0xdd, Z20, Z19, Z19
+	VMULPD          Z4, Z22, Z20
+	VMULPD          Z0, Z22, Z22
+	VFMADD231PD     Z5, Z24, Z20
+	VFMADD231PD     Z1, Z24, Z22
+	VFMADD231PD     Z6, Z21, Z20
+	VFMADD231PD     Z2, Z21, Z22
+	VFMADD231PD     Z7, Z19, Z20
+	VFMADD231PD     Z3, Z19, Z22
+	VFMADD231PD     Z13, Z22, Z16
+	VFMADD231PD     Z9, Z22, Z18
+	VFMADD231PD     Z9, Z20, Z17
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z19
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z19, Z19
+	VBROADCASTF64X4 (R12)(BX*8), Z20
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z20, Z20
+	VUNPCKLPD       Z20, Z19, Z21
+	VUNPCKHPD       Z20, Z19, Z19
+	VBROADCASTF64X4 (R12)(R8*8), Z20
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z20, Z20
+	VBROADCASTF64X4 (R12)(R9*8), Z22
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z22, Z22
+	VUNPCKLPD       Z22, Z20, Z23
+	VUNPCKHPD       Z22, Z20, Z20
+	VSHUFF64X2      $0x88, Z23, Z21, Z22
+	VSHUFF64X2      $0x88, Z20, Z19, Z24
+	VSHUFF64X2      $0xdd, Z23, Z21, Z21
+	VSHUFF64X2      $0xdd, Z20, Z19, Z19
+	VMULPD          Z4, Z22, Z20
+	VMULPD          Z0, Z22, Z22
+	VFMADD231PD     Z5, Z24, Z20
+	VFMADD231PD     Z1, Z24, Z22
+	VFMADD231PD     Z6, Z21, Z20
+	VFMADD231PD     Z2, Z21, Z22
+	VFMADD231PD     Z7, Z19, Z20
+	VFMADD231PD     Z3, Z19, Z22
+	VFMADD231PD     Z14, Z22, Z16
+	VFMADD231PD     Z10, Z22, Z18
+	VFMADD231PD     Z10, Z20, Z17
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z19
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z19, Z19
+	VBROADCASTF64X4 (R12)(BX*8), Z20
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z20, Z20
+	VUNPCKLPD       Z20, Z19, Z21
+	VUNPCKHPD       Z20, Z19, Z19
+	VBROADCASTF64X4 (R12)(R8*8), Z20
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z20, Z20
+	VBROADCASTF64X4 (R12)(R9*8), Z22
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z22, Z22
+	VUNPCKLPD       Z22, Z20, Z23
+	VUNPCKHPD       Z22, Z20, Z20
+	VSHUFF64X2      $0x88, Z23, Z21, Z22
+	VSHUFF64X2      $0x88, Z20, Z19, Z24
+	VSHUFF64X2      $0xdd, Z23, Z21, Z21
+	VSHUFF64X2      $0xdd, Z20, Z19, Z19
+	VMULPD          Z4, Z22, Z20
+	VMULPD          Z0, Z22, Z22
+	VFMADD231PD     Z5, Z24, Z20
+	VFMADD231PD     Z1, Z24, Z22
+	VFMADD231PD     Z6, Z21, Z20
+	VFMADD231PD     Z2, Z21, Z22
+	VFMADD231PD     Z7, Z19, Z20
+	VFMADD231PD     Z3, Z19, Z22
+	VFMADD231PD     Z15, Z22, Z16
+	VFMADD231PD     Z11, Z22, Z18
+	VFMADD231PD     Z11, Z20, Z17
+	IMUL3Q          $0x00000240, 24(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z18, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 32(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z17, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 40(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z16, (R13)(R12*1)
+	ADDQ            $+80, R11
+	DECQ            (SP)
+	JNZ             plane
+	ADDQ            $0x40, AX
+	CMPQ            AX, $0x00000200
+	JL              vector
+	VZEROUPPER
+	RET
+
+// func fitRamp4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, AVX512F
+TEXT ·fitRamp4AVX512(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 576(CX), Z1
+	VMOVUPD 1152(CX), Z2
+	VMOVUPD 1728(CX), Z3
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    y+8(FP), R11
+	ADDQ    AX, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 576(R11), Z5
+	VMOVUPD 1152(R11), Z6
+	VMOVUPD 1728(R11), Z7
+	MOVQ    planes+32(FP), R11
+	MOVQ    n+40(FP), R12
+	MOVQ    R12, (SP)
+
+plane:
+	MOVQ            field+24(FP), R12
+	MOVQ            48(R11), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z8
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z8, Z8
+	VBROADCASTF64X4 (R12)(BX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z9, Z9
+	VUNPCKLPD       Z9, Z8, Z10
+	VUNPCKHPD       Z9, Z8, Z8
+	VBROADCASTF64X4 (R12)(R8*8), Z9
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(R9*8), Z11
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z12
+	VUNPCKHPD       Z11, Z9, Z9
+	VSHUFF64X2      $0x88, Z12, Z10, Z11
+	VSHUFF64X2      $0x88, Z9, Z8, Z13
+	VSHUFF64X2      $0xdd, Z12, Z10, Z10
+	VSHUFF64X2      $0xdd, Z9, Z8, Z8
+	VMULPD          Z0, Z11, Z9
+	VMOVAPD         Z9, Z11
+	VFMADD231PD     Z1, Z13, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z2, Z10, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z3, Z8, Z9
+	VMULPD          Z4, Z9, Z8
+	VMULPD          Z4, Z11, Z9
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z10
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z10, Z10
+	VBROADCASTF64X4 (R12)(BX*8), Z11
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z11, Z11
+	VUNPCKLPD       Z11, Z10, Z12
+	VUNPCKHPD       Z11, Z10, Z10
+	VBROADCASTF64X4 (R12)(R8*8), Z11
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z11, Z11
+	VBROADCASTF64X4 (R12)(R9*8), Z13
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z13, Z13
+	VUNPCKLPD       Z13, Z11, Z14
+	VUNPCKHPD       Z13, Z11, Z11
+	VSHUFF64X2      $0x88, Z14, Z12, Z13
+	VSHUFF64X2      $0x88, Z11, Z10, Z15
+	VSHUFF64X2      $0xdd, Z14, Z12, Z12
+	VSHUFF64X2      $0xdd, Z11, Z10, Z10
+	VMULPD          Z0, Z13, Z11
+	VMOVAPD         Z11, Z13
+	VFMADD231PD     Z1, Z15, Z11
+	VADDPD          Z11, Z13, Z13
+	VFMADD231PD     Z2, Z12, Z11
+	VADDPD          Z11, Z13, Z13
+	VFMADD231PD     Z3, Z10, Z11
+	VMOVAPD         Z8, Z10
+	VFMADD231PD     Z5, Z11, Z8
+	VFMADD231PD     Z5, Z13, Z9
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z11
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z11, Z11
+	VBROADCASTF64X4 (R12)(BX*8), Z12
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z12, Z12
+	VUNPCKLPD       Z12, Z11, Z13
+	VUNPCKHPD       Z12, Z11, Z11
+	VBROADCASTF64X4 (R12)(R8*8), Z12
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z12, Z12
+	VBROADCASTF64X4 (R12)(R9*8), Z14
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z14, Z14
+	VUNPCKLPD       Z14, Z12, Z15
+	VUNPCKHPD       Z14, Z12, Z12
+	VSHUFF64X2      $0x88, Z15, Z13, Z14
+	VSHUFF64X2      $0x88, Z12, Z11, Z16
+	VSHUFF64X2      $0xdd, Z15, Z13, Z13
+	VSHUFF64X2      $0xdd, Z12, Z11, Z11
+	VMULPD          Z0, Z14, Z12
+	VMOVAPD         Z12, Z14
+	VFMADD231PD     Z1, Z16, Z12
+	VADDPD          Z12, Z14, Z14
+	VFMADD231PD     Z2, Z13, Z12
+	VADDPD          Z12, Z14, Z14
+	VFMADD231PD     Z3, Z11, Z12
+	VADDPD          Z8, Z10, Z10
+	VFMADD231PD     Z6, Z12, Z8
+	VFMADD231PD     Z6, Z14, Z9
+	MOVQ            lineStride+56(FP), R13
+	LEAQ            (R12)(R13*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z11
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z11, Z11
+	VBROADCASTF64X4 (R12)(BX*8), Z12
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z12, Z12
+	VUNPCKLPD       Z12, Z11, Z13
+	VUNPCKHPD       Z12, Z11, Z11
+	VBROADCASTF64X4 (R12)(R8*8), Z12
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z12, Z12
+	VBROADCASTF64X4 (R12)(R9*8), Z14
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z14, Z14
+	VUNPCKLPD       Z14, Z12, Z15
+	VUNPCKHPD       Z14, Z12, Z12
+	VSHUFF64X2      $0x88, Z15, Z13, Z14
+	VSHUFF64X2      $0x88, Z12, Z11, Z16
+	VSHUFF64X2      $0xdd, Z15, Z13, Z13
+	VSHUFF64X2      $0xdd, Z12, Z11, Z11
+	VMULPD          Z0, Z14, Z12
+	VMOVAPD         Z12, Z14
+	VFMADD231PD     Z1, Z16, Z12
+	VADDPD          Z12, Z14, Z14
+	VFMADD231PD     Z2, Z13, Z12
+	VADDPD          Z12, Z14, Z14
+	VFMADD231PD     Z3, Z11, Z12
+	VADDPD          Z8, Z10, Z10
+	VFMADD231PD     Z7, Z12, Z8
+	VFMADD231PD     Z7, Z14, Z9
+	IMUL3Q          $0x00000240, 24(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z8, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 32(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z9, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 40(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z10, (R13)(R12*1)
+	ADDQ            $+80, R11
+	DECQ            (SP)
+	JNZ             plane
+	ADDQ            $0x40, AX
+	CMPQ            AX, $0x00000200
+	JL              vector
+	VZEROUPPER
+	RET
+
+// func weighFlat4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// Requires: AVX, AVX512F
+TEXT ·weighFlat4AVX512(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -1824,190 +2390,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitAffine4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func weighGraded4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, AVX512F
-TEXT ·fitAffine4AVX512(SB), NOSPLIT, $8-64
-	MOVQ $0x00000000, AX
-
-vector:
-	MOVQ    x+0(FP), CX
-	ADDQ    AX, CX
-	VMOVUPD (CX), Z0
-	VMOVUPD 576(CX), Z1
-	VMOVUPD 1152(CX), Z2
-	VMOVUPD 1728(CX), Z3
-	VMOVUPD 2304(CX), Z4
-	VMOVUPD 2880(CX), Z5
-	VMOVUPD 3456(CX), Z6
-	VMOVUPD 4032(CX), Z7
-	LEAQ    (AX), CX
-	SHRQ    $0x01, CX
-	MOVQ    at+48(FP), DX
-	ADDQ    DX, CX
-	MOVLQSX (CX), DX
-	MOVLQSX 4(CX), BX
-	MOVLQSX 8(CX), SI
-	MOVLQSX 12(CX), DI
-	MOVLQSX 16(CX), R8
-	MOVLQSX 20(CX), R9
-	MOVLQSX 24(CX), R10
-	MOVLQSX 28(CX), CX
-	MOVQ    y+8(FP), R11
-	ADDQ    AX, R11
-	VMOVUPD (R11), Z8
-	VMOVUPD 576(R11), Z9
-	VMOVUPD 1152(R11), Z10
-	VMOVUPD 1728(R11), Z11
-	VMOVUPD 2304(R11), Z12
-	VMOVUPD 2880(R11), Z13
-	VMOVUPD 3456(R11), Z14
-	VMOVUPD 4032(R11), Z15
-	MOVQ    planes+32(FP), R11
-	MOVQ    n+40(FP), R12
-	MOVQ    R12, (SP)
-
-plane:
-	MOVQ            field+24(FP), R12
-	MOVQ            48(R11), R13
-	LEAQ            (R12)(R13*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z16
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z16, Z16
-	VBROADCASTF64X4 (R12)(BX*8), Z17
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z17, Z17
-	VUNPCKLPD       Z17, Z16, Z18
-	VUNPCKHPD       Z17, Z16, Z16
-	VBROADCASTF64X4 (R12)(R8*8), Z17
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z17, Z17
-	VBROADCASTF64X4 (R12)(R9*8), Z19
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z19, Z19
-	VUNPCKLPD       Z19, Z17, Z20
-	VUNPCKHPD       Z19, Z17, Z17
-	VSHUFF64X2      $0x88, Z20, Z18, Z19
-	VSHUFF64X2      $0x88, Z17, Z16, Z21
-	VSHUFF64X2      $0xdd, Z20, Z18, Z18
-	VSHUFF64X2      $0xdd, Z17, Z16, Z16
-	VMULPD          Z0, Z19, Z17
-	VMULPD          Z4, Z19, Z19
-	VFMADD231PD     Z1, Z21, Z17
-	VFMADD231PD     Z5, Z21, Z19
-	VFMADD231PD     Z2, Z18, Z17
-	VFMADD231PD     Z6, Z18, Z19
-	VFMADD231PD     Z3, Z16, Z17
-	VFMADD231PD     Z7, Z16, Z19
-	VMULPD          Z8, Z17, Z16
-	VMULPD          Z8, Z19, Z18
-	VMULPD          Z12, Z17, Z17
-	MOVQ            lineStride+56(FP), R13
-	LEAQ            (R12)(R13*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z19
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z19, Z19
-	VBROADCASTF64X4 (R12)(BX*8), Z20
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z20, Z20
-	VUNPCKLPD       Z20, Z19, Z21
-	VUNPCKHPD       Z20, Z19, Z19
-	VBROADCASTF64X4 (R12)(R8*8), Z20
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z20, Z20
-	VBROADCASTF64X4 (R12)(R9*8), Z22
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z22, Z22
-	VUNPCKLPD       Z22, Z20, Z23
-	VUNPCKHPD       Z22, Z20, Z20
-	VSHUFF64X2      $0x88, Z23, Z21, Z22
-	VSHUFF64X2      $0x88, Z20, Z19, Z24
-	VSHUFF64X2      $0xdd, Z23, Z21, Z21
-	VSHUFF64X2      $0xdd, Z20, Z19, Z19
-	VMULPD          Z0, Z22, Z20
-	VMULPD          Z4, Z22, Z22
-	VFMADD231PD     Z1, Z24, Z20
-	VFMADD231PD     Z5, Z24, Z22
-	VFMADD231PD     Z2, Z21, Z20
-	VFMADD231PD     Z6, Z21, Z22
-	VFMADD231PD     Z3, Z19, Z20
-	VFMADD231PD     Z7, Z19, Z22
-	VFMADD231PD     Z9, Z20, Z16
-	VFMADD231PD     Z9, Z22, Z18
-	VFMADD231PD     Z13, Z20, Z17
-	MOVQ            lineStride+56(FP), R13
-	LEAQ            (R12)(R13*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z19
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z19, Z19
-	VBROADCASTF64X4 (R12)(BX*8), Z20
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z20, Z20
-	VUNPCKLPD       Z20, Z19, Z21
-	VUNPCKHPD       Z20, Z19, Z19
-	VBROADCASTF64X4 (R12)(R8*8), Z20
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z20, Z20
-	VBROADCASTF64X4 (R12)(R9*8), Z22
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z22, Z22
-	VUNPCKLPD       Z22, Z20, Z23
-	VUNPCKHPD       Z22, Z20, Z20
-	VSHUFF64X2      $0x88, Z23, Z21, Z22
-	VSHUFF64X2      $0x88, Z20, Z19, Z24
-	VSHUFF64X2      $0xdd, Z23, Z21, Z21
-	VSHUFF64X2      $0xdd, Z20, Z19, Z19
-	VMULPD          Z0, Z22, Z20
-	VMULPD          Z4, Z22, Z22
-	VFMADD231PD     Z1, Z24, Z20
-	VFMADD231PD     Z5, Z24, Z22
-	VFMADD231PD     Z2, Z21, Z20
-	VFMADD231PD     Z6, Z21, Z22
-	VFMADD231PD     Z3, Z19, Z20
-	VFMADD231PD     Z7, Z19, Z22
-	VFMADD231PD     Z10, Z20, Z16
-	VFMADD231PD     Z10, Z22, Z18
-	VFMADD231PD     Z14, Z20, Z17
-	MOVQ            lineStride+56(FP), R13
-	LEAQ            (R12)(R13*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z19
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z19, Z19
-	VBROADCASTF64X4 (R12)(BX*8), Z20
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z20, Z20
-	VUNPCKLPD       Z20, Z19, Z21
-	VUNPCKHPD       Z20, Z19, Z19
-	VBROADCASTF64X4 (R12)(R8*8), Z20
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z20, Z20
-	VBROADCASTF64X4 (R12)(R9*8), Z22
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z22, Z22
-	VUNPCKLPD       Z22, Z20, Z23
-	VUNPCKHPD       Z22, Z20, Z20
-	VSHUFF64X2      $0x88, Z23, Z21, Z22
-	VSHUFF64X2      $0x88, Z20, Z19, Z24
-	VSHUFF64X2      $0xdd, Z23, Z21, Z21
-	VSHUFF64X2      $0xdd, Z20, Z19, Z19
-	VMULPD          Z0, Z22, Z20
-	VMULPD          Z4, Z22, Z22
-	VFMADD231PD     Z1, Z24, Z20
-	VFMADD231PD     Z5, Z24, Z22
-	VFMADD231PD     Z2, Z21, Z20
-	VFMADD231PD     Z6, Z21, Z22
-	VFMADD231PD     Z3, Z19, Z20
-	VFMADD231PD     Z7, Z19, Z22
-	VFMADD231PD     Z11, Z20, Z16
-	VFMADD231PD     Z11, Z22, Z18
-	VFMADD231PD     Z15, Z20, Z17
-	IMUL3Q          $0x00000240, 24(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z16, (R13)(R12*1)
-	IMUL3Q          $0x00000240, 32(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z18, (R13)(R12*1)
-	IMUL3Q          $0x00000240, 40(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z17, (R13)(R12*1)
-	ADDQ            $+80, R11
-	DECQ            (SP)
-	JNZ             plane
-	ADDQ            $0x40, AX
-	CMPQ            AX, $0x00000200
-	JL              vector
-	VZEROUPPER
-	RET
-
-// func weighAffine4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-// Requires: AVX, AVX512F
-TEXT ·weighAffine4AVX512(SB), NOSPLIT, $0-56
+TEXT ·weighGraded4AVX512(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -2183,9 +2568,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitConstant5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func fitFlat5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·fitConstant5AVX512(SB), NOSPLIT, $8-64
+TEXT ·fitFlat5AVX512(SB), NOSPLIT, $8-64
 	MOVQ $0x00000000, AX
 
 vector:
@@ -2399,9 +2784,526 @@ plane:
 	VZEROUPPER
 	RET
 
-// func weighConstant5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func fitGraded5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·fitGraded5AVX512(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 576(CX), Z1
+	VMOVUPD 1152(CX), Z2
+	VMOVUPD 1728(CX), Z3
+	VMOVUPD 2304(CX), Z4
+	VMOVUPD 2880(CX), Z5
+	VMOVUPD 3456(CX), Z6
+	VMOVUPD 4032(CX), Z7
+	VMOVUPD 4608(CX), Z8
+	VMOVUPD 5184(CX), Z9
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    planes+32(FP), R11
+	MOVQ    n+40(FP), R12
+	MOVQ    R12, (SP)
+
+plane:
+	MOVQ            field+24(FP), R12
+	MOVQ            48(R11), R13
+	LEAQ            (R12)(R13*8), R12
+	MOVQ            y+8(FP), R13
+	ADDQ            AX, R13
+	VBROADCASTF64X4 (R12)(DX*8), Z10
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z10, Z10
+	VBROADCASTF64X4 (R12)(BX*8), Z11
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z11, Z11
+	VUNPCKLPD       Z11, Z10, Z12
+	VUNPCKHPD       Z11, Z10, Z10
+	VBROADCASTF64X4 (R12)(R8*8), Z11
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z11, Z11
+	VBROADCASTF64X4 (R12)(R9*8), Z13
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z13, Z13
+	VUNPCKLPD       Z13, Z11, Z14
+	VUNPCKHPD       Z13, Z11, Z11
+	VSHUFF64X2      $0x88, Z14, Z12, Z13
+	VSHUFF64X2      $0x88, Z11, Z10, Z15
+	VSHUFF64X2      $0xdd, Z14, Z12, Z12
+	VSHUFF64X2      $0xdd, Z11, Z10, Z10
+	VMULPD          Z5, Z13, Z11
+	VMULPD          Z0, Z13, Z13
+	VFMADD231PD     Z6, Z15, Z11
+	VFMADD231PD     Z1, Z15, Z13
+	VFMADD231PD     Z7, Z12, Z11
+	VFMADD231PD     Z2, Z12, Z13
+	VFMADD231PD     Z8, Z10, Z11
+	VFMADD231PD     Z3, Z10, Z13
+	VBROADCASTF64X2 32(R12)(DX*8), Z10
+	VBROADCASTF64X2 32(R12)(BX*8), Z12
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z10, Z10
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z12, Z12
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z10, Z10
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z12, Z12
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z10, Z10
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z12, Z12
+	VUNPCKLPD       Z12, Z10, Z14
+	VUNPCKHPD       Z12, Z10, Z10
+	VFMADD231PD     Z9, Z14, Z11
+	VFMADD231PD     Z4, Z14, Z13
+	VMULPD          2880(R13), Z13, Z10
+	VMULPD          (R13), Z13, Z12
+	VMULPD          (R13), Z11, Z11
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z13
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z13, Z13
+	VBROADCASTF64X4 (R12)(BX*8), Z14
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z14, Z14
+	VUNPCKLPD       Z14, Z13, Z15
+	VUNPCKHPD       Z14, Z13, Z13
+	VBROADCASTF64X4 (R12)(R8*8), Z14
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z14, Z14
+	VBROADCASTF64X4 (R12)(R9*8), Z16
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z16, Z16
+	VUNPCKLPD       Z16, Z14, Z17
+	VUNPCKHPD       Z16, Z14, Z14
+	VSHUFF64X2      $0x88, Z17, Z15, Z16
+	VSHUFF64X2      $0x88, Z14, Z13, Z18
+	VSHUFF64X2      $0xdd, Z17, Z15, Z15
+	VSHUFF64X2      $0xdd, Z14, Z13, Z13
+	VMULPD          Z5, Z16, Z14
+	VMULPD          Z0, Z16, Z16
+	VFMADD231PD     Z6, Z18, Z14
+	VFMADD231PD     Z1, Z18, Z16
+	VFMADD231PD     Z7, Z15, Z14
+	VFMADD231PD     Z2, Z15, Z16
+	VFMADD231PD     Z8, Z13, Z14
+	VFMADD231PD     Z3, Z13, Z16
+	VBROADCASTF64X2 32(R12)(DX*8), Z13
+	VBROADCASTF64X2 32(R12)(BX*8), Z15
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z13, Z13
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z15, Z15
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z13, Z13
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z15, Z15
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z13, Z13
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z15, Z15
+	VUNPCKLPD       Z15, Z13, Z17
+	VUNPCKHPD       Z15, Z13, Z13
+	VFMADD231PD     Z9, Z17, Z14
+	VFMADD231PD     Z4, Z17, Z16
+	VFMADD231PD     3456(R13), Z16, Z10
+	VFMADD231PD     576(R13), Z16, Z12
+	VFMADD231PD     576(R13), Z14, Z11
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z13
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z13, Z13
+	VBROADCASTF64X4 (R12)(BX*8), Z14
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z14, Z14
+	VUNPCKLPD       Z14, Z13, Z15
+	VUNPCKHPD       Z14, Z13, Z13
+	VBROADCASTF64X4 (R12)(R8*8), Z14
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z14, Z14
+	VBROADCASTF64X4 (R12)(R9*8), Z16
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z16, Z16
+	VUNPCKLPD       Z16, Z14, Z17
+	VUNPCKHPD       Z16, Z14, Z14
+	VSHUFF64X2      $0x88, Z17, Z15, Z16
+	VSHUFF64X2      $0x88, Z14, Z13, Z18
+	VSHUFF64X2      $0xdd, Z17, Z15, Z15
+	VSHUFF64X2      $0xdd, Z14, Z13, Z13
+	VMULPD          Z5, Z16, Z14
+	VMULPD          Z0, Z16, Z16
+	VFMADD231PD     Z6, Z18, Z14
+	VFMADD231PD     Z1, Z18, Z16
+	VFMADD231PD     Z7, Z15, Z14
+	VFMADD231PD     Z2, Z15, Z16
+	VFMADD231PD     Z8, Z13, Z14
+	VFMADD231PD     Z3, Z13, Z16
+	VBROADCASTF64X2 32(R12)(DX*8), Z13
+	VBROADCASTF64X2 32(R12)(BX*8), Z15
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z13, Z13
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z15, Z15
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z13, Z13
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z15, Z15
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z13, Z13
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z15, Z15
+	VUNPCKLPD       Z15, Z13, Z17
+	VUNPCKHPD       Z15, Z13, Z13
+	VFMADD231PD     Z9, Z17, Z14
+	VFMADD231PD     Z4, Z17, Z16
+	VFMADD231PD     4032(R13), Z16, Z10
+	VFMADD231PD     1152(R13), Z16, Z12
+	VFMADD231PD     1152(R13), Z14, Z11
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z13
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z13, Z13
+	VBROADCASTF64X4 (R12)(BX*8), Z14
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z14, Z14
+	VUNPCKLPD       Z14, Z13, Z15
+	VUNPCKHPD       Z14, Z13, Z13
+	VBROADCASTF64X4 (R12)(R8*8), Z14
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z14, Z14
+	VBROADCASTF64X4 (R12)(R9*8), Z16
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z16, Z16
+	VUNPCKLPD       Z16, Z14, Z17
+	VUNPCKHPD       Z16, Z14, Z14
+	VSHUFF64X2      $0x88, Z17, Z15, Z16
+	VSHUFF64X2      $0x88, Z14, Z13, Z18
+	VSHUFF64X2      $0xdd, Z17, Z15, Z15
+	VSHUFF64X2      $0xdd, Z14, Z13, Z13
+	VMULPD          Z5, Z16, Z14
+	VMULPD          Z0, Z16, Z16
+	VFMADD231PD     Z6, Z18, Z14
+	VFMADD231PD     Z1, Z18, Z16
+	VFMADD231PD     Z7, Z15, Z14
+	VFMADD231PD     Z2, Z15, Z16
+	VFMADD231PD     Z8, Z13, Z14
+	VFMADD231PD     Z3, Z13, Z16
+	VBROADCASTF64X2 32(R12)(DX*8), Z13
+	VBROADCASTF64X2 32(R12)(BX*8), Z15
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z13, Z13
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z15, Z15
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z13, Z13
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z15, Z15
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z13, Z13
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z15, Z15
+	VUNPCKLPD       Z15, Z13, Z17
+	VUNPCKHPD       Z15, Z13, Z13
+	VFMADD231PD     Z9, Z17, Z14
+	VFMADD231PD     Z4, Z17, Z16
+	VFMADD231PD     4608(R13), Z16, Z10
+	VFMADD231PD     1728(R13), Z16, Z12
+	VFMADD231PD     1728(R13), Z14, Z11
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z13
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z13, Z13
+	VBROADCASTF64X4 (R12)(BX*8), Z14
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z14, Z14
+	VUNPCKLPD       Z14, Z13, Z15
+	VUNPCKHPD       Z14, Z13, Z13
+	VBROADCASTF64X4 (R12)(R8*8), Z14
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z14, Z14
+	VBROADCASTF64X4 (R12)(R9*8), Z16
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z16, Z16
+	VUNPCKLPD       Z16, Z14, Z17
+	VUNPCKHPD       Z16, Z14, Z14
+	VSHUFF64X2      $0x88, Z17, Z15, Z16
+	VSHUFF64X2      $0x88, Z14, Z13, Z18
+	VSHUFF64X2      $0xdd, Z17, Z15, Z15
+	VSHUFF64X2      $0xdd, Z14, Z13, Z13
+	VMULPD          Z5, Z16, Z14
+	VMULPD          Z0, Z16, Z16
+	VFMADD231PD     Z6, Z18, Z14
+	VFMADD231PD     Z1, Z18, Z16
+	VFMADD231PD     Z7, Z15, Z14
+	VFMADD231PD     Z2, Z15, Z16
+	VFMADD231PD     Z8, Z13, Z14
+	VFMADD231PD     Z3, Z13, Z16
+	VBROADCASTF64X2 32(R12)(DX*8), Z13
+	VBROADCASTF64X2 32(R12)(BX*8), Z15
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z13, Z13
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z15, Z15
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z13, Z13
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z15, Z15
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z13, Z13
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z15, Z15
+	VUNPCKLPD       Z15, Z13, Z17
+	VUNPCKHPD       Z15, Z13, Z13
+	VFMADD231PD     Z9, Z17, Z14
+	VFMADD231PD     Z4, Z17, Z16
+	VFMADD231PD     5184(R13), Z16, Z10
+	VFMADD231PD     2304(R13), Z16, Z12
+	VFMADD231PD     2304(R13), Z14, Z11
+	IMUL3Q          $0x00000240, 24(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z12, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 32(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z11, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 40(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z10, (R13)(R12*1)
+	ADDQ            $+80, R11
+	DECQ            (SP)
+	JNZ             plane
+	ADDQ            $0x40, AX
+	CMPQ            AX, $0x00000200
+	JL              vector
+	VZEROUPPER
+	RET
+
+// func fitRamp5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·fitRamp5AVX512(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 576(CX), Z1
+	VMOVUPD 1152(CX), Z2
+	VMOVUPD 1728(CX), Z3
+	VMOVUPD 2304(CX), Z4
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    planes+32(FP), R11
+	MOVQ    n+40(FP), R12
+	MOVQ    R12, (SP)
+
+plane:
+	MOVQ            field+24(FP), R12
+	MOVQ            48(R11), R13
+	LEAQ            (R12)(R13*8), R12
+	MOVQ            y+8(FP), R13
+	ADDQ            AX, R13
+	VBROADCASTF64X4 (R12)(DX*8), Z5
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z5, Z5
+	VBROADCASTF64X4 (R12)(BX*8), Z6
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z6, Z6
+	VUNPCKLPD       Z6, Z5, Z7
+	VUNPCKHPD       Z6, Z5, Z5
+	VBROADCASTF64X4 (R12)(R8*8), Z6
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z6, Z6
+	VBROADCASTF64X4 (R12)(R9*8), Z8
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z8, Z8
+	VUNPCKLPD       Z8, Z6, Z9
+	VUNPCKHPD       Z8, Z6, Z6
+	VSHUFF64X2      $0x88, Z9, Z7, Z8
+	VSHUFF64X2      $0x88, Z6, Z5, Z10
+	VSHUFF64X2      $0xdd, Z9, Z7, Z7
+	VSHUFF64X2      $0xdd, Z6, Z5, Z5
+	VMULPD          Z0, Z8, Z6
+	VMOVAPD         Z6, Z8
+	VFMADD231PD     Z1, Z10, Z6
+	VADDPD          Z6, Z8, Z8
+	VFMADD231PD     Z2, Z7, Z6
+	VADDPD          Z6, Z8, Z8
+	VFMADD231PD     Z3, Z5, Z6
+	VBROADCASTF64X2 32(R12)(DX*8), Z5
+	VBROADCASTF64X2 32(R12)(BX*8), Z7
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z5, Z5
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z7, Z7
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z5, Z5
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z7, Z7
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z5, Z5
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z7, Z7
+	VUNPCKLPD       Z7, Z5, Z9
+	VUNPCKHPD       Z7, Z5, Z5
+	VADDPD          Z6, Z8, Z8
+	VFMADD231PD     Z4, Z9, Z6
+	VMULPD          (R13), Z6, Z5
+	VMULPD          (R13), Z8, Z6
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z7
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z7, Z7
+	VBROADCASTF64X4 (R12)(BX*8), Z8
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z8, Z8
+	VUNPCKLPD       Z8, Z7, Z9
+	VUNPCKHPD       Z8, Z7, Z7
+	VBROADCASTF64X4 (R12)(R8*8), Z8
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z8, Z8
+	VBROADCASTF64X4 (R12)(R9*8), Z10
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z10, Z10
+	VUNPCKLPD       Z10, Z8, Z11
+	VUNPCKHPD       Z10, Z8, Z8
+	VSHUFF64X2      $0x88, Z11, Z9, Z10
+	VSHUFF64X2      $0x88, Z8, Z7, Z12
+	VSHUFF64X2      $0xdd, Z11, Z9, Z9
+	VSHUFF64X2      $0xdd, Z8, Z7, Z7
+	VMULPD          Z0, Z10, Z8
+	VMOVAPD         Z8, Z10
+	VFMADD231PD     Z1, Z12, Z8
+	VADDPD          Z8, Z10, Z10
+	VFMADD231PD     Z2, Z9, Z8
+	VADDPD          Z8, Z10, Z10
+	VFMADD231PD     Z3, Z7, Z8
+	VBROADCASTF64X2 32(R12)(DX*8), Z7
+	VBROADCASTF64X2 32(R12)(BX*8), Z9
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z7, Z7
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z9, Z9
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z7, Z7
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z9, Z9
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z7, Z7
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z9, Z9
+	VUNPCKLPD       Z9, Z7, Z11
+	VUNPCKHPD       Z9, Z7, Z7
+	VADDPD          Z8, Z10, Z10
+	VFMADD231PD     Z4, Z11, Z8
+	VMOVAPD         Z5, Z7
+	VFMADD231PD     576(R13), Z8, Z5
+	VFMADD231PD     576(R13), Z10, Z6
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z8
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z8, Z8
+	VBROADCASTF64X4 (R12)(BX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z9, Z9
+	VUNPCKLPD       Z9, Z8, Z10
+	VUNPCKHPD       Z9, Z8, Z8
+	VBROADCASTF64X4 (R12)(R8*8), Z9
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(R9*8), Z11
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z12
+	VUNPCKHPD       Z11, Z9, Z9
+	VSHUFF64X2      $0x88, Z12, Z10, Z11
+	VSHUFF64X2      $0x88, Z9, Z8, Z13
+	VSHUFF64X2      $0xdd, Z12, Z10, Z10
+	VSHUFF64X2      $0xdd, Z9, Z8, Z8
+	VMULPD          Z0, Z11, Z9
+	VMOVAPD         Z9, Z11
+	VFMADD231PD     Z1, Z13, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z2, Z10, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z3, Z8, Z9
+	VBROADCASTF64X2 32(R12)(DX*8), Z8
+	VBROADCASTF64X2 32(R12)(BX*8), Z10
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z8, Z8
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z10, Z10
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z8, Z8
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z10, Z10
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z8, Z8
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z10, Z10
+	VUNPCKLPD       Z10, Z8, Z12
+	VUNPCKHPD       Z10, Z8, Z8
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z4, Z12, Z9
+	VADDPD          Z5, Z7, Z7
+	VFMADD231PD     1152(R13), Z9, Z5
+	VFMADD231PD     1152(R13), Z11, Z6
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z8
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z8, Z8
+	VBROADCASTF64X4 (R12)(BX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z9, Z9
+	VUNPCKLPD       Z9, Z8, Z10
+	VUNPCKHPD       Z9, Z8, Z8
+	VBROADCASTF64X4 (R12)(R8*8), Z9
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(R9*8), Z11
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z12
+	VUNPCKHPD       Z11, Z9, Z9
+	VSHUFF64X2      $0x88, Z12, Z10, Z11
+	VSHUFF64X2      $0x88, Z9, Z8, Z13
+	VSHUFF64X2      $0xdd, Z12, Z10, Z10
+	VSHUFF64X2      $0xdd, Z9, Z8, Z8
+	VMULPD          Z0, Z11, Z9
+	VMOVAPD         Z9, Z11
+	VFMADD231PD     Z1, Z13, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z2, Z10, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z3, Z8, Z9
+	VBROADCASTF64X2 32(R12)(DX*8), Z8
+	VBROADCASTF64X2 32(R12)(BX*8), Z10
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z8, Z8
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z10, Z10
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z8, Z8
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z10, Z10
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z8, Z8
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z10, Z10
+	VUNPCKLPD       Z10, Z8, Z12
+	VUNPCKHPD       Z10, Z8, Z8
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z4, Z12, Z9
+	VADDPD          Z5, Z7, Z7
+	VFMADD231PD     1728(R13), Z9, Z5
+	VFMADD231PD     1728(R13), Z11, Z6
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z8
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z8, Z8
+	VBROADCASTF64X4 (R12)(BX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z9, Z9
+	VUNPCKLPD       Z9, Z8, Z10
+	VUNPCKHPD       Z9, Z8, Z8
+	VBROADCASTF64X4 (R12)(R8*8), Z9
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(R9*8), Z11
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z12
+	VUNPCKHPD       Z11, Z9, Z9
+	VSHUFF64X2      $0x88, Z12, Z10, Z11
+	VSHUFF64X2      $0x88, Z9, Z8, Z13
+	VSHUFF64X2      $0xdd, Z12, Z10, Z10
+	VSHUFF64X2      $0xdd, Z9, Z8, Z8
+	VMULPD          Z0, Z11, Z9
+	VMOVAPD         Z9, Z11
+	VFMADD231PD     Z1, Z13, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z2, Z10, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z3, Z8, Z9
+	VBROADCASTF64X2 32(R12)(DX*8), Z8
+	VBROADCASTF64X2 32(R12)(BX*8), Z10
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z8, Z8
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z10, Z10
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z8, Z8
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z10, Z10
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z8, Z8
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z10, Z10
+	VUNPCKLPD       Z10, Z8, Z12
+	VUNPCKHPD       Z10, Z8, Z8
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z4, Z12, Z9
+	VADDPD          Z5, Z7, Z7
+	VFMADD231PD     2304(R13), Z9, Z5
+	VFMADD231PD     2304(R13), Z11, Z6
+	IMUL3Q          $0x00000240, 24(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z5, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 32(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z6, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 40(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z7, (R13)(R12*1)
+	ADDQ            $+80, R11
+	DECQ            (SP)
+	JNZ             plane
+	ADDQ            $0x40, AX
+	CMPQ            AX, $0x00000200
+	JL              vector
+	VZEROUPPER
+	RET
+
+// func weighFlat5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, AVX512F
-TEXT ·weighConstant5AVX512(SB), NOSPLIT, $0-56
+TEXT ·weighFlat5AVX512(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -2613,273 +3515,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitAffine5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·fitAffine5AVX512(SB), NOSPLIT, $8-64
-	MOVQ $0x00000000, AX
-
-vector:
-	MOVQ    x+0(FP), CX
-	ADDQ    AX, CX
-	VMOVUPD (CX), Z0
-	VMOVUPD 576(CX), Z1
-	VMOVUPD 1152(CX), Z2
-	VMOVUPD 1728(CX), Z3
-	VMOVUPD 2304(CX), Z4
-	VMOVUPD 2880(CX), Z5
-	VMOVUPD 3456(CX), Z6
-	VMOVUPD 4032(CX), Z7
-	VMOVUPD 4608(CX), Z8
-	VMOVUPD 5184(CX), Z9
-	LEAQ    (AX), CX
-	SHRQ    $0x01, CX
-	MOVQ    at+48(FP), DX
-	ADDQ    DX, CX
-	MOVLQSX (CX), DX
-	MOVLQSX 4(CX), BX
-	MOVLQSX 8(CX), SI
-	MOVLQSX 12(CX), DI
-	MOVLQSX 16(CX), R8
-	MOVLQSX 20(CX), R9
-	MOVLQSX 24(CX), R10
-	MOVLQSX 28(CX), CX
-	MOVQ    planes+32(FP), R11
-	MOVQ    n+40(FP), R12
-	MOVQ    R12, (SP)
-
-plane:
-	MOVQ            field+24(FP), R12
-	MOVQ            48(R11), R13
-	LEAQ            (R12)(R13*8), R12
-	MOVQ            y+8(FP), R13
-	ADDQ            AX, R13
-	VBROADCASTF64X4 (R12)(DX*8), Z10
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z10, Z10
-	VBROADCASTF64X4 (R12)(BX*8), Z11
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z11, Z11
-	VUNPCKLPD       Z11, Z10, Z12
-	VUNPCKHPD       Z11, Z10, Z10
-	VBROADCASTF64X4 (R12)(R8*8), Z11
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z11, Z11
-	VBROADCASTF64X4 (R12)(R9*8), Z13
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z13, Z13
-	VUNPCKLPD       Z13, Z11, Z14
-	VUNPCKHPD       Z13, Z11, Z11
-	VSHUFF64X2      $0x88, Z14, Z12, Z13
-	VSHUFF64X2      $0x88, Z11, Z10, Z15
-	VSHUFF64X2      $0xdd, Z14, Z12, Z12
-	VSHUFF64X2      $0xdd, Z11, Z10, Z10
-	VMULPD          Z0, Z13, Z11
-	VMULPD          Z5, Z13, Z13
-	VFMADD231PD     Z1, Z15, Z11
-	VFMADD231PD     Z6, Z15, Z13
-	VFMADD231PD     Z2, Z12, Z11
-	VFMADD231PD     Z7, Z12, Z13
-	VFMADD231PD     Z3, Z10, Z11
-	VFMADD231PD     Z8, Z10, Z13
-	VBROADCASTF64X2 32(R12)(DX*8), Z10
-	VBROADCASTF64X2 32(R12)(BX*8), Z12
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z10, Z10
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z12, Z12
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z10, Z10
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z12, Z12
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z10, Z10
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z12, Z12
-	VUNPCKLPD       Z12, Z10, Z14
-	VUNPCKHPD       Z12, Z10, Z10
-	VFMADD231PD     Z4, Z14, Z11
-	VFMADD231PD     Z9, Z14, Z13
-	VMULPD          (R13), Z11, Z10
-	VMULPD          (R13), Z13, Z12
-	VMULPD          2880(R13), Z11, Z11
-	MOVQ            lineStride+56(FP), R14
-	LEAQ            (R12)(R14*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z13
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z13, Z13
-	VBROADCASTF64X4 (R12)(BX*8), Z14
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z14, Z14
-	VUNPCKLPD       Z14, Z13, Z15
-	VUNPCKHPD       Z14, Z13, Z13
-	VBROADCASTF64X4 (R12)(R8*8), Z14
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z14, Z14
-	VBROADCASTF64X4 (R12)(R9*8), Z16
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z16, Z16
-	VUNPCKLPD       Z16, Z14, Z17
-	VUNPCKHPD       Z16, Z14, Z14
-	VSHUFF64X2      $0x88, Z17, Z15, Z16
-	VSHUFF64X2      $0x88, Z14, Z13, Z18
-	VSHUFF64X2      $0xdd, Z17, Z15, Z15
-	VSHUFF64X2      $0xdd, Z14, Z13, Z13
-	VMULPD          Z0, Z16, Z14
-	VMULPD          Z5, Z16, Z16
-	VFMADD231PD     Z1, Z18, Z14
-	VFMADD231PD     Z6, Z18, Z16
-	VFMADD231PD     Z2, Z15, Z14
-	VFMADD231PD     Z7, Z15, Z16
-	VFMADD231PD     Z3, Z13, Z14
-	VFMADD231PD     Z8, Z13, Z16
-	VBROADCASTF64X2 32(R12)(DX*8), Z13
-	VBROADCASTF64X2 32(R12)(BX*8), Z15
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z13, Z13
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z15, Z15
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z13, Z13
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z15, Z15
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z13, Z13
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z15, Z15
-	VUNPCKLPD       Z15, Z13, Z17
-	VUNPCKHPD       Z15, Z13, Z13
-	VFMADD231PD     Z4, Z17, Z14
-	VFMADD231PD     Z9, Z17, Z16
-	VFMADD231PD     576(R13), Z14, Z10
-	VFMADD231PD     576(R13), Z16, Z12
-	VFMADD231PD     3456(R13), Z14, Z11
-	MOVQ            lineStride+56(FP), R14
-	LEAQ            (R12)(R14*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z13
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z13, Z13
-	VBROADCASTF64X4 (R12)(BX*8), Z14
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z14, Z14
-	VUNPCKLPD       Z14, Z13, Z15
-	VUNPCKHPD       Z14, Z13, Z13
-	VBROADCASTF64X4 (R12)(R8*8), Z14
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z14, Z14
-	VBROADCASTF64X4 (R12)(R9*8), Z16
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z16, Z16
-	VUNPCKLPD       Z16, Z14, Z17
-	VUNPCKHPD       Z16, Z14, Z14
-	VSHUFF64X2      $0x88, Z17, Z15, Z16
-	VSHUFF64X2      $0x88, Z14, Z13, Z18
-	VSHUFF64X2      $0xdd, Z17, Z15, Z15
-	VSHUFF64X2      $0xdd, Z14, Z13, Z13
-	VMULPD          Z0, Z16, Z14
-	VMULPD          Z5, Z16, Z16
-	VFMADD231PD     Z1, Z18, Z14
-	VFMADD231PD     Z6, Z18, Z16
-	VFMADD231PD     Z2, Z15, Z14
-	VFMADD231PD     Z7, Z15, Z16
-	VFMADD231PD     Z3, Z13, Z14
-	VFMADD231PD     Z8, Z13, Z16
-	VBROADCASTF64X2 32(R12)(DX*8), Z13
-	VBROADCASTF64X2 32(R12)(BX*8), Z15
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z13, Z13
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z15, Z15
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z13, Z13
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z15, Z15
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z13, Z13
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z15, Z15
-	VUNPCKLPD       Z15, Z13, Z17
-	VUNPCKHPD       Z15, Z13, Z13
-	VFMADD231PD     Z4, Z17, Z14
-	VFMADD231PD     Z9, Z17, Z16
-	VFMADD231PD     1152(R13), Z14, Z10
-	VFMADD231PD     1152(R13), Z16, Z12
-	VFMADD231PD     4032(R13), Z14, Z11
-	MOVQ            lineStride+56(FP), R14
-	LEAQ            (R12)(R14*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z13
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z13, Z13
-	VBROADCASTF64X4 (R12)(BX*8), Z14
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z14, Z14
-	VUNPCKLPD       Z14, Z13, Z15
-	VUNPCKHPD       Z14, Z13, Z13
-	VBROADCASTF64X4 (R12)(R8*8), Z14
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z14, Z14
-	VBROADCASTF64X4 (R12)(R9*8), Z16
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z16, Z16
-	VUNPCKLPD       Z16, Z14, Z17
-	VUNPCKHPD       Z16, Z14, Z14
-	VSHUFF64X2      $0x88, Z17, Z15, Z16
-	VSHUFF64X2      $0x88, Z14, Z13, Z18
-	VSHUFF64X2      $0xdd, Z17, Z15, Z15
-	VSHUFF64X2      $0xdd, Z14, Z13, Z13
-	VMULPD          Z0, Z16, Z14
-	VMULPD          Z5, Z16, Z16
-	VFMADD231PD     Z1, Z18, Z14
-	VFMADD231PD     Z6, Z18, Z16
-	VFMADD231PD     Z2, Z15, Z14
-	VFMADD231PD     Z7, Z15, Z16
-	VFMADD231PD     Z3, Z13, Z14
-	VFMADD231PD     Z8, Z13, Z16
-	VBROADCASTF64X2 32(R12)(DX*8), Z13
-	VBROADCASTF64X2 32(R12)(BX*8), Z15
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z13, Z13
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z15, Z15
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z13, Z13
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z15, Z15
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z13, Z13
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z15, Z15
-	VUNPCKLPD       Z15, Z13, Z17
-	VUNPCKHPD       Z15, Z13, Z13
-	VFMADD231PD     Z4, Z17, Z14
-	VFMADD231PD     Z9, Z17, Z16
-	VFMADD231PD     1728(R13), Z14, Z10
-	VFMADD231PD     1728(R13), Z16, Z12
-	VFMADD231PD     4608(R13), Z14, Z11
-	MOVQ            lineStride+56(FP), R14
-	LEAQ            (R12)(R14*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z13
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z13, Z13
-	VBROADCASTF64X4 (R12)(BX*8), Z14
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z14, Z14
-	VUNPCKLPD       Z14, Z13, Z15
-	VUNPCKHPD       Z14, Z13, Z13
-	VBROADCASTF64X4 (R12)(R8*8), Z14
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z14, Z14
-	VBROADCASTF64X4 (R12)(R9*8), Z16
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z16, Z16
-	VUNPCKLPD       Z16, Z14, Z17
-	VUNPCKHPD       Z16, Z14, Z14
-	VSHUFF64X2      $0x88, Z17, Z15, Z16
-	VSHUFF64X2      $0x88, Z14, Z13, Z18
-	VSHUFF64X2      $0xdd, Z17, Z15, Z15
-	VSHUFF64X2      $0xdd, Z14, Z13, Z13
-	VMULPD          Z0, Z16, Z14
-	VMULPD          Z5, Z16, Z16
-	VFMADD231PD     Z1, Z18, Z14
-	VFMADD231PD     Z6, Z18, Z16
-	VFMADD231PD     Z2, Z15, Z14
-	VFMADD231PD     Z7, Z15, Z16
-	VFMADD231PD     Z3, Z13, Z14
-	VFMADD231PD     Z8, Z13, Z16
-	VBROADCASTF64X2 32(R12)(DX*8), Z13
-	VBROADCASTF64X2 32(R12)(BX*8), Z15
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z13, Z13
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z15, Z15
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z13, Z13
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z15, Z15
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z13, Z13
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z15, Z15
-	VUNPCKLPD       Z15, Z13, Z17
-	VUNPCKHPD       Z15, Z13, Z13
-	VFMADD231PD     Z4, Z17, Z14
-	VFMADD231PD     Z9, Z17, Z16
-	VFMADD231PD     2304(R13), Z14, Z10
-	VFMADD231PD     2304(R13), Z16, Z12
-	VFMADD231PD     5184(R13), Z14, Z11
-	IMUL3Q          $0x00000240, 24(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z10, (R13)(R12*1)
-	IMUL3Q          $0x00000240, 32(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z12, (R13)(R12*1)
-	IMUL3Q          $0x00000240, 40(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z11, (R13)(R12*1)
-	ADDQ            $+80, R11
-	DECQ            (SP)
-	JNZ             plane
-	ADDQ            $0x40, AX
-	CMPQ            AX, $0x00000200
-	JL              vector
-	VZEROUPPER
-	RET
-
-// func weighAffine5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func weighGraded5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, AVX512F
-TEXT ·weighAffine5AVX512(SB), NOSPLIT, $0-56
+TEXT ·weighGraded5AVX512(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -3132,9 +3770,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitConstant6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func fitFlat6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·fitConstant6AVX512(SB), NOSPLIT, $8-64
+TEXT ·fitFlat6AVX512(SB), NOSPLIT, $8-64
 	MOVQ $0x00000000, AX
 
 vector:
@@ -3389,9 +4027,634 @@ plane:
 	VZEROUPPER
 	RET
 
-// func weighConstant6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func fitGraded6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·fitGraded6AVX512(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 576(CX), Z1
+	VMOVUPD 1152(CX), Z2
+	VMOVUPD 1728(CX), Z3
+	VMOVUPD 2304(CX), Z4
+	VMOVUPD 2880(CX), Z5
+	VMOVUPD 3456(CX), Z6
+	VMOVUPD 4032(CX), Z7
+	VMOVUPD 4608(CX), Z8
+	VMOVUPD 5184(CX), Z9
+	VMOVUPD 5760(CX), Z10
+	VMOVUPD 6336(CX), Z11
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    planes+32(FP), R11
+	MOVQ    n+40(FP), R12
+	MOVQ    R12, (SP)
+
+plane:
+	MOVQ            field+24(FP), R12
+	MOVQ            48(R11), R13
+	LEAQ            (R12)(R13*8), R12
+	MOVQ            y+8(FP), R13
+	ADDQ            AX, R13
+	VBROADCASTF64X4 (R12)(DX*8), Z12
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z12, Z12
+	VBROADCASTF64X4 (R12)(BX*8), Z13
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z13, Z13
+	VUNPCKLPD       Z13, Z12, Z14
+	VUNPCKHPD       Z13, Z12, Z12
+	VBROADCASTF64X4 (R12)(R8*8), Z13
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z13, Z13
+	VBROADCASTF64X4 (R12)(R9*8), Z15
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z15, Z15
+	VUNPCKLPD       Z15, Z13, Z16
+	VUNPCKHPD       Z15, Z13, Z13
+	VSHUFF64X2      $0x88, Z16, Z14, Z15
+	VSHUFF64X2      $0x88, Z13, Z12, Z17
+	VSHUFF64X2      $0xdd, Z16, Z14, Z14
+	VSHUFF64X2      $0xdd, Z13, Z12, Z12
+	VMULPD          Z6, Z15, Z13
+	VMULPD          Z0, Z15, Z15
+	VFMADD231PD     Z7, Z17, Z13
+	VFMADD231PD     Z1, Z17, Z15
+	VFMADD231PD     Z8, Z14, Z13
+	VFMADD231PD     Z2, Z14, Z15
+	VFMADD231PD     Z9, Z12, Z13
+	VFMADD231PD     Z3, Z12, Z15
+	VBROADCASTF64X2 32(R12)(DX*8), Z12
+	VBROADCASTF64X2 32(R12)(BX*8), Z14
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z12, Z12
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z14, Z14
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z12, Z12
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z14, Z14
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z12, Z12
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z14, Z14
+	VUNPCKLPD       Z14, Z12, Z16
+	VUNPCKHPD       Z14, Z12, Z12
+	VFMADD231PD     Z10, Z16, Z13
+	VFMADD231PD     Z4, Z16, Z15
+	VFMADD231PD     Z11, Z12, Z13
+	VFMADD231PD     Z5, Z12, Z15
+	VMULPD          3456(R13), Z15, Z12
+	VMULPD          (R13), Z15, Z14
+	VMULPD          (R13), Z13, Z13
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z15
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
+	VBROADCASTF64X4 (R12)(BX*8), Z16
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
+	VUNPCKLPD       Z16, Z15, Z17
+	VUNPCKHPD       Z16, Z15, Z15
+	VBROADCASTF64X4 (R12)(R8*8), Z16
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
+	VBROADCASTF64X4 (R12)(R9*8), Z18
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
+	VUNPCKLPD       Z18, Z16, Z19
+	VUNPCKHPD       Z18, Z16, Z16
+	VSHUFF64X2      $0x88, Z19, Z17, Z18
+	VSHUFF64X2      $0x88, Z16, Z15, Z20
+	VSHUFF64X2      $0xdd, Z19, Z17, Z17
+	VSHUFF64X2      $0xdd, Z16, Z15, Z15
+	VMULPD          Z6, Z18, Z16
+	VMULPD          Z0, Z18, Z18
+	VFMADD231PD     Z7, Z20, Z16
+	VFMADD231PD     Z1, Z20, Z18
+	VFMADD231PD     Z8, Z17, Z16
+	VFMADD231PD     Z2, Z17, Z18
+	VFMADD231PD     Z9, Z15, Z16
+	VFMADD231PD     Z3, Z15, Z18
+	VBROADCASTF64X2 32(R12)(DX*8), Z15
+	VBROADCASTF64X2 32(R12)(BX*8), Z17
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z15, Z15
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z17, Z17
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z15, Z15
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z17, Z17
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z15, Z15
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z17, Z17
+	VUNPCKLPD       Z17, Z15, Z19
+	VUNPCKHPD       Z17, Z15, Z15
+	VFMADD231PD     Z10, Z19, Z16
+	VFMADD231PD     Z4, Z19, Z18
+	VFMADD231PD     Z11, Z15, Z16
+	VFMADD231PD     Z5, Z15, Z18
+	VFMADD231PD     4032(R13), Z18, Z12
+	VFMADD231PD     576(R13), Z18, Z14
+	VFMADD231PD     576(R13), Z16, Z13
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z15
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
+	VBROADCASTF64X4 (R12)(BX*8), Z16
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
+	VUNPCKLPD       Z16, Z15, Z17
+	VUNPCKHPD       Z16, Z15, Z15
+	VBROADCASTF64X4 (R12)(R8*8), Z16
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
+	VBROADCASTF64X4 (R12)(R9*8), Z18
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
+	VUNPCKLPD       Z18, Z16, Z19
+	VUNPCKHPD       Z18, Z16, Z16
+	VSHUFF64X2      $0x88, Z19, Z17, Z18
+	VSHUFF64X2      $0x88, Z16, Z15, Z20
+	VSHUFF64X2      $0xdd, Z19, Z17, Z17
+	VSHUFF64X2      $0xdd, Z16, Z15, Z15
+	VMULPD          Z6, Z18, Z16
+	VMULPD          Z0, Z18, Z18
+	VFMADD231PD     Z7, Z20, Z16
+	VFMADD231PD     Z1, Z20, Z18
+	VFMADD231PD     Z8, Z17, Z16
+	VFMADD231PD     Z2, Z17, Z18
+	VFMADD231PD     Z9, Z15, Z16
+	VFMADD231PD     Z3, Z15, Z18
+	VBROADCASTF64X2 32(R12)(DX*8), Z15
+	VBROADCASTF64X2 32(R12)(BX*8), Z17
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z15, Z15
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z17, Z17
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z15, Z15
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z17, Z17
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z15, Z15
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z17, Z17
+	VUNPCKLPD       Z17, Z15, Z19
+	VUNPCKHPD       Z17, Z15, Z15
+	VFMADD231PD     Z10, Z19, Z16
+	VFMADD231PD     Z4, Z19, Z18
+	VFMADD231PD     Z11, Z15, Z16
+	VFMADD231PD     Z5, Z15, Z18
+	VFMADD231PD     4608(R13), Z18, Z12
+	VFMADD231PD     1152(R13), Z18, Z14
+	VFMADD231PD     1152(R13), Z16, Z13
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z15
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
+	VBROADCASTF64X4 (R12)(BX*8), Z16
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
+	VUNPCKLPD       Z16, Z15, Z17
+	VUNPCKHPD       Z16, Z15, Z15
+	VBROADCASTF64X4 (R12)(R8*8), Z16
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
+	VBROADCASTF64X4 (R12)(R9*8), Z18
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
+	VUNPCKLPD       Z18, Z16, Z19
+	VUNPCKHPD       Z18, Z16, Z16
+	VSHUFF64X2      $0x88, Z19, Z17, Z18
+	VSHUFF64X2      $0x88, Z16, Z15, Z20
+	VSHUFF64X2      $0xdd, Z19, Z17, Z17
+	VSHUFF64X2      $0xdd, Z16, Z15, Z15
+	VMULPD          Z6, Z18, Z16
+	VMULPD          Z0, Z18, Z18
+	VFMADD231PD     Z7, Z20, Z16
+	VFMADD231PD     Z1, Z20, Z18
+	VFMADD231PD     Z8, Z17, Z16
+	VFMADD231PD     Z2, Z17, Z18
+	VFMADD231PD     Z9, Z15, Z16
+	VFMADD231PD     Z3, Z15, Z18
+	VBROADCASTF64X2 32(R12)(DX*8), Z15
+	VBROADCASTF64X2 32(R12)(BX*8), Z17
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z15, Z15
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z17, Z17
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z15, Z15
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z17, Z17
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z15, Z15
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z17, Z17
+	VUNPCKLPD       Z17, Z15, Z19
+	VUNPCKHPD       Z17, Z15, Z15
+	VFMADD231PD     Z10, Z19, Z16
+	VFMADD231PD     Z4, Z19, Z18
+	VFMADD231PD     Z11, Z15, Z16
+	VFMADD231PD     Z5, Z15, Z18
+	VFMADD231PD     5184(R13), Z18, Z12
+	VFMADD231PD     1728(R13), Z18, Z14
+	VFMADD231PD     1728(R13), Z16, Z13
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z15
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
+	VBROADCASTF64X4 (R12)(BX*8), Z16
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
+	VUNPCKLPD       Z16, Z15, Z17
+	VUNPCKHPD       Z16, Z15, Z15
+	VBROADCASTF64X4 (R12)(R8*8), Z16
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
+	VBROADCASTF64X4 (R12)(R9*8), Z18
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
+	VUNPCKLPD       Z18, Z16, Z19
+	VUNPCKHPD       Z18, Z16, Z16
+	VSHUFF64X2      $0x88, Z19, Z17, Z18
+	VSHUFF64X2      $0x88, Z16, Z15, Z20
+	VSHUFF64X2      $0xdd, Z19, Z17, Z17
+	VSHUFF64X2      $0xdd, Z16, Z15, Z15
+	VMULPD          Z6, Z18, Z16
+	VMULPD          Z0, Z18, Z18
+	VFMADD231PD     Z7, Z20, Z16
+	VFMADD231PD     Z1, Z20, Z18
+	VFMADD231PD     Z8, Z17, Z16
+	VFMADD231PD     Z2, Z17, Z18
+	VFMADD231PD     Z9, Z15, Z16
+	VFMADD231PD     Z3, Z15, Z18
+	VBROADCASTF64X2 32(R12)(DX*8), Z15
+	VBROADCASTF64X2 32(R12)(BX*8), Z17
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z15, Z15
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z17, Z17
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z15, Z15
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z17, Z17
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z15, Z15
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z17, Z17
+	VUNPCKLPD       Z17, Z15, Z19
+	VUNPCKHPD       Z17, Z15, Z15
+	VFMADD231PD     Z10, Z19, Z16
+	VFMADD231PD     Z4, Z19, Z18
+	VFMADD231PD     Z11, Z15, Z16
+	VFMADD231PD     Z5, Z15, Z18
+	VFMADD231PD     5760(R13), Z18, Z12
+	VFMADD231PD     2304(R13), Z18, Z14
+	VFMADD231PD     2304(R13), Z16, Z13
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z15
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
+	VBROADCASTF64X4 (R12)(BX*8), Z16
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
+	VUNPCKLPD       Z16, Z15, Z17
+	VUNPCKHPD       Z16, Z15, Z15
+	VBROADCASTF64X4 (R12)(R8*8), Z16
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
+	VBROADCASTF64X4 (R12)(R9*8), Z18
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
+	VUNPCKLPD       Z18, Z16, Z19
+	VUNPCKHPD       Z18, Z16, Z16
+	VSHUFF64X2      $0x88, Z19, Z17, Z18
+	VSHUFF64X2      $0x88, Z16, Z15, Z20
+	VSHUFF64X2      $0xdd, Z19, Z17, Z17
+	VSHUFF64X2      $0xdd, Z16, Z15, Z15
+	VMULPD          Z6, Z18, Z16
+	VMULPD          Z0, Z18, Z18
+	VFMADD231PD     Z7, Z20, Z16
+	VFMADD231PD     Z1, Z20, Z18
+	VFMADD231PD     Z8, Z17, Z16
+	VFMADD231PD     Z2, Z17, Z18
+	VFMADD231PD     Z9, Z15, Z16
+	VFMADD231PD     Z3, Z15, Z18
+	VBROADCASTF64X2 32(R12)(DX*8), Z15
+	VBROADCASTF64X2 32(R12)(BX*8), Z17
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z15, Z15
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z17, Z17
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z15, Z15
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z17, Z17
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z15, Z15
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z17, Z17
+	VUNPCKLPD       Z17, Z15, Z19
+	VUNPCKHPD       Z17, Z15, Z15
+	VFMADD231PD     Z10, Z19, Z16
+	VFMADD231PD     Z4, Z19, Z18
+	VFMADD231PD     Z11, Z15, Z16
+	VFMADD231PD     Z5, Z15, Z18
+	VFMADD231PD     6336(R13), Z18, Z12
+	VFMADD231PD     2880(R13), Z18, Z14
+	VFMADD231PD     2880(R13), Z16, Z13
+	IMUL3Q          $0x00000240, 24(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z14, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 32(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z13, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 40(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z12, (R13)(R12*1)
+	ADDQ            $+80, R11
+	DECQ            (SP)
+	JNZ             plane
+	ADDQ            $0x40, AX
+	CMPQ            AX, $0x00000200
+	JL              vector
+	VZEROUPPER
+	RET
+
+// func fitRamp6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·fitRamp6AVX512(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	VMOVUPD 576(CX), Z1
+	VMOVUPD 1152(CX), Z2
+	VMOVUPD 1728(CX), Z3
+	VMOVUPD 2304(CX), Z4
+	VMOVUPD 2880(CX), Z5
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), DI
+	MOVLQSX 16(CX), R8
+	MOVLQSX 20(CX), R9
+	MOVLQSX 24(CX), R10
+	MOVLQSX 28(CX), CX
+	MOVQ    planes+32(FP), R11
+	MOVQ    n+40(FP), R12
+	MOVQ    R12, (SP)
+
+plane:
+	MOVQ            field+24(FP), R12
+	MOVQ            48(R11), R13
+	LEAQ            (R12)(R13*8), R12
+	MOVQ            y+8(FP), R13
+	ADDQ            AX, R13
+	VBROADCASTF64X4 (R12)(DX*8), Z6
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z6, Z6
+	VBROADCASTF64X4 (R12)(BX*8), Z7
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z7, Z7
+	VUNPCKLPD       Z7, Z6, Z8
+	VUNPCKHPD       Z7, Z6, Z6
+	VBROADCASTF64X4 (R12)(R8*8), Z7
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z7, Z7
+	VBROADCASTF64X4 (R12)(R9*8), Z9
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z9, Z9
+	VUNPCKLPD       Z9, Z7, Z10
+	VUNPCKHPD       Z9, Z7, Z7
+	VSHUFF64X2      $0x88, Z10, Z8, Z9
+	VSHUFF64X2      $0x88, Z7, Z6, Z11
+	VSHUFF64X2      $0xdd, Z10, Z8, Z8
+	VSHUFF64X2      $0xdd, Z7, Z6, Z6
+	VMULPD          Z0, Z9, Z7
+	VMOVAPD         Z7, Z9
+	VFMADD231PD     Z1, Z11, Z7
+	VADDPD          Z7, Z9, Z9
+	VFMADD231PD     Z2, Z8, Z7
+	VADDPD          Z7, Z9, Z9
+	VFMADD231PD     Z3, Z6, Z7
+	VBROADCASTF64X2 32(R12)(DX*8), Z6
+	VBROADCASTF64X2 32(R12)(BX*8), Z8
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z6, Z6
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z8, Z8
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z6, Z6
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z8, Z8
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z6, Z6
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z8, Z8
+	VUNPCKLPD       Z8, Z6, Z10
+	VUNPCKHPD       Z8, Z6, Z6
+	VADDPD          Z7, Z9, Z9
+	VFMADD231PD     Z4, Z10, Z7
+	VADDPD          Z7, Z9, Z9
+	VFMADD231PD     Z5, Z6, Z7
+	VMULPD          (R13), Z7, Z6
+	VMULPD          (R13), Z9, Z7
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z8
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z8, Z8
+	VBROADCASTF64X4 (R12)(BX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z9, Z9
+	VUNPCKLPD       Z9, Z8, Z10
+	VUNPCKHPD       Z9, Z8, Z8
+	VBROADCASTF64X4 (R12)(R8*8), Z9
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(R9*8), Z11
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z12
+	VUNPCKHPD       Z11, Z9, Z9
+	VSHUFF64X2      $0x88, Z12, Z10, Z11
+	VSHUFF64X2      $0x88, Z9, Z8, Z13
+	VSHUFF64X2      $0xdd, Z12, Z10, Z10
+	VSHUFF64X2      $0xdd, Z9, Z8, Z8
+	VMULPD          Z0, Z11, Z9
+	VMOVAPD         Z9, Z11
+	VFMADD231PD     Z1, Z13, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z2, Z10, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z3, Z8, Z9
+	VBROADCASTF64X2 32(R12)(DX*8), Z8
+	VBROADCASTF64X2 32(R12)(BX*8), Z10
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z8, Z8
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z10, Z10
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z8, Z8
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z10, Z10
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z8, Z8
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z10, Z10
+	VUNPCKLPD       Z10, Z8, Z12
+	VUNPCKHPD       Z10, Z8, Z8
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z4, Z12, Z9
+	VADDPD          Z9, Z11, Z11
+	VFMADD231PD     Z5, Z8, Z9
+	VMOVAPD         Z6, Z8
+	VFMADD231PD     576(R13), Z9, Z6
+	VFMADD231PD     576(R13), Z11, Z7
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(BX*8), Z10
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z10, Z10
+	VUNPCKLPD       Z10, Z9, Z11
+	VUNPCKHPD       Z10, Z9, Z9
+	VBROADCASTF64X4 (R12)(R8*8), Z10
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z10, Z10
+	VBROADCASTF64X4 (R12)(R9*8), Z12
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z12, Z12
+	VUNPCKLPD       Z12, Z10, Z13
+	VUNPCKHPD       Z12, Z10, Z10
+	VSHUFF64X2      $0x88, Z13, Z11, Z12
+	VSHUFF64X2      $0x88, Z10, Z9, Z14
+	VSHUFF64X2      $0xdd, Z13, Z11, Z11
+	VSHUFF64X2      $0xdd, Z10, Z9, Z9
+	VMULPD          Z0, Z12, Z10
+	VMOVAPD         Z10, Z12
+	VFMADD231PD     Z1, Z14, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z2, Z11, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z3, Z9, Z10
+	VBROADCASTF64X2 32(R12)(DX*8), Z9
+	VBROADCASTF64X2 32(R12)(BX*8), Z11
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z9, Z9
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z11, Z11
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z9, Z9
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z11, Z11
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z9, Z9
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z13
+	VUNPCKHPD       Z11, Z9, Z9
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z4, Z13, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z5, Z9, Z10
+	VADDPD          Z6, Z8, Z8
+	VFMADD231PD     1152(R13), Z10, Z6
+	VFMADD231PD     1152(R13), Z12, Z7
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(BX*8), Z10
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z10, Z10
+	VUNPCKLPD       Z10, Z9, Z11
+	VUNPCKHPD       Z10, Z9, Z9
+	VBROADCASTF64X4 (R12)(R8*8), Z10
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z10, Z10
+	VBROADCASTF64X4 (R12)(R9*8), Z12
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z12, Z12
+	VUNPCKLPD       Z12, Z10, Z13
+	VUNPCKHPD       Z12, Z10, Z10
+	VSHUFF64X2      $0x88, Z13, Z11, Z12
+	VSHUFF64X2      $0x88, Z10, Z9, Z14
+	VSHUFF64X2      $0xdd, Z13, Z11, Z11
+	VSHUFF64X2      $0xdd, Z10, Z9, Z9
+	VMULPD          Z0, Z12, Z10
+	VMOVAPD         Z10, Z12
+	VFMADD231PD     Z1, Z14, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z2, Z11, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z3, Z9, Z10
+	VBROADCASTF64X2 32(R12)(DX*8), Z9
+	VBROADCASTF64X2 32(R12)(BX*8), Z11
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z9, Z9
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z11, Z11
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z9, Z9
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z11, Z11
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z9, Z9
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z13
+	VUNPCKHPD       Z11, Z9, Z9
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z4, Z13, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z5, Z9, Z10
+	VADDPD          Z6, Z8, Z8
+	VFMADD231PD     1728(R13), Z10, Z6
+	VFMADD231PD     1728(R13), Z12, Z7
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(BX*8), Z10
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z10, Z10
+	VUNPCKLPD       Z10, Z9, Z11
+	VUNPCKHPD       Z10, Z9, Z9
+	VBROADCASTF64X4 (R12)(R8*8), Z10
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z10, Z10
+	VBROADCASTF64X4 (R12)(R9*8), Z12
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z12, Z12
+	VUNPCKLPD       Z12, Z10, Z13
+	VUNPCKHPD       Z12, Z10, Z10
+	VSHUFF64X2      $0x88, Z13, Z11, Z12
+	VSHUFF64X2      $0x88, Z10, Z9, Z14
+	VSHUFF64X2      $0xdd, Z13, Z11, Z11
+	VSHUFF64X2      $0xdd, Z10, Z9, Z9
+	VMULPD          Z0, Z12, Z10
+	VMOVAPD         Z10, Z12
+	VFMADD231PD     Z1, Z14, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z2, Z11, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z3, Z9, Z10
+	VBROADCASTF64X2 32(R12)(DX*8), Z9
+	VBROADCASTF64X2 32(R12)(BX*8), Z11
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z9, Z9
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z11, Z11
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z9, Z9
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z11, Z11
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z9, Z9
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z13
+	VUNPCKHPD       Z11, Z9, Z9
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z4, Z13, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z5, Z9, Z10
+	VADDPD          Z6, Z8, Z8
+	VFMADD231PD     2304(R13), Z10, Z6
+	VFMADD231PD     2304(R13), Z12, Z7
+	MOVQ            lineStride+56(FP), R14
+	LEAQ            (R12)(R14*8), R12
+	VBROADCASTF64X4 (R12)(DX*8), Z9
+	VINSERTF64X4    $0x01, (R12)(SI*8), Z9, Z9
+	VBROADCASTF64X4 (R12)(BX*8), Z10
+	VINSERTF64X4    $0x01, (R12)(DI*8), Z10, Z10
+	VUNPCKLPD       Z10, Z9, Z11
+	VUNPCKHPD       Z10, Z9, Z9
+	VBROADCASTF64X4 (R12)(R8*8), Z10
+	VINSERTF64X4    $0x01, (R12)(R10*8), Z10, Z10
+	VBROADCASTF64X4 (R12)(R9*8), Z12
+	VINSERTF64X4    $0x01, (R12)(CX*8), Z12, Z12
+	VUNPCKLPD       Z12, Z10, Z13
+	VUNPCKHPD       Z12, Z10, Z10
+	VSHUFF64X2      $0x88, Z13, Z11, Z12
+	VSHUFF64X2      $0x88, Z10, Z9, Z14
+	VSHUFF64X2      $0xdd, Z13, Z11, Z11
+	VSHUFF64X2      $0xdd, Z10, Z9, Z9
+	VMULPD          Z0, Z12, Z10
+	VMOVAPD         Z10, Z12
+	VFMADD231PD     Z1, Z14, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z2, Z11, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z3, Z9, Z10
+	VBROADCASTF64X2 32(R12)(DX*8), Z9
+	VBROADCASTF64X2 32(R12)(BX*8), Z11
+	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z9, Z9
+	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z11, Z11
+	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z9, Z9
+	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z11, Z11
+	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z9, Z9
+	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z13
+	VUNPCKHPD       Z11, Z9, Z9
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z4, Z13, Z10
+	VADDPD          Z10, Z12, Z12
+	VFMADD231PD     Z5, Z9, Z10
+	VADDPD          Z6, Z8, Z8
+	VFMADD231PD     2880(R13), Z10, Z6
+	VFMADD231PD     2880(R13), Z12, Z7
+	IMUL3Q          $0x00000240, 24(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z6, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 32(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z7, (R13)(R12*1)
+	IMUL3Q          $0x00000240, 40(R11), R12
+	MOVQ            rows+16(FP), R13
+	ADDQ            AX, R13
+	VMOVUPD         Z8, (R13)(R12*1)
+	ADDQ            $+80, R11
+	DECQ            (SP)
+	JNZ             plane
+	ADDQ            $0x40, AX
+	CMPQ            AX, $0x00000200
+	JL              vector
+	VZEROUPPER
+	RET
+
+// func weighFlat6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, AVX512F
-TEXT ·weighConstant6AVX512(SB), NOSPLIT, $0-56
+TEXT ·weighFlat6AVX512(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -3683,328 +4946,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitAffine6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·fitAffine6AVX512(SB), NOSPLIT, $8-64
-	MOVQ $0x00000000, AX
-
-vector:
-	MOVQ    x+0(FP), CX
-	ADDQ    AX, CX
-	VMOVUPD (CX), Z0
-	VMOVUPD 576(CX), Z1
-	VMOVUPD 1152(CX), Z2
-	VMOVUPD 1728(CX), Z3
-	VMOVUPD 2304(CX), Z4
-	VMOVUPD 2880(CX), Z5
-	VMOVUPD 3456(CX), Z6
-	VMOVUPD 4032(CX), Z7
-	VMOVUPD 4608(CX), Z8
-	VMOVUPD 5184(CX), Z9
-	VMOVUPD 5760(CX), Z10
-	VMOVUPD 6336(CX), Z11
-	LEAQ    (AX), CX
-	SHRQ    $0x01, CX
-	MOVQ    at+48(FP), DX
-	ADDQ    DX, CX
-	MOVLQSX (CX), DX
-	MOVLQSX 4(CX), BX
-	MOVLQSX 8(CX), SI
-	MOVLQSX 12(CX), DI
-	MOVLQSX 16(CX), R8
-	MOVLQSX 20(CX), R9
-	MOVLQSX 24(CX), R10
-	MOVLQSX 28(CX), CX
-	MOVQ    planes+32(FP), R11
-	MOVQ    n+40(FP), R12
-	MOVQ    R12, (SP)
-
-plane:
-	MOVQ            field+24(FP), R12
-	MOVQ            48(R11), R13
-	LEAQ            (R12)(R13*8), R12
-	MOVQ            y+8(FP), R13
-	ADDQ            AX, R13
-	VBROADCASTF64X4 (R12)(DX*8), Z12
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z12, Z12
-	VBROADCASTF64X4 (R12)(BX*8), Z13
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z13, Z13
-	VUNPCKLPD       Z13, Z12, Z14
-	VUNPCKHPD       Z13, Z12, Z12
-	VBROADCASTF64X4 (R12)(R8*8), Z13
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z13, Z13
-	VBROADCASTF64X4 (R12)(R9*8), Z15
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z15, Z15
-	VUNPCKLPD       Z15, Z13, Z16
-	VUNPCKHPD       Z15, Z13, Z13
-	VSHUFF64X2      $0x88, Z16, Z14, Z15
-	VSHUFF64X2      $0x88, Z13, Z12, Z17
-	VSHUFF64X2      $0xdd, Z16, Z14, Z14
-	VSHUFF64X2      $0xdd, Z13, Z12, Z12
-	VMULPD          Z0, Z15, Z13
-	VMULPD          Z6, Z15, Z15
-	VFMADD231PD     Z1, Z17, Z13
-	VFMADD231PD     Z7, Z17, Z15
-	VFMADD231PD     Z2, Z14, Z13
-	VFMADD231PD     Z8, Z14, Z15
-	VFMADD231PD     Z3, Z12, Z13
-	VFMADD231PD     Z9, Z12, Z15
-	VBROADCASTF64X2 32(R12)(DX*8), Z12
-	VBROADCASTF64X2 32(R12)(BX*8), Z14
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z12, Z12
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z14, Z14
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z12, Z12
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z14, Z14
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z12, Z12
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z14, Z14
-	VUNPCKLPD       Z14, Z12, Z16
-	VUNPCKHPD       Z14, Z12, Z12
-	VFMADD231PD     Z4, Z16, Z13
-	VFMADD231PD     Z10, Z16, Z15
-	VFMADD231PD     Z5, Z12, Z13
-	VFMADD231PD     Z11, Z12, Z15
-	VMULPD          (R13), Z13, Z12
-	VMULPD          (R13), Z15, Z14
-	VMULPD          3456(R13), Z13, Z13
-	MOVQ            lineStride+56(FP), R14
-	LEAQ            (R12)(R14*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z15
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
-	VBROADCASTF64X4 (R12)(BX*8), Z16
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
-	VUNPCKLPD       Z16, Z15, Z17
-	VUNPCKHPD       Z16, Z15, Z15
-	VBROADCASTF64X4 (R12)(R8*8), Z16
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
-	VBROADCASTF64X4 (R12)(R9*8), Z18
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
-	VUNPCKLPD       Z18, Z16, Z19
-	VUNPCKHPD       Z18, Z16, Z16
-	VSHUFF64X2      $0x88, Z19, Z17, Z18
-	VSHUFF64X2      $0x88, Z16, Z15, Z20
-	VSHUFF64X2      $0xdd, Z19, Z17, Z17
-	VSHUFF64X2      $0xdd, Z16, Z15, Z15
-	VMULPD          Z0, Z18, Z16
-	VMULPD          Z6, Z18, Z18
-	VFMADD231PD     Z1, Z20, Z16
-	VFMADD231PD     Z7, Z20, Z18
-	VFMADD231PD     Z2, Z17, Z16
-	VFMADD231PD     Z8, Z17, Z18
-	VFMADD231PD     Z3, Z15, Z16
-	VFMADD231PD     Z9, Z15, Z18
-	VBROADCASTF64X2 32(R12)(DX*8), Z15
-	VBROADCASTF64X2 32(R12)(BX*8), Z17
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z15, Z15
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z17, Z17
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z15, Z15
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z17, Z17
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z15, Z15
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z17, Z17
-	VUNPCKLPD       Z17, Z15, Z19
-	VUNPCKHPD       Z17, Z15, Z15
-	VFMADD231PD     Z4, Z19, Z16
-	VFMADD231PD     Z10, Z19, Z18
-	VFMADD231PD     Z5, Z15, Z16
-	VFMADD231PD     Z11, Z15, Z18
-	VFMADD231PD     576(R13), Z16, Z12
-	VFMADD231PD     576(R13), Z18, Z14
-	VFMADD231PD     4032(R13), Z16, Z13
-	MOVQ            lineStride+56(FP), R14
-	LEAQ            (R12)(R14*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z15
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
-	VBROADCASTF64X4 (R12)(BX*8), Z16
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
-	VUNPCKLPD       Z16, Z15, Z17
-	VUNPCKHPD       Z16, Z15, Z15
-	VBROADCASTF64X4 (R12)(R8*8), Z16
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
-	VBROADCASTF64X4 (R12)(R9*8), Z18
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
-	VUNPCKLPD       Z18, Z16, Z19
-	VUNPCKHPD       Z18, Z16, Z16
-	VSHUFF64X2      $0x88, Z19, Z17, Z18
-	VSHUFF64X2      $0x88, Z16, Z15, Z20
-	VSHUFF64X2      $0xdd, Z19, Z17, Z17
-	VSHUFF64X2      $0xdd, Z16, Z15, Z15
-	VMULPD          Z0, Z18, Z16
-	VMULPD          Z6, Z18, Z18
-	VFMADD231PD     Z1, Z20, Z16
-	VFMADD231PD     Z7, Z20, Z18
-	VFMADD231PD     Z2, Z17, Z16
-	VFMADD231PD     Z8, Z17, Z18
-	VFMADD231PD     Z3, Z15, Z16
-	VFMADD231PD     Z9, Z15, Z18
-	VBROADCASTF64X2 32(R12)(DX*8), Z15
-	VBROADCASTF64X2 32(R12)(BX*8), Z17
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z15, Z15
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z17, Z17
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z15, Z15
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z17, Z17
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z15, Z15
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z17, Z17
-	VUNPCKLPD       Z17, Z15, Z19
-	VUNPCKHPD       Z17, Z15, Z15
-	VFMADD231PD     Z4, Z19, Z16
-	VFMADD231PD     Z10, Z19, Z18
-	VFMADD231PD     Z5, Z15, Z16
-	VFMADD231PD     Z11, Z15, Z18
-	VFMADD231PD     1152(R13), Z16, Z12
-	VFMADD231PD     1152(R13), Z18, Z14
-	VFMADD231PD     4608(R13), Z16, Z13
-	MOVQ            lineStride+56(FP), R14
-	LEAQ            (R12)(R14*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z15
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
-	VBROADCASTF64X4 (R12)(BX*8), Z16
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
-	VUNPCKLPD       Z16, Z15, Z17
-	VUNPCKHPD       Z16, Z15, Z15
-	VBROADCASTF64X4 (R12)(R8*8), Z16
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
-	VBROADCASTF64X4 (R12)(R9*8), Z18
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
-	VUNPCKLPD       Z18, Z16, Z19
-	VUNPCKHPD       Z18, Z16, Z16
-	VSHUFF64X2      $0x88, Z19, Z17, Z18
-	VSHUFF64X2      $0x88, Z16, Z15, Z20
-	VSHUFF64X2      $0xdd, Z19, Z17, Z17
-	VSHUFF64X2      $0xdd, Z16, Z15, Z15
-	VMULPD          Z0, Z18, Z16
-	VMULPD          Z6, Z18, Z18
-	VFMADD231PD     Z1, Z20, Z16
-	VFMADD231PD     Z7, Z20, Z18
-	VFMADD231PD     Z2, Z17, Z16
-	VFMADD231PD     Z8, Z17, Z18
-	VFMADD231PD     Z3, Z15, Z16
-	VFMADD231PD     Z9, Z15, Z18
-	VBROADCASTF64X2 32(R12)(DX*8), Z15
-	VBROADCASTF64X2 32(R12)(BX*8), Z17
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z15, Z15
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z17, Z17
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z15, Z15
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z17, Z17
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z15, Z15
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z17, Z17
-	VUNPCKLPD       Z17, Z15, Z19
-	VUNPCKHPD       Z17, Z15, Z15
-	VFMADD231PD     Z4, Z19, Z16
-	VFMADD231PD     Z10, Z19, Z18
-	VFMADD231PD     Z5, Z15, Z16
-	VFMADD231PD     Z11, Z15, Z18
-	VFMADD231PD     1728(R13), Z16, Z12
-	VFMADD231PD     1728(R13), Z18, Z14
-	VFMADD231PD     5184(R13), Z16, Z13
-	MOVQ            lineStride+56(FP), R14
-	LEAQ            (R12)(R14*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z15
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
-	VBROADCASTF64X4 (R12)(BX*8), Z16
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
-	VUNPCKLPD       Z16, Z15, Z17
-	VUNPCKHPD       Z16, Z15, Z15
-	VBROADCASTF64X4 (R12)(R8*8), Z16
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
-	VBROADCASTF64X4 (R12)(R9*8), Z18
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
-	VUNPCKLPD       Z18, Z16, Z19
-	VUNPCKHPD       Z18, Z16, Z16
-	VSHUFF64X2      $0x88, Z19, Z17, Z18
-	VSHUFF64X2      $0x88, Z16, Z15, Z20
-	VSHUFF64X2      $0xdd, Z19, Z17, Z17
-	VSHUFF64X2      $0xdd, Z16, Z15, Z15
-	VMULPD          Z0, Z18, Z16
-	VMULPD          Z6, Z18, Z18
-	VFMADD231PD     Z1, Z20, Z16
-	VFMADD231PD     Z7, Z20, Z18
-	VFMADD231PD     Z2, Z17, Z16
-	VFMADD231PD     Z8, Z17, Z18
-	VFMADD231PD     Z3, Z15, Z16
-	VFMADD231PD     Z9, Z15, Z18
-	VBROADCASTF64X2 32(R12)(DX*8), Z15
-	VBROADCASTF64X2 32(R12)(BX*8), Z17
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z15, Z15
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z17, Z17
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z15, Z15
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z17, Z17
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z15, Z15
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z17, Z17
-	VUNPCKLPD       Z17, Z15, Z19
-	VUNPCKHPD       Z17, Z15, Z15
-	VFMADD231PD     Z4, Z19, Z16
-	VFMADD231PD     Z10, Z19, Z18
-	VFMADD231PD     Z5, Z15, Z16
-	VFMADD231PD     Z11, Z15, Z18
-	VFMADD231PD     2304(R13), Z16, Z12
-	VFMADD231PD     2304(R13), Z18, Z14
-	VFMADD231PD     5760(R13), Z16, Z13
-	MOVQ            lineStride+56(FP), R14
-	LEAQ            (R12)(R14*8), R12
-	VBROADCASTF64X4 (R12)(DX*8), Z15
-	VINSERTF64X4    $0x01, (R12)(SI*8), Z15, Z15
-	VBROADCASTF64X4 (R12)(BX*8), Z16
-	VINSERTF64X4    $0x01, (R12)(DI*8), Z16, Z16
-	VUNPCKLPD       Z16, Z15, Z17
-	VUNPCKHPD       Z16, Z15, Z15
-	VBROADCASTF64X4 (R12)(R8*8), Z16
-	VINSERTF64X4    $0x01, (R12)(R10*8), Z16, Z16
-	VBROADCASTF64X4 (R12)(R9*8), Z18
-	VINSERTF64X4    $0x01, (R12)(CX*8), Z18, Z18
-	VUNPCKLPD       Z18, Z16, Z19
-	VUNPCKHPD       Z18, Z16, Z16
-	VSHUFF64X2      $0x88, Z19, Z17, Z18
-	VSHUFF64X2      $0x88, Z16, Z15, Z20
-	VSHUFF64X2      $0xdd, Z19, Z17, Z17
-	VSHUFF64X2      $0xdd, Z16, Z15, Z15
-	VMULPD          Z0, Z18, Z16
-	VMULPD          Z6, Z18, Z18
-	VFMADD231PD     Z1, Z20, Z16
-	VFMADD231PD     Z7, Z20, Z18
-	VFMADD231PD     Z2, Z17, Z16
-	VFMADD231PD     Z8, Z17, Z18
-	VFMADD231PD     Z3, Z15, Z16
-	VFMADD231PD     Z9, Z15, Z18
-	VBROADCASTF64X2 32(R12)(DX*8), Z15
-	VBROADCASTF64X2 32(R12)(BX*8), Z17
-	VINSERTF64X2    $0x01, 32(R12)(SI*8), Z15, Z15
-	VINSERTF64X2    $0x01, 32(R12)(DI*8), Z17, Z17
-	VINSERTF64X2    $0x02, 32(R12)(R8*8), Z15, Z15
-	VINSERTF64X2    $0x02, 32(R12)(R9*8), Z17, Z17
-	VINSERTF64X2    $0x03, 32(R12)(R10*8), Z15, Z15
-	VINSERTF64X2    $0x03, 32(R12)(CX*8), Z17, Z17
-	VUNPCKLPD       Z17, Z15, Z19
-	VUNPCKHPD       Z17, Z15, Z15
-	VFMADD231PD     Z4, Z19, Z16
-	VFMADD231PD     Z10, Z19, Z18
-	VFMADD231PD     Z5, Z15, Z16
-	VFMADD231PD     Z11, Z15, Z18
-	VFMADD231PD     2880(R13), Z16, Z12
-	VFMADD231PD     2880(R13), Z18, Z14
-	VFMADD231PD     6336(R13), Z16, Z13
-	IMUL3Q          $0x00000240, 24(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z12, (R13)(R12*1)
-	IMUL3Q          $0x00000240, 32(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z14, (R13)(R12*1)
-	IMUL3Q          $0x00000240, 40(R11), R12
-	MOVQ            rows+16(FP), R13
-	ADDQ            AX, R13
-	VMOVUPD         Z13, (R13)(R12*1)
-	ADDQ            $+80, R11
-	DECQ            (SP)
-	JNZ             plane
-	ADDQ            $0x40, AX
-	CMPQ            AX, $0x00000200
-	JL              vector
-	VZEROUPPER
-	RET
-
-// func weighAffine6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func weighGraded6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, AVX512F
-TEXT ·weighAffine6AVX512(SB), NOSPLIT, $0-56
+TEXT ·weighGraded6AVX512(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -6277,9 +7221,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitConstant2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func fitFlat2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, FMA3
-TEXT ·fitConstant2AVX2(SB), NOSPLIT, $8-64
+TEXT ·fitFlat2AVX2(SB), NOSPLIT, $8-64
 	MOVQ $0x00000000, AX
 
 vector:
@@ -6338,9 +7282,162 @@ plane:
 	VZEROUPPER
 	RET
 
-// func weighConstant2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func fitGraded2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, FMA3
+TEXT ·fitGraded2AVX2(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Y0
+	VMOVUPD 576(CX), Y1
+	VMOVUPD 1152(CX), Y2
+	VMOVUPD 1728(CX), Y3
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), CX
+	MOVQ    planes+32(FP), DI
+	MOVQ    n+40(FP), R8
+	MOVQ    R8, (SP)
+
+plane:
+	MOVQ           field+24(FP), R8
+	MOVQ           48(DI), R9
+	LEAQ           (R8)(R9*8), R8
+	MOVQ           y+8(FP), R9
+	ADDQ           AX, R9
+	VBROADCASTF128 (R8)(DX*8), Y4
+	VBROADCASTF128 (R8)(BX*8), Y5
+	VINSERTF128    $0x01, (R8)(SI*8), Y4, Y4
+	VINSERTF128    $0x01, (R8)(CX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y4, Y6
+	VUNPCKHPD      Y5, Y4, Y4
+	VMULPD         Y2, Y6, Y5
+	VMULPD         Y0, Y6, Y6
+	VFMADD231PD    Y3, Y4, Y5
+	VFMADD231PD    Y1, Y4, Y6
+	VMULPD         1152(R9), Y6, Y4
+	VMULPD         (R9), Y6, Y6
+	VMULPD         (R9), Y5, Y5
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VBROADCASTF128 (R8)(DX*8), Y7
+	VBROADCASTF128 (R8)(BX*8), Y8
+	VINSERTF128    $0x01, (R8)(SI*8), Y7, Y7
+	VINSERTF128    $0x01, (R8)(CX*8), Y8, Y8
+	VUNPCKLPD      Y8, Y7, Y9
+	VUNPCKHPD      Y8, Y7, Y7
+	VMULPD         Y2, Y9, Y8
+	VMULPD         Y0, Y9, Y9
+	VFMADD231PD    Y3, Y7, Y8
+	VFMADD231PD    Y1, Y7, Y9
+	VFMADD231PD    1728(R9), Y9, Y4
+	VFMADD231PD    576(R9), Y9, Y6
+	VFMADD231PD    576(R9), Y8, Y5
+	IMUL3Q         $0x00000240, 24(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y6, (R9)(R8*1)
+	IMUL3Q         $0x00000240, 32(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y5, (R9)(R8*1)
+	IMUL3Q         $0x00000240, 40(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y4, (R9)(R8*1)
+	ADDQ           $+80, DI
+	DECQ           (SP)
+	JNZ            plane
+	ADDQ           $0x20, AX
+	CMPQ           AX, $0x00000200
+	JL             vector
+	VZEROUPPER
+	RET
+
+// func fitRamp2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, FMA3
+TEXT ·fitRamp2AVX2(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Y0
+	VMOVUPD 576(CX), Y1
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), CX
+	MOVQ    planes+32(FP), DI
+	MOVQ    n+40(FP), R8
+	MOVQ    R8, (SP)
+
+plane:
+	MOVQ           field+24(FP), R8
+	MOVQ           48(DI), R9
+	LEAQ           (R8)(R9*8), R8
+	MOVQ           y+8(FP), R9
+	ADDQ           AX, R9
+	VBROADCASTF128 (R8)(DX*8), Y2
+	VBROADCASTF128 (R8)(BX*8), Y3
+	VINSERTF128    $0x01, (R8)(SI*8), Y2, Y2
+	VINSERTF128    $0x01, (R8)(CX*8), Y3, Y3
+	VUNPCKLPD      Y3, Y2, Y4
+	VUNPCKHPD      Y3, Y2, Y2
+	VMULPD         Y0, Y4, Y3
+	VMOVAPD        Y3, Y4
+	VFMADD231PD    Y1, Y2, Y3
+	VMULPD         (R9), Y3, Y2
+	VMULPD         (R9), Y4, Y3
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VBROADCASTF128 (R8)(DX*8), Y4
+	VBROADCASTF128 (R8)(BX*8), Y5
+	VINSERTF128    $0x01, (R8)(SI*8), Y4, Y4
+	VINSERTF128    $0x01, (R8)(CX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y4, Y6
+	VUNPCKHPD      Y5, Y4, Y4
+	VMULPD         Y0, Y6, Y5
+	VMOVAPD        Y5, Y6
+	VFMADD231PD    Y1, Y4, Y5
+	VMOVAPD        Y2, Y4
+	VFMADD231PD    576(R9), Y5, Y2
+	VFMADD231PD    576(R9), Y6, Y3
+	IMUL3Q         $0x00000240, 24(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y2, (R9)(R8*1)
+	IMUL3Q         $0x00000240, 32(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y3, (R9)(R8*1)
+	IMUL3Q         $0x00000240, 40(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y4, (R9)(R8*1)
+	ADDQ           $+80, DI
+	DECQ           (SP)
+	JNZ            plane
+	ADDQ           $0x20, AX
+	CMPQ           AX, $0x00000200
+	JL             vector
+	VZEROUPPER
+	RET
+
+// func weighFlat2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX
-TEXT ·weighConstant2AVX2(SB), NOSPLIT, $0-56
+TEXT ·weighFlat2AVX2(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -6396,88 +7493,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitAffine2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func weighGraded2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, FMA3
-TEXT ·fitAffine2AVX2(SB), NOSPLIT, $8-64
-	MOVQ $0x00000000, AX
-
-vector:
-	MOVQ    x+0(FP), CX
-	ADDQ    AX, CX
-	VMOVUPD (CX), Y0
-	VMOVUPD 576(CX), Y1
-	VMOVUPD 1152(CX), Y2
-	VMOVUPD 1728(CX), Y3
-	LEAQ    (AX), CX
-	SHRQ    $0x01, CX
-	MOVQ    at+48(FP), DX
-	ADDQ    DX, CX
-	MOVLQSX (CX), DX
-	MOVLQSX 4(CX), BX
-	MOVLQSX 8(CX), SI
-	MOVLQSX 12(CX), CX
-	MOVQ    planes+32(FP), DI
-	MOVQ    n+40(FP), R8
-	MOVQ    R8, (SP)
-
-plane:
-	MOVQ           field+24(FP), R8
-	MOVQ           48(DI), R9
-	LEAQ           (R8)(R9*8), R8
-	MOVQ           y+8(FP), R9
-	ADDQ           AX, R9
-	VBROADCASTF128 (R8)(DX*8), Y4
-	VBROADCASTF128 (R8)(BX*8), Y5
-	VINSERTF128    $0x01, (R8)(SI*8), Y4, Y4
-	VINSERTF128    $0x01, (R8)(CX*8), Y5, Y5
-	VUNPCKLPD      Y5, Y4, Y6
-	VUNPCKHPD      Y5, Y4, Y4
-	VMULPD         Y0, Y6, Y5
-	VMULPD         Y2, Y6, Y6
-	VFMADD231PD    Y1, Y4, Y5
-	VFMADD231PD    Y3, Y4, Y6
-	VMULPD         (R9), Y5, Y4
-	VMULPD         (R9), Y6, Y6
-	VMULPD         1152(R9), Y5, Y5
-	MOVQ           lineStride+56(FP), R10
-	LEAQ           (R8)(R10*8), R8
-	VBROADCASTF128 (R8)(DX*8), Y7
-	VBROADCASTF128 (R8)(BX*8), Y8
-	VINSERTF128    $0x01, (R8)(SI*8), Y7, Y7
-	VINSERTF128    $0x01, (R8)(CX*8), Y8, Y8
-	VUNPCKLPD      Y8, Y7, Y9
-	VUNPCKHPD      Y8, Y7, Y7
-	VMULPD         Y0, Y9, Y8
-	VMULPD         Y2, Y9, Y9
-	VFMADD231PD    Y1, Y7, Y8
-	VFMADD231PD    Y3, Y7, Y9
-	VFMADD231PD    576(R9), Y8, Y4
-	VFMADD231PD    576(R9), Y9, Y6
-	VFMADD231PD    1728(R9), Y8, Y5
-	IMUL3Q         $0x00000240, 24(DI), R8
-	MOVQ           rows+16(FP), R9
-	ADDQ           AX, R9
-	VMOVUPD        Y4, (R9)(R8*1)
-	IMUL3Q         $0x00000240, 32(DI), R8
-	MOVQ           rows+16(FP), R9
-	ADDQ           AX, R9
-	VMOVUPD        Y6, (R9)(R8*1)
-	IMUL3Q         $0x00000240, 40(DI), R8
-	MOVQ           rows+16(FP), R9
-	ADDQ           AX, R9
-	VMOVUPD        Y5, (R9)(R8*1)
-	ADDQ           $+80, DI
-	DECQ           (SP)
-	JNZ            plane
-	ADDQ           $0x20, AX
-	CMPQ           AX, $0x00000200
-	JL             vector
-	VZEROUPPER
-	RET
-
-// func weighAffine2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-// Requires: AVX, FMA3
-TEXT ·weighAffine2AVX2(SB), NOSPLIT, $0-56
+TEXT ·weighGraded2AVX2(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -6547,9 +7565,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitConstant3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func fitFlat3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, FMA3
-TEXT ·fitConstant3AVX2(SB), NOSPLIT, $8-64
+TEXT ·fitFlat3AVX2(SB), NOSPLIT, $8-64
 	MOVQ $0x00000000, AX
 
 vector:
@@ -6638,9 +7656,236 @@ plane:
 	VZEROUPPER
 	RET
 
-// func weighConstant3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func fitGraded3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, FMA3
+TEXT ·fitGraded3AVX2(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Y0
+	VMOVUPD 576(CX), Y1
+	VMOVUPD 1152(CX), Y2
+	VMOVUPD 1728(CX), Y3
+	VMOVUPD 2304(CX), Y4
+	VMOVUPD 2880(CX), Y5
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), CX
+	MOVQ    planes+32(FP), DI
+	MOVQ    n+40(FP), R8
+	MOVQ    R8, (SP)
+
+plane:
+	MOVQ        field+24(FP), R8
+	MOVQ        48(DI), R9
+	LEAQ        (R8)(R9*8), R8
+	MOVQ        y+8(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     (R8)(DX*8), Y6
+	VMOVUPD     (R8)(BX*8), Y7
+	VUNPCKLPD   Y7, Y6, Y8
+	VUNPCKHPD   Y7, Y6, Y6
+	VMOVUPD     (R8)(SI*8), Y7
+	VMOVUPD     (R8)(CX*8), Y9
+	VUNPCKLPD   Y9, Y7, Y10
+	VUNPCKHPD   Y9, Y7, Y7
+	VPERM2F128  $0x20, Y10, Y8, Y9
+	VPERM2F128  $0x20, Y7, Y6, Y6
+	VPERM2F128  $0x31, Y10, Y8, Y7
+	VMULPD      Y3, Y9, Y8
+	VMULPD      Y0, Y9, Y9
+	VFMADD231PD Y4, Y6, Y8
+	VFMADD231PD Y1, Y6, Y9
+	VFMADD231PD Y5, Y7, Y8
+	VFMADD231PD Y2, Y7, Y9
+	VMULPD      1728(R9), Y9, Y6
+	VMULPD      (R9), Y9, Y7
+	VMULPD      (R9), Y8, Y8
+	MOVQ        lineStride+56(FP), R10
+	LEAQ        (R8)(R10*8), R8
+	VMOVUPD     (R8)(DX*8), Y9
+	VMOVUPD     (R8)(BX*8), Y10
+	VUNPCKLPD   Y10, Y9, Y11
+	VUNPCKHPD   Y10, Y9, Y9
+	VMOVUPD     (R8)(SI*8), Y10
+	VMOVUPD     (R8)(CX*8), Y12
+	VUNPCKLPD   Y12, Y10, Y13
+	VUNPCKHPD   Y12, Y10, Y10
+	VPERM2F128  $0x20, Y13, Y11, Y12
+	VPERM2F128  $0x20, Y10, Y9, Y9
+	VPERM2F128  $0x31, Y13, Y11, Y10
+	VMULPD      Y3, Y12, Y11
+	VMULPD      Y0, Y12, Y12
+	VFMADD231PD Y4, Y9, Y11
+	VFMADD231PD Y1, Y9, Y12
+	VFMADD231PD Y5, Y10, Y11
+	VFMADD231PD Y2, Y10, Y12
+	VFMADD231PD 2304(R9), Y12, Y6
+	VFMADD231PD 576(R9), Y12, Y7
+	VFMADD231PD 576(R9), Y11, Y8
+	MOVQ        lineStride+56(FP), R10
+	LEAQ        (R8)(R10*8), R8
+	VMOVUPD     (R8)(DX*8), Y9
+	VMOVUPD     (R8)(BX*8), Y10
+	VUNPCKLPD   Y10, Y9, Y11
+	VUNPCKHPD   Y10, Y9, Y9
+	VMOVUPD     (R8)(SI*8), Y10
+	VMOVUPD     (R8)(CX*8), Y12
+	VUNPCKLPD   Y12, Y10, Y13
+	VUNPCKHPD   Y12, Y10, Y10
+	VPERM2F128  $0x20, Y13, Y11, Y12
+	VPERM2F128  $0x20, Y10, Y9, Y9
+	VPERM2F128  $0x31, Y13, Y11, Y10
+	VMULPD      Y3, Y12, Y11
+	VMULPD      Y0, Y12, Y12
+	VFMADD231PD Y4, Y9, Y11
+	VFMADD231PD Y1, Y9, Y12
+	VFMADD231PD Y5, Y10, Y11
+	VFMADD231PD Y2, Y10, Y12
+	VFMADD231PD 2880(R9), Y12, Y6
+	VFMADD231PD 1152(R9), Y12, Y7
+	VFMADD231PD 1152(R9), Y11, Y8
+	IMUL3Q      $0x00000240, 24(DI), R8
+	MOVQ        rows+16(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     Y7, (R9)(R8*1)
+	IMUL3Q      $0x00000240, 32(DI), R8
+	MOVQ        rows+16(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     Y8, (R9)(R8*1)
+	IMUL3Q      $0x00000240, 40(DI), R8
+	MOVQ        rows+16(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     Y6, (R9)(R8*1)
+	ADDQ        $+80, DI
+	DECQ        (SP)
+	JNZ         plane
+	ADDQ        $0x20, AX
+	CMPQ        AX, $0x00000200
+	JL          vector
+	VZEROUPPER
+	RET
+
+// func fitRamp3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, FMA3
+TEXT ·fitRamp3AVX2(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Y0
+	VMOVUPD 576(CX), Y1
+	VMOVUPD 1152(CX), Y2
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), CX
+	MOVQ    planes+32(FP), DI
+	MOVQ    n+40(FP), R8
+	MOVQ    R8, (SP)
+
+plane:
+	MOVQ        field+24(FP), R8
+	MOVQ        48(DI), R9
+	LEAQ        (R8)(R9*8), R8
+	MOVQ        y+8(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     (R8)(DX*8), Y3
+	VMOVUPD     (R8)(BX*8), Y4
+	VUNPCKLPD   Y4, Y3, Y5
+	VUNPCKHPD   Y4, Y3, Y3
+	VMOVUPD     (R8)(SI*8), Y4
+	VMOVUPD     (R8)(CX*8), Y6
+	VUNPCKLPD   Y6, Y4, Y7
+	VUNPCKHPD   Y6, Y4, Y4
+	VPERM2F128  $0x20, Y7, Y5, Y6
+	VPERM2F128  $0x20, Y4, Y3, Y3
+	VPERM2F128  $0x31, Y7, Y5, Y4
+	VMULPD      Y0, Y6, Y5
+	VMOVAPD     Y5, Y6
+	VFMADD231PD Y1, Y3, Y5
+	VADDPD      Y5, Y6, Y6
+	VFMADD231PD Y2, Y4, Y5
+	VMULPD      (R9), Y5, Y3
+	VMULPD      (R9), Y6, Y4
+	MOVQ        lineStride+56(FP), R10
+	LEAQ        (R8)(R10*8), R8
+	VMOVUPD     (R8)(DX*8), Y5
+	VMOVUPD     (R8)(BX*8), Y6
+	VUNPCKLPD   Y6, Y5, Y7
+	VUNPCKHPD   Y6, Y5, Y5
+	VMOVUPD     (R8)(SI*8), Y6
+	VMOVUPD     (R8)(CX*8), Y8
+	VUNPCKLPD   Y8, Y6, Y9
+	VUNPCKHPD   Y8, Y6, Y6
+	VPERM2F128  $0x20, Y9, Y7, Y8
+	VPERM2F128  $0x20, Y6, Y5, Y5
+	VPERM2F128  $0x31, Y9, Y7, Y6
+	VMULPD      Y0, Y8, Y7
+	VMOVAPD     Y7, Y8
+	VFMADD231PD Y1, Y5, Y7
+	VADDPD      Y7, Y8, Y8
+	VFMADD231PD Y2, Y6, Y7
+	VMOVAPD     Y3, Y5
+	VFMADD231PD 576(R9), Y7, Y3
+	VFMADD231PD 576(R9), Y8, Y4
+	MOVQ        lineStride+56(FP), R10
+	LEAQ        (R8)(R10*8), R8
+	VMOVUPD     (R8)(DX*8), Y6
+	VMOVUPD     (R8)(BX*8), Y7
+	VUNPCKLPD   Y7, Y6, Y8
+	VUNPCKHPD   Y7, Y6, Y6
+	VMOVUPD     (R8)(SI*8), Y7
+	VMOVUPD     (R8)(CX*8), Y9
+	VUNPCKLPD   Y9, Y7, Y10
+	VUNPCKHPD   Y9, Y7, Y7
+	VPERM2F128  $0x20, Y10, Y8, Y9
+	VPERM2F128  $0x20, Y7, Y6, Y6
+	VPERM2F128  $0x31, Y10, Y8, Y7
+	VMULPD      Y0, Y9, Y8
+	VMOVAPD     Y8, Y9
+	VFMADD231PD Y1, Y6, Y8
+	VADDPD      Y8, Y9, Y9
+	VFMADD231PD Y2, Y7, Y8
+	VADDPD      Y3, Y5, Y5
+	VFMADD231PD 1152(R9), Y8, Y3
+	VFMADD231PD 1152(R9), Y9, Y4
+	IMUL3Q      $0x00000240, 24(DI), R8
+	MOVQ        rows+16(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     Y3, (R9)(R8*1)
+	IMUL3Q      $0x00000240, 32(DI), R8
+	MOVQ        rows+16(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     Y4, (R9)(R8*1)
+	IMUL3Q      $0x00000240, 40(DI), R8
+	MOVQ        rows+16(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     Y5, (R9)(R8*1)
+	ADDQ        $+80, DI
+	DECQ        (SP)
+	JNZ         plane
+	ADDQ        $0x20, AX
+	CMPQ        AX, $0x00000200
+	JL          vector
+	VZEROUPPER
+	RET
+
+// func weighFlat3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX
-TEXT ·weighConstant3AVX2(SB), NOSPLIT, $0-56
+TEXT ·weighFlat3AVX2(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -6734,126 +7979,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitAffine3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func weighGraded3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, FMA3
-TEXT ·fitAffine3AVX2(SB), NOSPLIT, $8-64
-	MOVQ $0x00000000, AX
-
-vector:
-	MOVQ    x+0(FP), CX
-	ADDQ    AX, CX
-	VMOVUPD (CX), Y0
-	VMOVUPD 576(CX), Y1
-	VMOVUPD 1152(CX), Y2
-	VMOVUPD 1728(CX), Y3
-	VMOVUPD 2304(CX), Y4
-	VMOVUPD 2880(CX), Y5
-	LEAQ    (AX), CX
-	SHRQ    $0x01, CX
-	MOVQ    at+48(FP), DX
-	ADDQ    DX, CX
-	MOVLQSX (CX), DX
-	MOVLQSX 4(CX), BX
-	MOVLQSX 8(CX), SI
-	MOVLQSX 12(CX), CX
-	MOVQ    planes+32(FP), DI
-	MOVQ    n+40(FP), R8
-	MOVQ    R8, (SP)
-
-plane:
-	MOVQ        field+24(FP), R8
-	MOVQ        48(DI), R9
-	LEAQ        (R8)(R9*8), R8
-	MOVQ        y+8(FP), R9
-	ADDQ        AX, R9
-	VMOVUPD     (R8)(DX*8), Y6
-	VMOVUPD     (R8)(BX*8), Y7
-	VUNPCKLPD   Y7, Y6, Y8
-	VUNPCKHPD   Y7, Y6, Y6
-	VMOVUPD     (R8)(SI*8), Y7
-	VMOVUPD     (R8)(CX*8), Y9
-	VUNPCKLPD   Y9, Y7, Y10
-	VUNPCKHPD   Y9, Y7, Y7
-	VPERM2F128  $0x20, Y10, Y8, Y9
-	VPERM2F128  $0x20, Y7, Y6, Y6
-	VPERM2F128  $0x31, Y10, Y8, Y7
-	VMULPD      Y0, Y9, Y8
-	VMULPD      Y3, Y9, Y9
-	VFMADD231PD Y1, Y6, Y8
-	VFMADD231PD Y4, Y6, Y9
-	VFMADD231PD Y2, Y7, Y8
-	VFMADD231PD Y5, Y7, Y9
-	VMULPD      (R9), Y8, Y6
-	VMULPD      (R9), Y9, Y7
-	VMULPD      1728(R9), Y8, Y8
-	MOVQ        lineStride+56(FP), R10
-	LEAQ        (R8)(R10*8), R8
-	VMOVUPD     (R8)(DX*8), Y9
-	VMOVUPD     (R8)(BX*8), Y10
-	VUNPCKLPD   Y10, Y9, Y11
-	VUNPCKHPD   Y10, Y9, Y9
-	VMOVUPD     (R8)(SI*8), Y10
-	VMOVUPD     (R8)(CX*8), Y12
-	VUNPCKLPD   Y12, Y10, Y13
-	VUNPCKHPD   Y12, Y10, Y10
-	VPERM2F128  $0x20, Y13, Y11, Y12
-	VPERM2F128  $0x20, Y10, Y9, Y9
-	VPERM2F128  $0x31, Y13, Y11, Y10
-	VMULPD      Y0, Y12, Y11
-	VMULPD      Y3, Y12, Y12
-	VFMADD231PD Y1, Y9, Y11
-	VFMADD231PD Y4, Y9, Y12
-	VFMADD231PD Y2, Y10, Y11
-	VFMADD231PD Y5, Y10, Y12
-	VFMADD231PD 576(R9), Y11, Y6
-	VFMADD231PD 576(R9), Y12, Y7
-	VFMADD231PD 2304(R9), Y11, Y8
-	MOVQ        lineStride+56(FP), R10
-	LEAQ        (R8)(R10*8), R8
-	VMOVUPD     (R8)(DX*8), Y9
-	VMOVUPD     (R8)(BX*8), Y10
-	VUNPCKLPD   Y10, Y9, Y11
-	VUNPCKHPD   Y10, Y9, Y9
-	VMOVUPD     (R8)(SI*8), Y10
-	VMOVUPD     (R8)(CX*8), Y12
-	VUNPCKLPD   Y12, Y10, Y13
-	VUNPCKHPD   Y12, Y10, Y10
-	VPERM2F128  $0x20, Y13, Y11, Y12
-	VPERM2F128  $0x20, Y10, Y9, Y9
-	VPERM2F128  $0x31, Y13, Y11, Y10
-	VMULPD      Y0, Y12, Y11
-	VMULPD      Y3, Y12, Y12
-	VFMADD231PD Y1, Y9, Y11
-	VFMADD231PD Y4, Y9, Y12
-	VFMADD231PD Y2, Y10, Y11
-	VFMADD231PD Y5, Y10, Y12
-	VFMADD231PD 1152(R9), Y11, Y6
-	VFMADD231PD 1152(R9), Y12, Y7
-	VFMADD231PD 2880(R9), Y11, Y8
-	IMUL3Q      $0x00000240, 24(DI), R8
-	MOVQ        rows+16(FP), R9
-	ADDQ        AX, R9
-	VMOVUPD     Y6, (R9)(R8*1)
-	IMUL3Q      $0x00000240, 32(DI), R8
-	MOVQ        rows+16(FP), R9
-	ADDQ        AX, R9
-	VMOVUPD     Y7, (R9)(R8*1)
-	IMUL3Q      $0x00000240, 40(DI), R8
-	MOVQ        rows+16(FP), R9
-	ADDQ        AX, R9
-	VMOVUPD     Y8, (R9)(R8*1)
-	ADDQ        $+80, DI
-	DECQ        (SP)
-	JNZ         plane
-	ADDQ        $0x20, AX
-	CMPQ        AX, $0x00000200
-	JL          vector
-	VZEROUPPER
-	RET
-
-// func weighAffine3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-// Requires: AVX, FMA3
-TEXT ·weighAffine3AVX2(SB), NOSPLIT, $0-56
+TEXT ·weighGraded3AVX2(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -6968,9 +8096,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitConstant4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func fitFlat4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, FMA3
-TEXT ·fitConstant4AVX2(SB), NOSPLIT, $8-64
+TEXT ·fitFlat4AVX2(SB), NOSPLIT, $8-64
 	MOVQ $0x00000000, AX
 
 vector:
@@ -7085,9 +8213,298 @@ plane:
 	VZEROUPPER
 	RET
 
-// func weighConstant4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func fitGraded4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, FMA3
+TEXT ·fitGraded4AVX2(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	LEAQ    (AX), DX
+	SHRQ    $0x01, DX
+	MOVQ    at+48(FP), BX
+	ADDQ    BX, DX
+	MOVLQSX (DX), BX
+	MOVLQSX 4(DX), SI
+	MOVLQSX 8(DX), DI
+	MOVLQSX 12(DX), DX
+	MOVQ    planes+32(FP), R8
+	MOVQ    n+40(FP), R9
+	MOVQ    R9, (SP)
+
+plane:
+	MOVQ        field+24(FP), R9
+	MOVQ        48(R8), R10
+	LEAQ        (R9)(R10*8), R9
+	MOVQ        y+8(FP), R10
+	ADDQ        AX, R10
+	VMOVUPD     (R9)(BX*8), Y0
+	VMOVUPD     (R9)(SI*8), Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y0
+	VMOVUPD     (R9)(DI*8), Y1
+	VMOVUPD     (R9)(DX*8), Y3
+	VUNPCKLPD   Y3, Y1, Y4
+	VUNPCKHPD   Y3, Y1, Y1
+	VPERM2F128  $0x20, Y4, Y2, Y3
+	VPERM2F128  $0x20, Y1, Y0, Y5
+	VPERM2F128  $0x31, Y4, Y2, Y2
+	VPERM2F128  $0x31, Y1, Y0, Y0
+	VMULPD      2304(CX), Y3, Y1
+	VMULPD      (CX), Y3, Y3
+	VFMADD231PD 2880(CX), Y5, Y1
+	VFMADD231PD 576(CX), Y5, Y3
+	VFMADD231PD 3456(CX), Y2, Y1
+	VFMADD231PD 1152(CX), Y2, Y3
+	VFMADD231PD 4032(CX), Y0, Y1
+	VFMADD231PD 1728(CX), Y0, Y3
+	VMULPD      2304(R10), Y3, Y0
+	VMULPD      (R10), Y3, Y2
+	VMULPD      (R10), Y1, Y1
+	MOVQ        lineStride+56(FP), R11
+	LEAQ        (R9)(R11*8), R9
+	VMOVUPD     (R9)(BX*8), Y3
+	VMOVUPD     (R9)(SI*8), Y4
+	VUNPCKLPD   Y4, Y3, Y5
+	VUNPCKHPD   Y4, Y3, Y3
+	VMOVUPD     (R9)(DI*8), Y4
+	VMOVUPD     (R9)(DX*8), Y6
+	VUNPCKLPD   Y6, Y4, Y7
+	VUNPCKHPD   Y6, Y4, Y4
+	VPERM2F128  $0x20, Y7, Y5, Y6
+	VPERM2F128  $0x20, Y4, Y3, Y8
+	VPERM2F128  $0x31, Y7, Y5, Y5
+	VPERM2F128  $0x31, Y4, Y3, Y3
+	VMULPD      2304(CX), Y6, Y4
+	VMULPD      (CX), Y6, Y6
+	VFMADD231PD 2880(CX), Y8, Y4
+	VFMADD231PD 576(CX), Y8, Y6
+	VFMADD231PD 3456(CX), Y5, Y4
+	VFMADD231PD 1152(CX), Y5, Y6
+	VFMADD231PD 4032(CX), Y3, Y4
+	VFMADD231PD 1728(CX), Y3, Y6
+	VFMADD231PD 2880(R10), Y6, Y0
+	VFMADD231PD 576(R10), Y6, Y2
+	VFMADD231PD 576(R10), Y4, Y1
+	MOVQ        lineStride+56(FP), R11
+	LEAQ        (R9)(R11*8), R9
+	VMOVUPD     (R9)(BX*8), Y3
+	VMOVUPD     (R9)(SI*8), Y4
+	VUNPCKLPD   Y4, Y3, Y5
+	VUNPCKHPD   Y4, Y3, Y3
+	VMOVUPD     (R9)(DI*8), Y4
+	VMOVUPD     (R9)(DX*8), Y6
+	VUNPCKLPD   Y6, Y4, Y7
+	VUNPCKHPD   Y6, Y4, Y4
+	VPERM2F128  $0x20, Y7, Y5, Y6
+	VPERM2F128  $0x20, Y4, Y3, Y8
+	VPERM2F128  $0x31, Y7, Y5, Y5
+	VPERM2F128  $0x31, Y4, Y3, Y3
+	VMULPD      2304(CX), Y6, Y4
+	VMULPD      (CX), Y6, Y6
+	VFMADD231PD 2880(CX), Y8, Y4
+	VFMADD231PD 576(CX), Y8, Y6
+	VFMADD231PD 3456(CX), Y5, Y4
+	VFMADD231PD 1152(CX), Y5, Y6
+	VFMADD231PD 4032(CX), Y3, Y4
+	VFMADD231PD 1728(CX), Y3, Y6
+	VFMADD231PD 3456(R10), Y6, Y0
+	VFMADD231PD 1152(R10), Y6, Y2
+	VFMADD231PD 1152(R10), Y4, Y1
+	MOVQ        lineStride+56(FP), R11
+	LEAQ        (R9)(R11*8), R9
+	VMOVUPD     (R9)(BX*8), Y3
+	VMOVUPD     (R9)(SI*8), Y4
+	VUNPCKLPD   Y4, Y3, Y5
+	VUNPCKHPD   Y4, Y3, Y3
+	VMOVUPD     (R9)(DI*8), Y4
+	VMOVUPD     (R9)(DX*8), Y6
+	VUNPCKLPD   Y6, Y4, Y7
+	VUNPCKHPD   Y6, Y4, Y4
+	VPERM2F128  $0x20, Y7, Y5, Y6
+	VPERM2F128  $0x20, Y4, Y3, Y8
+	VPERM2F128  $0x31, Y7, Y5, Y5
+	VPERM2F128  $0x31, Y4, Y3, Y3
+	VMULPD      2304(CX), Y6, Y4
+	VMULPD      (CX), Y6, Y6
+	VFMADD231PD 2880(CX), Y8, Y4
+	VFMADD231PD 576(CX), Y8, Y6
+	VFMADD231PD 3456(CX), Y5, Y4
+	VFMADD231PD 1152(CX), Y5, Y6
+	VFMADD231PD 4032(CX), Y3, Y4
+	VFMADD231PD 1728(CX), Y3, Y6
+	VFMADD231PD 4032(R10), Y6, Y0
+	VFMADD231PD 1728(R10), Y6, Y2
+	VFMADD231PD 1728(R10), Y4, Y1
+	IMUL3Q      $0x00000240, 24(R8), R9
+	MOVQ        rows+16(FP), R10
+	ADDQ        AX, R10
+	VMOVUPD     Y2, (R10)(R9*1)
+	IMUL3Q      $0x00000240, 32(R8), R9
+	MOVQ        rows+16(FP), R10
+	ADDQ        AX, R10
+	VMOVUPD     Y1, (R10)(R9*1)
+	IMUL3Q      $0x00000240, 40(R8), R9
+	MOVQ        rows+16(FP), R10
+	ADDQ        AX, R10
+	VMOVUPD     Y0, (R10)(R9*1)
+	ADDQ        $+80, R8
+	DECQ        (SP)
+	JNZ         plane
+	ADDQ        $0x20, AX
+	CMPQ        AX, $0x00000200
+	JL          vector
+	VZEROUPPER
+	RET
+
+// func fitRamp4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, FMA3
+TEXT ·fitRamp4AVX2(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Y0
+	VMOVUPD 576(CX), Y1
+	VMOVUPD 1152(CX), Y2
+	VMOVUPD 1728(CX), Y3
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), CX
+	MOVQ    planes+32(FP), DI
+	MOVQ    n+40(FP), R8
+	MOVQ    R8, (SP)
+
+plane:
+	MOVQ        field+24(FP), R8
+	MOVQ        48(DI), R9
+	LEAQ        (R8)(R9*8), R8
+	MOVQ        y+8(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     (R8)(DX*8), Y4
+	VMOVUPD     (R8)(BX*8), Y5
+	VUNPCKLPD   Y5, Y4, Y6
+	VUNPCKHPD   Y5, Y4, Y4
+	VMOVUPD     (R8)(SI*8), Y5
+	VMOVUPD     (R8)(CX*8), Y7
+	VUNPCKLPD   Y7, Y5, Y8
+	VUNPCKHPD   Y7, Y5, Y5
+	VPERM2F128  $0x20, Y8, Y6, Y7
+	VPERM2F128  $0x20, Y5, Y4, Y9
+	VPERM2F128  $0x31, Y8, Y6, Y6
+	VPERM2F128  $0x31, Y5, Y4, Y4
+	VMULPD      Y0, Y7, Y5
+	VMOVAPD     Y5, Y7
+	VFMADD231PD Y1, Y9, Y5
+	VADDPD      Y5, Y7, Y7
+	VFMADD231PD Y2, Y6, Y5
+	VADDPD      Y5, Y7, Y7
+	VFMADD231PD Y3, Y4, Y5
+	VMULPD      (R9), Y5, Y4
+	VMULPD      (R9), Y7, Y5
+	MOVQ        lineStride+56(FP), R10
+	LEAQ        (R8)(R10*8), R8
+	VMOVUPD     (R8)(DX*8), Y6
+	VMOVUPD     (R8)(BX*8), Y7
+	VUNPCKLPD   Y7, Y6, Y8
+	VUNPCKHPD   Y7, Y6, Y6
+	VMOVUPD     (R8)(SI*8), Y7
+	VMOVUPD     (R8)(CX*8), Y9
+	VUNPCKLPD   Y9, Y7, Y10
+	VUNPCKHPD   Y9, Y7, Y7
+	VPERM2F128  $0x20, Y10, Y8, Y9
+	VPERM2F128  $0x20, Y7, Y6, Y11
+	VPERM2F128  $0x31, Y10, Y8, Y8
+	VPERM2F128  $0x31, Y7, Y6, Y6
+	VMULPD      Y0, Y9, Y7
+	VMOVAPD     Y7, Y9
+	VFMADD231PD Y1, Y11, Y7
+	VADDPD      Y7, Y9, Y9
+	VFMADD231PD Y2, Y8, Y7
+	VADDPD      Y7, Y9, Y9
+	VFMADD231PD Y3, Y6, Y7
+	VMOVAPD     Y4, Y6
+	VFMADD231PD 576(R9), Y7, Y4
+	VFMADD231PD 576(R9), Y9, Y5
+	MOVQ        lineStride+56(FP), R10
+	LEAQ        (R8)(R10*8), R8
+	VMOVUPD     (R8)(DX*8), Y7
+	VMOVUPD     (R8)(BX*8), Y8
+	VUNPCKLPD   Y8, Y7, Y9
+	VUNPCKHPD   Y8, Y7, Y7
+	VMOVUPD     (R8)(SI*8), Y8
+	VMOVUPD     (R8)(CX*8), Y10
+	VUNPCKLPD   Y10, Y8, Y11
+	VUNPCKHPD   Y10, Y8, Y8
+	VPERM2F128  $0x20, Y11, Y9, Y10
+	VPERM2F128  $0x20, Y8, Y7, Y12
+	VPERM2F128  $0x31, Y11, Y9, Y9
+	VPERM2F128  $0x31, Y8, Y7, Y7
+	VMULPD      Y0, Y10, Y8
+	VMOVAPD     Y8, Y10
+	VFMADD231PD Y1, Y12, Y8
+	VADDPD      Y8, Y10, Y10
+	VFMADD231PD Y2, Y9, Y8
+	VADDPD      Y8, Y10, Y10
+	VFMADD231PD Y3, Y7, Y8
+	VADDPD      Y4, Y6, Y6
+	VFMADD231PD 1152(R9), Y8, Y4
+	VFMADD231PD 1152(R9), Y10, Y5
+	MOVQ        lineStride+56(FP), R10
+	LEAQ        (R8)(R10*8), R8
+	VMOVUPD     (R8)(DX*8), Y7
+	VMOVUPD     (R8)(BX*8), Y8
+	VUNPCKLPD   Y8, Y7, Y9
+	VUNPCKHPD   Y8, Y7, Y7
+	VMOVUPD     (R8)(SI*8), Y8
+	VMOVUPD     (R8)(CX*8), Y10
+	VUNPCKLPD   Y10, Y8, Y11
+	VUNPCKHPD   Y10, Y8, Y8
+	VPERM2F128  $0x20, Y11, Y9, Y10
+	VPERM2F128  $0x20, Y8, Y7, Y12
+	VPERM2F128  $0x31, Y11, Y9, Y9
+	VPERM2F128  $0x31, Y8, Y7, Y7
+	VMULPD      Y0, Y10, Y8
+	VMOVAPD     Y8, Y10
+	VFMADD231PD Y1, Y12, Y8
+	VADDPD      Y8, Y10, Y10
+	VFMADD231PD Y2, Y9, Y8
+	VADDPD      Y8, Y10, Y10
+	VFMADD231PD Y3, Y7, Y8
+	VADDPD      Y4, Y6, Y6
+	VFMADD231PD 1728(R9), Y8, Y4
+	VFMADD231PD 1728(R9), Y10, Y5
+	IMUL3Q      $0x00000240, 24(DI), R8
+	MOVQ        rows+16(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     Y4, (R9)(R8*1)
+	IMUL3Q      $0x00000240, 32(DI), R8
+	MOVQ        rows+16(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     Y5, (R9)(R8*1)
+	IMUL3Q      $0x00000240, 40(DI), R8
+	MOVQ        rows+16(FP), R9
+	ADDQ        AX, R9
+	VMOVUPD     Y6, (R9)(R8*1)
+	ADDQ        $+80, DI
+	DECQ        (SP)
+	JNZ         plane
+	ADDQ        $0x20, AX
+	CMPQ        AX, $0x00000200
+	JL          vector
+	VZEROUPPER
+	RET
+
+// func weighFlat4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX
-TEXT ·weighConstant4AVX2(SB), NOSPLIT, $0-56
+TEXT ·weighFlat4AVX2(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -7233,154 +8650,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitAffine4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func weighGraded4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, FMA3
-TEXT ·fitAffine4AVX2(SB), NOSPLIT, $8-64
-	MOVQ $0x00000000, AX
-
-vector:
-	MOVQ    x+0(FP), CX
-	ADDQ    AX, CX
-	LEAQ    (AX), DX
-	SHRQ    $0x01, DX
-	MOVQ    at+48(FP), BX
-	ADDQ    BX, DX
-	MOVLQSX (DX), BX
-	MOVLQSX 4(DX), SI
-	MOVLQSX 8(DX), DI
-	MOVLQSX 12(DX), DX
-	MOVQ    planes+32(FP), R8
-	MOVQ    n+40(FP), R9
-	MOVQ    R9, (SP)
-
-plane:
-	MOVQ        field+24(FP), R9
-	MOVQ        48(R8), R10
-	LEAQ        (R9)(R10*8), R9
-	MOVQ        y+8(FP), R10
-	ADDQ        AX, R10
-	VMOVUPD     (R9)(BX*8), Y0
-	VMOVUPD     (R9)(SI*8), Y1
-	VUNPCKLPD   Y1, Y0, Y2
-	VUNPCKHPD   Y1, Y0, Y0
-	VMOVUPD     (R9)(DI*8), Y1
-	VMOVUPD     (R9)(DX*8), Y3
-	VUNPCKLPD   Y3, Y1, Y4
-	VUNPCKHPD   Y3, Y1, Y1
-	VPERM2F128  $0x20, Y4, Y2, Y3
-	VPERM2F128  $0x20, Y1, Y0, Y5
-	VPERM2F128  $0x31, Y4, Y2, Y2
-	VPERM2F128  $0x31, Y1, Y0, Y0
-	VMULPD      (CX), Y3, Y1
-	VMULPD      2304(CX), Y3, Y3
-	VFMADD231PD 576(CX), Y5, Y1
-	VFMADD231PD 2880(CX), Y5, Y3
-	VFMADD231PD 1152(CX), Y2, Y1
-	VFMADD231PD 3456(CX), Y2, Y3
-	VFMADD231PD 1728(CX), Y0, Y1
-	VFMADD231PD 4032(CX), Y0, Y3
-	VMULPD      (R10), Y1, Y0
-	VMULPD      (R10), Y3, Y2
-	VMULPD      2304(R10), Y1, Y1
-	MOVQ        lineStride+56(FP), R11
-	LEAQ        (R9)(R11*8), R9
-	VMOVUPD     (R9)(BX*8), Y3
-	VMOVUPD     (R9)(SI*8), Y4
-	VUNPCKLPD   Y4, Y3, Y5
-	VUNPCKHPD   Y4, Y3, Y3
-	VMOVUPD     (R9)(DI*8), Y4
-	VMOVUPD     (R9)(DX*8), Y6
-	VUNPCKLPD   Y6, Y4, Y7
-	VUNPCKHPD   Y6, Y4, Y4
-	VPERM2F128  $0x20, Y7, Y5, Y6
-	VPERM2F128  $0x20, Y4, Y3, Y8
-	VPERM2F128  $0x31, Y7, Y5, Y5
-	VPERM2F128  $0x31, Y4, Y3, Y3
-	VMULPD      (CX), Y6, Y4
-	VMULPD      2304(CX), Y6, Y6
-	VFMADD231PD 576(CX), Y8, Y4
-	VFMADD231PD 2880(CX), Y8, Y6
-	VFMADD231PD 1152(CX), Y5, Y4
-	VFMADD231PD 3456(CX), Y5, Y6
-	VFMADD231PD 1728(CX), Y3, Y4
-	VFMADD231PD 4032(CX), Y3, Y6
-	VFMADD231PD 576(R10), Y4, Y0
-	VFMADD231PD 576(R10), Y6, Y2
-	VFMADD231PD 2880(R10), Y4, Y1
-	MOVQ        lineStride+56(FP), R11
-	LEAQ        (R9)(R11*8), R9
-	VMOVUPD     (R9)(BX*8), Y3
-	VMOVUPD     (R9)(SI*8), Y4
-	VUNPCKLPD   Y4, Y3, Y5
-	VUNPCKHPD   Y4, Y3, Y3
-	VMOVUPD     (R9)(DI*8), Y4
-	VMOVUPD     (R9)(DX*8), Y6
-	VUNPCKLPD   Y6, Y4, Y7
-	VUNPCKHPD   Y6, Y4, Y4
-	VPERM2F128  $0x20, Y7, Y5, Y6
-	VPERM2F128  $0x20, Y4, Y3, Y8
-	VPERM2F128  $0x31, Y7, Y5, Y5
-	VPERM2F128  $0x31, Y4, Y3, Y3
-	VMULPD      (CX), Y6, Y4
-	VMULPD      2304(CX), Y6, Y6
-	VFMADD231PD 576(CX), Y8, Y4
-	VFMADD231PD 2880(CX), Y8, Y6
-	VFMADD231PD 1152(CX), Y5, Y4
-	VFMADD231PD 3456(CX), Y5, Y6
-	VFMADD231PD 1728(CX), Y3, Y4
-	VFMADD231PD 4032(CX), Y3, Y6
-	VFMADD231PD 1152(R10), Y4, Y0
-	VFMADD231PD 1152(R10), Y6, Y2
-	VFMADD231PD 3456(R10), Y4, Y1
-	MOVQ        lineStride+56(FP), R11
-	LEAQ        (R9)(R11*8), R9
-	VMOVUPD     (R9)(BX*8), Y3
-	VMOVUPD     (R9)(SI*8), Y4
-	VUNPCKLPD   Y4, Y3, Y5
-	VUNPCKHPD   Y4, Y3, Y3
-	VMOVUPD     (R9)(DI*8), Y4
-	VMOVUPD     (R9)(DX*8), Y6
-	VUNPCKLPD   Y6, Y4, Y7
-	VUNPCKHPD   Y6, Y4, Y4
-	VPERM2F128  $0x20, Y7, Y5, Y6
-	VPERM2F128  $0x20, Y4, Y3, Y8
-	VPERM2F128  $0x31, Y7, Y5, Y5
-	VPERM2F128  $0x31, Y4, Y3, Y3
-	VMULPD      (CX), Y6, Y4
-	VMULPD      2304(CX), Y6, Y6
-	VFMADD231PD 576(CX), Y8, Y4
-	VFMADD231PD 2880(CX), Y8, Y6
-	VFMADD231PD 1152(CX), Y5, Y4
-	VFMADD231PD 3456(CX), Y5, Y6
-	VFMADD231PD 1728(CX), Y3, Y4
-	VFMADD231PD 4032(CX), Y3, Y6
-	VFMADD231PD 1728(R10), Y4, Y0
-	VFMADD231PD 1728(R10), Y6, Y2
-	VFMADD231PD 4032(R10), Y4, Y1
-	IMUL3Q      $0x00000240, 24(R8), R9
-	MOVQ        rows+16(FP), R10
-	ADDQ        AX, R10
-	VMOVUPD     Y0, (R10)(R9*1)
-	IMUL3Q      $0x00000240, 32(R8), R9
-	MOVQ        rows+16(FP), R10
-	ADDQ        AX, R10
-	VMOVUPD     Y2, (R10)(R9*1)
-	IMUL3Q      $0x00000240, 40(R8), R9
-	MOVQ        rows+16(FP), R10
-	ADDQ        AX, R10
-	VMOVUPD     Y1, (R10)(R9*1)
-	ADDQ        $+80, R8
-	DECQ        (SP)
-	JNZ         plane
-	ADDQ        $0x20, AX
-	CMPQ        AX, $0x00000200
-	JL          vector
-	VZEROUPPER
-	RET
-
-// func weighAffine4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-// Requires: AVX, FMA3
-TEXT ·weighAffine4AVX2(SB), NOSPLIT, $0-56
+TEXT ·weighGraded4AVX2(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -7548,9 +8820,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitConstant5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func fitFlat5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, FMA3
-TEXT ·fitConstant5AVX2(SB), NOSPLIT, $8-64
+TEXT ·fitFlat5AVX2(SB), NOSPLIT, $8-64
 	MOVQ $0x00000000, AX
 
 vector:
@@ -7720,9 +8992,428 @@ plane:
 	VZEROUPPER
 	RET
 
-// func weighConstant5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func fitGraded5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, FMA3
+TEXT ·fitGraded5AVX2(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	LEAQ    (AX), DX
+	SHRQ    $0x01, DX
+	MOVQ    at+48(FP), BX
+	ADDQ    BX, DX
+	MOVLQSX (DX), BX
+	MOVLQSX 4(DX), SI
+	MOVLQSX 8(DX), DI
+	MOVLQSX 12(DX), DX
+	MOVQ    planes+32(FP), R8
+	MOVQ    n+40(FP), R9
+	MOVQ    R9, (SP)
+
+plane:
+	MOVQ           field+24(FP), R9
+	MOVQ           48(R8), R10
+	LEAQ           (R9)(R10*8), R9
+	MOVQ           y+8(FP), R10
+	ADDQ           AX, R10
+	VMOVUPD        (R9)(BX*8), Y0
+	VMOVUPD        (R9)(SI*8), Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	VMOVUPD        (R9)(DI*8), Y1
+	VMOVUPD        (R9)(DX*8), Y3
+	VUNPCKLPD      Y3, Y1, Y4
+	VUNPCKHPD      Y3, Y1, Y1
+	VPERM2F128     $0x20, Y4, Y2, Y3
+	VPERM2F128     $0x20, Y1, Y0, Y5
+	VPERM2F128     $0x31, Y4, Y2, Y2
+	VPERM2F128     $0x31, Y1, Y0, Y0
+	VMULPD         2880(CX), Y3, Y1
+	VMULPD         (CX), Y3, Y3
+	VFMADD231PD    3456(CX), Y5, Y1
+	VFMADD231PD    576(CX), Y5, Y3
+	VFMADD231PD    4032(CX), Y2, Y1
+	VFMADD231PD    1152(CX), Y2, Y3
+	VFMADD231PD    4608(CX), Y0, Y1
+	VFMADD231PD    1728(CX), Y0, Y3
+	VBROADCASTF128 32(R9)(BX*8), Y0
+	VBROADCASTF128 32(R9)(SI*8), Y2
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y0, Y0
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y2, Y2
+	VUNPCKLPD      Y2, Y0, Y4
+	VUNPCKHPD      Y2, Y0, Y0
+	VFMADD231PD    5184(CX), Y4, Y1
+	VFMADD231PD    2304(CX), Y4, Y3
+	VMULPD         2880(R10), Y3, Y0
+	VMULPD         (R10), Y3, Y2
+	VMULPD         (R10), Y1, Y1
+	MOVQ           lineStride+56(FP), R11
+	LEAQ           (R9)(R11*8), R9
+	VMOVUPD        (R9)(BX*8), Y3
+	VMOVUPD        (R9)(SI*8), Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VMOVUPD        (R9)(DI*8), Y4
+	VMOVUPD        (R9)(DX*8), Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VPERM2F128     $0x20, Y7, Y5, Y6
+	VPERM2F128     $0x20, Y4, Y3, Y8
+	VPERM2F128     $0x31, Y7, Y5, Y5
+	VPERM2F128     $0x31, Y4, Y3, Y3
+	VMULPD         2880(CX), Y6, Y4
+	VMULPD         (CX), Y6, Y6
+	VFMADD231PD    3456(CX), Y8, Y4
+	VFMADD231PD    576(CX), Y8, Y6
+	VFMADD231PD    4032(CX), Y5, Y4
+	VFMADD231PD    1152(CX), Y5, Y6
+	VFMADD231PD    4608(CX), Y3, Y4
+	VFMADD231PD    1728(CX), Y3, Y6
+	VBROADCASTF128 32(R9)(BX*8), Y3
+	VBROADCASTF128 32(R9)(SI*8), Y5
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y3, Y7
+	VUNPCKHPD      Y5, Y3, Y3
+	VFMADD231PD    5184(CX), Y7, Y4
+	VFMADD231PD    2304(CX), Y7, Y6
+	VFMADD231PD    3456(R10), Y6, Y0
+	VFMADD231PD    576(R10), Y6, Y2
+	VFMADD231PD    576(R10), Y4, Y1
+	MOVQ           lineStride+56(FP), R11
+	LEAQ           (R9)(R11*8), R9
+	VMOVUPD        (R9)(BX*8), Y3
+	VMOVUPD        (R9)(SI*8), Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VMOVUPD        (R9)(DI*8), Y4
+	VMOVUPD        (R9)(DX*8), Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VPERM2F128     $0x20, Y7, Y5, Y6
+	VPERM2F128     $0x20, Y4, Y3, Y8
+	VPERM2F128     $0x31, Y7, Y5, Y5
+	VPERM2F128     $0x31, Y4, Y3, Y3
+	VMULPD         2880(CX), Y6, Y4
+	VMULPD         (CX), Y6, Y6
+	VFMADD231PD    3456(CX), Y8, Y4
+	VFMADD231PD    576(CX), Y8, Y6
+	VFMADD231PD    4032(CX), Y5, Y4
+	VFMADD231PD    1152(CX), Y5, Y6
+	VFMADD231PD    4608(CX), Y3, Y4
+	VFMADD231PD    1728(CX), Y3, Y6
+	VBROADCASTF128 32(R9)(BX*8), Y3
+	VBROADCASTF128 32(R9)(SI*8), Y5
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y3, Y7
+	VUNPCKHPD      Y5, Y3, Y3
+	VFMADD231PD    5184(CX), Y7, Y4
+	VFMADD231PD    2304(CX), Y7, Y6
+	VFMADD231PD    4032(R10), Y6, Y0
+	VFMADD231PD    1152(R10), Y6, Y2
+	VFMADD231PD    1152(R10), Y4, Y1
+	MOVQ           lineStride+56(FP), R11
+	LEAQ           (R9)(R11*8), R9
+	VMOVUPD        (R9)(BX*8), Y3
+	VMOVUPD        (R9)(SI*8), Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VMOVUPD        (R9)(DI*8), Y4
+	VMOVUPD        (R9)(DX*8), Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VPERM2F128     $0x20, Y7, Y5, Y6
+	VPERM2F128     $0x20, Y4, Y3, Y8
+	VPERM2F128     $0x31, Y7, Y5, Y5
+	VPERM2F128     $0x31, Y4, Y3, Y3
+	VMULPD         2880(CX), Y6, Y4
+	VMULPD         (CX), Y6, Y6
+	VFMADD231PD    3456(CX), Y8, Y4
+	VFMADD231PD    576(CX), Y8, Y6
+	VFMADD231PD    4032(CX), Y5, Y4
+	VFMADD231PD    1152(CX), Y5, Y6
+	VFMADD231PD    4608(CX), Y3, Y4
+	VFMADD231PD    1728(CX), Y3, Y6
+	VBROADCASTF128 32(R9)(BX*8), Y3
+	VBROADCASTF128 32(R9)(SI*8), Y5
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y3, Y7
+	VUNPCKHPD      Y5, Y3, Y3
+	VFMADD231PD    5184(CX), Y7, Y4
+	VFMADD231PD    2304(CX), Y7, Y6
+	VFMADD231PD    4608(R10), Y6, Y0
+	VFMADD231PD    1728(R10), Y6, Y2
+	VFMADD231PD    1728(R10), Y4, Y1
+	MOVQ           lineStride+56(FP), R11
+	LEAQ           (R9)(R11*8), R9
+	VMOVUPD        (R9)(BX*8), Y3
+	VMOVUPD        (R9)(SI*8), Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VMOVUPD        (R9)(DI*8), Y4
+	VMOVUPD        (R9)(DX*8), Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VPERM2F128     $0x20, Y7, Y5, Y6
+	VPERM2F128     $0x20, Y4, Y3, Y8
+	VPERM2F128     $0x31, Y7, Y5, Y5
+	VPERM2F128     $0x31, Y4, Y3, Y3
+	VMULPD         2880(CX), Y6, Y4
+	VMULPD         (CX), Y6, Y6
+	VFMADD231PD    3456(CX), Y8, Y4
+	VFMADD231PD    576(CX), Y8, Y6
+	VFMADD231PD    4032(CX), Y5, Y4
+	VFMADD231PD    1152(CX), Y5, Y6
+	VFMADD231PD    4608(CX), Y3, Y4
+	VFMADD231PD    1728(CX), Y3, Y6
+	VBROADCASTF128 32(R9)(BX*8), Y3
+	VBROADCASTF128 32(R9)(SI*8), Y5
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y3, Y7
+	VUNPCKHPD      Y5, Y3, Y3
+	VFMADD231PD    5184(CX), Y7, Y4
+	VFMADD231PD    2304(CX), Y7, Y6
+	VFMADD231PD    5184(R10), Y6, Y0
+	VFMADD231PD    2304(R10), Y6, Y2
+	VFMADD231PD    2304(R10), Y4, Y1
+	IMUL3Q         $0x00000240, 24(R8), R9
+	MOVQ           rows+16(FP), R10
+	ADDQ           AX, R10
+	VMOVUPD        Y2, (R10)(R9*1)
+	IMUL3Q         $0x00000240, 32(R8), R9
+	MOVQ           rows+16(FP), R10
+	ADDQ           AX, R10
+	VMOVUPD        Y1, (R10)(R9*1)
+	IMUL3Q         $0x00000240, 40(R8), R9
+	MOVQ           rows+16(FP), R10
+	ADDQ           AX, R10
+	VMOVUPD        Y0, (R10)(R9*1)
+	ADDQ           $+80, R8
+	DECQ           (SP)
+	JNZ            plane
+	ADDQ           $0x20, AX
+	CMPQ           AX, $0x00000200
+	JL             vector
+	VZEROUPPER
+	RET
+
+// func fitRamp5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, FMA3
+TEXT ·fitRamp5AVX2(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Y0
+	VMOVUPD 576(CX), Y1
+	VMOVUPD 1152(CX), Y2
+	VMOVUPD 1728(CX), Y3
+	VMOVUPD 2304(CX), Y4
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), CX
+	MOVQ    planes+32(FP), DI
+	MOVQ    n+40(FP), R8
+	MOVQ    R8, (SP)
+
+plane:
+	MOVQ           field+24(FP), R8
+	MOVQ           48(DI), R9
+	LEAQ           (R8)(R9*8), R8
+	MOVQ           y+8(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        (R8)(DX*8), Y5
+	VMOVUPD        (R8)(BX*8), Y6
+	VUNPCKLPD      Y6, Y5, Y7
+	VUNPCKHPD      Y6, Y5, Y5
+	VMOVUPD        (R8)(SI*8), Y6
+	VMOVUPD        (R8)(CX*8), Y8
+	VUNPCKLPD      Y8, Y6, Y9
+	VUNPCKHPD      Y8, Y6, Y6
+	VPERM2F128     $0x20, Y9, Y7, Y8
+	VPERM2F128     $0x20, Y6, Y5, Y10
+	VPERM2F128     $0x31, Y9, Y7, Y7
+	VPERM2F128     $0x31, Y6, Y5, Y5
+	VMULPD         Y0, Y8, Y6
+	VMOVAPD        Y6, Y8
+	VFMADD231PD    Y1, Y10, Y6
+	VADDPD         Y6, Y8, Y8
+	VFMADD231PD    Y2, Y7, Y6
+	VADDPD         Y6, Y8, Y8
+	VFMADD231PD    Y3, Y5, Y6
+	VBROADCASTF128 32(R8)(DX*8), Y5
+	VBROADCASTF128 32(R8)(BX*8), Y7
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y5, Y5
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y7, Y7
+	VUNPCKLPD      Y7, Y5, Y9
+	VUNPCKHPD      Y7, Y5, Y5
+	VADDPD         Y6, Y8, Y8
+	VFMADD231PD    Y4, Y9, Y6
+	VMULPD         (R9), Y6, Y5
+	VMULPD         (R9), Y8, Y6
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VMOVUPD        (R8)(DX*8), Y7
+	VMOVUPD        (R8)(BX*8), Y8
+	VUNPCKLPD      Y8, Y7, Y9
+	VUNPCKHPD      Y8, Y7, Y7
+	VMOVUPD        (R8)(SI*8), Y8
+	VMOVUPD        (R8)(CX*8), Y10
+	VUNPCKLPD      Y10, Y8, Y11
+	VUNPCKHPD      Y10, Y8, Y8
+	VPERM2F128     $0x20, Y11, Y9, Y10
+	VPERM2F128     $0x20, Y8, Y7, Y12
+	VPERM2F128     $0x31, Y11, Y9, Y9
+	VPERM2F128     $0x31, Y8, Y7, Y7
+	VMULPD         Y0, Y10, Y8
+	VMOVAPD        Y8, Y10
+	VFMADD231PD    Y1, Y12, Y8
+	VADDPD         Y8, Y10, Y10
+	VFMADD231PD    Y2, Y9, Y8
+	VADDPD         Y8, Y10, Y10
+	VFMADD231PD    Y3, Y7, Y8
+	VBROADCASTF128 32(R8)(DX*8), Y7
+	VBROADCASTF128 32(R8)(BX*8), Y9
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y7, Y7
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y9, Y9
+	VUNPCKLPD      Y9, Y7, Y11
+	VUNPCKHPD      Y9, Y7, Y7
+	VADDPD         Y8, Y10, Y10
+	VFMADD231PD    Y4, Y11, Y8
+	VMOVAPD        Y5, Y7
+	VFMADD231PD    576(R9), Y8, Y5
+	VFMADD231PD    576(R9), Y10, Y6
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VMOVUPD        (R8)(DX*8), Y8
+	VMOVUPD        (R8)(BX*8), Y9
+	VUNPCKLPD      Y9, Y8, Y10
+	VUNPCKHPD      Y9, Y8, Y8
+	VMOVUPD        (R8)(SI*8), Y9
+	VMOVUPD        (R8)(CX*8), Y11
+	VUNPCKLPD      Y11, Y9, Y12
+	VUNPCKHPD      Y11, Y9, Y9
+	VPERM2F128     $0x20, Y12, Y10, Y11
+	VPERM2F128     $0x20, Y9, Y8, Y13
+	VPERM2F128     $0x31, Y12, Y10, Y10
+	VPERM2F128     $0x31, Y9, Y8, Y8
+	VMULPD         Y0, Y11, Y9
+	VMOVAPD        Y9, Y11
+	VFMADD231PD    Y1, Y13, Y9
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y2, Y10, Y9
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y3, Y8, Y9
+	VBROADCASTF128 32(R8)(DX*8), Y8
+	VBROADCASTF128 32(R8)(BX*8), Y10
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y8, Y8
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y10, Y10
+	VUNPCKLPD      Y10, Y8, Y12
+	VUNPCKHPD      Y10, Y8, Y8
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y4, Y12, Y9
+	VADDPD         Y5, Y7, Y7
+	VFMADD231PD    1152(R9), Y9, Y5
+	VFMADD231PD    1152(R9), Y11, Y6
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VMOVUPD        (R8)(DX*8), Y8
+	VMOVUPD        (R8)(BX*8), Y9
+	VUNPCKLPD      Y9, Y8, Y10
+	VUNPCKHPD      Y9, Y8, Y8
+	VMOVUPD        (R8)(SI*8), Y9
+	VMOVUPD        (R8)(CX*8), Y11
+	VUNPCKLPD      Y11, Y9, Y12
+	VUNPCKHPD      Y11, Y9, Y9
+	VPERM2F128     $0x20, Y12, Y10, Y11
+	VPERM2F128     $0x20, Y9, Y8, Y13
+	VPERM2F128     $0x31, Y12, Y10, Y10
+	VPERM2F128     $0x31, Y9, Y8, Y8
+	VMULPD         Y0, Y11, Y9
+	VMOVAPD        Y9, Y11
+	VFMADD231PD    Y1, Y13, Y9
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y2, Y10, Y9
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y3, Y8, Y9
+	VBROADCASTF128 32(R8)(DX*8), Y8
+	VBROADCASTF128 32(R8)(BX*8), Y10
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y8, Y8
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y10, Y10
+	VUNPCKLPD      Y10, Y8, Y12
+	VUNPCKHPD      Y10, Y8, Y8
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y4, Y12, Y9
+	VADDPD         Y5, Y7, Y7
+	VFMADD231PD    1728(R9), Y9, Y5
+	VFMADD231PD    1728(R9), Y11, Y6
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VMOVUPD        (R8)(DX*8), Y8
+	VMOVUPD        (R8)(BX*8), Y9
+	VUNPCKLPD      Y9, Y8, Y10
+	VUNPCKHPD      Y9, Y8, Y8
+	VMOVUPD        (R8)(SI*8), Y9
+	VMOVUPD        (R8)(CX*8), Y11
+	VUNPCKLPD      Y11, Y9, Y12
+	VUNPCKHPD      Y11, Y9, Y9
+	VPERM2F128     $0x20, Y12, Y10, Y11
+	VPERM2F128     $0x20, Y9, Y8, Y13
+	VPERM2F128     $0x31, Y12, Y10, Y10
+	VPERM2F128     $0x31, Y9, Y8, Y8
+	VMULPD         Y0, Y11, Y9
+	VMOVAPD        Y9, Y11
+	VFMADD231PD    Y1, Y13, Y9
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y2, Y10, Y9
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y3, Y8, Y9
+	VBROADCASTF128 32(R8)(DX*8), Y8
+	VBROADCASTF128 32(R8)(BX*8), Y10
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y8, Y8
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y10, Y10
+	VUNPCKLPD      Y10, Y8, Y12
+	VUNPCKHPD      Y10, Y8, Y8
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y4, Y12, Y9
+	VADDPD         Y5, Y7, Y7
+	VFMADD231PD    2304(R9), Y9, Y5
+	VFMADD231PD    2304(R9), Y11, Y6
+	IMUL3Q         $0x00000240, 24(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y5, (R9)(R8*1)
+	IMUL3Q         $0x00000240, 32(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y6, (R9)(R8*1)
+	IMUL3Q         $0x00000240, 40(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y7, (R9)(R8*1)
+	ADDQ           $+80, DI
+	DECQ           (SP)
+	JNZ            plane
+	ADDQ           $0x20, AX
+	CMPQ           AX, $0x00000200
+	JL             vector
+	VZEROUPPER
+	RET
+
+// func weighFlat5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX
-TEXT ·weighConstant5AVX2(SB), NOSPLIT, $0-56
+TEXT ·weighFlat5AVX2(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -7934,219 +9625,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitAffine5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func weighGraded5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, FMA3
-TEXT ·fitAffine5AVX2(SB), NOSPLIT, $8-64
-	MOVQ $0x00000000, AX
-
-vector:
-	MOVQ    x+0(FP), CX
-	ADDQ    AX, CX
-	LEAQ    (AX), DX
-	SHRQ    $0x01, DX
-	MOVQ    at+48(FP), BX
-	ADDQ    BX, DX
-	MOVLQSX (DX), BX
-	MOVLQSX 4(DX), SI
-	MOVLQSX 8(DX), DI
-	MOVLQSX 12(DX), DX
-	MOVQ    planes+32(FP), R8
-	MOVQ    n+40(FP), R9
-	MOVQ    R9, (SP)
-
-plane:
-	MOVQ           field+24(FP), R9
-	MOVQ           48(R8), R10
-	LEAQ           (R9)(R10*8), R9
-	MOVQ           y+8(FP), R10
-	ADDQ           AX, R10
-	VMOVUPD        (R9)(BX*8), Y0
-	VMOVUPD        (R9)(SI*8), Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPD        (R9)(DI*8), Y1
-	VMOVUPD        (R9)(DX*8), Y3
-	VUNPCKLPD      Y3, Y1, Y4
-	VUNPCKHPD      Y3, Y1, Y1
-	VPERM2F128     $0x20, Y4, Y2, Y3
-	VPERM2F128     $0x20, Y1, Y0, Y5
-	VPERM2F128     $0x31, Y4, Y2, Y2
-	VPERM2F128     $0x31, Y1, Y0, Y0
-	VMULPD         (CX), Y3, Y1
-	VMULPD         2880(CX), Y3, Y3
-	VFMADD231PD    576(CX), Y5, Y1
-	VFMADD231PD    3456(CX), Y5, Y3
-	VFMADD231PD    1152(CX), Y2, Y1
-	VFMADD231PD    4032(CX), Y2, Y3
-	VFMADD231PD    1728(CX), Y0, Y1
-	VFMADD231PD    4608(CX), Y0, Y3
-	VBROADCASTF128 32(R9)(BX*8), Y0
-	VBROADCASTF128 32(R9)(SI*8), Y2
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y0, Y0
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y2, Y2
-	VUNPCKLPD      Y2, Y0, Y4
-	VUNPCKHPD      Y2, Y0, Y0
-	VFMADD231PD    2304(CX), Y4, Y1
-	VFMADD231PD    5184(CX), Y4, Y3
-	VMULPD         (R10), Y1, Y0
-	VMULPD         (R10), Y3, Y2
-	VMULPD         2880(R10), Y1, Y1
-	MOVQ           lineStride+56(FP), R11
-	LEAQ           (R9)(R11*8), R9
-	VMOVUPD        (R9)(BX*8), Y3
-	VMOVUPD        (R9)(SI*8), Y4
-	VUNPCKLPD      Y4, Y3, Y5
-	VUNPCKHPD      Y4, Y3, Y3
-	VMOVUPD        (R9)(DI*8), Y4
-	VMOVUPD        (R9)(DX*8), Y6
-	VUNPCKLPD      Y6, Y4, Y7
-	VUNPCKHPD      Y6, Y4, Y4
-	VPERM2F128     $0x20, Y7, Y5, Y6
-	VPERM2F128     $0x20, Y4, Y3, Y8
-	VPERM2F128     $0x31, Y7, Y5, Y5
-	VPERM2F128     $0x31, Y4, Y3, Y3
-	VMULPD         (CX), Y6, Y4
-	VMULPD         2880(CX), Y6, Y6
-	VFMADD231PD    576(CX), Y8, Y4
-	VFMADD231PD    3456(CX), Y8, Y6
-	VFMADD231PD    1152(CX), Y5, Y4
-	VFMADD231PD    4032(CX), Y5, Y6
-	VFMADD231PD    1728(CX), Y3, Y4
-	VFMADD231PD    4608(CX), Y3, Y6
-	VBROADCASTF128 32(R9)(BX*8), Y3
-	VBROADCASTF128 32(R9)(SI*8), Y5
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
-	VUNPCKLPD      Y5, Y3, Y7
-	VUNPCKHPD      Y5, Y3, Y3
-	VFMADD231PD    2304(CX), Y7, Y4
-	VFMADD231PD    5184(CX), Y7, Y6
-	VFMADD231PD    576(R10), Y4, Y0
-	VFMADD231PD    576(R10), Y6, Y2
-	VFMADD231PD    3456(R10), Y4, Y1
-	MOVQ           lineStride+56(FP), R11
-	LEAQ           (R9)(R11*8), R9
-	VMOVUPD        (R9)(BX*8), Y3
-	VMOVUPD        (R9)(SI*8), Y4
-	VUNPCKLPD      Y4, Y3, Y5
-	VUNPCKHPD      Y4, Y3, Y3
-	VMOVUPD        (R9)(DI*8), Y4
-	VMOVUPD        (R9)(DX*8), Y6
-	VUNPCKLPD      Y6, Y4, Y7
-	VUNPCKHPD      Y6, Y4, Y4
-	VPERM2F128     $0x20, Y7, Y5, Y6
-	VPERM2F128     $0x20, Y4, Y3, Y8
-	VPERM2F128     $0x31, Y7, Y5, Y5
-	VPERM2F128     $0x31, Y4, Y3, Y3
-	VMULPD         (CX), Y6, Y4
-	VMULPD         2880(CX), Y6, Y6
-	VFMADD231PD    576(CX), Y8, Y4
-	VFMADD231PD    3456(CX), Y8, Y6
-	VFMADD231PD    1152(CX), Y5, Y4
-	VFMADD231PD    4032(CX), Y5, Y6
-	VFMADD231PD    1728(CX), Y3, Y4
-	VFMADD231PD    4608(CX), Y3, Y6
-	VBROADCASTF128 32(R9)(BX*8), Y3
-	VBROADCASTF128 32(R9)(SI*8), Y5
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
-	VUNPCKLPD      Y5, Y3, Y7
-	VUNPCKHPD      Y5, Y3, Y3
-	VFMADD231PD    2304(CX), Y7, Y4
-	VFMADD231PD    5184(CX), Y7, Y6
-	VFMADD231PD    1152(R10), Y4, Y0
-	VFMADD231PD    1152(R10), Y6, Y2
-	VFMADD231PD    4032(R10), Y4, Y1
-	MOVQ           lineStride+56(FP), R11
-	LEAQ           (R9)(R11*8), R9
-	VMOVUPD        (R9)(BX*8), Y3
-	VMOVUPD        (R9)(SI*8), Y4
-	VUNPCKLPD      Y4, Y3, Y5
-	VUNPCKHPD      Y4, Y3, Y3
-	VMOVUPD        (R9)(DI*8), Y4
-	VMOVUPD        (R9)(DX*8), Y6
-	VUNPCKLPD      Y6, Y4, Y7
-	VUNPCKHPD      Y6, Y4, Y4
-	VPERM2F128     $0x20, Y7, Y5, Y6
-	VPERM2F128     $0x20, Y4, Y3, Y8
-	VPERM2F128     $0x31, Y7, Y5, Y5
-	VPERM2F128     $0x31, Y4, Y3, Y3
-	VMULPD         (CX), Y6, Y4
-	VMULPD         2880(CX), Y6, Y6
-	VFMADD231PD    576(CX), Y8, Y4
-	VFMADD231PD    3456(CX), Y8, Y6
-	VFMADD231PD    1152(CX), Y5, Y4
-	VFMADD231PD    4032(CX), Y5, Y6
-	VFMADD231PD    1728(CX), Y3, Y4
-	VFMADD231PD    4608(CX), Y3, Y6
-	VBROADCASTF128 32(R9)(BX*8), Y3
-	VBROADCASTF128 32(R9)(SI*8), Y5
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
-	VUNPCKLPD      Y5, Y3, Y7
-	VUNPCKHPD      Y5, Y3, Y3
-	VFMADD231PD    2304(CX), Y7, Y4
-	VFMADD231PD    5184(CX), Y7, Y6
-	VFMADD231PD    1728(R10), Y4, Y0
-	VFMADD231PD    1728(R10), Y6, Y2
-	VFMADD231PD    4608(R10), Y4, Y1
-	MOVQ           lineStride+56(FP), R11
-	LEAQ           (R9)(R11*8), R9
-	VMOVUPD        (R9)(BX*8), Y3
-	VMOVUPD        (R9)(SI*8), Y4
-	VUNPCKLPD      Y4, Y3, Y5
-	VUNPCKHPD      Y4, Y3, Y3
-	VMOVUPD        (R9)(DI*8), Y4
-	VMOVUPD        (R9)(DX*8), Y6
-	VUNPCKLPD      Y6, Y4, Y7
-	VUNPCKHPD      Y6, Y4, Y4
-	VPERM2F128     $0x20, Y7, Y5, Y6
-	VPERM2F128     $0x20, Y4, Y3, Y8
-	VPERM2F128     $0x31, Y7, Y5, Y5
-	VPERM2F128     $0x31, Y4, Y3, Y3
-	VMULPD         (CX), Y6, Y4
-	VMULPD         2880(CX), Y6, Y6
-	VFMADD231PD    576(CX), Y8, Y4
-	VFMADD231PD    3456(CX), Y8, Y6
-	VFMADD231PD    1152(CX), Y5, Y4
-	VFMADD231PD    4032(CX), Y5, Y6
-	VFMADD231PD    1728(CX), Y3, Y4
-	VFMADD231PD    4608(CX), Y3, Y6
-	VBROADCASTF128 32(R9)(BX*8), Y3
-	VBROADCASTF128 32(R9)(SI*8), Y5
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
-	VUNPCKLPD      Y5, Y3, Y7
-	VUNPCKHPD      Y5, Y3, Y3
-	VFMADD231PD    2304(CX), Y7, Y4
-	VFMADD231PD    5184(CX), Y7, Y6
-	VFMADD231PD    2304(R10), Y4, Y0
-	VFMADD231PD    2304(R10), Y6, Y2
-	VFMADD231PD    5184(R10), Y4, Y1
-	IMUL3Q         $0x00000240, 24(R8), R9
-	MOVQ           rows+16(FP), R10
-	ADDQ           AX, R10
-	VMOVUPD        Y0, (R10)(R9*1)
-	IMUL3Q         $0x00000240, 32(R8), R9
-	MOVQ           rows+16(FP), R10
-	ADDQ           AX, R10
-	VMOVUPD        Y2, (R10)(R9*1)
-	IMUL3Q         $0x00000240, 40(R8), R9
-	MOVQ           rows+16(FP), R10
-	ADDQ           AX, R10
-	VMOVUPD        Y1, (R10)(R9*1)
-	ADDQ           $+80, R8
-	DECQ           (SP)
-	JNZ            plane
-	ADDQ           $0x20, AX
-	CMPQ           AX, $0x00000200
-	JL             vector
-	VZEROUPPER
-	RET
-
-// func weighAffine5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-// Requires: AVX, FMA3
-TEXT ·weighAffine5AVX2(SB), NOSPLIT, $0-56
+TEXT ·weighGraded5AVX2(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -8389,9 +9870,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitConstant6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func fitFlat6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 // Requires: AVX, FMA3
-TEXT ·fitConstant6AVX2(SB), NOSPLIT, $8-64
+TEXT ·fitFlat6AVX2(SB), NOSPLIT, $8-64
 	MOVQ $0x00000000, AX
 
 vector:
@@ -8594,9 +10075,518 @@ plane:
 	VZEROUPPER
 	RET
 
-// func weighConstant6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
+// func fitGraded6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, FMA3
+TEXT ·fitGraded6AVX2(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	LEAQ    (AX), DX
+	SHRQ    $0x01, DX
+	MOVQ    at+48(FP), BX
+	ADDQ    BX, DX
+	MOVLQSX (DX), BX
+	MOVLQSX 4(DX), SI
+	MOVLQSX 8(DX), DI
+	MOVLQSX 12(DX), DX
+	MOVQ    planes+32(FP), R8
+	MOVQ    n+40(FP), R9
+	MOVQ    R9, (SP)
+
+plane:
+	MOVQ           field+24(FP), R9
+	MOVQ           48(R8), R10
+	LEAQ           (R9)(R10*8), R9
+	MOVQ           y+8(FP), R10
+	ADDQ           AX, R10
+	VMOVUPD        (R9)(BX*8), Y0
+	VMOVUPD        (R9)(SI*8), Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	VMOVUPD        (R9)(DI*8), Y1
+	VMOVUPD        (R9)(DX*8), Y3
+	VUNPCKLPD      Y3, Y1, Y4
+	VUNPCKHPD      Y3, Y1, Y1
+	VPERM2F128     $0x20, Y4, Y2, Y3
+	VPERM2F128     $0x20, Y1, Y0, Y5
+	VPERM2F128     $0x31, Y4, Y2, Y2
+	VPERM2F128     $0x31, Y1, Y0, Y0
+	VMULPD         3456(CX), Y3, Y1
+	VMULPD         (CX), Y3, Y3
+	VFMADD231PD    4032(CX), Y5, Y1
+	VFMADD231PD    576(CX), Y5, Y3
+	VFMADD231PD    4608(CX), Y2, Y1
+	VFMADD231PD    1152(CX), Y2, Y3
+	VFMADD231PD    5184(CX), Y0, Y1
+	VFMADD231PD    1728(CX), Y0, Y3
+	VBROADCASTF128 32(R9)(BX*8), Y0
+	VBROADCASTF128 32(R9)(SI*8), Y2
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y0, Y0
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y2, Y2
+	VUNPCKLPD      Y2, Y0, Y4
+	VUNPCKHPD      Y2, Y0, Y0
+	VFMADD231PD    5760(CX), Y4, Y1
+	VFMADD231PD    2304(CX), Y4, Y3
+	VFMADD231PD    6336(CX), Y0, Y1
+	VFMADD231PD    2880(CX), Y0, Y3
+	VMULPD         3456(R10), Y3, Y0
+	VMULPD         (R10), Y3, Y2
+	VMULPD         (R10), Y1, Y1
+	MOVQ           lineStride+56(FP), R11
+	LEAQ           (R9)(R11*8), R9
+	VMOVUPD        (R9)(BX*8), Y3
+	VMOVUPD        (R9)(SI*8), Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VMOVUPD        (R9)(DI*8), Y4
+	VMOVUPD        (R9)(DX*8), Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VPERM2F128     $0x20, Y7, Y5, Y6
+	VPERM2F128     $0x20, Y4, Y3, Y8
+	VPERM2F128     $0x31, Y7, Y5, Y5
+	VPERM2F128     $0x31, Y4, Y3, Y3
+	VMULPD         3456(CX), Y6, Y4
+	VMULPD         (CX), Y6, Y6
+	VFMADD231PD    4032(CX), Y8, Y4
+	VFMADD231PD    576(CX), Y8, Y6
+	VFMADD231PD    4608(CX), Y5, Y4
+	VFMADD231PD    1152(CX), Y5, Y6
+	VFMADD231PD    5184(CX), Y3, Y4
+	VFMADD231PD    1728(CX), Y3, Y6
+	VBROADCASTF128 32(R9)(BX*8), Y3
+	VBROADCASTF128 32(R9)(SI*8), Y5
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y3, Y7
+	VUNPCKHPD      Y5, Y3, Y3
+	VFMADD231PD    5760(CX), Y7, Y4
+	VFMADD231PD    2304(CX), Y7, Y6
+	VFMADD231PD    6336(CX), Y3, Y4
+	VFMADD231PD    2880(CX), Y3, Y6
+	VFMADD231PD    4032(R10), Y6, Y0
+	VFMADD231PD    576(R10), Y6, Y2
+	VFMADD231PD    576(R10), Y4, Y1
+	MOVQ           lineStride+56(FP), R11
+	LEAQ           (R9)(R11*8), R9
+	VMOVUPD        (R9)(BX*8), Y3
+	VMOVUPD        (R9)(SI*8), Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VMOVUPD        (R9)(DI*8), Y4
+	VMOVUPD        (R9)(DX*8), Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VPERM2F128     $0x20, Y7, Y5, Y6
+	VPERM2F128     $0x20, Y4, Y3, Y8
+	VPERM2F128     $0x31, Y7, Y5, Y5
+	VPERM2F128     $0x31, Y4, Y3, Y3
+	VMULPD         3456(CX), Y6, Y4
+	VMULPD         (CX), Y6, Y6
+	VFMADD231PD    4032(CX), Y8, Y4
+	VFMADD231PD    576(CX), Y8, Y6
+	VFMADD231PD    4608(CX), Y5, Y4
+	VFMADD231PD    1152(CX), Y5, Y6
+	VFMADD231PD    5184(CX), Y3, Y4
+	VFMADD231PD    1728(CX), Y3, Y6
+	VBROADCASTF128 32(R9)(BX*8), Y3
+	VBROADCASTF128 32(R9)(SI*8), Y5
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y3, Y7
+	VUNPCKHPD      Y5, Y3, Y3
+	VFMADD231PD    5760(CX), Y7, Y4
+	VFMADD231PD    2304(CX), Y7, Y6
+	VFMADD231PD    6336(CX), Y3, Y4
+	VFMADD231PD    2880(CX), Y3, Y6
+	VFMADD231PD    4608(R10), Y6, Y0
+	VFMADD231PD    1152(R10), Y6, Y2
+	VFMADD231PD    1152(R10), Y4, Y1
+	MOVQ           lineStride+56(FP), R11
+	LEAQ           (R9)(R11*8), R9
+	VMOVUPD        (R9)(BX*8), Y3
+	VMOVUPD        (R9)(SI*8), Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VMOVUPD        (R9)(DI*8), Y4
+	VMOVUPD        (R9)(DX*8), Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VPERM2F128     $0x20, Y7, Y5, Y6
+	VPERM2F128     $0x20, Y4, Y3, Y8
+	VPERM2F128     $0x31, Y7, Y5, Y5
+	VPERM2F128     $0x31, Y4, Y3, Y3
+	VMULPD         3456(CX), Y6, Y4
+	VMULPD         (CX), Y6, Y6
+	VFMADD231PD    4032(CX), Y8, Y4
+	VFMADD231PD    576(CX), Y8, Y6
+	VFMADD231PD    4608(CX), Y5, Y4
+	VFMADD231PD    1152(CX), Y5, Y6
+	VFMADD231PD    5184(CX), Y3, Y4
+	VFMADD231PD    1728(CX), Y3, Y6
+	VBROADCASTF128 32(R9)(BX*8), Y3
+	VBROADCASTF128 32(R9)(SI*8), Y5
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y3, Y7
+	VUNPCKHPD      Y5, Y3, Y3
+	VFMADD231PD    5760(CX), Y7, Y4
+	VFMADD231PD    2304(CX), Y7, Y6
+	VFMADD231PD    6336(CX), Y3, Y4
+	VFMADD231PD    2880(CX), Y3, Y6
+	VFMADD231PD    5184(R10), Y6, Y0
+	VFMADD231PD    1728(R10), Y6, Y2
+	VFMADD231PD    1728(R10), Y4, Y1
+	MOVQ           lineStride+56(FP), R11
+	LEAQ           (R9)(R11*8), R9
+	VMOVUPD        (R9)(BX*8), Y3
+	VMOVUPD        (R9)(SI*8), Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VMOVUPD        (R9)(DI*8), Y4
+	VMOVUPD        (R9)(DX*8), Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VPERM2F128     $0x20, Y7, Y5, Y6
+	VPERM2F128     $0x20, Y4, Y3, Y8
+	VPERM2F128     $0x31, Y7, Y5, Y5
+	VPERM2F128     $0x31, Y4, Y3, Y3
+	VMULPD         3456(CX), Y6, Y4
+	VMULPD         (CX), Y6, Y6
+	VFMADD231PD    4032(CX), Y8, Y4
+	VFMADD231PD    576(CX), Y8, Y6
+	VFMADD231PD    4608(CX), Y5, Y4
+	VFMADD231PD    1152(CX), Y5, Y6
+	VFMADD231PD    5184(CX), Y3, Y4
+	VFMADD231PD    1728(CX), Y3, Y6
+	VBROADCASTF128 32(R9)(BX*8), Y3
+	VBROADCASTF128 32(R9)(SI*8), Y5
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y3, Y7
+	VUNPCKHPD      Y5, Y3, Y3
+	VFMADD231PD    5760(CX), Y7, Y4
+	VFMADD231PD    2304(CX), Y7, Y6
+	VFMADD231PD    6336(CX), Y3, Y4
+	VFMADD231PD    2880(CX), Y3, Y6
+	VFMADD231PD    5760(R10), Y6, Y0
+	VFMADD231PD    2304(R10), Y6, Y2
+	VFMADD231PD    2304(R10), Y4, Y1
+	MOVQ           lineStride+56(FP), R11
+	LEAQ           (R9)(R11*8), R9
+	VMOVUPD        (R9)(BX*8), Y3
+	VMOVUPD        (R9)(SI*8), Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+	VMOVUPD        (R9)(DI*8), Y4
+	VMOVUPD        (R9)(DX*8), Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VPERM2F128     $0x20, Y7, Y5, Y6
+	VPERM2F128     $0x20, Y4, Y3, Y8
+	VPERM2F128     $0x31, Y7, Y5, Y5
+	VPERM2F128     $0x31, Y4, Y3, Y3
+	VMULPD         3456(CX), Y6, Y4
+	VMULPD         (CX), Y6, Y6
+	VFMADD231PD    4032(CX), Y8, Y4
+	VFMADD231PD    576(CX), Y8, Y6
+	VFMADD231PD    4608(CX), Y5, Y4
+	VFMADD231PD    1152(CX), Y5, Y6
+	VFMADD231PD    5184(CX), Y3, Y4
+	VFMADD231PD    1728(CX), Y3, Y6
+	VBROADCASTF128 32(R9)(BX*8), Y3
+	VBROADCASTF128 32(R9)(SI*8), Y5
+	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
+	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
+	VUNPCKLPD      Y5, Y3, Y7
+	VUNPCKHPD      Y5, Y3, Y3
+	VFMADD231PD    5760(CX), Y7, Y4
+	VFMADD231PD    2304(CX), Y7, Y6
+	VFMADD231PD    6336(CX), Y3, Y4
+	VFMADD231PD    2880(CX), Y3, Y6
+	VFMADD231PD    6336(R10), Y6, Y0
+	VFMADD231PD    2880(R10), Y6, Y2
+	VFMADD231PD    2880(R10), Y4, Y1
+	IMUL3Q         $0x00000240, 24(R8), R9
+	MOVQ           rows+16(FP), R10
+	ADDQ           AX, R10
+	VMOVUPD        Y2, (R10)(R9*1)
+	IMUL3Q         $0x00000240, 32(R8), R9
+	MOVQ           rows+16(FP), R10
+	ADDQ           AX, R10
+	VMOVUPD        Y1, (R10)(R9*1)
+	IMUL3Q         $0x00000240, 40(R8), R9
+	MOVQ           rows+16(FP), R10
+	ADDQ           AX, R10
+	VMOVUPD        Y0, (R10)(R9*1)
+	ADDQ           $+80, R8
+	DECQ           (SP)
+	JNZ            plane
+	ADDQ           $0x20, AX
+	CMPQ           AX, $0x00000200
+	JL             vector
+	VZEROUPPER
+	RET
+
+// func fitRamp6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
+// Requires: AVX, FMA3
+TEXT ·fitRamp6AVX2(SB), NOSPLIT, $8-64
+	MOVQ $0x00000000, AX
+
+vector:
+	MOVQ    x+0(FP), CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Y0
+	VMOVUPD 576(CX), Y1
+	VMOVUPD 1152(CX), Y2
+	VMOVUPD 1728(CX), Y3
+	VMOVUPD 2304(CX), Y4
+	VMOVUPD 2880(CX), Y5
+	LEAQ    (AX), CX
+	SHRQ    $0x01, CX
+	MOVQ    at+48(FP), DX
+	ADDQ    DX, CX
+	MOVLQSX (CX), DX
+	MOVLQSX 4(CX), BX
+	MOVLQSX 8(CX), SI
+	MOVLQSX 12(CX), CX
+	MOVQ    planes+32(FP), DI
+	MOVQ    n+40(FP), R8
+	MOVQ    R8, (SP)
+
+plane:
+	MOVQ           field+24(FP), R8
+	MOVQ           48(DI), R9
+	LEAQ           (R8)(R9*8), R8
+	MOVQ           y+8(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        (R8)(DX*8), Y6
+	VMOVUPD        (R8)(BX*8), Y7
+	VUNPCKLPD      Y7, Y6, Y8
+	VUNPCKHPD      Y7, Y6, Y6
+	VMOVUPD        (R8)(SI*8), Y7
+	VMOVUPD        (R8)(CX*8), Y9
+	VUNPCKLPD      Y9, Y7, Y10
+	VUNPCKHPD      Y9, Y7, Y7
+	VPERM2F128     $0x20, Y10, Y8, Y9
+	VPERM2F128     $0x20, Y7, Y6, Y11
+	VPERM2F128     $0x31, Y10, Y8, Y8
+	VPERM2F128     $0x31, Y7, Y6, Y6
+	VMULPD         Y0, Y9, Y7
+	VMOVAPD        Y7, Y9
+	VFMADD231PD    Y1, Y11, Y7
+	VADDPD         Y7, Y9, Y9
+	VFMADD231PD    Y2, Y8, Y7
+	VADDPD         Y7, Y9, Y9
+	VFMADD231PD    Y3, Y6, Y7
+	VBROADCASTF128 32(R8)(DX*8), Y6
+	VBROADCASTF128 32(R8)(BX*8), Y8
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y6, Y6
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y8, Y8
+	VUNPCKLPD      Y8, Y6, Y10
+	VUNPCKHPD      Y8, Y6, Y6
+	VADDPD         Y7, Y9, Y9
+	VFMADD231PD    Y4, Y10, Y7
+	VADDPD         Y7, Y9, Y9
+	VFMADD231PD    Y5, Y6, Y7
+	VMULPD         (R9), Y7, Y6
+	VMULPD         (R9), Y9, Y7
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VMOVUPD        (R8)(DX*8), Y8
+	VMOVUPD        (R8)(BX*8), Y9
+	VUNPCKLPD      Y9, Y8, Y10
+	VUNPCKHPD      Y9, Y8, Y8
+	VMOVUPD        (R8)(SI*8), Y9
+	VMOVUPD        (R8)(CX*8), Y11
+	VUNPCKLPD      Y11, Y9, Y12
+	VUNPCKHPD      Y11, Y9, Y9
+	VPERM2F128     $0x20, Y12, Y10, Y11
+	VPERM2F128     $0x20, Y9, Y8, Y13
+	VPERM2F128     $0x31, Y12, Y10, Y10
+	VPERM2F128     $0x31, Y9, Y8, Y8
+	VMULPD         Y0, Y11, Y9
+	VMOVAPD        Y9, Y11
+	VFMADD231PD    Y1, Y13, Y9
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y2, Y10, Y9
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y3, Y8, Y9
+	VBROADCASTF128 32(R8)(DX*8), Y8
+	VBROADCASTF128 32(R8)(BX*8), Y10
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y8, Y8
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y10, Y10
+	VUNPCKLPD      Y10, Y8, Y12
+	VUNPCKHPD      Y10, Y8, Y8
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y4, Y12, Y9
+	VADDPD         Y9, Y11, Y11
+	VFMADD231PD    Y5, Y8, Y9
+	VMOVAPD        Y6, Y8
+	VFMADD231PD    576(R9), Y9, Y6
+	VFMADD231PD    576(R9), Y11, Y7
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VMOVUPD        (R8)(DX*8), Y9
+	VMOVUPD        (R8)(BX*8), Y10
+	VUNPCKLPD      Y10, Y9, Y11
+	VUNPCKHPD      Y10, Y9, Y9
+	VMOVUPD        (R8)(SI*8), Y10
+	VMOVUPD        (R8)(CX*8), Y12
+	VUNPCKLPD      Y12, Y10, Y13
+	VUNPCKHPD      Y12, Y10, Y10
+	VPERM2F128     $0x20, Y13, Y11, Y12
+	VPERM2F128     $0x20, Y10, Y9, Y14
+	VPERM2F128     $0x31, Y13, Y11, Y11
+	VPERM2F128     $0x31, Y10, Y9, Y9
+	VMULPD         Y0, Y12, Y10
+	VMOVAPD        Y10, Y12
+	VFMADD231PD    Y1, Y14, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y2, Y11, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y3, Y9, Y10
+	VBROADCASTF128 32(R8)(DX*8), Y9
+	VBROADCASTF128 32(R8)(BX*8), Y11
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y9, Y9
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y11, Y11
+	VUNPCKLPD      Y11, Y9, Y13
+	VUNPCKHPD      Y11, Y9, Y9
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y4, Y13, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y5, Y9, Y10
+	VADDPD         Y6, Y8, Y8
+	VFMADD231PD    1152(R9), Y10, Y6
+	VFMADD231PD    1152(R9), Y12, Y7
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VMOVUPD        (R8)(DX*8), Y9
+	VMOVUPD        (R8)(BX*8), Y10
+	VUNPCKLPD      Y10, Y9, Y11
+	VUNPCKHPD      Y10, Y9, Y9
+	VMOVUPD        (R8)(SI*8), Y10
+	VMOVUPD        (R8)(CX*8), Y12
+	VUNPCKLPD      Y12, Y10, Y13
+	VUNPCKHPD      Y12, Y10, Y10
+	VPERM2F128     $0x20, Y13, Y11, Y12
+	VPERM2F128     $0x20, Y10, Y9, Y14
+	VPERM2F128     $0x31, Y13, Y11, Y11
+	VPERM2F128     $0x31, Y10, Y9, Y9
+	VMULPD         Y0, Y12, Y10
+	VMOVAPD        Y10, Y12
+	VFMADD231PD    Y1, Y14, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y2, Y11, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y3, Y9, Y10
+	VBROADCASTF128 32(R8)(DX*8), Y9
+	VBROADCASTF128 32(R8)(BX*8), Y11
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y9, Y9
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y11, Y11
+	VUNPCKLPD      Y11, Y9, Y13
+	VUNPCKHPD      Y11, Y9, Y9
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y4, Y13, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y5, Y9, Y10
+	VADDPD         Y6, Y8, Y8
+	VFMADD231PD    1728(R9), Y10, Y6
+	VFMADD231PD    1728(R9), Y12, Y7
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VMOVUPD        (R8)(DX*8), Y9
+	VMOVUPD        (R8)(BX*8), Y10
+	VUNPCKLPD      Y10, Y9, Y11
+	VUNPCKHPD      Y10, Y9, Y9
+	VMOVUPD        (R8)(SI*8), Y10
+	VMOVUPD        (R8)(CX*8), Y12
+	VUNPCKLPD      Y12, Y10, Y13
+	VUNPCKHPD      Y12, Y10, Y10
+	VPERM2F128     $0x20, Y13, Y11, Y12
+	VPERM2F128     $0x20, Y10, Y9, Y14
+	VPERM2F128     $0x31, Y13, Y11, Y11
+	VPERM2F128     $0x31, Y10, Y9, Y9
+	VMULPD         Y0, Y12, Y10
+	VMOVAPD        Y10, Y12
+	VFMADD231PD    Y1, Y14, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y2, Y11, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y3, Y9, Y10
+	VBROADCASTF128 32(R8)(DX*8), Y9
+	VBROADCASTF128 32(R8)(BX*8), Y11
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y9, Y9
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y11, Y11
+	VUNPCKLPD      Y11, Y9, Y13
+	VUNPCKHPD      Y11, Y9, Y9
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y4, Y13, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y5, Y9, Y10
+	VADDPD         Y6, Y8, Y8
+	VFMADD231PD    2304(R9), Y10, Y6
+	VFMADD231PD    2304(R9), Y12, Y7
+	MOVQ           lineStride+56(FP), R10
+	LEAQ           (R8)(R10*8), R8
+	VMOVUPD        (R8)(DX*8), Y9
+	VMOVUPD        (R8)(BX*8), Y10
+	VUNPCKLPD      Y10, Y9, Y11
+	VUNPCKHPD      Y10, Y9, Y9
+	VMOVUPD        (R8)(SI*8), Y10
+	VMOVUPD        (R8)(CX*8), Y12
+	VUNPCKLPD      Y12, Y10, Y13
+	VUNPCKHPD      Y12, Y10, Y10
+	VPERM2F128     $0x20, Y13, Y11, Y12
+	VPERM2F128     $0x20, Y10, Y9, Y14
+	VPERM2F128     $0x31, Y13, Y11, Y11
+	VPERM2F128     $0x31, Y10, Y9, Y9
+	VMULPD         Y0, Y12, Y10
+	VMOVAPD        Y10, Y12
+	VFMADD231PD    Y1, Y14, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y2, Y11, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y3, Y9, Y10
+	VBROADCASTF128 32(R8)(DX*8), Y9
+	VBROADCASTF128 32(R8)(BX*8), Y11
+	VINSERTF128    $0x01, 32(R8)(SI*8), Y9, Y9
+	VINSERTF128    $0x01, 32(R8)(CX*8), Y11, Y11
+	VUNPCKLPD      Y11, Y9, Y13
+	VUNPCKHPD      Y11, Y9, Y9
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y4, Y13, Y10
+	VADDPD         Y10, Y12, Y12
+	VFMADD231PD    Y5, Y9, Y10
+	VADDPD         Y6, Y8, Y8
+	VFMADD231PD    2880(R9), Y10, Y6
+	VFMADD231PD    2880(R9), Y12, Y7
+	IMUL3Q         $0x00000240, 24(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y6, (R9)(R8*1)
+	IMUL3Q         $0x00000240, 32(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y7, (R9)(R8*1)
+	IMUL3Q         $0x00000240, 40(DI), R8
+	MOVQ           rows+16(FP), R9
+	ADDQ           AX, R9
+	VMOVUPD        Y8, (R9)(R8*1)
+	ADDQ           $+80, DI
+	DECQ           (SP)
+	JNZ            plane
+	ADDQ           $0x20, AX
+	CMPQ           AX, $0x00000200
+	JL             vector
+	VZEROUPPER
+	RET
+
+// func weighFlat6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX
-TEXT ·weighConstant6AVX2(SB), NOSPLIT, $0-56
+TEXT ·weighFlat6AVX2(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:
@@ -8888,264 +10878,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// func fitAffine6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *bool, n int, at *int32, lineStride int)
+// func weighGraded6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 // Requires: AVX, FMA3
-TEXT ·fitAffine6AVX2(SB), NOSPLIT, $8-64
-	MOVQ $0x00000000, AX
-
-vector:
-	MOVQ    x+0(FP), CX
-	ADDQ    AX, CX
-	LEAQ    (AX), DX
-	SHRQ    $0x01, DX
-	MOVQ    at+48(FP), BX
-	ADDQ    BX, DX
-	MOVLQSX (DX), BX
-	MOVLQSX 4(DX), SI
-	MOVLQSX 8(DX), DI
-	MOVLQSX 12(DX), DX
-	MOVQ    planes+32(FP), R8
-	MOVQ    n+40(FP), R9
-	MOVQ    R9, (SP)
-
-plane:
-	MOVQ           field+24(FP), R9
-	MOVQ           48(R8), R10
-	LEAQ           (R9)(R10*8), R9
-	MOVQ           y+8(FP), R10
-	ADDQ           AX, R10
-	VMOVUPD        (R9)(BX*8), Y0
-	VMOVUPD        (R9)(SI*8), Y1
-	VUNPCKLPD      Y1, Y0, Y2
-	VUNPCKHPD      Y1, Y0, Y0
-	VMOVUPD        (R9)(DI*8), Y1
-	VMOVUPD        (R9)(DX*8), Y3
-	VUNPCKLPD      Y3, Y1, Y4
-	VUNPCKHPD      Y3, Y1, Y1
-	VPERM2F128     $0x20, Y4, Y2, Y3
-	VPERM2F128     $0x20, Y1, Y0, Y5
-	VPERM2F128     $0x31, Y4, Y2, Y2
-	VPERM2F128     $0x31, Y1, Y0, Y0
-	VMULPD         (CX), Y3, Y1
-	VMULPD         3456(CX), Y3, Y3
-	VFMADD231PD    576(CX), Y5, Y1
-	VFMADD231PD    4032(CX), Y5, Y3
-	VFMADD231PD    1152(CX), Y2, Y1
-	VFMADD231PD    4608(CX), Y2, Y3
-	VFMADD231PD    1728(CX), Y0, Y1
-	VFMADD231PD    5184(CX), Y0, Y3
-	VBROADCASTF128 32(R9)(BX*8), Y0
-	VBROADCASTF128 32(R9)(SI*8), Y2
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y0, Y0
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y2, Y2
-	VUNPCKLPD      Y2, Y0, Y4
-	VUNPCKHPD      Y2, Y0, Y0
-	VFMADD231PD    2304(CX), Y4, Y1
-	VFMADD231PD    5760(CX), Y4, Y3
-	VFMADD231PD    2880(CX), Y0, Y1
-	VFMADD231PD    6336(CX), Y0, Y3
-	VMULPD         (R10), Y1, Y0
-	VMULPD         (R10), Y3, Y2
-	VMULPD         3456(R10), Y1, Y1
-	MOVQ           lineStride+56(FP), R11
-	LEAQ           (R9)(R11*8), R9
-	VMOVUPD        (R9)(BX*8), Y3
-	VMOVUPD        (R9)(SI*8), Y4
-	VUNPCKLPD      Y4, Y3, Y5
-	VUNPCKHPD      Y4, Y3, Y3
-	VMOVUPD        (R9)(DI*8), Y4
-	VMOVUPD        (R9)(DX*8), Y6
-	VUNPCKLPD      Y6, Y4, Y7
-	VUNPCKHPD      Y6, Y4, Y4
-	VPERM2F128     $0x20, Y7, Y5, Y6
-	VPERM2F128     $0x20, Y4, Y3, Y8
-	VPERM2F128     $0x31, Y7, Y5, Y5
-	VPERM2F128     $0x31, Y4, Y3, Y3
-	VMULPD         (CX), Y6, Y4
-	VMULPD         3456(CX), Y6, Y6
-	VFMADD231PD    576(CX), Y8, Y4
-	VFMADD231PD    4032(CX), Y8, Y6
-	VFMADD231PD    1152(CX), Y5, Y4
-	VFMADD231PD    4608(CX), Y5, Y6
-	VFMADD231PD    1728(CX), Y3, Y4
-	VFMADD231PD    5184(CX), Y3, Y6
-	VBROADCASTF128 32(R9)(BX*8), Y3
-	VBROADCASTF128 32(R9)(SI*8), Y5
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
-	VUNPCKLPD      Y5, Y3, Y7
-	VUNPCKHPD      Y5, Y3, Y3
-	VFMADD231PD    2304(CX), Y7, Y4
-	VFMADD231PD    5760(CX), Y7, Y6
-	VFMADD231PD    2880(CX), Y3, Y4
-	VFMADD231PD    6336(CX), Y3, Y6
-	VFMADD231PD    576(R10), Y4, Y0
-	VFMADD231PD    576(R10), Y6, Y2
-	VFMADD231PD    4032(R10), Y4, Y1
-	MOVQ           lineStride+56(FP), R11
-	LEAQ           (R9)(R11*8), R9
-	VMOVUPD        (R9)(BX*8), Y3
-	VMOVUPD        (R9)(SI*8), Y4
-	VUNPCKLPD      Y4, Y3, Y5
-	VUNPCKHPD      Y4, Y3, Y3
-	VMOVUPD        (R9)(DI*8), Y4
-	VMOVUPD        (R9)(DX*8), Y6
-	VUNPCKLPD      Y6, Y4, Y7
-	VUNPCKHPD      Y6, Y4, Y4
-	VPERM2F128     $0x20, Y7, Y5, Y6
-	VPERM2F128     $0x20, Y4, Y3, Y8
-	VPERM2F128     $0x31, Y7, Y5, Y5
-	VPERM2F128     $0x31, Y4, Y3, Y3
-	VMULPD         (CX), Y6, Y4
-	VMULPD         3456(CX), Y6, Y6
-	VFMADD231PD    576(CX), Y8, Y4
-	VFMADD231PD    4032(CX), Y8, Y6
-	VFMADD231PD    1152(CX), Y5, Y4
-	VFMADD231PD    4608(CX), Y5, Y6
-	VFMADD231PD    1728(CX), Y3, Y4
-	VFMADD231PD    5184(CX), Y3, Y6
-	VBROADCASTF128 32(R9)(BX*8), Y3
-	VBROADCASTF128 32(R9)(SI*8), Y5
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
-	VUNPCKLPD      Y5, Y3, Y7
-	VUNPCKHPD      Y5, Y3, Y3
-	VFMADD231PD    2304(CX), Y7, Y4
-	VFMADD231PD    5760(CX), Y7, Y6
-	VFMADD231PD    2880(CX), Y3, Y4
-	VFMADD231PD    6336(CX), Y3, Y6
-	VFMADD231PD    1152(R10), Y4, Y0
-	VFMADD231PD    1152(R10), Y6, Y2
-	VFMADD231PD    4608(R10), Y4, Y1
-	MOVQ           lineStride+56(FP), R11
-	LEAQ           (R9)(R11*8), R9
-	VMOVUPD        (R9)(BX*8), Y3
-	VMOVUPD        (R9)(SI*8), Y4
-	VUNPCKLPD      Y4, Y3, Y5
-	VUNPCKHPD      Y4, Y3, Y3
-	VMOVUPD        (R9)(DI*8), Y4
-	VMOVUPD        (R9)(DX*8), Y6
-	VUNPCKLPD      Y6, Y4, Y7
-	VUNPCKHPD      Y6, Y4, Y4
-	VPERM2F128     $0x20, Y7, Y5, Y6
-	VPERM2F128     $0x20, Y4, Y3, Y8
-	VPERM2F128     $0x31, Y7, Y5, Y5
-	VPERM2F128     $0x31, Y4, Y3, Y3
-	VMULPD         (CX), Y6, Y4
-	VMULPD         3456(CX), Y6, Y6
-	VFMADD231PD    576(CX), Y8, Y4
-	VFMADD231PD    4032(CX), Y8, Y6
-	VFMADD231PD    1152(CX), Y5, Y4
-	VFMADD231PD    4608(CX), Y5, Y6
-	VFMADD231PD    1728(CX), Y3, Y4
-	VFMADD231PD    5184(CX), Y3, Y6
-	VBROADCASTF128 32(R9)(BX*8), Y3
-	VBROADCASTF128 32(R9)(SI*8), Y5
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
-	VUNPCKLPD      Y5, Y3, Y7
-	VUNPCKHPD      Y5, Y3, Y3
-	VFMADD231PD    2304(CX), Y7, Y4
-	VFMADD231PD    5760(CX), Y7, Y6
-	VFMADD231PD    2880(CX), Y3, Y4
-	VFMADD231PD    6336(CX), Y3, Y6
-	VFMADD231PD    1728(R10), Y4, Y0
-	VFMADD231PD    1728(R10), Y6, Y2
-	VFMADD231PD    5184(R10), Y4, Y1
-	MOVQ           lineStride+56(FP), R11
-	LEAQ           (R9)(R11*8), R9
-	VMOVUPD        (R9)(BX*8), Y3
-	VMOVUPD        (R9)(SI*8), Y4
-	VUNPCKLPD      Y4, Y3, Y5
-	VUNPCKHPD      Y4, Y3, Y3
-	VMOVUPD        (R9)(DI*8), Y4
-	VMOVUPD        (R9)(DX*8), Y6
-	VUNPCKLPD      Y6, Y4, Y7
-	VUNPCKHPD      Y6, Y4, Y4
-	VPERM2F128     $0x20, Y7, Y5, Y6
-	VPERM2F128     $0x20, Y4, Y3, Y8
-	VPERM2F128     $0x31, Y7, Y5, Y5
-	VPERM2F128     $0x31, Y4, Y3, Y3
-	VMULPD         (CX), Y6, Y4
-	VMULPD         3456(CX), Y6, Y6
-	VFMADD231PD    576(CX), Y8, Y4
-	VFMADD231PD    4032(CX), Y8, Y6
-	VFMADD231PD    1152(CX), Y5, Y4
-	VFMADD231PD    4608(CX), Y5, Y6
-	VFMADD231PD    1728(CX), Y3, Y4
-	VFMADD231PD    5184(CX), Y3, Y6
-	VBROADCASTF128 32(R9)(BX*8), Y3
-	VBROADCASTF128 32(R9)(SI*8), Y5
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
-	VUNPCKLPD      Y5, Y3, Y7
-	VUNPCKHPD      Y5, Y3, Y3
-	VFMADD231PD    2304(CX), Y7, Y4
-	VFMADD231PD    5760(CX), Y7, Y6
-	VFMADD231PD    2880(CX), Y3, Y4
-	VFMADD231PD    6336(CX), Y3, Y6
-	VFMADD231PD    2304(R10), Y4, Y0
-	VFMADD231PD    2304(R10), Y6, Y2
-	VFMADD231PD    5760(R10), Y4, Y1
-	MOVQ           lineStride+56(FP), R11
-	LEAQ           (R9)(R11*8), R9
-	VMOVUPD        (R9)(BX*8), Y3
-	VMOVUPD        (R9)(SI*8), Y4
-	VUNPCKLPD      Y4, Y3, Y5
-	VUNPCKHPD      Y4, Y3, Y3
-	VMOVUPD        (R9)(DI*8), Y4
-	VMOVUPD        (R9)(DX*8), Y6
-	VUNPCKLPD      Y6, Y4, Y7
-	VUNPCKHPD      Y6, Y4, Y4
-	VPERM2F128     $0x20, Y7, Y5, Y6
-	VPERM2F128     $0x20, Y4, Y3, Y8
-	VPERM2F128     $0x31, Y7, Y5, Y5
-	VPERM2F128     $0x31, Y4, Y3, Y3
-	VMULPD         (CX), Y6, Y4
-	VMULPD         3456(CX), Y6, Y6
-	VFMADD231PD    576(CX), Y8, Y4
-	VFMADD231PD    4032(CX), Y8, Y6
-	VFMADD231PD    1152(CX), Y5, Y4
-	VFMADD231PD    4608(CX), Y5, Y6
-	VFMADD231PD    1728(CX), Y3, Y4
-	VFMADD231PD    5184(CX), Y3, Y6
-	VBROADCASTF128 32(R9)(BX*8), Y3
-	VBROADCASTF128 32(R9)(SI*8), Y5
-	VINSERTF128    $0x01, 32(R9)(DI*8), Y3, Y3
-	VINSERTF128    $0x01, 32(R9)(DX*8), Y5, Y5
-	VUNPCKLPD      Y5, Y3, Y7
-	VUNPCKHPD      Y5, Y3, Y3
-	VFMADD231PD    2304(CX), Y7, Y4
-	VFMADD231PD    5760(CX), Y7, Y6
-	VFMADD231PD    2880(CX), Y3, Y4
-	VFMADD231PD    6336(CX), Y3, Y6
-	VFMADD231PD    2880(R10), Y4, Y0
-	VFMADD231PD    2880(R10), Y6, Y2
-	VFMADD231PD    6336(R10), Y4, Y1
-	IMUL3Q         $0x00000240, 24(R8), R9
-	MOVQ           rows+16(FP), R10
-	ADDQ           AX, R10
-	VMOVUPD        Y0, (R10)(R9*1)
-	IMUL3Q         $0x00000240, 32(R8), R9
-	MOVQ           rows+16(FP), R10
-	ADDQ           AX, R10
-	VMOVUPD        Y2, (R10)(R9*1)
-	IMUL3Q         $0x00000240, 40(R8), R9
-	MOVQ           rows+16(FP), R10
-	ADDQ           AX, R10
-	VMOVUPD        Y1, (R10)(R9*1)
-	ADDQ           $+80, R8
-	DECQ           (SP)
-	JNZ            plane
-	ADDQ           $0x20, AX
-	CMPQ           AX, $0x00000200
-	JL             vector
-	VZEROUPPER
-	RET
-
-// func weighAffine6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-// Requires: AVX, FMA3
-TEXT ·weighAffine6AVX2(SB), NOSPLIT, $0-56
+TEXT ·weighGraded6AVX2(SB), NOSPLIT, $0-56
 	MOVQ $0x00000000, AX
 
 vector:

@@ -44,10 +44,13 @@ type Axis struct {
 }
 
 // A Plane names the rows of a constant or affine function on width × width nodes.
+//
+// FitPlanes sets the first mode to Σ wx wy u, and if the shape is Graded, the others to Σ gx wy u and
+// Σ wx gy u. A Ramp is the same with g = (width - 1 - i) w at node i. WeighPlane takes no Ramp.
 type Plane struct {
-	Slopes bool // if false, Modes[1:] and the second half of X and Y are not used
-	// X and Y each start width rows of weights w, then width more: for FitPlanes
-	// the factors that give a slope, and for WeighPlane the offsets r.
+	Shape Shape
+	// X and Y each start width rows of weights w, and if Graded, width more: for FitPlanes
+	// the factors g, and for WeighPlane the offsets r.
 	X, Y  int
 	Modes [3]int // the value at the particle, and its slopes along x and y
 	Start int    // for FitPlanes: where in the field the stencil's plane starts, from its first node
@@ -89,7 +92,7 @@ type Path interface {
 	Fetch(dst []Row, field []float64, at *Indices, s *Stencil)
 	// FitPlanes and WeighPlane do the work of Fetch and Run, plane by plane of the
 	// stencil, when the modes along x and y are at most affine. They need far
-	// fewer loads and stores. The planes of one FitPlanes have the same Slopes, X
+	// fewer loads and stores. The planes of one FitPlanes have the same Shape, X
 	// and Y. It may read, and ignore, the value after a line's last.
 	FitPlanes(rows []Row, planes []Plane, field []float64, at *Indices, s *Stencil)
 	WeighPlane(rows []Row, p *Plane, s *Stencil)

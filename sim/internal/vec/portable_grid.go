@@ -26,10 +26,17 @@ func fitPlane(rows []Row, plane *Plane, field []float64, at *Indices, s *Stencil
 	var v, cx, cy, value, slope Row
 	for j, line := range s.lines[:s.width] {
 		w := &y[j]
-		if !plane.Slopes {
+		if plane.Shape == Flat {
 			sumLine(&value, x[:s.width], field[line:], at)
 			for p := range Lanes {
 				v[p] += w[p] * value[p]
+			}
+			continue
+		}
+		if plane.Shape == Ramp {
+			rampLine(&value, &slope, x[:s.width], field[line:], at)
+			for p := range Lanes {
+				v[p], cx[p], cy[p] = v[p]+w[p]*value[p], cx[p]+w[p]*slope[p], cy[p]+v[p]
 			}
 			continue
 		}
@@ -39,7 +46,7 @@ func fitPlane(rows []Row, plane *Plane, field []float64, at *Indices, s *Stencil
 			v[p], cx[p], cy[p] = v[p]+w[p]*value[p], cx[p]+w[p]*slope[p], cy[p]+a[p]*value[p]
 		}
 	}
-	if rows[plane.Modes[0]] = v; plane.Slopes {
+	if rows[plane.Modes[0]] = v; plane.Shape != Flat {
 		rows[plane.Modes[1]], rows[plane.Modes[2]] = cx, cy
 	}
 }
@@ -75,12 +82,32 @@ func fitLine(value, slope *Row, factors []Row, line []float64, at *Indices) {
 	}
 }
 
+// rampLine is fitLine for a ramp, whose slope is the total of the partial values.
+func rampLine(value, slope *Row, factors []Row, line []float64, at *Indices) {
+	if len(factors) == 3 {
+		for p, node := range at {
+			u := (*[3]float64)(line[node:])
+			first := factors[0][p] * u[0]
+			second := first + factors[1][p]*u[1]
+			value[p], slope[p] = second+factors[2][p]*u[2], first+second
+		}
+		return
+	}
+	*value, *slope = Row{}, Row{}
+	for i := range factors {
+		factor, from := &factors[i], line[i:]
+		for p, node := range at {
+			value[p], slope[p] = value[p]+factor[p]*from[node], slope[p]+value[p]
+		}
+	}
+}
+
 func (portable) WeighPlane(rows []Row, plane *Plane, s *Stencil) {
 	x, y, dst := rows[plane.X:], rows[plane.Y:], rows[plane.Nodes+2*plane.Layer*s.width*s.width:]
 	mass, v := &rows[plane.Mass], &rows[plane.Modes[0]]
 	for j := range s.width {
 		wx, wy, rx, ry, cx, cy := x[:s.width], &y[j], noSlopes[:s.width], &zeros, &zeros, &zeros
-		if plane.Slopes {
+		if plane.Shape == Graded {
 			rx, ry, cx, cy = x[s.width:][:s.width], &y[s.width+j], &rows[plane.Modes[1]], &rows[plane.Modes[2]]
 		}
 		out := dst[2*j*s.width:][:2*s.width]

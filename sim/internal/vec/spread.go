@@ -9,8 +9,8 @@ type Quad [4]float64
 //	Graded:  Value wx wy wz + Slopes[0] gx wy wz + Slopes[1] wx gy wz + Slopes[2] wx wy gz
 //	Ramp:    (Value + i Slopes[0] + j Slopes[1] + k Slopes[2]) wx wy wz
 //
-// Graded is the transpose of the gather by [Path.FitPlanes]. Where g is w times an affine function,
-// Ramp can do the same with fewer products.
+// A [Plane] has the gathers that go with them. Where g is w times an affine function, a Ramp can do
+// the work of Graded with fewer products.
 type Shape int
 
 // The shapes.

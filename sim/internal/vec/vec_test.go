@@ -86,7 +86,7 @@ func TestGridLoops(t *testing.T) {
 	const side = 9
 	for width := 2; width <= MaxWidth; width++ {
 		for _, n := range []int{1, 7, Lanes} {
-			for _, slopes := range []bool{false, true} {
+			for shape := range Shape(shapes) {
 				s := NewStencil(width, 2, side, side*side)
 				agree(t, fmt.Sprint("width ", width), func(p Path, r source) []float64 {
 					var at Indices
@@ -98,11 +98,13 @@ func TestGridLoops(t *testing.T) {
 					var program Program
 					var planes [2]Plane
 					for layer := range planes {
-						planes[layer] = Plane{Slopes: slopes, X: 0, Y: 12, Modes: [3]int{24 + layer, 26 + 10*layer, 27 + 10*layer}, Start: s.Start(layer), Layer: layer, Mass: 28, Nodes: nodes}
+						planes[layer] = Plane{Shape: shape, X: 0, Y: 12, Modes: [3]int{24 + layer, 26 + 10*layer, 27 + 10*layer}, Start: s.Start(layer), Layer: layer, Mass: 28, Nodes: nodes}
 					}
 					p.FitPlanes(rows, planes[:], field, &at, s)
-					p.WeighPlane(rows, &planes[0], s)
-					p.WeighPlane(rows, &planes[1], s)
+					for _, plane := range planes {
+						plane.Shape = min(shape, Graded)
+						p.WeighPlane(rows, &plane, s)
+					}
 					p.Deposit(sums, rows[nodes:], &at, n, s)
 					p.Fetch(rows[nodes:], field, &at, s)
 					fetched := flatten(rows[:nodes+s.Nodes()])

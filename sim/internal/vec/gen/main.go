@@ -12,6 +12,8 @@ const (
 	maxWidth = 6
 )
 
+var shapes = []string{"Flat", "Graded", "Ramp"}
+
 func main() {
 	build.ConstraintExpr("amd64")
 	for _, v := range []isa{{"AVX512", 8}, {"AVX2", 4}} {
@@ -26,10 +28,11 @@ func main() {
 		v.interleave()
 		v.fetch()
 		for width := 2; width <= maxWidth; width++ {
-			for _, slopes := range []bool{false, true} {
-				plane{v, width, slopes}.fit()
-				plane{v, width, slopes}.weigh()
+			for _, shape := range shapes {
+				plane{v, width, shape}.fit()
 			}
+			plane{v, width, "Flat"}.weigh()
+			plane{v, width, "Graded"}.weigh()
 		}
 		v.advance()
 		v.maxAbs()
@@ -44,7 +47,7 @@ func main() {
 	}
 	for width := 2; width <= maxWidth; width++ {
 		deposit(width)
-		for _, shape := range []string{"Flat", "Graded", "Ramp"} {
+		for _, shape := range shapes {
 			spread{width, 2, shape}.write()
 			spread{width, 3, shape}.write()
 		}

@@ -12,17 +12,15 @@ import (
 // loops keep one vector of particles in registers from start to finish.
 type plane struct {
 	isa
-	nodes  int
-	slopes bool
+	nodes int
+	shape string // one of vec's
 }
 
 func (p plane) begin(verb, signature string) {
-	kind := "Constant"
-	if p.slopes {
-		kind = "Affine"
-	}
-	begin(fmt.Sprint(verb, kind, p.nodes, p.name), signature)
+	begin(fmt.Sprint(verb, p.shape, p.nodes, p.name), signature)
 }
+
+func (p plane) graded() bool { return p.shape == "Graded" }
 
 // each runs body on every vector of the batch. row addresses that vector in the
 // rows that a parameter points to.
@@ -43,7 +41,7 @@ func (p plane) each(body func(column reg.Register, row func(param string) mem)) 
 // rowsAt returns the addresses of the factors along an axis.
 func (p plane) rowsAt(first mem) []operand.Op {
 	list := make([]operand.Op, p.nodes)
-	if p.slopes {
+	if p.graded() {
 		list = make([]operand.Op, 2*p.nodes)
 	}
 	for i := range list {
@@ -80,7 +78,7 @@ const (
 
 // fit does a list of planes, which share the factors and the stencils' first nodes.
 func (p plane) fit() {
-	p.begin("fit", "func(x, y, rows, field *float64, planes *bool, n int, at *int32, lineStride int)")
+	p.begin("fit", "func(x, y, rows, field *float64, planes *int, n int, at *int32, lineStride int)")
 	left := b.AllocLocal(8)
 	p.each(func(column reg.Register, row func(string) mem) {
 		x, at := p.factors(row("x")), clone(mem{Base: column})
@@ -114,31 +112,47 @@ func (p plane) fit() {
 	})
 }
 
-// sums returns the value on the plane that starts at line, and its slopes if it has them.
+// sums returns the modes of the plane that starts at line.
 func (p plane) sums(line mem, first []reg.Register, x, y []operand.Op) []vector {
-	var v, cx, cy vector
+	var across sum
+	var cx vector
 	for j := range p.nodes {
 		if j > 0 {
 			b.LEAQ(line.Idx(integer("lineStride"), 8), line.Base)
 		}
-		var value, slope vector
+		var along sum
 		for i := 0; i < p.nodes; {
 			for _, u := range p.along(func(lane int) mem { return line.Idx(first[lane], 8).Offset(8 * i) }, p.nodes-i) {
-				if p.accumulate(&value, x[i], u); p.slopes {
-					p.accumulate(&slope, x[p.nodes+i], u)
-				}
+				p.add(&along, x, i, u)
 				i++
 			}
 		}
-		if p.accumulate(&v, y[j], value); p.slopes {
-			p.accumulate(&cx, y[j], slope)
-			p.accumulate(&cy, y[p.nodes+j], value)
+		if p.add(&across, y, j, along.value); along.slope != nil {
+			p.accumulate(&cx, y[j], along.slope)
 		}
 	}
-	if !p.slopes {
-		return []vector{v}
+	if p.shape == "Flat" {
+		return []vector{across.value}
 	}
-	return []vector{v, cx, cy}
+	return []vector{across.value, cx, across.slope}
+}
+
+// A sum is a value and a slope along one axis.
+type sum struct{ value, slope vector }
+
+// add takes in node i. A ramp's slope is the total of the partial values, which counts each node
+// once for every node after it.
+func (p plane) add(s *sum, factors []operand.Op, i int, u vector) {
+	switch {
+	case p.graded():
+		p.accumulate(&s.slope, factors[p.nodes+i], u)
+	case p.shape == "Ramp" && i == 1:
+		s.slope = p.vector()
+		b.VMOVAPD(s.value, s.slope)
+	case p.shape == "Ramp" && i > 1:
+		b.VADDPD(s.value, s.slope, s.slope)
+	}
+	p.accumulate(&s.value, factors[i], u)
 }
 
 func (p plane) weigh() {
@@ -147,13 +161,13 @@ func (p plane) weigh() {
 		x, y, dst := p.factors(row("x")), row("y"), row("dst")
 		mass, v := p.load(row("mass")), p.load(row("v"))
 		var cx, cy vector
-		if p.slopes {
+		if p.graded() {
 			cx, cy = p.load(row("cx")), p.load(row("cy"))
 		}
 		// along returns start + slope*r.
 		along := func(start, slope vector, r func() operand.Op) vector {
 			sum := p.vector()
-			if b.VMOVAPD(start, sum); p.slopes {
+			if b.VMOVAPD(start, sum); p.graded() {
 				b.VFMADD231PD(r(), slope, sum)
 			}
 			return sum
