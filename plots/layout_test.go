@@ -133,6 +133,13 @@ func TestEachAxisOfABoxHasTwoNumbers(t *testing.T) {
 	}
 }
 
+func TestTheNearCornerOfABoxHasTheLastNumberOfX(t *testing.T) {
+	box := geom.Box{Min: geom.Vec{10, 20, 0}, Max: geom.Vec{12, 21, 1}}
+	if all := texts(t, plots.New().Domain(box).View(20, 25).Size(4, 0)); !slices.Contains(all, "12.0") {
+		t.Errorf("got %q", all)
+	}
+}
+
 func TestErrorAxisSaysSo(t *testing.T) {
 	for norm, want := range map[converge.Norm]string{"L∞": "L∞ error", "RMS error": "RMS error"} {
 		study := must(converge.New("", []int{4, 8}, converge.Series{Norm: norm, Errors: []float64{2, 1}}))

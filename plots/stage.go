@@ -95,11 +95,10 @@ func (s *stage) page(x geom.Vec) vg.Point {
 
 // measure labels a box of the given size, and returns the room that the labels need round it.
 func (s *stage) measure(size vg.Point) (m margins) {
-	s.size, s.labels, s.ticks = size, nil, [3][]plot.Tick{}
-	axes := []int{0, 1, 2}
-	slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(s.length(a), s.length(b)) })
-	for _, a := range axes { // the shortest has the fewest labels to spare
-		s.labelAxis(a)
+	s.size = size
+	if axes := []int{0, 1, 2}; !s.labelAxes(axes) { // the shortest has the fewest labels to spare
+		slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(s.length(a), s.length(b)) })
+		s.labelAxes(axes)
 	}
 	for _, l := range s.labels {
 		m = margins{max(m.left, -l.box.Min.X), max(m.right, l.box.Max.X-size.X), max(m.bottom, -l.box.Min.Y), max(m.top, l.box.Max.Y-size.Y)}
@@ -114,12 +113,22 @@ func (s *stage) length(a int) vg.Length {
 	return vg.Length(math.Hypot(float64(s.edge(a).X), float64(s.edge(a).Y)))
 }
 
+// labelAxes gives a corner's place to the earlier axis, and reports whether each can be read.
+func (s *stage) labelAxes(axes []int) bool {
+	s.labels, s.ticks = nil, [3][]plot.Tick{}
+	enough := true
+	for _, a := range axes {
+		enough = s.labelAxis(a) && enough
+	}
+	return enough
+}
+
 // labelAxis labels the lowest edge along an axis, or if it is upright, the leftmost. A tick's label
-// is left out if it would touch another.
-func (s *stage) labelAxis(a int) {
+// is left out if it would touch another. It reports whether enough are left: one number gives no scale.
+func (s *stage) labelAxis(a int) bool {
 	d, length := s.edge(a), s.length(a)
 	if length < 6 { // it is seen end on
-		return
+		return true
 	}
 	out := vg.Point{X: d.Y, Y: -d.X}.Scale(1 / length)
 	if out.Y+1e-6*out.X > 0 {
@@ -142,7 +151,8 @@ func (s *stage) labelAxis(a int) {
 		return label{text, vg.Rectangle{Min: at.Sub(half), Max: at.Add(half)}, []vg.Point{on, on.Add(out.Scale(tickLength))}}, gap + 2*reach(half)
 	}
 	var room vg.Length
-	for n, others := min(6, int(length/21)), len(s.labels); n <= 6 && len(s.labels) < others+2; n++ { // one number gives no scale
+	others := len(s.labels)
+	for n := min(6, int(length/21)); n <= 6 && len(s.labels) < others+2; n++ {
 		s.ticks[a], s.labels, room = ticks.Linear(s.box.Min[a], s.box.Max[a], n), s.labels[:others], 0
 		for _, t := range s.ticks[a] {
 			l, needs := beside(t.Value, tickLength+1, t.Label)
@@ -151,8 +161,10 @@ func (s *stage) labelAxis(a int) {
 			}
 		}
 	}
+	enough := len(s.labels) >= others+2
 	name, _ := beside(s.centre()[a], room+3, s.names[a])
 	s.labels = append(s.labels, label{name.text, name.box, nil})
+	return enough
 }
 
 var tickStyle = textStyle(9, 0, 0)
