@@ -4,7 +4,7 @@
 //   ./machine ROUNDS MEGABYTES...
 //
 // Output: a line for each probe, with its rate on one thread, on two, and their ratio, each the
-// median over the rounds. The threads share no data, and the two counts take turns.
+// median over the rounds. The two counts take turns, and the threads share no data unless they change places.
 // Hyperthreads of one core would double the chain of additions, but not the multiply-adds.
 #include <omp.h>
 
@@ -93,6 +93,25 @@ double triad(Wide* a, size_t n) {
   return 3.0 * sizeof(Wide) * n;
 }
 
+// handOver has two threads update 256 kB each, and with a swap, change places after every pass.
+// It returns their GB/s. Cores that share no cache pay for the swap.
+double handOver(bool swap) {
+  constexpr int passes = 400;
+  size_t n = 256000 / sizeof(Wide);
+  std::vector<Wide> x(2 * n);
+  std::vector<double> rates;
+  for (int round = 0; round < rounds; round++) {
+    double start = omp_get_wtime(), done = 0;
+#pragma omp parallel num_threads(2) reduction(+ : done)
+    for (int pass = 0; pass < passes; pass++) {
+      done += update(&x[(omp_get_thread_num() + swap * pass) % 2 * n], n, 1);
+#pragma omp barrier
+    }
+    rates.push_back(done / (omp_get_wtime() - start) / 1e9);
+  }
+  return median(rates);
+}
+
 int main(int argc, char** argv) {
   if (argc < 2 || (rounds = std::atoi(argv[1])) < 1 || std::any_of(argv + 2, argv + argc, [](char* s) { return std::atoi(s) < 1; })) {
     std::fprintf(stderr, "usage: machine ROUNDS MEGABYTES... (each at least 1)\n");
@@ -106,6 +125,7 @@ int main(int argc, char** argv) {
     std::vector<Wide> x(4 * n);
     probe("update " + std::to_string(kB) + " kB each", "GB/s", [&](int thread, int) { return update(&x[2 * n * thread], n, 64); });
   }
+  for (bool swap : {false, true}) std::printf("%-22s %-8s %9s %9.1f\n", swap ? "  changing places" : "  with barriers", "GB/s", "", handOver(swap));
   for (int i = 2; i < argc; i++) {
     size_t n = std::atol(argv[i]) * 1000000 / sizeof(Wide);
     std::vector<Wide> x(n);
