@@ -1,7 +1,9 @@
 package cell
 
 import (
+	"cmp"
 	"fmt"
+	"go/ast"
 	"go/token"
 	"go/types"
 	"slices"
@@ -39,7 +41,7 @@ func (n *Notebook) Inspect(src string, offset int) (text string, ok bool) {
 }
 
 func (p *probe) help() string {
-	obj := p.unit.Info.ObjectOf(p.name)
+	obj := cmp.Or(p.unit.Info.ObjectOf(p.name), p.member())
 	if name, ok := obj.(*types.PkgName); ok {
 		return packageHelp(name.Imported())
 	}
@@ -73,6 +75,16 @@ func (p *probe) help() string {
 	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), "\n\n")
 }
 
+// member finds the field or method in T.name, even where that is no expression.
+func (p *probe) member() types.Object {
+	selector, ok := p.parent(1).(*ast.SelectorExpr)
+	if !ok || selector.Sel != p.name || !p.unit.Info.Types[selector.X].IsType() {
+		return nil
+	}
+	obj, _, _ := types.LookupFieldOrMethod(p.unit.Info.TypeOf(selector.X), true, p.unit.Env.Package(), p.name.Name)
+	return obj
+}
+
 func packageHelp(pkg *types.Package) string {
 	return strings.TrimSpace(fmt.Sprintf("package %s // import %q\n\n%s", pkg.Name(), pkg.Path(), stdlib.Docs(pkg.Path()).Of("")))
 }
@@ -93,15 +105,16 @@ func (p *probe) declaration(obj types.Object) string {
 			break
 		}
 		lines := []string{"type " + types.TypeString(obj.Type(), qualifier) + " struct {"}
-		docs := stdlib.Docs(obj.Pkg().Path())
+		docs, last := stdlib.Docs(obj.Pkg().Path()), ""
 		for field := range s.Fields() {
 			if !p.visible(field) {
 				continue
 			}
-			if doc := docs.Of(obj.Name() + "." + field.Name()); doc != "" {
+			doc := docs.Of(obj.Name() + "." + field.Name())
+			if doc != "" && doc != last { // fields that are declared together share theirs
 				lines = append(lines, "    // "+strings.ReplaceAll(doc, "\n", "\n    // "))
 			}
-			lines = append(lines, "    "+field.Name()+" "+types.TypeString(field.Type(), qualifier))
+			lines, last = append(lines, "    "+field.Name()+" "+types.TypeString(field.Type(), qualifier)), doc
 		}
 		return strings.Join(append(lines, "}"), "\n")
 	}

@@ -34,8 +34,11 @@ type part struct {
 
 var (
 	negatedCall = regexp.MustCompile(`^!+[\pL_][\pL\pN_.]*\(`)
-	helpLine    = regexp.MustCompile(`^\s*(?:\?{1,2}\s*([\pL_%][\pL\pN_.%]*)?|([\pL_%][\pL\pN_.%]*)\?{1,2})\s*$`)
+	helpLine    = regexp.MustCompile(`^\s*(?:\?{1,2}\s*(` + helpTopic + `)?|(` + helpTopic + `)\?{1,2})\s*$`)
 )
+
+// helpTopic is a name, perhaps at the end of a chain of calls and indices. It holds no comment.
+const helpTopic = `[\pL_%](?:[\pL\pN_.%]|\([^\n/]*\)|\[[^\n/]*\])*`
 
 // split cuts a cell into parts. A magic or a shell line is one that starts with % or ! where a
 // top-level statement could start.

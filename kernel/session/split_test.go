@@ -27,6 +27,8 @@ var splits = map[string]string{
 	"%time for i := 0; i < 3; i++ {\n}\nb": "%time@1 go@3",
 	"%time\na := 1\nb := 2":                "%time@1",
 	"%%timeit -n 5\na := 1\nb := 2":        "%%timeit@1",
+	"runs[0].History().Series?":            "%help@1",
+	"f(a) // or g(b)?":                     "go@1",
 	"math.Sqrt?":                           "%help@1",
 	"/* never closed":                      "go@1",
 }
