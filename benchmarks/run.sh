@@ -47,7 +47,7 @@ bench() {
 # onEach COMMAND... runs it on one thread and then on two.
 onEach() {
 	for threads in 1 2; do
-		(export GOMAXPROCS=$threads && "$@")
+		GOMAXPROCS=$threads "$@"
 	done
 }
 
@@ -93,7 +93,7 @@ run() {
 	contact)
 		bench ./sim/internal/collide Pairs -cpu 1,2
 		bench ./sim/contact Forces -cpu 1,2
-		(export GOMAXPROCS=1 && bench ./sim/contact GridStep)
+		bench ./sim/contact GridStep -cpu 1
 		;;
 	bslqb)
 		bench ./sim/internal/collocated Advect -benchtime 10x
@@ -138,7 +138,8 @@ for part; do
 	# The shell ignores -e within a condition, so the status is read afterwards.
 	set +e
 	(set -e && run "$part")
-	[ $? = 0 ] || failed="$failed $part"
+	status=$?
 	set -e
+	[ $status = 0 ] || failed="$failed $part"
 done
 [ -z "$failed" ] || { echo "These parts failed:$failed." >&2 && exit 1; }
