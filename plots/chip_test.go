@@ -14,7 +14,7 @@ func TestChips(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for label, f := range map[string]*Figure{"outlets": Chip(chip), ">" + chip.Ports[0].Name + "<": Chip(chip), "speed": Scene(s), "pressure": Field(s, "pressure", ColorScale{})} {
+	for label, f := range map[string]*Figure{"outlets": Chip(chip), ">" + chip.Ports[0].Name + "<": Chip(chip), "speed": Scene(s), "pressure": Field(s, "pressure")} {
 		var svg bytes.Buffer
 		if err := f.Encode(&svg, "svg"); err != nil || !strings.Contains(svg.String(), label) {
 			t.Errorf("the figure lacks the label %q, or has the error %v", label, err)

@@ -51,13 +51,19 @@ func Scene(source dataset.Source) *Figure {
 //     are drawn on three planes through the middle.
 //   - MPM has "speed", "pressure", "von Mises" and its materials' History variables on its particles.
 //   - A chip's solution has "speed" and "pressure", in 3D at half its depth.
-//   - A contact scene has "speed".
+//   - A contact scene has "speed", "pressure" and "von Mises", on its vertices and particles.
 //   - A data set of points has its scalar arrays, and its vector ones by their lengths.
 //
-// The scale's Label is by default the quantity's name.
-func Field(source dataset.Source, quantity string, scale ColorScale) *Figure {
-	if missing(source) {
+// A [ColorScale] may follow. Its Label is by default the quantity's name.
+func Field(source dataset.Source, quantity string, scales ...ColorScale) *Figure {
+	var scale ColorScale
+	switch {
+	case missing(source):
 		return failed(errMissing)
+	case len(scales) > 1:
+		return failed(fmt.Errorf("a field has one ColorScale, and was given %d", len(scales)))
+	case len(scales) == 1:
+		scale = scales[0]
 	}
 	switch s := source.(type) {
 	case *fluid.Sim:
@@ -119,6 +125,9 @@ func particleQuantity(sim solver.Sim, quantity string) (measure func() []float64
 		_, v := sim.Particles()
 		return Norms(v)
 	}}
+	if s, ok := sim.(*contact.Sim); ok {
+		all["pressure"], all["von Mises"] = s.Pressure, s.VonMises
+	}
 	if s, ok := sim.(*mpm.Sim); ok {
 		all["pressure"], all["von Mises"] = s.Pressure, s.VonMises
 		for _, name := range s.Variables() {

@@ -48,7 +48,7 @@ func contactScene(sim *contact.Sim, t *tint) *Figure {
 	for i, b := range setup.Bodies {
 		m, _ := sim.Mesh(i)
 		if s.piece(m, s.inks[i]); s.dim == 2 && b.Kind == contact.Rigid {
-			centre, _, _ := sim.Centre(i)
+			centre, _, _ := sim.Center(i)
 			spoke := mesh.Mesh{Vertices: []geom.Vec{centre, m.Vertices[0]}, Segments: [][2]int{{0, 1}}}
 			s.addMesh(spoke, newWires(spoke, s.inks[i], 0.8), false)
 		}

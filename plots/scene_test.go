@@ -112,14 +112,14 @@ func TestAFieldGreysWhatHasNoValue(t *testing.T) {
 func TestTheLegendHasEachNameOnce(t *testing.T) {
 	setup := pair(2)
 	setup.Bodies[0].Name, setup.Bodies[1].Name = "ball", "ball"
-	setup.Emitters = []mpm.Emitter{{Name: "jet", Material: material.Fluid(1, 1, 0), Centre: geom.Vec{0.5, 0.1}, Radius: 0.02, Velocity: geom.Vec{1}}}
+	setup.Emitters = []mpm.Emitter{{Name: "jet", Material: material.Fluid(1, 1, 0), Center: geom.Vec{0.5, 0.1}, Radius: 0.02, Velocity: geom.Vec{1}}}
 	if got := plots.Scene(after(t, setup, 0)).String(); got != "<figure: t = 0; ball; jet>" {
 		t.Error(got)
 	}
 	setup.Bodies = nil
 	jet := after(t, setup, 0)
 	if movie, err := plots.Movie(t.Context(), jet, 0.1, 2, func() *plots.Figure {
-		return plots.Field(jet, "pressure", plots.ColorScale{})
+		return plots.Field(jet, "pressure")
 	}); err != nil || movie.Encode(io.Discard, "gif") != nil {
 		t.Errorf("a movie that starts with no particles: %v", err)
 	}
@@ -174,6 +174,7 @@ func TestBadScenesAreExplained(t *testing.T) {
 		"and 2 values":      plots.ColorScene(sim, unit, zeroOne).Err(),
 		"none may be nil":   plots.Histories("energy", sim, nil).Err(),
 		`["plastic volume" "pressure" "speed" "von Mises"]`: plots.Field(sim, "smoke", zeroOne).Err(),
+		"was given 2":       plots.Field(sim, "speed", zeroOne, zeroOne).Err(),
 		"has neither":       plots.Scene(dataset.Of()).Err(),
 		"this one has none": plots.Field(dataset.Of(), "mass", zeroOne).Err(),
 		"colour":            plots.Field(sim.Data(), "colour", zeroOne).Err(),
@@ -214,7 +215,7 @@ func TestEverySolverIsDrawnAlike(t *testing.T) {
 				t.Errorf("%T: %v has nothing at a speed of 1", sim, f)
 			}
 		}
-		if err := errors.Join(plots.Scene(sim.Data()).Err(), plots.Field(sim, "speed", plots.ColorScale{}).Err()); err != nil {
+		if err := errors.Join(plots.Scene(sim.Data()).Err(), plots.Field(sim, "speed").Err()); err != nil {
 			t.Errorf("%T: %v", sim, err)
 		}
 		if err := plots.Field(sim, "heat", scale).Err(); err == nil || !strings.Contains(err.Error(), `"speed"`) {

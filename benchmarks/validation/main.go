@@ -16,6 +16,7 @@ import (
 	"piclab/sim/fluid"
 	"piclab/sim/geom"
 	"piclab/sim/particles"
+	"piclab/sim/solver"
 	"piclab/sim/transfer"
 )
 
@@ -93,7 +94,7 @@ func shedding() {
 				return must(f.Circulation(geom.Box{Min: geom.Vec{2, -1}, Max: geom.Vec{3, 1}}))
 			})
 			first, _ := slices.BinarySearch(times, 25)
-			fmt.Printf(" %.3f |", must(fluid.Frequency(times[first:], signal[first:]))/2)
+			fmt.Printf(" %.3f |", must(solver.Frequency(times[first:], signal[first:]))/2)
 		}
 		fmt.Println()
 	}
@@ -153,7 +154,7 @@ func sloshing() {
 				worst = max(worst, math.Abs(f.Volume()/0.5-1))
 				return must(f.VelocityAt(geom.Vec{0.5, 0.25}))[0]
 			})
-			fmt.Printf("| %g | %v | %.2f%% | %.3f |\n", amplitude, scheme, 100*worst, 1/must(fluid.Frequency(times, signal))/period)
+			fmt.Printf("| %g | %v | %.2f%% | %.3f |\n", amplitude, scheme, 100*worst, 1/must(solver.Frequency(times, signal))/period)
 		}
 	}
 }

@@ -99,7 +99,7 @@ func newBurgers(setup BurgersSetup, n int) (*burgers, error) {
 	for a := range setup.Dim {
 		box.Min[a], box.Max[a], lo[a], hi[a] = -float64(margin)/float64(n), 1+float64(margin)/float64(n), margin, margin+n
 	}
-	g, err := grid.New(box, n+2*margin, grid.Centred)
+	g, err := grid.New(box, n+2*margin, grid.Centered)
 	if err != nil {
 		return nil, err
 	}

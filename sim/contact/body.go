@@ -70,8 +70,8 @@ func (b Body) check(dim int) error {
 		return fmt.Errorf("it has a Material, but it is %v; give it a Density", b.Kind)
 	case b.Kind != Solid && !check.Positive(b.Density):
 		return fmt.Errorf("its Density is %g, so it has no mass; make it positive and finite", b.Density)
-	case b.Kind == Rigid && (b.Pin != nil || b.Motion != nil || len(b.Velocities) > 0 || b.Damping != Damping{}):
-		return errors.New("it is rigid, and takes no Pin, Motion, Velocities or Damping; to script it, make it an Obstacle")
+	case b.Kind == Rigid && (b.Pin != nil || b.Motion != nil || b.Flow != nil || len(b.Velocities) > 0 || b.Damping != Damping{}):
+		return errors.New("it is rigid, and takes no Pin, Motion, Flow, Velocities or Damping; to script it, make it an Obstacle")
 	case b.Motion != nil && b.Pin == nil:
 		return errors.New("it has a Motion, but no Pin for that to move")
 	case len(b.Velocities) > 0 && len(b.Velocities) != len(b.Mesh.Vertices):
@@ -121,6 +121,11 @@ func (s *Sim) addBody(b *body, given Body) (err error) {
 	copy(s.mass[b.lo:], masses)
 	for i, x := range m.Vertices {
 		v := given.Velocity.Add(given.Spin.Cross(x.Sub(centre)))
+		if given.Flow != nil {
+			if v = v.Add(given.Flow(x)); !check.InSpace(v, s.dim) {
+				return check.Vec("its Flow at "+s.format(x), given.Flow(x), s.dim)
+			}
+		}
 		if len(given.Velocities) > 0 {
 			v = v.Add(given.Velocities[i])
 		}

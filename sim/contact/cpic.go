@@ -48,7 +48,7 @@ func (c CPIC) start(s *Sim) (_ stepper, err error) {
 			return nil, fmt.Errorf("%s is %v, and CPIC takes only rigid bodies; make it one of the MPM's, or use another Method", b.name, b.kind)
 		case b.kind == Rigid:
 			setup.Blades = append(setup.Blades, mpm.Blade{
-				Name: b.name, Mesh: b.mesh.Move(f.centre), Surface: surface, Mass: b.mass, Inertia: b.inertia, Centre: f.centre, Velocity: f.velocity, Spin: f.spin,
+				Name: b.name, Mesh: b.mesh.Move(f.centre), Surface: surface, Mass: b.mass, Inertia: b.inertia, Center: f.centre, Velocity: f.velocity, Spin: f.spin,
 			})
 		case b.level == nil:
 			setup.Blades = append(setup.Blades, mpm.Blade{Name: b.name, Mesh: b.mesh, Surface: surface, Motion: b.motion})
@@ -73,7 +73,7 @@ func (c *cpicStepper) step(ctx context.Context) error {
 	for i := range c.setup.Bodies {
 		b, f := &c.bodies[i], &c.next.frames[i]
 		blade, _ := c.mpm.Blade(i) // the Bodies are the first blades
-		*f = frame{centre: blade.Centre, turn: blade.Pose.Rotation, velocity: blade.Velocity, spin: blade.Spin}
+		*f = frame{centre: blade.Center, turn: blade.Pose.Rotation, velocity: blade.Velocity, spin: blade.Spin}
 		f.angular = rigid.Turned(b.inertia, f.turn).Apply(f.spin)
 		c.next.follow(b, f)
 	}

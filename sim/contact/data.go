@@ -9,7 +9,8 @@ import (
 )
 
 // Data returns the surfaces of the bodies and obstacles as one mesh, for package store to write, with
-// each vertex's "velocity" and "body". The MPM has its own Data, and a scene with no mesh gives that.
+// each vertex's "velocity", "body" and "stress". The MPM has its own Data, and a scene
+// with no mesh gives that.
 func (s *Sim) Data() dataset.Set {
 	m, owners := mesh.Mesh{Vertices: slices.Clone(s.now.x)}, make([]int, len(s.owner))
 	for _, f := range s.faces {
@@ -22,7 +23,7 @@ func (s *Sim) Data() dataset.Set {
 	for v, b := range s.owner {
 		owners[v] = int(b)
 	}
-	set := dataset.OfMesh(m, dataset.Vectors("velocity", slices.Clone(s.now.v)), dataset.Integers("body", owners))
+	set := dataset.OfMesh(m, dataset.Vectors("velocity", slices.Clone(s.now.v)), dataset.Integers("body", owners), dataset.Matrices("stress", s.vertexStress()))
 	if m.Len() == 0 {
 		set = s.mpm.Data()
 	}

@@ -23,7 +23,7 @@ func Example() {
 	if err != nil {
 		panic(err)
 	}
-	x, _, _ := sim.Centre(0)
+	x, _, _ := sim.Center(0)
 	fmt.Printf("%.2f\n", x[0])
 	// Output: 0.40
 }

@@ -364,7 +364,7 @@ func ExampleGrid() {
 	if err != nil {
 		panic(err)
 	}
-	_, v, _ := sim.Centre(0)
+	_, v, _ := sim.Center(0)
 	fmt.Println("rebounds:", v[0] < 0, "momentum kept:", sim.Totals().Momentum.Norm() < 1e-11)
 	// Output: rebounds: true momentum kept: true
 }

@@ -42,7 +42,7 @@ func runTo(t testing.TB, s *Sim, until float64) *Sim {
 }
 
 func centreOf(s *Sim, number int) (x, v geom.Vec) {
-	x, v, err := s.Centre(number)
+	x, v, err := s.Center(number)
 	return x, must(v, err)
 }
 

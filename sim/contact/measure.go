@@ -43,6 +43,12 @@ func (s *Sim) Particles() (x, v []geom.Vec) {
 	return slices.Concat(s.now.x[:n], x), slices.Concat(s.now.v[:n], v)
 }
 
+// Extent returns the least box that holds the [Sim.Particles]. With none, it is the zero box.
+func (s *Sim) Extent() geom.Box {
+	x, _ := s.Particles()
+	return mesh.Mesh{Vertices: x}.Bounds()
+}
+
 // Len returns the number of [Sim.Particles].
 func (s *Sim) Len() int {
 	if s.mpm != nil {
@@ -84,7 +90,7 @@ func (s *Sim) Pose(number int) (geom.Pose, error) {
 		return geom.Pose{}, err
 	}
 	if b.elastic != nil {
-		return geom.Pose{}, fmt.Errorf("%s is %v, and only a rigid body or an obstacle has a pose; use Centre or Mesh", b.name, b.kind)
+		return geom.Pose{}, fmt.Errorf("%s is %v, and only a rigid body or an obstacle has a pose; use Center or Mesh", b.name, b.kind)
 	}
 	f := &s.now.frames[number]
 	return geom.Pose{Rotation: f.turn, Offset: f.apply(b.origin.Scale(-1))}, nil
@@ -99,11 +105,11 @@ func (s *Sim) Velocities(number int) ([]geom.Vec, error) {
 	return slices.Clone(s.now.v[b.lo:b.hi]), nil
 }
 
-// Centre returns the place and velocity of a body's centre of mass, or of an obstacle's origin. The
+// Center returns the place and velocity of a body's centre of mass, or of an obstacle's origin. The
 // MPM's bodies are numbered after the obstacles.
-func (s *Sim) Centre(number int) (x, v geom.Vec, err error) {
+func (s *Sim) Center(number int) (x, v geom.Vec, err error) {
 	if s.mpm != nil && number >= len(s.bodies) {
-		if x, v, err = s.mpm.Centre(number - len(s.bodies)); err != nil {
+		if x, v, err = s.mpm.Center(number - len(s.bodies)); err != nil {
 			err = fmt.Errorf("number %d is in the MPM: %w", number, err)
 		}
 		return x, v, err

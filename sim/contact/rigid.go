@@ -33,7 +33,7 @@ func (s *Sim) addRigid(b *body, given Body) (err error) {
 		return err
 	}
 	inside := rigid.Enclosed(b.mesh, s.dim)
-	volume, centre := inside.Mass, inside.Centre()
+	volume, centre := inside.Mass, inside.Center()
 	b.mass, b.inertia = given.Density*volume, inside.Inertia(s.dim).Scale(given.Density)
 	if size := b.mesh.Bounds().Size().Norm(); !(volume > 1e-12*math.Pow(size, float64(s.dim))) || !b.inertia.Inverse().Finite() {
 		return fmt.Errorf("its surface holds the volume %g, and so it has the mass %g; give it an inside, or use units nearer to 1", volume, b.mass)

@@ -94,8 +94,10 @@ type Body struct {
 	Motion func(t float64) geom.Pose
 
 	// The initial velocity is the sum of these. Spin is about the centre of mass, and in 2D is
-	// geom.Vec{0, 0, ω}. Velocities has one for each vertex of a Solid or a Cloth.
+	// geom.Vec{0, 0, ω}. A Solid or a Cloth may have a Flow, which is a function of place, and
+	// Velocities, with one for each vertex.
 	Velocity, Spin geom.Vec
+	Flow           func(x geom.Vec) geom.Vec
 	Velocities     []geom.Vec
 }
 

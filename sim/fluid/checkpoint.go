@@ -10,7 +10,9 @@ import (
 
 var checkpoints = checkpoint.Solver[*Sim, Setup]{
 	Name: "fluid", New: NewContext, Exchange: (*Sim).exchange,
-	Describe: func(s Setup, t float64) []checkpoint.Parameter { return describe.Probed(s, s.Case.Domain, t) },
+	Describe: func(s Setup, t float64) []checkpoint.Parameter {
+		return describe.Probed(s.withScheme(), s.Case.Domain, t)
+	},
 }
 
 // Save writes a checkpoint, from which [Load] goes on bit for bit. A crash leaves the file that

@@ -86,8 +86,8 @@ func (f *Sim) useCollocated(ctx context.Context, setup mac.Setup) (grid.Grid, *i
 	method := &splines{Solver: solver, flow: f}
 	method.update = method.solve
 	f.method, f.domain = method, solver.Domain
-	f.grid, err = grid.New(setup.Case.Domain, f.setup.Cells, grid.Centred)
-	return solver.Centred, region, err
+	f.grid, err = grid.New(setup.Case.Domain, f.setup.Cells, grid.Centered)
+	return solver.Centered, region, err
 }
 
 func (m *splines) start(ctx context.Context) error {

@@ -96,6 +96,7 @@ func Convergence(ctx context.Context, setup Setup, cells ...int) (*converge.Stud
 	if err := check.Resolutions(cells); err != nil {
 		return nil, err
 	}
+	setup = setup.withScheme()
 	if err := setup.check(); err != nil {
 		return nil, err
 	}

@@ -218,7 +218,7 @@ func TestRefusals(t *testing.T) {
 		"use fewer cells":   func(s *fluid.Setup) { s.Cells = 1 << 20 },
 		"of memory":         func(s *fluid.Setup) { s.Cells, s.Layout = 2048, particles.Regular(100) },
 		"set Case":          func(s *fluid.Setup) { s.Case = cases.Case{} },
-		"set Scheme":        func(s *fluid.Setup) { s.Scheme = transfer.Scheme{} },
+		"has no Name":       func(s *fluid.Setup) { s.Scheme.Name = "" },
 		"layout is empty":   func(s *fluid.Setup) { s.Layout = particles.At() },
 		"Dt is -1":          func(s *fluid.Setup) { s.Dt = -1 },
 		"(particle 0) is":   func(s *fluid.Setup) { s.Case.Velocity = nan },

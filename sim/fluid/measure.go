@@ -10,7 +10,7 @@ import (
 	"piclab/sim/solver"
 )
 
-// Setup returns what the flow was made from.
+// Setup returns what the flow was made from, with its default Scheme.
 func (f *Sim) Setup() Setup { return f.setup }
 
 // Grid returns the flow's grid: MAC, or cell-centred for a collocated flow.
@@ -42,7 +42,7 @@ func (f *Sim) LastSolve() solver.Solve {
 // step. In 2D it is per unit depth.
 func (f *Sim) Force(obstacle int) (geom.Vec, error) {
 	if n := len(f.problem.Obstacles); obstacle < 0 || obstacle >= n {
-		return geom.Vec{}, fmt.Errorf("there is no obstacle %d; the case has %d, numbered from 0", obstacle, n)
+		return geom.Vec{}, fmt.Errorf("there is no obstacle %d; the case has %d Obstacles, and the first is number 0", obstacle, n)
 	}
 	return f.method.Force(obstacle), nil
 }

@@ -175,20 +175,6 @@ func TestModesAndVorticity(t *testing.T) {
 	near(t, "circulation", reference.Must(vortex.Circulation(geom.Square(0, math.Pi))), -8, 0.05)
 }
 
-func TestFrequency(t *testing.T) {
-	var times, values []float64
-	for time := 3.0; time < 20; time += 0.05 + 0.04*math.Sin(time) {
-		times, values = append(times, time), append(values, 7+math.Sin(2*math.Pi*0.43*time)+0.4*math.Cos(9*time))
-	}
-	near(t, "frequency", reference.Must(fluid.Frequency(times, values)), 0.43, 2e-4)
-	for want, signal := range map[string][2][]float64{
-		"as many of each": {times, values[1:]}, "rising times": {values, times}, "constant": {times, make([]float64, len(times))}, "two periods": {times, times},
-	} {
-		_, err := fluid.Frequency(signal[0], signal[1])
-		reference.Refused(t, err, want)
-	}
-}
-
 func TestBadCases(t *testing.T) {
 	nan := geom.Shape(func(geom.Vec) float64 { return math.NaN() })
 	wall := func(b cases.Boundary) func(*fluid.Setup) {

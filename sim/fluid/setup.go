@@ -15,10 +15,10 @@ import (
 	"piclab/sim/transfer"
 )
 
-// A Setup describes a flow. With only Case, Scheme and Cells it is the method of Ding 2019.
+// A Setup describes a flow. With only Case and Cells it is the method of Ding 2019.
 type Setup struct {
 	Case   cases.Case
-	Scheme transfer.Scheme
+	Scheme transfer.Scheme  // APIC by default, unless there is a Method
 	Cells  int              // along x
 	Kernel spline.Kernel    // quadratic by default
 	Layout particles.Layout // Regular(2) by default
@@ -78,6 +78,14 @@ func (s Setup) check() error {
 		check.Vec("the case's Gravity", c.Gravity, c.Domain.Dim()), s.Advection.Err(), s.Layout.Err())
 }
 
+// withScheme returns the set-up with its default Scheme.
+func (s Setup) withScheme() Setup {
+	if !s.collocated() && !s.hasParticles() {
+		s.Scheme = transfer.APIC()
+	}
+	return s
+}
+
 // filled returns the case with its defaults.
 func filled(c cases.Case) cases.Case {
 	if c.Density == 0 {
@@ -104,10 +112,10 @@ func (s Setup) collocated() bool {
 	return m.Advection != 0 || m.Lambda != 0 || m.Slope != 0 || m.Band != 0 || m.Within != nil || m.Threshold != 0 || m.Drift
 }
 
-// hasParticles is true too for a Scheme that is missing or has no name, for transfer.New to refuse.
+// hasParticles is true too for a Scheme that has no name, for transfer.New to refuse.
 func (s Setup) hasParticles() bool {
 	c := &s.Scheme
-	return !s.collocated() || c.Name != "" || c.Modes != nil || c.Start != nil || c.ToGrid != nil || c.ToParticles != nil || c.Move != nil
+	return c.Name != "" || c.Modes != nil || c.Start != nil || c.ToGrid != nil || c.ToParticles != nil || c.Move != nil
 }
 
 func (s Setup) tolerance() float64 {

@@ -68,6 +68,7 @@ func New(setup Setup) (*Sim, error) { return NewContext(context.Background(), se
 
 // NewContext is [New] for set-ups so large that one may want to interrupt them.
 func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
+	setup = setup.withScheme()
 	if err := setup.check(); err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"piclab/sim/fluid"
 	"piclab/sim/geom"
 	"piclab/sim/internal/reference"
+	"piclab/sim/solver"
 	"piclab/sim/transfer"
 )
 
@@ -118,7 +119,7 @@ func TestSloshing(t *testing.T) {
 			near(t, "volume", f.Volume()/0.5, 1, 0.03)
 			return nil
 		}}, 10*period)
-		near(t, "period", 1/reference.Must(fluid.Frequency(times, signal))/period, 1, 0.03)
+		near(t, "period", 1/reference.Must(solver.Frequency(times, signal))/period, 1, 0.03)
 		if kept := energy[9] / energy[0]; !(kept > 0.5 && kept < 1) {
 			t.Errorf("a wave of amplitude %g keeps %g of its energy", amplitude, kept)
 		}

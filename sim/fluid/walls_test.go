@@ -12,6 +12,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/reference"
 	"piclab/sim/particles"
+	"piclab/sim/solver"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )
@@ -247,7 +248,7 @@ func TestVorticesShed(t *testing.T) {
 		return nil
 	}}, 35)
 	// The wake is chaotic, so over a few periods the number depends on rounding.
-	near(t, "Strouhal number", reference.Must(fluid.Frequency(times, signal))/2, 0.24, 0.07)
+	near(t, "Strouhal number", reference.Must(solver.Frequency(times, signal))/2, 0.24, 0.07)
 	x, _ := flow.Particles()
 	if i := slices.IndexFunc(x, func(at geom.Vec) bool { return at.Norm() < 0.24 || at[0] > 3.5 }); i >= 0 || largest(signal) < 0.05 {
 		t.Errorf("particle %d is out of the fluid, or the wake's swing of %g is too weak", i, largest(signal))

@@ -14,7 +14,7 @@ type Staggering int
 const (
 	Collocated Staggering = iota // all components at the nodes
 	MAC                          // each component at the centres of the faces normal to it
-	Centred                      // all components at the cells' centres
+	Centered                     // all components at the cells' centres
 )
 
 // String returns "co-located", "MAC" or "cell-centred".
@@ -22,7 +22,7 @@ func (s Staggering) String() string {
 	switch s {
 	case MAC:
 		return "MAC"
-	case Centred:
+	case Centered:
 		return "cell-centred"
 	}
 	return "co-located"
@@ -63,8 +63,8 @@ func shape(domain geom.Box, cells int, staggering Staggering) (Grid, float64, er
 	if cells < 1 {
 		return Grid{}, 0, fmt.Errorf("the grid has %d cells across; set Cells to a positive number, such as 64", cells)
 	}
-	if staggering < Collocated || staggering > Centred {
-		return Grid{}, 0, fmt.Errorf("staggering %d is unknown; use grid.Collocated, MAC or Centred", staggering)
+	if staggering < Collocated || staggering > Centered {
+		return Grid{}, 0, fmt.Errorf("staggering %d is unknown; use grid.Collocated, MAC or Centered", staggering)
 	}
 	size := domain.Size()
 	g := Grid{domain.Dim(), [3]int{1, 1, 1}, size[0] / float64(cells), domain.Min, staggering, storage{}}
@@ -117,7 +117,7 @@ func (g Grid) Domain() geom.Box {
 func (g Grid) Offset(component int) geom.Vec {
 	var offset geom.Vec
 	for a := range g.dim {
-		if g.staggering == Centred || g.staggering == MAC && a != component {
+		if g.staggering == Centered || g.staggering == MAC && a != component {
 			offset[a] = 0.5
 		}
 	}

@@ -27,10 +27,10 @@ type Blade struct {
 
 	// Mass, if set, is spread evenly over the mesh's elements, and gravity and the material move the blade.
 	Mass float64
-	// Inertia, if set, is about Centre, and the two then say how the mass is spread. In 2D only its
+	// Inertia, if set, is about Center, and the two then say how the mass is spread. In 2D only its
 	// last entry is read.
 	Inertia geom.Mat
-	Centre  geom.Vec
+	Center  geom.Vec
 	// Velocity and Spin are a free blade's at the start. Spin is about its centre of mass.
 	Velocity, Spin geom.Vec
 }
@@ -48,11 +48,11 @@ func (b Blade) check(dim int) error {
 		return errors.New("it has a Mass and a Motion; give it a Mass to be free, or a Motion to follow")
 	case b.Mass == 0 && (b.Velocity != geom.Vec{} || b.Spin != geom.Vec{} || b.Inertia != geom.Mat{}):
 		return errors.New("it has a Velocity, a Spin or an Inertia, but no Mass; give it one to be free, or a Motion such as geom.Steady")
-	case (b.Inertia != geom.Mat{} || b.Centre != geom.Vec{}) && !definite(b.inertia(dim)):
-		return fmt.Errorf("its Inertia is %v; make it symmetric and positive definite, or leave it and the Centre unset", b.Inertia)
+	case (b.Inertia != geom.Mat{} || b.Center != geom.Vec{}) && !definite(b.inertia(dim)):
+		return fmt.Errorf("its Inertia is %v; make it symmetric and positive definite, or leave it and the Center unset", b.Inertia)
 	}
 	return errors.Join(b.Surface.check("its Surface"), check.Optional("its Mass", b.Mass), check.Vec("its Velocity", b.Velocity, dim), check.Spin(b.Spin, dim),
-		check.Vec("its Centre", b.Centre, dim))
+		check.Vec("its Center", b.Center, dim))
 }
 
 func (b Blade) inertia(dim int) geom.Mat {
@@ -71,7 +71,7 @@ func definite(m geom.Mat) bool {
 type BladeState struct {
 	Mesh   mesh.Mesh // where it is now
 	Pose   geom.Pose // which takes the set-up's mesh there
-	Centre geom.Vec  // of mass
+	Center geom.Vec  // of mass
 	// Velocity is the centre's. For a blade with a Motion, it and Spin are the means over the last step.
 	Velocity, Spin geom.Vec
 	// Force and Torque are the material's, averaged over the last step. Torque is about the centre at its start.
@@ -90,7 +90,7 @@ func (s *Sim) Blade(blade int) (BladeState, error) {
 	b := &s.blades.list[blade]
 	m, momentum := b.state, b.state.velocity.Scale(b.mass)
 	return BladeState{
-		Mesh: b.mesh.Map(m.pose.Apply), Pose: m.pose, Centre: m.centre, Velocity: m.velocity, Spin: m.spin, Force: m.load[0], Torque: m.load[1],
+		Mesh: b.mesh.Map(m.pose.Apply), Pose: m.pose, Center: m.centre, Velocity: m.velocity, Spin: m.spin, Force: m.load[0], Torque: m.load[1],
 		Momentum: momentum, Angular: m.angular.Add(m.centre.Cross(momentum)),
 		Kinetic: (momentum.Dot(m.velocity) + m.angular.Dot(m.spin)) / 2, Potential: 0 - b.mass*s.setup.Gravity.Dot(m.centre),
 	}, nil

@@ -22,7 +22,7 @@ func crowded(dim int) mpm.Setup {
 	setup.Walls, setup.Gravity, setup.Record = mpm.Friction(0.3), geom.Vec{0, -3}, 0.02
 	setup.Bodies[1].Material = material.Snow(1, 30, 0.2)
 	setup.Bodies = append(setup.Bodies, mpm.Body{Material: material.Sand(1, 20, 0.3, 30), Shape: geom.Ball(flat(dim, geom.Vec{1, 1.8, 1}), 0.2), Velocity: geom.Vec{0, -4}, From: 0.01})
-	setup.Emitters = []mpm.Emitter{{Material: material.Fluid(1, 20, 0.01), Centre: flat(dim, geom.Vec{2, 1, 1}), Radius: 0.1, Velocity: geom.Vec{-4}}}
+	setup.Emitters = []mpm.Emitter{{Material: material.Fluid(1, 20, 0.01), Center: flat(dim, geom.Vec{2, 1, 1}), Radius: 0.1, Velocity: geom.Vec{-4}}}
 	setup.Obstacles = []mpm.Obstacle{{Shape: geom.Ball(flat(dim, geom.Vec{0.7, 0.35, 1}), 0.3), Surface: mpm.Friction(0.2), Motion: geom.Steady(geom.Vec{0, 1}, geom.Vec{}, geom.Vec{})}}
 	return setup
 }
@@ -56,7 +56,7 @@ func TestARunResumesBitForBit(t *testing.T) {
 				t.Errorf("%s: the loaded run differs by step %d", label(setup), sim.Steps())
 			}
 		}
-		if _, _, err := sim.Centre(2); err != nil {
+		if _, _, err := sim.Center(2); err != nil {
 			t.Errorf("%s: at t = %v: %v", label(setup), sim.Time(), err)
 		}
 	}

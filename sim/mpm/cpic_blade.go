@@ -40,9 +40,9 @@ func (s *Sim) newBlade(given Blade, name string) (b blade, err error) {
 	if b.sheet, err = newSheet(skin, s.dim, touching*s.dx); err != nil {
 		return b, err
 	}
-	if b.middle, b.inertia = given.Centre, given.inertia(s.dim); b.inertia == (geom.Mat{}) {
+	if b.middle, b.inertia = given.Center, given.inertia(s.dim); b.inertia == (geom.Mat{}) {
 		w := rigid.Elements(b.mesh)
-		b.middle, b.inertia = w.Centre(), w.Inertia(s.dim).Scale(b.mass/w.Mass)
+		b.middle, b.inertia = w.Center(), w.Inertia(s.dim).Scale(b.mass/w.Mass)
 	}
 	b.state = stance{pose: geom.Pose{Rotation: geom.Identity()}, velocity: given.Velocity, spin: given.Spin, angular: b.inertia.Apply(given.Spin)}
 	if b.Motion != nil {

@@ -154,7 +154,7 @@ func TestBladeHoldsWater(t *testing.T) {
 				return err
 			}
 			s := runBlades(t, setup, 0.5)
-			start, _, _ := runBlades(t, setup, 0).Centre(0)
+			start, _, _ := runBlades(t, setup, 0).Center(0)
 			if err := s.RunUntil(t.Context(), 2); err != nil {
 				t.Fatal(err)
 			}
@@ -162,7 +162,7 @@ func TestBladeHoldsWater(t *testing.T) {
 			for _, x := range x {
 				outside = max(outside, inside.Shape()(x)/s.dx)
 			}
-			centre, _, _ := s.Centre(0)
+			centre, _, _ := s.Center(0)
 			borne, sunk := impulse/1.5/(-2*s.Totals().Mass), (start[1]-centre[1])/s.dx
 			if math.Abs(borne-1) > 0.02 || outside > 0 || math.Abs(sunk) > 0.35 {
 				t.Errorf("the vessel bears %.4g of the weight, the water has sunk by %.3g cells, and is up to %.3g cells outside", borne, sunk, outside)
@@ -180,9 +180,9 @@ func TestBladeFriction(t *testing.T) {
 	}{{Slip(), 1}, {Separating(), 1}, {Friction(0.25), 0.5}, {Friction(0.8), 0}, {Sticky(), 0}} {
 		setup := bladeScene(2, material.Corotated(1, 200, 0.2), geom.Vec{0.125, 0.25}, geom.Vec{0.5, 0.375}, Blade{Mesh: strip(2, geom.Vec{0, 0.245}, geom.Vec{1, 0.245}), Surface: c.surface})
 		setup.Gravity, setup.Dt = geom.Vec{1, -2}, 8e-4
-		_, v, _ := runBlades(t, setup, 0.8).Centre(0)
+		_, v, _ := runBlades(t, setup, 0.8).Center(0)
 		setup.Blades, setup.Obstacles = nil, []Obstacle{{Shape: geom.HalfSpace(geom.Vec{0, 0.25}, geom.Vec{0, 1}), Surface: c.surface}}
-		if _, thick, _ := runBlades(t, setup, 0.8).Centre(0); math.Abs(v[0]/0.8-c.want) > 0.01 || v.Sub(thick).Norm() > 1e-9 {
+		if _, thick, _ := runBlades(t, setup, 0.8).Center(0); math.Abs(v[0]/0.8-c.want) > 0.01 || v.Sub(thick).Norm() > 1e-9 {
 			t.Errorf("%v: the velocity is %v, and on an obstacle %v; want %g along x", c.surface, v, thick, 0.8*c.want)
 		}
 	}
@@ -383,7 +383,7 @@ func TestBladesRefused(t *testing.T) {
 		"a Mass and a Motion":    func(_ *Setup, b *Blade) { b.Motion = geom.Steady(geom.Vec{1}, geom.Vec{}, geom.Vec{}) },
 		"but no Mass":            func(_ *Setup, b *Blade) { b.Mass = 0 },
 		"its Mass is -1":         func(_ *Setup, b *Blade) { b.Mass = -1 },
-		"its Inertia is":         func(_ *Setup, b *Blade) { b.Centre[0] = 1 },
+		"its Inertia is":         func(_ *Setup, b *Blade) { b.Center[0] = 1 },
 		"blade 0: ":              func(_ *Setup, b *Blade) { b.Mesh = mesh.Mesh{} },
 		"at z = 0 in 2D":         func(_ *Setup, b *Blade) { b.Mesh = strip(3, geom.Vec{}, geom.Vec{1}) },
 		"element 1 of its Mesh ": func(_ *Setup, b *Blade) { b.Mesh.Segments[1] = [2]int{2, 1} },

@@ -181,12 +181,12 @@ func TestADropHangsFromAWallThatItWets(t *testing.T) {
 		}
 		impulse = impulse.Add(setup.Gravity.Scale(before.Mass).Sub(sim.WallForce()).Scale(sim.Time() - from))
 	}
-	centre, _, _ := sim.Centre(0)
+	centre, _, _ := sim.Center(0)
 	if miss := sim.Totals().Momentum.Sub(before.Momentum).Sub(impulse).Norm(); !(centre[1] > -0.6 && miss < 1e-3) {
 		t.Errorf("the drop is at %v, and the wall's force misses its momentum by %.3g", centre, miss)
 	}
 	setup.Walls = mpm.Friction(0.2)
-	if centre, _, _ = runTo(t, start(t, setup), 1.5).Centre(0); !(centre[1] < -1) {
+	if centre, _, _ = runTo(t, start(t, setup), 1.5).Center(0); !(centre[1] < -1) {
 		t.Errorf("a drop stays at %v, under a wall that it does not wet", centre)
 	}
 }
@@ -248,8 +248,8 @@ func TestADropAndAMeshPushEachOther(t *testing.T) {
 		setup.Bodies = append(setup.Bodies, mpm.Body{Material: material.Corotated(2, 100, 0.3), Mesh: bar})
 		sim := start(t, setup)
 		before, after := sim.Totals(), runTo(t, sim, 1.2).Totals()
-		_, liquid, _ := sim.Centre(0)
-		_, solid, _ := sim.Centre(1)
+		_, liquid, _ := sim.Center(0)
+		_, solid, _ := sim.Center(1)
 		if !(after.Momentum.Sub(before.Momentum).Norm() < 1e-12 && liquid[0] < 0.7 && solid[0] > 0.3 && math.Abs(before.Surface/(2*math.Pi)-1) < 0.04) {
 			t.Errorf("%v: from %+v to %+v, with the velocities %v and %v", integrator, before, after, liquid, solid)
 		}

@@ -16,7 +16,7 @@ type Emitter struct {
 	Name     string // for errors; it may be empty
 	Material material.Material
 	Tension  float64 // as a [Body] has
-	Centre   geom.Vec
+	Center   geom.Vec
 	Radius   float64  // of a disc across the Velocity; in 2D, half the width
 	Velocity geom.Vec // not zero
 	From     float64  // the time at which it opens
@@ -35,7 +35,7 @@ const emitSpacing = 0.5 // cells
 
 func (s *Sim) newNozzle(e Emitter) (nozzle, error) {
 	speed := e.Velocity.Norm()
-	err := errors.Join(check.Vec("its Centre", e.Centre, s.dim), check.Vec("its Velocity", e.Velocity, s.dim),
+	err := errors.Join(check.Vec("its Center", e.Center, s.dim), check.Vec("its Velocity", e.Velocity, s.dim),
 		check.Optional("its From", e.From), check.Optional("its Until", e.Until))
 	switch {
 	case err != nil:
@@ -62,7 +62,7 @@ func (s *Sim) newNozzle(e Emitter) (nozzle, error) {
 	var places []geom.Vec
 	for k := range count * depth {
 		if a, b := float64(2*(k%count)+1)/float64(count)-1, float64(2*(k/count)+1)/float64(depth)-1; a*a+b*b < 1 {
-			places = append(places, e.Centre.Add(across.Scale(a)).Add(along.Cross(across).Scale(b)))
+			places = append(places, e.Center.Add(across.Scale(a)).Add(along.Cross(across).Scale(b)))
 		}
 	}
 	n := nozzle{Emitter: e, mass: e.Material.Density * area * emitSpacing * s.dx / float64(len(places)), period: emitSpacing * s.dx / speed}

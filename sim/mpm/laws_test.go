@@ -72,7 +72,7 @@ func TestEverySchemeKernelAndMethodAgree(t *testing.T) {
 	for dim := 2; dim <= 3; dim++ {
 		base := impact(dim)
 		base.Dt, base.CFL = 0.01, 0.5
-		_, want, _ := runTo(t, start(t, base), 0.4).Centre(0)
+		_, want, _ := runTo(t, start(t, base), 0.4).Center(0)
 		for i, scheme := range schemes() {
 			for j, kernel := range []spline.Kernel{spline.Linear(), spline.Quadratic(), spline.Cubic(), uneven} {
 				for k := range []int{4, (i + j + 1) % 2}[dim-2] {
@@ -81,7 +81,7 @@ func TestEverySchemeKernelAndMethodAgree(t *testing.T) {
 					setup.SecondOrder, setup.Tolerance = (i+k)%3 == 0, 1e-6
 					sim := start(t, setup)
 					before, after := sim.Totals(), runTo(t, sim, 0.4).Totals()
-					_, v, _ := sim.Centre(0)
+					_, v, _ := sim.Center(0)
 					if !(after.Momentum.Sub(before.Momentum).Norm() < 1e-11*before.Momentum.Norm() && after.GridKinetic+after.Elastic < 1.02*before.Energy() && v.Sub(want).Norm() < 0.5) {
 						t.Errorf("%s: from %+v to %+v, and the first ball has the velocity %v, not about %v", label(setup), before, after, v, want)
 					}

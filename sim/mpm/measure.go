@@ -10,6 +10,8 @@ import (
 	"piclab/sim/internal/core"
 	"piclab/sim/internal/pool"
 	"piclab/sim/material"
+	"piclab/sim/mesh"
+	"piclab/sim/particles"
 	"piclab/sim/solver"
 )
 
@@ -114,8 +116,43 @@ func (s *Sim) transferred() bool {
 	return !s.core.Scattered()
 }
 
-// Centre returns the centre of mass of a body, or of what an emitter has given, and its velocity.
-func (s *Sim) Centre(body int) (x, v geom.Vec, err error) {
+// Smooth returns a value for each particle after a trip to the grid and back, weighted by mass. That is
+// what the grid sees of it: use it on a stress, which may be noisy from particle to particle. A NaN
+// takes no part, and stays NaN.
+func (s *Sim) Smooth(values []float64) ([]float64, error) {
+	if len(values) != s.Len() {
+		return nil, fmt.Errorf("there are %d particles and %d values to smooth; give one for each", s.Len(), len(values))
+	}
+	if p := slices.IndexFunc(values, func(v float64) bool { return math.IsInf(v, 0) }); p >= 0 {
+		return nil, fmt.Errorf("value %d is %g; make each finite, or NaN for none", p, values[p])
+	}
+	if err := s.resettle(); err != nil {
+		return nil, err
+	}
+	both := particles.NewField(s.dim, s.Len()) // the value, and whether there is one
+	for p := range s.Len() {
+		if v := values[s.system.ID(p)]; !math.IsNaN(v) {
+			both.SetAt(p, geom.Vec{v, 1})
+		}
+	}
+	s.system.Gather(both, s.system.Scatter(grid.NewField(s.grid), both))
+	return byID(s, func(p, _ int) float64 {
+		if math.IsNaN(values[s.system.ID(p)]) {
+			return math.NaN()
+		}
+		return both.At(p)[0] / both.At(p)[1]
+	}), nil
+}
+
+// Extent returns the least box that holds the [Sim.Particles]' centres, which lie half a spacing
+// within a body's shape. With none, it is the zero box.
+func (s *Sim) Extent() geom.Box {
+	x, _ := s.Particles()
+	return mesh.Mesh{Vertices: x}.Bounds()
+}
+
+// Center returns the centre of mass of a body, or of what an emitter has given, and its velocity.
+func (s *Sim) Center(body int) (x, v geom.Vec, err error) {
 	if body < 0 || body >= len(s.kinds) {
 		return x, v, fmt.Errorf("there is no body %d; the bodies and emitters are numbered from 0 to %d", body, len(s.kinds)-1)
 	}

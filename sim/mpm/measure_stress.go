@@ -23,7 +23,7 @@ func (s *Sim) Deformation() []geom.Mat {
 		F[2][2] += float64(3 - s.dim)
 		return F
 	})
-	s.overVertices(F, (*elements).Deformation)
+	s.overVertices(F, (*fem.Elements).Deformation)
 	return F
 }
 
@@ -67,53 +67,24 @@ func (s *Sim) Stress() []geom.Mat {
 	s.passes.cauchy.Run(context.Background())
 	s.passes.stresses = fem.Matrices{}
 	stress := byID(s, func(p, _ int) geom.Mat { return out.At(s.dim, p) })
-	s.overVertices(stress, func(e *elements, i int) geom.Mat {
-		F := e.Deformation(i)
-		F[2][2] += float64(3 - s.dim)
-		return e.Kirchhoff(i).Scale(1 / F.Det())
-	})
+	s.overVertices(stress, (*fem.Elements).Cauchy)
 	return stress
 }
 
 // overVertices adds to each vertex the mean of a value over its elements, by their rest volumes.
-func (s *Sim) overVertices(dst []geom.Mat, value func(e *elements, i int) geom.Mat) {
+func (s *Sim) overVertices(dst []geom.Mat, value func(e *fem.Elements, i int) geom.Mat) {
 	if s.meshes == nil {
 		return
 	}
 	s.meshes.energy()
 	for _, e := range s.meshes.bodies {
-		volumes := make([]float64, len(e.Index))
-		for i, corners := range e.Corners {
-			for _, v := range corners[:s.dim+1] {
-				volumes[v] += e.Volume[i]
-			}
-		}
-		for i, corners := range e.Corners {
-			m := value(e, i)
-			for _, v := range corners[:s.dim+1] {
-				dst[e.firstID+int(v)] = dst[e.firstID+int(v)].Add(m.Scale(e.Volume[i] / volumes[v]))
-			}
-		}
+		e.Spread(dst[e.firstID:], value)
 	}
 }
 
 // Pressure returns minus the mean of the diagonal of each particle's [Sim.Stress]: of two entries in 2D.
-func (s *Sim) Pressure() []float64 {
-	return s.ofStress(func(sigma geom.Mat) float64 { return -sigma.Trace() / float64(s.dim) })
-}
+func (s *Sim) Pressure() []float64 { return fem.Pressures(s.dim, s.Stress()) }
 
 // VonMises returns √(3/2) times the size of the deviatoric part of each particle's [Sim.Stress]. In
 // 2D the stress across the plane is taken to be the mean of the two in it.
-func (s *Sim) VonMises() []float64 {
-	return s.ofStress(func(sigma geom.Mat) float64 {
-		return math.Sqrt(1.5 * max(0, sigma.Dot(sigma)-sigma.Trace()*sigma.Trace()/float64(s.dim)))
-	})
-}
-
-func (s *Sim) ofStress(f func(sigma geom.Mat) float64) []float64 {
-	values := make([]float64, s.Len())
-	for i, sigma := range s.Stress() {
-		values[i] = f(sigma)
-	}
-	return values
-}
+func (s *Sim) VonMises() []float64 { return fem.VonMises(s.dim, s.Stress()) }

@@ -90,7 +90,7 @@ func TestABlockOnAnInclineFollowsCoulomb(t *testing.T) {
 					Obstacles: []mpm.Obstacle{{Shape: geom.HalfSpace(geom.Vec{}, geom.Vec{0, 1}), Surface: mpm.Friction(mu)}}, Tolerance: 1e-6,
 				}
 				sim := runTo(t, start(t, setup), 0.6)
-				_, v, _ := sim.Centre(0)
+				_, v, _ := sim.Center(0)
 				want, force := 0.6*g*max(0, math.Sin(angle)-mu*math.Cos(angle)), must(sim.Force(0))
 				normal := -force[1] / (sim.Totals().Mass * g * math.Cos(angle))
 				if !(v.Sub(down.Scale(want)).Norm() < 0.02*want+0.003 && math.Abs(normal-1) < 0.1) {
@@ -118,7 +118,7 @@ func TestObstaclesBearWhatTheMaterialLoses(t *testing.T) {
 				sim := start(t, setup)
 				before, after := sim.Totals(), runTo(t, sim, 0.2).Totals()
 				linear, angular := after.Momentum.Sub(before.Momentum).Add(impulse).Norm()/impulse.Norm(), after.Angular.Sub(before.Angular).Add(twist).Norm()/twist.Norm()
-				if _, v, _ := sim.Centre(0); !(linear < 1e-8 && v[1] > 0.6) || i%2 == 0 && integrator == solver.SymplecticEuler() && !(angular < 1e-10) {
+				if _, v, _ := sim.Center(0); !(linear < 1e-8 && v[1] > 0.6) || i%2 == 0 && integrator == solver.SymplecticEuler() && !(angular < 1e-10) {
 					t.Errorf("%s, %v: the balances are off by %.2g and %.2g, and the ball has the velocity %v", label(setup), surface, linear, angular, v)
 				}
 			}
@@ -131,7 +131,7 @@ func TestSurfacesHoldOrLetGo(t *testing.T) {
 		setup := mpm.Setup{Domain: geom.Square(0, 1), Cells: 32, Walls: surface, Bodies: []mpm.Body{{
 			Material: jelly.Viscous(0.2), Shape: geom.Box{Min: geom.Vec{0.25}, Max: geom.Vec{0.5, 0.125}}.Shape(), Velocity: geom.Vec{0.2, 0.2},
 		}}}
-		if _, v, _ := runTo(t, start(t, setup), 0.5).Centre(0); (math.Abs(v[0]-0.2) < 1e-9) != want[0] || (math.Abs(v[1]-0.2) < 1e-9) != want[1] || !want[1] && math.Abs(v[1]) > 0.03 {
+		if _, v, _ := runTo(t, start(t, setup), 0.5).Center(0); (math.Abs(v[0]-0.2) < 1e-9) != want[0] || (math.Abs(v[1]-0.2) < 1e-9) != want[1] || !want[1] && math.Abs(v[1]) > 0.03 {
 			t.Errorf("%v: the block leaves with %v", surface, v)
 		}
 	}
@@ -255,7 +255,7 @@ func TestAnEmitterGivesItsFlux(t *testing.T) {
 		sim := runTo(t, start(t, mpm.Setup{Domain: box(dim, -2, 2), Cells: 64, Emitters: []mpm.Emitter{{
 			Material: material.Fluid(3, 100, 0), Radius: 0.15, Velocity: velocity, From: 0.1, Until: 0.1 + 0.5/velocity.Norm(),
 		}}}), 0.5)
-		x, v, _ := sim.Centre(0)
+		x, v, _ := sim.Center(0)
 		mass := 3 * 0.5 * []float64{0.3, math.Pi * 0.15 * 0.15}[dim-2]
 		if want := velocity.Scale(0.4 - 0.25/velocity.Norm()); !(math.Abs(sim.Totals().Mass/mass-1)+v.Sub(velocity).Norm()+x.Sub(want).Norm() < 1e-10) {
 			t.Errorf("%dD: the mass is %v, not %v, at %v, not %v, with the velocity %v", dim, sim.Totals().Mass, mass, x, want, v)
@@ -289,10 +289,10 @@ func TestABodyAppearsAtItsTime(t *testing.T) {
 	setup.Bodies, setup.Gravity = setup.Bodies[1:], geom.Vec{0, -1}
 	setup.Bodies[0].From = 0.3
 	sim := runTo(t, start(t, setup), 0.29)
-	_, _, err := sim.Centre(0)
+	_, _, err := sim.Center(0)
 	wantError(t, err, "no particles yet")
 	runTo(t, sim, 0.3)
-	if _, v, _ := runTo(t, sim, 0.5).Centre(0); v.Sub(geom.Vec{-0.6, -0.2}).Norm() > 1e-12 {
+	if _, v, _ := runTo(t, sim, 0.5).Center(0); v.Sub(geom.Vec{-0.6, -0.2}).Norm() > 1e-12 {
 		t.Errorf("after falling for 0.2, it has the velocity %v", v)
 	}
 }

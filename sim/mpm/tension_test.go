@@ -108,7 +108,7 @@ func splash(dim int) mpm.Setup {
 	setup, water := tumbling(dim), material.Fluid(1, 60, 0.01)
 	setup.Gravity, setup.Record = geom.Vec{0, -2}, 0.02
 	setup.Capillarity = mpm.Capillarity{Random: 6, Seed: 7, Scale: func(x geom.Vec) float64 { return 1 + 0.2*x[0] }}
-	setup.Emitters = []mpm.Emitter{{Material: water, Tension: 0.3, Centre: flat(dim, geom.Vec{0.2, 2, 1}), Radius: 0.2, Velocity: geom.Vec{2, -2}}}
+	setup.Emitters = []mpm.Emitter{{Material: water, Tension: 0.3, Center: flat(dim, geom.Vec{0.2, 2, 1}), Radius: 0.2, Velocity: geom.Vec{2, -2}}}
 	setup.Obstacles = []mpm.Obstacle{{
 		Shape: geom.HalfSpace(geom.Vec{0, 0.65}, geom.Vec{0.1, 1}), Surface: mpm.Friction(0.2).ContactAngle(70), Motion: geom.Steady(geom.Vec{0, 0.2}, geom.Vec{}, geom.Vec{}),
 	}}

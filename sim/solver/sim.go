@@ -32,6 +32,8 @@ type Sim interface {
 	Len() int
 	// Particles returns each particle's position and velocity.
 	Particles() (x, v []geom.Vec)
+	// Extent returns the least box that holds the material.
+	Extent() geom.Box
 	// Totals measures mass, momentum and energy.
 	Totals() Totals
 	// Energy returns that of Totals.

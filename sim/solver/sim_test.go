@@ -44,9 +44,9 @@ func drops(t *testing.T) []drop {
 	box, down, jelly := geom.Box{Min: geom.Vec{0.25, 0.5}, Max: geom.Vec{0.5, 0.75}}, geom.Vec{0, gravity}, material.Corotated(1, 10, 0.3)
 	tank := cases.Tank(geom.Square(0, 1), box.Shape())
 	tank.Gravity = down
-	flow := fluid.Setup{Case: tank, Scheme: transfer.APIC(), Cells: 32, Dt: dt, Record: record}
+	flow := fluid.Setup{Case: tank, Cells: 32, Dt: dt, Record: record}
 	splines := flow
-	splines.Method = bslqb.Backward(1)
+	splines.Method, splines.Scheme = bslqb.Backward(1), transfer.APIC()
 	return []drop{
 		{"MAC", opener(t, flow, fluid.New, fluid.Load)},
 		{"collocated", opener(t, splines, fluid.New, fluid.Load)},
@@ -73,6 +73,9 @@ func TestEverySolverMeasuresAFreeFall(t *testing.T) {
 		if len(history) != 7 || history[6] != sim.Totals() || sim.Steps() != 150 || sim.Dim() != 2 || sim.Len() != len(x) || sim.Energy() != sim.Totals().Energy() {
 			t.Errorf("%s: after %d steps, the history is %v and the state %v", d.name, sim.Steps(), history, sim.Totals())
 		}
+		if box := sim.Extent(); box.Min.Sub(geom.Vec{0.25, 0.41}).Norm()+box.Max.Sub(geom.Vec{0.5, 0.66}).Norm() > 1./32 {
+			t.Errorf("%s: the extent is %v", d.name, box)
+		}
 		const mass, speed = 0.0625, 0.3 * gravity
 		got := sim.Totals()
 		for name, pair := range map[string][2]float64{
@@ -83,6 +86,9 @@ func TestEverySolverMeasuresAFreeFall(t *testing.T) {
 			if !(math.Abs(pair[0]/pair[1]-1) < tolerance) {
 				t.Errorf("%s: the %s is %g, want %g", d.name, name, pair[0], pair[1])
 			}
+		}
+		if times, err := history.Data().Column("time"); err != nil || len(times) != 7 || times[6] != 0.3 {
+			t.Errorf("%s: the history's data have the times %v, %v", d.name, times, err)
 		}
 		if _, energy, err := history.Series("energy"); err != nil || energy[6] != sim.Energy() || len(history.Table().Rows) != 7 {
 			t.Errorf("%s: the energy's series is %v, %v", d.name, energy, err)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"piclab/sim/dataset"
 	"piclab/sim/geom"
 	"piclab/sim/table"
 )
@@ -73,4 +74,14 @@ func (h History) Table() table.Table {
 		t.Add(row...)
 	}
 	return t
+}
+
+// Data has an array for the time and for each series, for package store to write.
+func (h History) Data() dataset.Set {
+	arrays := make([]dataset.Array, len(totalNames))
+	for i, name := range totalNames {
+		_, values, _ := h.Series(name)
+		arrays[i] = dataset.Scalars(name, values)
+	}
+	return dataset.Of(arrays...)
 }

@@ -22,7 +22,7 @@ import (
 var units = map[int]geom.Box{2: geom.Square(0, 1), 3: geom.Cube(0, 1)}
 
 func periodic(dim, n int) (grid.Grid, *Advector) {
-	g := reference.Must(grid.New(units[dim], n, grid.Centred))
+	g := reference.Must(grid.New(units[dim], n, grid.Centered))
 	return g, NewAdvector(g, [3]int{}, g.Cells(), false)
 }
 
@@ -208,11 +208,11 @@ func ringError(t *testing.T, n int, eachNode bool) (worst float64) {
 	}
 	g := newGradient(s.geometry)
 	g.assemble(s.next.Level)
-	exact := grid.NewField(s.Centred).Fill(func(x geom.Vec) geom.Vec {
+	exact := grid.NewField(s.Centered).Fill(func(x geom.Vec) geom.Vec {
 		x = x.Sub(centre)
 		return geom.Vec{-x[1], x[0]}.Scale(5 * x.Dot(x))
 	})
-	work := grid.NewField(s.Centred).Fill(func(x geom.Vec) geom.Vec { return geom.Vec{0.3 * x[1] * math.Cos(3*x[0]), 0.1 * math.Sin(3*x[0])} })
+	work := grid.NewField(s.Centered).Fill(func(x geom.Vec) geom.Vec { return geom.Vec{0.3 * x[1] * math.Cos(3*x[0]), 0.1 * math.Sin(3*x[0])} })
 	w := work.Add(1, exact).Clone()
 	for j, inverse := range g.inverse {
 		if u := componentsOf(work); inverse == 0 {

@@ -68,9 +68,9 @@ type Work struct {
 // A Solver is not for use from two goroutines at once.
 type Solver struct {
 	*mac.Domain
-	Centred grid.Grid // the lattice, with its values at the cells' centres
-	Now     *State    // after the last whole step
-	next    *State
+	Centered grid.Grid // the lattice, with its values at the cells' centres
+	Now      *State    // after the last whole step
+	next     *State
 
 	*geometry
 	setup      Setup
@@ -116,11 +116,11 @@ func New(ctx context.Context, setup Setup) (*Solver, *inner.Region, error) {
 		return nil, nil, err
 	}
 	s := &Solver{Domain: domain, setup: setup, cellVolume: math.Pow(setup.Grid.Dx(), float64(dim))}
-	if s.Centred, err = grid.New(domain.Grid.Domain(), domain.Grid.Cells()[0], grid.Centred); err != nil {
+	if s.Centered, err = grid.New(domain.Grid.Domain(), domain.Grid.Cells()[0], grid.Centered); err != nil {
 		return nil, nil, err
 	}
 	lo, hi := domain.Bounds()
-	s.advector = NewAdvector(s.Centred, lo, hi, setup.Explicit)
+	s.advector = NewAdvector(s.Centered, lo, hi, setup.Explicit)
 	if s.geometry, err = newGeometry(ctx, s.advector.mesh, domain); err != nil {
 		return nil, nil, err
 	}
@@ -130,8 +130,8 @@ func New(ctx context.Context, setup Setup) (*Solver, *inner.Region, error) {
 		}
 	}
 	s.fed = slices.ContainsFunc(c.Boundaries, func(b cases.Boundary) bool { return b.Kind == cases.Inlet })
-	s.projection, s.toCells = newProjection(s.geometry, s.Centred), s.uniform(-1, [4]float64{0, 0.5, 0.5})
-	s.carrier, s.known, s.sums = grid.NewField(s.Centred), make([]bool, s.cells), make([]lineSums, s.lines)
+	s.projection, s.toCells = newProjection(s.geometry, s.Centered), s.uniform(-1, [4]float64{0, 0.5, 0.5})
+	s.carrier, s.known, s.sums = grid.NewField(s.Centered), make([]bool, s.cells), make([]lineSums, s.lines)
 	s.share, s.taken = s.projection.fill, make([]bool, s.cells)
 	s.Now, s.next = s.newState(), s.newState()
 	region, err := s.seed(ctx)
@@ -143,12 +143,12 @@ func (s *Solver) cellMass() float64 { return s.setup.Case.Density * s.cellVolume
 func (s *Solver) newState() *State {
 	unknowns := s.cells + len(s.patches)
 	state := &State{
-		U: grid.NewField(s.Centred), Values: grid.NewField(s.Centred), Level: make([]float64, s.cells), trusted: make([]bool, s.cells),
+		U: grid.NewField(s.Centered), Values: grid.NewField(s.Centered), Level: make([]float64, s.cells), trusted: make([]bool, s.cells),
 		potential: make([]float64, unknowns), pressure: make([]float64, s.cells), residual: make([]float64, unknowns),
 		loads: make([]geom.Vec, len(s.setup.Case.Obstacles)),
 	}
 	if s.setup.Case.Liquid != nil {
-		state.shift = grid.NewField(s.Centred)
+		state.shift = grid.NewField(s.Centered)
 	}
 	if s.setup.Hybrid && s.setup.Within == nil {
 		state.due = s.NewDue()

@@ -21,7 +21,7 @@ func TestBoxesHaveTheTextbookInertia(t *testing.T) {
 		m := reference.Must(mesh.Box(geom.Box{Min: far, Max: far.Add(c.size)}, []int{1, 1, 1}[:dim]...))
 		for _, w := range []Weight{Elements(m), Enclosed(m.Boundary(), dim)} {
 			reference.Near(t, "the mass", w.Mass, c.mass, 1e-12)
-			reference.Near(t, "the centre's error", w.Centre().Sub(far.Add(c.size.Scale(0.5))).Norm(), 0, 1e-12)
+			reference.Near(t, "the centre's error", w.Center().Sub(far.Add(c.size.Scale(0.5))).Norm(), 0, 1e-12)
 			reference.Near(t, "the inertia's error", apart(w.Inertia(dim).Scale(12/c.mass), c.want), 0, 1e-12)
 		}
 	}

@@ -57,8 +57,8 @@ func (w *Weight) add(mass float64, corners []geom.Vec) {
 	w.second = w.second.Add(squares.Add(sum.Outer(sum)).Scale(mass / (k * (k + 1))))
 }
 
-// Centre returns the centre of mass.
-func (w *Weight) Centre() geom.Vec { return w.origin.Add(w.first.Scale(1 / w.Mass)) }
+// Center returns the centre of mass.
+func (w *Weight) Center() geom.Vec { return w.origin.Add(w.first.Scale(1 / w.Mass)) }
 
 // Inertia returns that about the centre. In 2D it is the moment about z, times the identity.
 func (w *Weight) Inertia(dim int) geom.Mat {

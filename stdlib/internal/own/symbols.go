@@ -158,7 +158,6 @@ var Packages = []symbol.Package{
 	}},
 	{Path: "piclab/sim/fluid", Name: "fluid", Symbols: []symbol.Symbol{
 		{Name: "Convergence", Value: piclab_sim_fluid.Convergence},
-		{Name: "Frequency", Value: piclab_sim_fluid.Frequency},
 		{Name: "Load", Value: piclab_sim_fluid.Load},
 		{Name: "Modes", Value: (*piclab_sim_fluid.Modes)(nil)},
 		{Name: "New", Value: piclab_sim_fluid.New},
@@ -281,6 +280,7 @@ var Packages = []symbol.Package{
 	}},
 	{Path: "piclab/sim/solver", Name: "solver", Symbols: []symbol.Symbol{
 		{Name: "BackwardEuler", Value: piclab_sim_solver.BackwardEuler},
+		{Name: "Frequency", Value: piclab_sim_solver.Frequency},
 		{Name: "History", Value: (*piclab_sim_solver.History)(nil)},
 		{Name: "Integrator", Value: (*piclab_sim_solver.Integrator)(nil)},
 		{Name: "Lambda", Value: piclab_sim_solver.Lambda},
