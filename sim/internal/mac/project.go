@@ -8,8 +8,9 @@ import (
 	"piclab/sim/internal/poisson"
 )
 
-// leastTheta keeps the ghost-fluid weights finite.
-const leastTheta = 1e-6
+// leastTheta keeps the ghost-fluid weights finite. A still surface that lies through the cells'
+// centres stirs at speeds that grow with it.
+const leastTheta = 1e-8
 
 // weighFaces sets, for each face that the pressure acts on, the factor of the pressure's
 // difference: 1, or 1/θ if the pressure is zero a share θ of the way to the next cell.
