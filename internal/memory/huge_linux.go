@@ -1,19 +1,11 @@
 package memory
 
-import (
-	"unsafe"
+import "golang.org/x/sys/unix"
 
-	"golang.org/x/sys/unix"
-)
-
-// Huge returns n zeros, and asks that they lie in huge pages. Touching those for the first time is
-// several times cheaper.
-func Huge(n int) []float64 {
+// adviseHuge covers every huge page that the bytes touch, since an array of a megabyte or two
+// seldom holds a whole one. Those pages are all the heap's, whose arenas are aligned to more.
+func adviseHuge(start, size uintptr) {
 	const page = 2 << 20
-	values := make([]float64, n)
-	bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*n)
-	if skip := int(-uintptr(unsafe.Pointer(unsafe.SliceData(values))) % page); skip+page <= len(bytes) {
-		_ = unix.Madvise(bytes[skip:][:(len(bytes)-skip)/page*page], unix.MADV_HUGEPAGE) // only a hint
-	}
-	return values
+	first, end := start&^(page-1), (start+size+page-1)&^(page-1)
+	_, _, _ = unix.Syscall(unix.SYS_MADVISE, first, end-first, unix.MADV_HUGEPAGE) // only a hint
 }

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"piclab/internal/memory"
 	"piclab/sim/internal/pool"
 	"piclab/sim/internal/vec"
 )
@@ -28,7 +29,7 @@ type Array struct {
 func New(components, n int) *Array {
 	a := &Array{data: make([][]float64, components)}
 	for c := range a.data {
-		a.data[c] = make([]float64, n)
+		a.data[c] = Resized[float64](nil, n, 0)
 	}
 	a.job.results = make([]float64, components*pool.Chunks(n, chunk))
 	return a
@@ -71,7 +72,7 @@ func staggered[T any](capacity int) []T {
 	if capacity >= 4*page {
 		skip = int(allocations.Add(1) * step % page)
 	}
-	return make([]T, skip+capacity)[skip:skip]
+	return memory.Huge[T](skip + capacity)[skip:skip]
 }
 
 // Zero sets a to zero.

@@ -8,6 +8,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/array"
 	"piclab/sim/internal/pool"
 	"piclab/sim/internal/sparse"
 	"piclab/sim/internal/vec"
@@ -65,7 +66,7 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 		c.id[p] = int32(p)
 	}
 	for a := 0; a < c.dim && !cancelled(ctx); a++ {
-		c.x[a], c.previous[a] = make([]float64, c.n, c.n+vec.Lanes), make([]float64, c.n, c.n+vec.Lanes)
+		c.x[a], c.previous[a] = array.Resized(c.x[a], c.n, vec.Lanes), array.Resized(c.previous[a], c.n, vec.Lanes)
 		for p, x := range positions {
 			c.x[a][p] = x[a]
 		}

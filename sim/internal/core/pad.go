@@ -54,7 +54,7 @@ func newPadding(g grid.Grid, width int) padding {
 	}
 	p.stencil = vec.NewStencil(width, min(width, p.size[2]), p.size[0], p.size[0]*p.size[1])
 	for a := range g.Dim() {
-		p.values[a], p.sums[a] = vec.NewNodes(stride), make([]float64, 2*stride)
+		p.values[a], p.sums[a] = vec.NewNodes(stride), vec.Aligned[float64](2*stride)
 	}
 	return p
 }

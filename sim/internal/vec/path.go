@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"piclab/internal/memory"
 	"piclab/sim/internal/poly"
 )
 
@@ -28,7 +29,7 @@ func NewNodes(n int) []float64 { return Aligned[float64](n + 1)[:n] }
 
 // Aligned returns n zeros that start on a cache line.
 func Aligned[T float64 | Row | Quad | Share | Terms | Block](n int) []T {
-	store := make([]float64, n*int(unsafe.Sizeof(*new(T)))/8+8)
+	store := memory.Huge[float64](n*int(unsafe.Sizeof(*new(T)))/8 + 8)
 	skip := -uintptr(unsafe.Pointer(&store[0])) % 64 / 8
 	return unsafe.Slice((*T)(unsafe.Pointer(&store[skip])), n)
 }

@@ -125,7 +125,7 @@ func (e *execution) take() (id int32, store []float64) {
 		return id, store
 	}
 	if len(e.slab) < size {
-		e.slab = memory.Huge(max(8*size, min(int(e.Bytes/32), 4<<20)))
+		e.slab = memory.Huge[float64](max(8*size, min(int(e.Bytes/32), 4<<20)))
 	}
 	store, e.slab = e.slab[:size:size], e.slab[size:]
 	return id, store

@@ -19,11 +19,11 @@ const (
 
 // Solve returns x with K x = b, and |b - K x| / |b|, which it measures with the system as it was given.
 func (f *Factors) Solve(ctx context.Context, b []float64) (x []float64, residual float64, err error) {
-	x, size := memory.Huge(len(b)), floats.Norm(b, 2)
+	x, size := memory.Huge[float64](len(b)), floats.Norm(b, 2)
 	if size == 0 {
 		return x, 0, nil
 	}
-	r := memory.Huge(len(b))
+	r := memory.Huge[float64](len(b))
 	copy(r, b)
 	residual = 1
 	for range 1 + refinements {

@@ -39,7 +39,7 @@ func (m *Model) where(p *piece, node int32) geom.Vec {
 
 // Load integrates the right-hand side of equation 4.7, in the frames of the blocks.
 func (m *Model) Load(ctx context.Context, d Drive) (*State, error) {
-	s := &State{Model: m, B: memory.Huge(m.System.Length), given: make([][]float64, len(m.pieces))}
+	s := &State{Model: m, B: memory.Huge[float64](m.System.Length), given: make([][]float64, len(m.pieces))}
 	if k := slices.IndexFunc(m.ports, func(p port) bool { return p.open }); k >= 0 && d.Traction == nil {
 		s.Datum = d.Ports[k]
 	}
