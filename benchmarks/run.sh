@@ -44,10 +44,11 @@ bench() {
 	go test "$package" -run '^$' -timeout 0 -bench "$pattern" "$@"
 }
 
-# onEach COMMAND... runs it on one thread and then on two.
+# onEach COMMAND... runs it on one thread and then on two. Under -cpu 1,2 a benchmark that uses b.Loop
+# would take two threads both times.
 onEach() {
 	for threads in 1 2; do
-		GOMAXPROCS=$threads "$@"
+		(export GOMAXPROCS=$threads && "$@")
 	done
 }
 
@@ -74,7 +75,8 @@ dam() {
 	for _ in $(seq "$ROUNDS"); do
 		onEach "$work/fluid" -test.run '^$' -test.benchtime 1x -test.bench DamBreak/256/0.0001
 	done >"$work/dam"
-	awk '/^Benchmark/ { if (++n % 2) one = $5; else printf "%.2f %.2f %.2f\n", one, $5, one / $5 }' "$work/dam" |
+	sed -n 's,.*[[:space:]]\([0-9.][0-9.]*\) ms/step.*,\1,p' "$work/dam" |
+		awk '{ if (NR % 2) one = $1; else printf "%.2f %.2f %.2f\n", one, $1, one / $1 }' |
 		sort -k 3,3n | awk '{ row[NR] = $0 } END { print "ms a step on 1 thread, on 2, and the ratio, in the median round:", row[int((NR + 1) / 2)] }'
 	[ -n "$quick" ] || onEach "$work/fluid" -test.run '^$' -test.benchtime 1x -test.bench DamBreak
 }
@@ -88,7 +90,7 @@ run() {
 	cells) bench ./kernel/cell . ;;
 	schemes) bench ./sim/fluid Step ;;
 	analyses) bench ./plots AgainstDrawing; bench ./sim/report Judge ;;
-	tension) bench ./sim/mpm DropImpact -benchtime 6x -cpu 1,2 ;;
+	tension) onEach bench ./sim/mpm DropImpact -benchtime 6x ;;
 	blades) bench ./sim/mpm Blades ;;
 	contact)
 		bench ./sim/internal/collide Pairs -cpu 1,2
