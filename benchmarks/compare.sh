@@ -3,9 +3,10 @@
 # 262,144 particles each. The programs take turns, and each figure is a median over the rounds.
 # It fails if an MPM run of the baseline's material ends with another kinetic energy.
 #
-# The columns are million particle-steps a second; that over the baseline's on as many threads; two
-# threads over one; two one-thread processes at once over one, which is the machine's own limit; and
-# the GB/s that the rate implies, for the least bytes that a step can move.
+# The columns are million particle-steps a second; that over the baseline's on as many threads; the
+# same for the best round of each, which a shared host disturbs least; two threads over one; two
+# one-thread processes at once over one, which is the machine's own limit; and the GB/s that the rate
+# implies, for the least bytes that a step can move.
 #
 # Needs Go and a C++ compiler with OpenMP. Settings, from the environment:
 #   SCENES ("mpm2 mpm3 snow3 sand3 mac2")   ROUNDS (5)   STEPS (100 in 2D, 25 in 3D)
@@ -59,12 +60,17 @@ summarise() {
 			}
 			return (v[int((rounds + 1) / 2)] + v[int(rounds / 2) + 1]) / 2
 		}
+		function best(program, run,    i, top) {
+			for (i = 1; i <= rounds; i++) if (rate[program, run, i] > top) top = rate[program, run, i]
+			return top
+		}
 		END {
 			n = split(programs, list, " ")
 			for (k = 1; k <= n; k++) {
 				p = list[k]
 				one = median(p, 1); two = median(p, 2)
-				printf "%-6s %-9s %7.1f %7.1f %8.2f %7.2f %9.2f", scene, p, one / 1e6, two / 1e6, median(p, 1, "baseline", 1), median(p, 2, "baseline", 2), median(p, 2, p, 1)
+				printf "%-6s %-9s %7.1f %7.1f %8.2f %7.2f", scene, p, one / 1e6, two / 1e6, median(p, 1, "baseline", 1), median(p, 2, "baseline", 2)
+				printf " %8.2f %7.2f %9.2f", best(p, 1) / best("baseline", 1), best(p, 2) / best("baseline", 2), median(p, 2, p, 1)
 				if (k == 2) printf " %9.2f %7.1f %7.1f", median(p, "pair", p, 1), one * bytes / 1e9, two * bytes / 1e9
 				print ""
 			}
@@ -112,8 +118,8 @@ compare() {
 }
 
 cat <<'HEAD'
-                    million/s       / baseline       2 over 1           least GB/s
-scene  program         1       2        1       2   threads processes       1       2
+                    million/s       / baseline      best / best       2 over 1           least GB/s
+scene  program         1       2        1       2        1       2   threads processes       1       2
 HEAD
 for scene in ${SCENES:-mpm2 mpm3 snow3 sand3 mac2}; do
 	compare
