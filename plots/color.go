@@ -132,28 +132,42 @@ func (b *colorBar) shade(t float64) color.RGBA {
 	return color.RGBA{mix(from.R, to.R), mix(from.G, to.G), mix(from.B, to.B), 255}
 }
 
-func (b *colorBar) ticks() []plot.Tick {
-	switch {
+// ticks returns the labelled ticks that fit along a bar of some length, pointed ends included.
+func (b *colorBar) ticks(length vg.Length) (kept []plot.Tick) {
+	for _, pointed := range []bool{b.under, b.over} {
+		if pointed {
+			length -= barWidth
+		}
+	}
+	var marks []plot.Tick
+	switch n := min(6, int(length/labelPitch)); {
 	case b.logit:
-		var marks []plot.Tick
 		for _, v := range []float64{0.01, 0.1, 0.5, 0.9, 0.99, 0.999, 0.9999} {
 			marks = append(marks, plot.Tick{Value: v, Label: fmt.Sprint(v)})
 		}
-		return marks
 	case b.Log:
-		return ticks.Log(b.Min, b.Max, 6)
+		marks = ticks.Log(b.Min, b.Max, n)
+	default:
+		marks = ticks.Linear(b.Min, b.Max, n)
 	}
-	return ticks.Linear(b.Min, b.Max, 6)
+	last := vg.Length(-labelPitch)
+	for _, t := range marks {
+		if y := length * vg.Length(b.position(t.Value)); !t.IsMinor() && y-last >= 0.8*labelPitch {
+			kept, last = append(kept, t), y
+		}
+	}
+	return kept
 }
 
 const (
-	barGap   = 8
-	barWidth = 9
+	barGap     = 8
+	barWidth   = 9
+	labelPitch = 12
 )
 
 // caption returns the label, wrapped to the bar's length, and how far right of the axes it begins.
 func (b *colorBar) caption(length vg.Length) (label string, style text.Style, offset vg.Length) {
-	for _, t := range b.ticks() {
+	for _, t := range b.ticks(length) {
 		offset = max(offset, textStyle(9, 0, 0).Width(t.Label))
 	}
 	if label, style = b.Label, textStyle(10, 0, 0); b.unstable {
@@ -198,10 +212,9 @@ func (b *colorBar) draw(c draw.Canvas, beside vg.Rectangle) {
 	c.StrokeLines(frameLine, append(append(foot, head...), foot[0]))
 
 	style = textStyle(9, 0, 0)
-	for _, t := range b.ticks() {
-		if y := bottom + (top-bottom)*vg.Length(b.position(t.Value)); !t.IsMinor() {
-			c.StrokeLine2(frameLine, right, y, right+tickLength, y)
-			centred(c, style, vg.Point{X: right + tickLength + 2 + style.Width(t.Label)/2, Y: y}, false, t.Label)
-		}
+	for _, t := range b.ticks(beside.Size().Y) {
+		y := bottom + (top-bottom)*vg.Length(b.position(t.Value))
+		c.StrokeLine2(frameLine, right, y, right+tickLength, y)
+		centred(c, style, vg.Point{X: right + tickLength + 2 + style.Width(t.Label)/2, Y: y}, false, t.Label)
 	}
 }
