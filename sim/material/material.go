@@ -3,9 +3,12 @@ package material
 import (
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"piclab/sim/formula"
 	"piclab/sim/internal/check"
+	"piclab/sim/table"
 )
 
 // A Material is a constitutive model. Its functions are called once, when a simulation is set up.
@@ -27,8 +30,8 @@ type Material struct {
 	// that is elastic, and may set the elements of q.
 	Return func(F formula.Matrix, q []formula.Scalar) formula.Matrix
 
-	// Constants are what Energy and Return were made with, by name. Exports and checkpoints record
-	// them, and nothing else reads them.
+	// Constants are what Energy and Return were made with, by name. Tables, exports and checkpoints
+	// show them, and nothing else reads them.
 	Constants map[string]float64
 
 	err error // from a built-in material's arguments
@@ -45,6 +48,22 @@ const MaxHistory = 32
 
 // String returns the material's name.
 func (m Material) String() string { return m.Name }
+
+// Table lists the material's numbers, and notes its [Material.Err].
+func (m Material) Table() table.Table {
+	t := table.New(m.Name, "constant", "value")
+	t.Add(table.Text("density"), table.Number(m.Density))
+	for _, name := range slices.Sorted(maps.Keys(m.Constants)) {
+		t.Add(table.Text(name), table.Number(m.Constants[name]))
+	}
+	if m.Viscosity != 0 {
+		t.Add(table.Text("viscosity"), table.Number(m.Viscosity))
+	}
+	if err := m.Err(); err != nil {
+		t.Notes = append(t.Notes, err.Error())
+	}
+	return t
+}
 
 // Viscous returns the material with a dynamic viscosity.
 func (m Material) Viscous(viscosity float64) Material {

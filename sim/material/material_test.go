@@ -251,3 +251,13 @@ func ExampleMaterial_Respond() {
 	fmt.Printf("%.6f %.6f %v\n", r[0].Piola[0][0], 6*math.Exp(2.25), err)
 	// Output: 56.926415 56.926415 <nil>
 }
+
+func TestAMaterialsTableHasItsNumbers(t *testing.T) {
+	const want = "constant,value\ndensity,1600\nfriction,30\npoisson,0.25\nyoung,3000\nviscosity,2\n"
+	if got := material.Sand(1600, 3000, 0.25, 30).Viscous(2).Table(); got.CSV() != want || got.Notes != nil {
+		t.Errorf("the table is %q, with the notes %q", got.CSV(), got.Notes)
+	}
+	if got := material.Corotated(1, -1, 0.3).Table().String(); !strings.Contains(got, "must be positive") {
+		t.Errorf("a material that cannot be used shows as %s", got)
+	}
+}
