@@ -70,15 +70,26 @@ cpp() {
 	benchmarks/compare.sh
 }
 
+# damRounds CASE prints the medians of the dam break's time on one thread, on two, and their ratio.
+damRounds() {
+	for _ in $(seq "$ROUNDS"); do
+		onEach "$work/fluid" -test.run '^$' -test.benchtime 1x -test.bench "DamBreak/$1"
+	done >"$work/dam"
+	sed -n 's,.*[[:space:]]\([0-9.][0-9.]*\) ms/step.*,\1,p' "$work/dam" | awk 'NR % 2 { one = $1; next } { print one, $1, one / $1 }' >"$work/rounds"
+	printf '%-12s' "$1"
+	for column in 1 2 3; do
+		cut -d ' ' -f $column "$work/rounds" | sort -n | awk '{ v[NR] = $1 } END { printf "%10.2f", v[int((NR + 1) / 2)] }'
+	done
+	echo
+}
+
 dam() {
 	go test -c -o "$work/fluid" ./sim/fluid
-	for _ in $(seq "$ROUNDS"); do
-		onEach "$work/fluid" -test.run '^$' -test.benchtime 1x -test.bench DamBreak/256/0.0001
-	done >"$work/dam"
-	sed -n 's,.*[[:space:]]\([0-9.][0-9.]*\) ms/step.*,\1,p' "$work/dam" |
-		awk '{ if (NR % 2) one = $1; else printf "%.2f %.2f %.2f\n", one, $1, one / $1 }' |
-		sort -k 3,3n | awk '{ row[NR] = $0 } END { print "ms a step on 1 thread, on 2, and the ratio, in the median round:", row[int((NR + 1) / 2)] }'
-	[ -n "$quick" ] || onEach "$work/fluid" -test.run '^$' -test.benchtime 1x -test.bench DamBreak
+	echo "ms a step     1 thread 2 threads     ratio"
+	damRounds 256/0.0001
+	[ -z "$quick" ] || return 0
+	damRounds 256/1e-08
+	damRounds 816/0.0001
 }
 
 run() {
@@ -88,7 +99,7 @@ run() {
 	pressure) bench ./sim/internal/poisson Solve -benchtime 1x ;;
 	variants) binary; benchmarks/variants.sh ;;
 	cells) bench ./kernel/cell . ;;
-	schemes) bench ./sim/fluid Step ;;
+	schemes) for _ in $(seq "$ROUNDS"); do bench ./sim/fluid Step; done ;;
 	analyses) bench ./plots AgainstDrawing; bench ./sim/report Judge ;;
 	tension) onEach bench ./sim/mpm DropImpact -benchtime 6x ;;
 	blades) bench ./sim/mpm Blades ;;
