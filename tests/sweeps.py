@@ -26,7 +26,7 @@ FLOW = """// %% tags=["parameters"]
 cells, scheme := 8, transfer.PIC()
 // %%
 import old "math/rand"
-layout := particles.Jittered(2, rand.Int64())
+layout := particles.Jittered(2, rand.Int())
 flow := must(fluid.New(fluid.Setup{Case: cases.TaylorGreen(), Scheme: scheme, Cells: cells, Layout: layout}))
 must(flow.RunUntil(ctx, 0.5))
 energy, noise := flow.Energy(), old.Intn(1 << 30)
