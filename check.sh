@@ -107,7 +107,8 @@ stage_lint() {
 	done
 	if [ -z "$linter" ]; then
 		echo "Installing golangci-lint $lint_version into $tools"
-		GOBIN=$tools go install -ldflags=-s "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$lint_version"
+		# Without inlining it compiles in two thirds of the time. The standard library is shared with the other stages.
+		GOBIN=$tools go install -gcflags='all=-dwarf=false -l' -gcflags=std= -ldflags=-s "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$lint_version"
 		linter=$tools/golangci-lint
 	fi
 	each_module "$linter" run --allow-parallel-runners --config "$PWD/.golangci.yml" ./...

@@ -1,4 +1,5 @@
 """Every notebook runs, through Jupyter's nbclient, and the first three through piclab run too."""
+import os
 import shutil
 import unittest
 
@@ -44,7 +45,8 @@ class Notebooks(unittest.TestCase):
     def nbclient(self, path):
         notebook = nbformat.read(path, as_version=4)
         client = nbclient.NotebookClient(notebook, timeout=LIMIT, startup_timeout=PATIENCE, resources={"metadata": {"path": str(path.parent)}})
-        return client.execute()
+        # Each core has a notebook of its own, so a second thread would only spin.
+        return client.execute(env={**os.environ, "GOMAXPROCS": "1"})
 
 
 for found in sorted(NOTEBOOKS.glob("*.ipynb")):

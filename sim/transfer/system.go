@@ -31,7 +31,7 @@ type Setup struct {
 	placement //nolint:unused // package inner reaches it through its promoted method
 }
 
-type placement = inner.Placement
+type placement = inner.Placement //nolint:unused // as the field is
 
 // A System is particles on a grid, with a scheme to transfer between them. It is
 // not for use from two goroutines at once.
