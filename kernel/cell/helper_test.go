@@ -34,8 +34,12 @@ func newBook(t testing.TB) *book {
 		t.Fatal(err)
 	}
 	b := &book{Notebook: cell.New(), t: t, stdout: file, late: map[string]string{}}
+	// The cells' goroutines read os.Stdout, so it changes only while there are none.
+	saved := os.Stdout
+	os.Stdout = file
 	t.Cleanup(func() {
 		b.Close()
+		os.Stdout = saved
 		if err := file.Close(); err != nil {
 			t.Error(err)
 		}
@@ -52,8 +56,6 @@ func (b *book) try(ctx context.Context, src string) (string, *cell.Error) {
 	if err != nil {
 		b.t.Fatal(err)
 	}
-	saved := os.Stdout
-	os.Stdout = b.stdout
 	run := b.Run
 	if rest, ok := strings.CutPrefix(src, "%%native"); ok {
 		run, src = b.RunNative, rest
@@ -63,7 +65,6 @@ func (b *book) try(ctx context.Context, src string) (string, *cell.Error) {
 		defer b.mu.Unlock()
 		b.late[fmt.Sprint(count, " ", name)] += string(text)
 	}})
-	os.Stdout = saved
 	all, err := os.ReadFile(b.stdout.Name())
 	if err != nil {
 		b.t.Fatal(err)

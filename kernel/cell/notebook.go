@@ -33,22 +33,15 @@ type Notebook struct {
 	life context.Context // ends with Close
 	end  context.CancelFunc
 
-	mu   sync.Mutex
-	runs []*rt.Run // those that may still have goroutines
+	mu     sync.Mutex
+	runs   []*rt.Run // those that may still have goroutines
+	closed bool
 }
 
 // New returns an empty notebook.
 func New() *Notebook {
 	life, end := context.WithCancel(context.Background())
 	return &Notebook{env: check.NewEnv(), linker: lower.NewLinker(stdlib.Symbol), life: life, end: end}
-}
-
-// Close stops the goroutines that the notebook's cells have left running, and ends their contexts.
-func (n *Notebook) Close() {
-	defer n.end()
-	for _, r := range n.liveRuns() {
-		r.Stop(&rt.Failure{Kind: rt.Interrupted})
-	}
 }
 
 // Context returns the context of the cell to which the calling goroutine belongs.

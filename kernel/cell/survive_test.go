@@ -154,6 +154,31 @@ func TestCloseEndsGoroutines(t *testing.T) {
 	}
 }
 
+func TestCloseWaitsForDeferredCalls(t *testing.T) {
+	const worker = "func() { defer func() { time.Sleep(time.Millisecond); *cleaned = true }(); close(started); select {} }"
+	// A timer's goroutine starts when its cell has none left.
+	for _, start := range []string{"go " + worker + "()", "context.AfterFunc(trigger, " + worker + ")"} {
+		b := newBook(t)
+		b.run("cleaned, started := new(bool), make(chan int)\ntrigger, fire := context.WithCancel(context.Background())", start, "", "fire()\n<-started")
+		cleaned := b.value("cleaned").(*bool)
+		if b.Close(); !*cleaned {
+			t.Errorf("%s\nhas not ended", start)
+		}
+	}
+}
+
+func TestTimersDoNotFireAfterClose(t *testing.T) {
+	b := newBook(t)
+	b.run("fired := make(chan int)\ntimer := time.AfterFunc(time.Hour, func() { close(fired) })", "")
+	b.Close()
+	b.value("timer").(*time.Timer).Reset(0)
+	select {
+	case <-b.value("fired").(chan int):
+		t.Error("the timer's function ran")
+	case <-time.After(50 * time.Millisecond):
+	}
+}
+
 // Compiled code calls Done without piclab knowing.
 func TestWaitSeesCompiledCodeFinish(t *testing.T) {
 	b := newBook(t)

@@ -119,7 +119,7 @@ func parseFlags(set *flag.FlagSet, args []string) error {
 // later makes a timer's function run on one of the cell's own goroutines.
 func later(f func()) func() {
 	r := currentRun()
-	return func() { r.spawn(f) }
+	return func() { r.revive(f) }
 }
 
 // setFinalizer runs the finalizer as one of the cell's goroutines, and makes a panic of the misuses
@@ -133,7 +133,7 @@ func setFinalizer(object, finalizer any) {
 	runtime.SetFinalizer(object, nil)
 	if f.IsValid() {
 		runtime.SetFinalizer(object, func(object any) {
-			r.spawn(func() { f.Call([]reflect.Value{reflect.ValueOf(object)}) })
+			r.revive(func() { f.Call([]reflect.Value{reflect.ValueOf(object)}) })
 		})
 	}
 }

@@ -18,6 +18,9 @@ type Run struct {
 	Late func(to *os.File, text []byte)
 	// Crash is told of a failure that the cell itself will not report.
 	Crash func(*Failure)
+	// Revive is asked whether a timer or a finalizer may start a goroutine, which can be long after
+	// the run's last one ended. It may be nil.
+	Revive func() bool
 	// Program makes a goroutine's panic end the run at once, and the end of the cell end its goroutines.
 	Program bool
 
@@ -95,9 +98,7 @@ func (r *Run) Aside(body func()) *Failure {
 	case <-r.stop.raised:
 	}
 	r.Stop(&Failure{Kind: Interrupted})
-	for wait := 20 * time.Microsecond; r.Alive() && !r.isAbandoned(); wait = min(2*wait, 5*time.Millisecond) {
-		time.Sleep(wait)
-	}
+	r.Await()
 	stop := r.stop.failure.Load()
 	select {
 	case f := <-done:
@@ -125,6 +126,13 @@ func (r *Run) Stop(reason *Failure) {
 	}()
 	if r.ended.Load() && reason.Kind != Interrupted && r.Crash != nil {
 		r.Crash(reason)
+	}
+}
+
+// Await returns when the goroutines of a stopped run have ended, or have been abandoned.
+func (r *Run) Await() {
+	for wait := 20 * time.Microsecond; r.Alive() && !r.isAbandoned(); wait = min(2*wait, 5*time.Millisecond) {
+		time.Sleep(wait)
 	}
 }
 
@@ -176,6 +184,15 @@ func (r *Run) spawn(body func()) {
 			r.crash.raise(f)
 		}
 	})
+}
+
+// revive is spawn for a timer or a finalizer.
+func (r *Run) revive(body func()) {
+	r.live.Add(1) // Whoever is asked must find the run alive from then on.
+	defer r.live.Add(-1)
+	if r.Revive == nil || r.Revive() {
+		r.spawn(body)
+	}
 }
 
 // start runs body on a new goroutine, and then end with how it failed, or with nil.
