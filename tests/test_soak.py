@@ -11,7 +11,9 @@ class Soak(KernelCase):
         work.run(500, 10)  # One of each kind starts the worker pool, and whatever else is there to stay.
         before = work.census()
         work.run(10_000, 200)
-        after = work.census()
+        for _ in range(20):  # A goroutine that is about to end is no leak.
+            if (after := work.census()).goroutines <= before.goroutines:
+                break
         self.assertLessEqual(after.goroutines, before.goroutines, f"before:\n{before.stacks}\nafter:\n{after.stacks}")
         self.assertLessEqual(after.files, before.files)
         self.assertLessEqual(after.code, 2 * before.code)
