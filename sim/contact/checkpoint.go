@@ -59,6 +59,15 @@ func (s *Sim) exchange(f checkpoint.File) {
 		s.now.frames[i] = frame{r[0], geom.Mat(r[1:4]), r[4], r[5], r[6]}
 	}
 
+	ledgers := make([]geom.Vec, len(s.now.ledgers))
+	for i, l := range s.now.ledgers {
+		ledgers[i] = geom.Vec{l.stored, l.supplied, l.peak}
+	}
+	checkpoint.Slice(f, "ledgers", ledgers)
+	for i, r := range ledgers {
+		s.now.ledgers[i] = ledger{r[0], r[1], r[2]}
+	}
+
 	s.records.Exchange(f)
 	s.stepper.exchange(f.In("method"))
 }

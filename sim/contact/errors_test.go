@@ -77,7 +77,7 @@ func TestAFailedStepNamesItsCauseAndKeepsTheState(t *testing.T) {
 	falling := Body{Name: "jelly", Mesh: block(2, geom.Vec{0, 0.01}, 0.1, 2), Material: rubber}
 	noisy := func(x geom.Vec) float64 { return x[1] + 1e-4*math.Sin(1e9*x[0]+3e9*x[1]) }
 	for want, setup := range map[string]Setup{
-		"the force on element":    {Bodies: []Body{crushed}, Dt: 0.001, Integrator: solver.SymplecticEuler()},
+		"the energy of element":   {Bodies: []Body{crushed}, Dt: 0.001, Integrator: solver.SymplecticEuler()},
 		"Newton's method failed":  {Bodies: []Body{falling}, Obstacles: []Obstacle{{Shape: noisy}}, Gravity: down, Friction: 0.5, Dt: 0.01},
 		"the Shape of obstacle 0": {Bodies: []Body{falling}, Obstacles: []Obstacle{{Shape: func(x geom.Vec) float64 { return math.Sqrt(x[1]) }}}, Gravity: down, Dt: 0.01},
 	} {

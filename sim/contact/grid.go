@@ -155,11 +155,12 @@ func (g *gridStepper) step(ctx context.Context) error {
 		return g.explain(ctx, err)
 	}
 	g.trial.work.Touches, g.trial.work.Sweeps = work.Touches, work.Sweeps
-	if g.options.HoldSurface {
-		return g.integrate(ctx, g.surface)
+	if !g.options.HoldSurface {
+		g.move()
+	} else if err := g.integrate(ctx, g.surface); err != nil {
+		return err
 	}
-	g.move()
-	return nil
+	return g.audit(ctx)
 }
 
 // filter is the grid's pass over the velocities in next.

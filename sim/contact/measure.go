@@ -162,9 +162,7 @@ func (s *Sim) Totals() (t solver.Totals) {
 		if b.kind == Rigid {
 			kinetic = (b.mass*f.velocity.Dot(f.velocity) + f.angular.Dot(f.spin)) / 2
 		} else {
-			for v := b.lo; v < b.hi; v++ {
-				kinetic += s.mass[v] * s.now.v[v].Dot(s.now.v[v]) / 2
-			}
+			kinetic = s.kinetic(&s.now, b)
 			b.elastic.place(s.now.x[b.lo:b.hi])
 			t.Elastic += b.elastic.energy()
 		}

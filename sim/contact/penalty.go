@@ -137,8 +137,11 @@ func (p *penalty) step(ctx context.Context) error {
 			break
 		}
 	}
+	if err := p.audit(ctx); err != nil {
+		return err
+	}
 	if p.particles != nil {
-		return p.particles.finish(y.z[3*y.slots:], p.end)
+		return p.particles.finish(y.z[3*y.slots:], p.workOnParticles(), p.end)
 	}
 	return nil
 }

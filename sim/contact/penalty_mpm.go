@@ -112,13 +112,19 @@ func (p *particles) deliver(g []float64) {
 	clear(p.impulses)
 }
 
-func (p *particles) finish(v []float64, end float64) error {
+// workOnParticles returns that of the contacts in the step.
+func (p *penalty) workOnParticles() (work float64) {
+	for i := range p.links {
+		if k := int(p.links[i].from.point) - len(p.owner); k >= 0 {
+			work += p.dt * p.links[i].force.Dot(p.particles.speeds[k])
+		}
+	}
+	return work
+}
+
+func (p *particles) finish(v []float64, work, end float64) error {
 	err := run.Stopped(p.ctx, "the scene")
 	if err == nil {
-		work := 0.0
-		for i, m := range p.Masses() { // in an explicit step, the guess lacks only the contacts
-			work += m * (v[i] - p.guess[i]) * v[i]
-		}
 		err = p.Check(p.ctx, v, work)
 	}
 	if err != nil {

@@ -52,14 +52,16 @@ type Sim struct {
 	work    solver.Solve
 }
 
-// A state has all the vertices, with those of rigid bodies and obstacles, and a frame for each body.
+// A state has all the vertices, with those of rigid bodies and obstacles, and a frame and a ledger for each body.
 type state struct {
-	x, v   []geom.Vec
-	frames []frame
+	x, v    []geom.Vec
+	frames  []frame
+	ledgers []ledger
 }
 
 func (st *state) set(from *state) {
 	st.x, st.v, st.frames = append(st.x[:0], from.x...), append(st.v[:0], from.v...), append(st.frames[:0], from.frames...)
+	st.ledgers = append(st.ledgers[:0], from.ledgers...)
 }
 
 // New builds the scene.
@@ -136,6 +138,7 @@ func (s *Sim) embed(ctx context.Context) (err error) {
 
 func (s *Sim) start(context.Context) (err error) {
 	var parts []collide.Part
+	s.now.ledgers = make([]ledger, len(s.bodies))
 	moving := boxtree.Around()
 	if s.mpm != nil {
 		moving = s.setup.MPM.Domain
@@ -152,7 +155,7 @@ func (s *Sim) start(context.Context) (err error) {
 		if b.elastic.place(s.now.x[b.lo:b.hi]); b.elastic.faulty() != "" {
 			return fmt.Errorf("%s of %s has no finite force at the start", b.elastic.faulty(), b.name)
 		}
-		s.highest = max(s.highest, b.elastic.frequency())
+		s.highest, s.now.ledgers[i] = max(s.highest, b.elastic.frequency()), s.openLedger(b)
 	}
 	s.size, s.detector = moving.Size().Norm(), collide.New(parts, s.now.x)
 	s.next.set(&s.now)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"piclab/sim/geom"
@@ -189,11 +188,7 @@ func (e *embedded) Scatter(ctx context.Context, g []float64, values []geom.Vec) 
 func (e *embedded) Check(ctx context.Context, v []float64, work float64) error {
 	e.expand(e.velocity(), v, 1)
 	e.attempt.next = e.clock
-	if b := &e.attempt.next.budget; e.newton == nil {
-		b.supply(max(0, work))
-	} else {
-		b.peak = math.MaxFloat64 // so that it is never audited
-	}
+	e.attempt.next.budget.supply(max(0, work))
 	return e.vet(ctx, &e.attempt.next)
 }
 

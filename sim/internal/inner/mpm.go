@@ -42,7 +42,7 @@ type MPM interface {
 	Scatter(ctx context.Context, g []float64, values []geom.Vec)
 
 	// Check takes the solution, and says why the particles cannot move with it, if they cannot. It
-	// audits the energy of an explicit step, for which work is the other solver's impulses times v.
+	// audits the step's energy, for which it needs the work of the other solver's forces.
 	Check(ctx context.Context, v []float64, work float64) error
 	// Commit ends the step that Check has passed, at the given time. Emitters may add particles. It
 	// fails only if memory runs out afterwards, and the step is then whole.
