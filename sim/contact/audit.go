@@ -5,12 +5,10 @@ import (
 	"errors"
 	"fmt"
 
+	"piclab/sim/internal/run"
 	"piclab/sim/progress"
 	"piclab/sim/solver"
 )
-
-// A body's energy draws a warning, and is refused, at these multiples of the most that it has had a reason to have.
-const suspectEnergy, unstableEnergy = 1.5, 4
 
 // A ledger accounts for the kinetic and elastic energy of a body that deforms.
 type ledger struct {
@@ -48,25 +46,37 @@ func (s *Sim) audit(ctx context.Context) error {
 		if 0*(kinetic+elastic) != 0 {
 			return s.explainNoEnergy(b)
 		}
-		if s.setup.Integrator == solver.BackwardEuler() { // It loses in a step what a late contact has given.
-			continue
-		}
 		// What friction takes of a gain is not owed.
 		l.supplied = max(0, l.supplied+kinetic-s.kinetic(&s.now, b)-s.ownWork(b))
 		l.peak = max(l.peak, l.supplied+max(0, -elastic))
 		rounding := 1e-15 * b.mass * s.highest * s.size * s.size
-		gained := kinetic + elastic - l.supplied - rounding
-		if gained <= (suspectEnergy-1)*l.peak {
-			continue
+		if err := s.judge(ctx, b, kinetic+elastic-l.supplied-rounding, l.peak); err != nil {
+			return err
 		}
-		finding := fmt.Sprintf("%s has gained %.3g of energy from nowhere, beside %.3g at most that it was given; shorten Dt, or use solver.BackwardEuler", b.name, gained, l.peak)
-		if gained > (unstableEnergy-1)*l.peak {
-			return errors.New("the run is unstable: " + finding)
+	}
+	return nil
+}
+
+// judge warns of a gain, or refuses it.
+func (s *Sim) judge(ctx context.Context, b *body, gained, peak float64) error {
+	if gained <= (run.SuspectEnergy-1)*peak {
+		return nil
+	}
+	describe := func(cure string) string {
+		return fmt.Sprintf("%s has gained %.3g of energy from nowhere, beside %.3g at most that it was given; %s", b.name, gained, peak, cure)
+	}
+	cure := "shorten Dt, or use solver.BackwardEuler"
+	if s.setup.Integrator == solver.BackwardEuler() { // It is stable, and loses in a step what a late contact has given.
+		if g, late := s.stepper.(*gridStepper); !late || s.warnedOfEnergy || !g.squeezes(b) {
+			return nil
 		}
-		if !b.warned {
-			b.warned = true
-			progress.Warn(ctx, fmt.Sprintf("by t = %.4g, %s", s.end, finding))
-		}
+		cure = "backward Euler sees an impact a step late, and Totals counts the squeeze, so shorten Dt, or use contact.Penalty"
+	} else if gained > (run.UnstableEnergy-1)*peak {
+		return errors.New("the run is unstable: " + describe(cure))
+	}
+	if !s.warnedOfEnergy {
+		s.warnedOfEnergy = true
+		progress.Warn(ctx, fmt.Sprintf("by t = %.4g, %s", s.end, describe(cure)))
 	}
 	return nil
 }

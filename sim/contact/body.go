@@ -28,7 +28,6 @@ type body struct {
 	elastic elastic // nil unless it deforms
 	damping Damping
 	pins    []int32
-	warned  bool // of its energy
 
 	origin  geom.Vec   // of its own frame, in the set-up
 	inertia geom.Mat   // of a rigid one, in its own frame

@@ -10,7 +10,7 @@ import (
 	"piclab/sim/solver"
 )
 
-// maxSqueeze is the share of an element by which a body's weight may press in its lowest layer.
+// maxSqueeze is the share of an element by which a body's weight, or an impact, may press in its outer layer.
 const maxSqueeze = 0.01
 
 // warn says, once, what the method will get wrong in this scene.
@@ -48,6 +48,17 @@ func (g *gridStepper) longestStep(b *body) float64 {
 	}
 	edge, _ := g.edges(g.faces[b.firstFace:b.endFace])
 	return edge * math.Sqrt(maxSqueeze/(2*(highest-lowest)))
+}
+
+// squeezes reports whether the step changes some vertex's course by more than maxSqueeze.
+func (g *gridStepper) squeezes(b *body) bool {
+	edge, _ := g.edges(g.faces[b.firstFace:b.endFace])
+	for v := b.lo; v < b.hi; v++ {
+		if g.next.v[v].Sub(g.now.v[v]).Norm()*g.dt > maxSqueeze*edge {
+			return true
+		}
+	}
+	return false
 }
 
 // rough reports whether anything in the scene has friction.

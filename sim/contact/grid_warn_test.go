@@ -19,6 +19,9 @@ func TestGridWarnsOfWhatItGetsWrong(t *testing.T) {
 		}
 		return setup
 	}
+	thrown := stack(Grid{NoGrid: true}, 0.004)
+	thrown.Bodies = thrown.Bodies[:1]
+	thrown.Bodies[0].Velocity, thrown.Bodies[0].Material = geom.Vec{0, -2}, material.Corotated(1000, 1e8, 0.3)
 	for _, c := range []struct {
 		name  string
 		setup Setup
@@ -27,6 +30,7 @@ func TestGridWarnsOfWhatItGetsWrong(t *testing.T) {
 		{"a collision in free flight", gridBalls(2, Grid{}, 0.004), ""},
 		{"a block on an obstacle", gridRamp(2, "plane", 0.5), ""},
 		{"a stack that stands", stack(Grid{NoGrid: true}, 0.004), ""},
+		{"a stiff block that is thrown down", thrown, "sees an impact a step late"},
 		{"a stack on the grid", stack(Grid{}, 0.004), "brakes solids that slide"},
 		{"a stack that topples", stack(Grid{NoGrid: true}, 0.01), "keep Dt under 0.007"},
 	} {

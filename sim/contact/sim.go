@@ -46,6 +46,8 @@ type Sim struct {
 	last    solver.Solve
 	records run.Recorder
 
+	warnedOfEnergy bool
+
 	// The step in hand.
 	next    state
 	dt, end float64

@@ -157,5 +157,5 @@ func (t *tension) account(ctx context.Context, b *budget) {
 		})
 	}
 	b.supply(t.dt * power)
-	b.peak = max(b.peak, t.gross/guardMargin)
+	b.peak = max(b.peak, t.gross/run.UnstableEnergy)
 }

@@ -187,7 +187,7 @@ func (e *embedded) Scatter(ctx context.Context, g []float64, values []geom.Vec) 
 
 func (e *embedded) Check(ctx context.Context, v []float64, work float64) error {
 	e.expand(e.velocity(), v, 1)
-	e.attempt.next = e.clock
+	e.attempt.ctx, e.attempt.next = ctx, e.clock
 	e.attempt.next.budget.supply(max(0, work))
 	return e.vet(ctx, &e.attempt.next)
 }

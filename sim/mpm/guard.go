@@ -7,8 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"piclab/sim/geom"
 	"piclab/sim/internal/lanes"
 	"piclab/sim/internal/run"
@@ -19,46 +17,6 @@ import (
 type tooLong struct{ error }
 
 func (e tooLong) Unwrap() error { return e.error }
-
-// A budget is the energy that the material may have.
-type budget struct {
-	supplied float64 // the initial kinetic energy, and the work of gravity and obstacles since
-	peak     float64 // the most that the kinetic energy has had a reason to be
-	stored   float64 // the initial elastic and surface energy
-}
-
-func (b *budget) supply(energy float64) {
-	b.supplied += energy
-	b.peak = max(b.peak, b.supplied)
-}
-
-// guardMargin is the multiple of the budget's peak at which the energy is audited.
-const guardMargin = 4
-
-// checkEnergy refuses far more kinetic energy than has been supplied or released.
-func (s *Sim) checkEnergy(b *budget, kinetic float64) error {
-	if 0*kinetic != 0 {
-		return s.explainNotFinite()
-	}
-	if s.steps > 0 && kinetic > guardMargin*b.peak+1e-20*floats.Sum(s.limits.store) {
-		if gained := kinetic + s.storedEnergy() - b.stored - b.supplied; !(gained <= max((guardMargin-1)*b.peak, kinetic/2)) {
-			return fmt.Errorf("the run is unstable: it has gained %.3g of energy from nowhere, beside a kinetic energy of %.3g at most until then, and %s is the fastest; %s",
-				gained, b.peak, s.name(s.fastestParticle()), s.advice())
-		}
-		b.peak = kinetic
-	}
-	if s.steps == 0 {
-		b.peak = max(b.peak, kinetic)
-	}
-	return nil
-}
-
-func (s *Sim) storedEnergy() (energy float64) {
-	for _, f := range s.forces {
-		energy += f.energy()
-	}
-	return energy
-}
 
 // slack returns how far, in cells, a particle may be outside the domain. Walls act on nodes, so
 // they let it go a little way.

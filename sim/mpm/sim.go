@@ -63,7 +63,7 @@ type Sim struct {
 	clock
 	loads   []load
 	records run.Recorder
-	warned  struct{ marginal, unconverged, plastic, strides bool }
+	warned  struct{ marginal, unconverged, plastic, strides, energy bool }
 }
 
 // traits are what decides how a step is taken.

@@ -72,16 +72,18 @@ func (s *Sim) conclude(end float64, born []batch) error {
 	if err := s.settle(); err != nil {
 		return err
 	}
+	s.watchEnergy()
 	s.records.Note(s)
 	return nil
 }
 
 // An attempt is the part of a step that can fail. It lives in the Sim so that a step does not allocate.
 type attempt struct {
-	run   func() error // Sim.try
-	ctx   context.Context
-	next  clock
-	cells float64 // the longest move
+	run     func() error // Sim.try
+	ctx     context.Context
+	next    clock
+	cells   float64 // the longest move
+	kinetic float64 // the grid's energy at the end
 }
 
 // try changes only the grid, and what the scheme's hooks do to the particles.
@@ -121,7 +123,8 @@ func (s *Sim) vet(ctx context.Context, next *clock) (err error) {
 	if s.tension != nil {
 		s.tension.account(ctx, &next.budget)
 	}
-	if err := s.checkEnergy(&next.budget, totals[kineticTotal]); err != nil {
+	s.attempt.kinetic = totals[kineticTotal]
+	if err := s.checkEnergy(&next.budget, s.attempt.kinetic); err != nil {
 		return err
 	}
 	if err := s.callHooks(ctx); err != nil {
