@@ -33,12 +33,13 @@ type Sim struct {
 	meter   meter.Meter
 	spent   time.Duration // in steps
 
+	fallen  float64 // see fallenSpeed
 	dt, cfl float64 // with a cfl, dt is the longest step, and may be infinite
 	clock
 	attempt attempt
 	loop    run.Loop
 	records run.Recorder
-	warned  struct{ holes, strides, waves, viscous bool }
+	warned  struct{ holes, strides, waves, viscous, energy bool }
 }
 
 // An attempt is the step being taken.
@@ -121,7 +122,7 @@ func (f *Sim) start(ctx context.Context) error {
 	if mass := f.method.mass(); mass > 0 {
 		f.speed = math.Sqrt(max(2*f.method.energy()/mass, system.V().Dot(system.V())/float64(max(1, f.Len()))))
 	}
-	f.dt, f.cfl = f.setup.Dt, f.setup.CFL
+	f.fallen, f.dt, f.cfl = f.fallenSpeed(), f.setup.Dt, f.setup.CFL
 	if f.dt == 0 && f.cfl == 0 {
 		f.dt = c.DtPerDx * f.grid.Dx()
 	}

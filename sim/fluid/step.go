@@ -104,24 +104,6 @@ func (f *Sim) sampleForce(ctx context.Context, t float64) error {
 	return nil
 }
 
-// checkEnergy refuses far more energy than the initial velocity, the forces and the
-// walls can supply. The margin is for the grid's view of the particles, and walls get a
-// wider one, since a narrow gap speeds up what an inlet sends through it.
-func (f *Sim) checkEnergy(next *clock, energy, mass float64) error {
-	next.driven = max(next.driven, f.domain.WallSpeed())
-	speed := next.speed + 10*next.driven
-	most := mass * speed * speed / 2
-	if energy <= 10*most {
-		return nil
-	}
-	cure := fmt.Sprintf("look for an eigenvalue above 1 in the spectrum of %v", f.setup.Scheme)
-	if f.setup.collocated() {
-		cure = "a smaller λ"
-	}
-	return fmt.Errorf("the run is unstable: the kinetic energy is %.3g times what the initial velocity and any force or moving boundary could supply; use a shorter Dt, or %s",
-		energy/most, cure)
-}
-
 // warn tells, once each, of things that make a run less than it seems.
 func (f *Sim) warn(ctx context.Context, dt float64) {
 	c := &f.problem

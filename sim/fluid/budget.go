@@ -1,0 +1,59 @@
+package fluid
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"piclab/sim/cases"
+	"piclab/sim/internal/run"
+	"piclab/sim/progress"
+)
+
+// fallenSpeed returns the root-mean-square speed that the fluid would have if all of it fell from its
+// start to the lowest corner. Gravity can give it no more, unless it can flow through or is forced.
+func (f *Sim) fallenSpeed() float64 {
+	c := &f.problem
+	if c.Force != nil || slices.ContainsFunc(c.Boundaries, func(b cases.Boundary) bool { return b.Kind == cases.Inlet || b.Kind == cases.Outlet }) {
+		return math.Inf(1)
+	}
+	var lowest, start float64 // potentials
+	for a, g := range c.Gravity[:f.Dim()] {
+		if g != 0 && !f.domain.Walled[a] {
+			return math.Inf(1)
+		}
+		near, far := -g*c.Domain.Min[a], -g*c.Domain.Max[a]
+		lowest, start = lowest+min(near, far), start+max(near, far)
+	}
+	if c.Liquid != nil {
+		if t := f.bulk(); t.Mass > 0 {
+			start = t.Potential / t.Mass
+		}
+	}
+	return math.Sqrt(f.speed*f.speed + 2*(start-lowest))
+}
+
+// checkEnergy warns of more energy than the initial velocity, the forces and the walls can
+// supply, and refuses far more. The margin is for the grid's view of the particles, and walls
+// get a wider one, since a narrow gap speeds up what an inlet sends through it.
+func (f *Sim) checkEnergy(next *clock, energy, mass float64) error {
+	next.driven = max(next.driven, f.domain.WallSpeed())
+	speed := min(next.speed, f.fallen) + 10*next.driven
+	most := mass * speed * speed / 2
+	bearable := energy <= 10*most
+	if energy <= run.SuspectEnergy*most || bearable && f.warned.energy {
+		return nil
+	}
+	cure := fmt.Sprintf("look for an eigenvalue above 1 in the spectrum of %v", f.setup.Scheme)
+	if f.setup.collocated() {
+		cure = "a smaller λ"
+	}
+	finding := fmt.Sprintf("the kinetic energy is %.3g times what the initial velocity and any force, gravity or moving boundary could supply; use a shorter Dt, or %s", energy/most, cure)
+	if !bearable {
+		return errors.New("the run is unstable: " + finding)
+	}
+	f.warned.energy = true
+	progress.Warn(f.attempt.ctx, fmt.Sprintf("by t = %.4g, %s", f.time+f.attempt.dt, finding))
+	return nil
+}
