@@ -116,7 +116,7 @@ func (s *System) move(ctx context.Context, dt float64, extra *grid.Field) error 
 	if err := s.checkParticles("before the step"); err != nil {
 		return err
 	}
-	return fmt.Errorf("a particle would cross %.3g cells, over half the domain, in one step of %g; the run is unstable or the step too long: a step of %.3g would move it one cell",
+	return fmt.Errorf("a particle would cross %.3g cells, over half the domain, in one step of %.4g; the run is unstable or the step too long: a step of %.3g would move it one cell",
 		cells, dt, dt/cells)
 }
 
