@@ -27,7 +27,7 @@ func (s *Solver) Begin(ctx context.Context, t, dt float64) error {
 		s.prepared = false
 	}
 	if cells := s.crossed(); !(cells <= mostCells) {
-		return fmt.Errorf("the flow would cross %.3g cells in one step of %g; the run is unstable or the step too long: a step of %.3g would move it one cell", cells, dt, dt/cells)
+		return fmt.Errorf("the flow would cross %.3g cells in one step of %.4g; the run is unstable or the step too long: a step of %.3g would move it one cell", cells, dt, dt/cells)
 	}
 	return nil
 }
