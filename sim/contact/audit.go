@@ -1,8 +1,8 @@
 package contact
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
 	"piclab/sim/internal/run"
@@ -62,9 +62,6 @@ func (s *Sim) judge(ctx context.Context, b *body, gained, peak float64) error {
 	if gained <= (run.SuspectEnergy-1)*peak {
 		return nil
 	}
-	describe := func(cure string) string {
-		return fmt.Sprintf("%s has gained %.3g of energy from nowhere, beside %.3g at most that it was given; %s", b.name, gained, peak, cure)
-	}
 	cure := "shorten Dt, or use solver.BackwardEuler"
 	if s.setup.Integrator == solver.BackwardEuler() { // It is stable, and loses in a step what a late contact has given.
 		if g, late := s.stepper.(*gridStepper); !late || s.warnedOfEnergy || !g.squeezes(b) {
@@ -72,11 +69,11 @@ func (s *Sim) judge(ctx context.Context, b *body, gained, peak float64) error {
 		}
 		cure = "backward Euler sees an impact a step late, and Totals counts the squeeze, so shorten Dt, or use contact.Penalty"
 	} else if gained > (run.UnstableEnergy-1)*peak {
-		return errors.New("the run is unstable: " + describe(cure))
+		return fmt.Errorf("the run is unstable: %s; %s", run.Gain(b.name, gained, peak), cure)
 	}
 	if !s.warnedOfEnergy {
 		s.warnedOfEnergy = true
-		progress.Warn(ctx, fmt.Sprintf("by t = %.4g, %s", s.end, describe(cure)))
+		progress.Warn(ctx, fmt.Sprintf("by t = %.4g, %s; %s", s.end, run.Gain(b.name, gained, peak), cure))
 	}
 	return nil
 }
@@ -94,11 +91,7 @@ func (s *Sim) ownWork(b *body) (work float64) {
 // explainNoEnergy names the element at fault in a body that has been placed. A shorter explicit step
 // is not tried, since it would hide the instability that is the usual cause.
 func (s *Sim) explainNoEnergy(b *body) error {
-	where := b.name
-	if element := b.elastic.faulty(); element != "" {
-		where = element + " of " + where
-	}
-	err := fmt.Errorf("the energy of %s is not finite after a step of %.3g, as when an element is crushed or turned inside out; shorten Dt, or use material.Corotated, which bears that", where, s.dt)
+	err := fmt.Errorf("the energy of %s is not finite after a step of %.3g, %s", cmp.Or(b.faulty(), b.name), s.dt, whenCrushed)
 	if s.setup.Integrator.Implicit() {
 		return tooLong{err}
 	}

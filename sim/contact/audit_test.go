@@ -17,49 +17,47 @@ import (
 )
 
 // squeezed is a free square whose sides rush together. Sound crosses it at 11.6.
-func squeezed(m material.Material, speed float64, integrator solver.Integrator, dt float64) Setup {
-	b := Body{Mesh: must(mesh.Box(geom.Square(0, 1), 6)), Material: m}
-	for _, x := range b.Mesh.Vertices {
-		b.Velocities = append(b.Velocities, geom.Vec{speed * math.Cos(math.Pi*x[0])})
-	}
+func squeezed(speed float64, integrator solver.Integrator, dt float64) Setup {
+	b := Body{Mesh: must(mesh.Box(geom.Square(0, 1), 6)), Material: material.NeoHookean(1000, 1e5, 0.3)}
+	b.Flow = func(x geom.Vec) geom.Vec { return geom.Vec{speed * math.Cos(math.Pi*x[0])} }
 	return Setup{Bodies: []Body{b}, Integrator: integrator, Dt: dt}
 }
 
 // watch returns the most energy that any step left, over that at the start, and how the run ended.
 // It fails if a step returned half as much again with no warning.
-func watch(t *testing.T, s *Sim, steps int) (most float64, warnings int, err error) {
+func watch(t *testing.T, s *Sim, steps int) (most float64, err error) {
 	t.Helper()
+	warnings := 0
 	ctx, first := progress.WithWarnings(t.Context(), func(m string) { warnings += strings.Count(m, "from nowhere") }), s.Energy()
 	for range steps {
 		if err := s.Step(ctx); err != nil {
-			return most, warnings, err
+			return most, err
 		}
 		if most = max(most, s.Energy()/first); !(most < 1.51) && warnings == 0 {
 			t.Fatalf("step %d left %.3g times the energy", s.Steps(), most)
 		}
 	}
-	return most, warnings, nil
+	return most, nil
 }
 
 // Each explicit step here is stable at the start, and not once the body has been squeezed.
 func TestNoStepReturnsEnergyFromNowhere(t *testing.T) {
-	crushable := material.NeoHookean(1000, 1e5, 0.3)
 	for _, setup := range []Setup{
-		squeezed(crushable, 3, solver.SymplecticEuler(), 0.0096),
-		squeezed(crushable, 4, solver.SymplecticEuler(), 0.0096),
-		squeezed(crushable, 4, solver.Midpoint(), 0.05),
+		squeezed(3, solver.SymplecticEuler(), 0.0096),
+		squeezed(4, solver.SymplecticEuler(), 0.0096),
+		squeezed(4, solver.Midpoint(), 0.05),
 	} {
 		s := must(New(setup))
-		if most, _, err := watch(t, s, 2000); err == nil || !(most < 4.01) {
+		if most, err := watch(t, s, 2000); err == nil || !(most < 4.01) {
 			t.Errorf("%v, %g: %d steps left up to %.3g times the energy, with the error %v", setup.Integrator, setup.Dt, s.Steps(), most, err)
 		}
 	}
 }
 
 func TestAResumedRunIsRefusedWhereTheWholeOneIs(t *testing.T) {
-	setup, path := squeezed(material.NeoHookean(1000, 1e5, 0.3), 4, solver.Midpoint(), 0.05), filepath.Join(t.TempDir(), "square")
+	setup, path := squeezed(4, solver.Midpoint(), 0.05), filepath.Join(t.TempDir(), "square")
 	s := must(New(setup))
-	_, _, err := watch(t, s, 2000)
+	_, err := watch(t, s, 2000)
 	wantError(t, err, "unstable", "from nowhere")
 	must(0, s.Save(path))
 	wantError(t, must(Load(t.Context(), path, setup)).Step(t.Context()), err.Error())

@@ -54,6 +54,14 @@ type elastic interface {
 	faulty() string
 }
 
+// faulty names the element of a placed body that has no finite force, or returns "".
+func (b *body) faulty() string {
+	if element := b.elastic.faulty(); element != "" {
+		return element + " of " + b.name
+	}
+	return ""
+}
+
 func hasMesh(m mesh.Mesh) bool { return len(m.Vertices)+m.Len() > 0 }
 
 func (b Body) check(dim int) error {

@@ -75,8 +75,11 @@ func TestAFailedStepNamesItsCauseAndKeepsTheState(t *testing.T) {
 	crushed := Body{Name: "jelly", Mesh: block(2, geom.Vec{}, 0.1, 1), Material: material.NeoHookean(1000, 1e5, 0.3), Velocity: geom.Vec{0, -1e3},
 		Pin: geom.HalfSpace(geom.Vec{}, geom.Vec{0, 1})}
 	falling := Body{Name: "jelly", Mesh: block(2, geom.Vec{0, 0.01}, 0.1, 2), Material: rubber}
+	rammed := crushed
+	rammed.Velocity, rammed.Motion = geom.Vec{}, geom.Steady(geom.Vec{0, 1e5}, geom.Vec{}, geom.Vec{})
 	noisy := func(x geom.Vec) float64 { return x[1] + 1e-4*math.Sin(1e9*x[0]+3e9*x[1]) }
 	for want, setup := range map[string]Setup{
+		"the force on element":    {Bodies: []Body{rammed}, Dt: 0.001},
 		"the energy of element":   {Bodies: []Body{crushed}, Dt: 0.001, Integrator: solver.SymplecticEuler()},
 		"Newton's method failed":  {Bodies: []Body{falling}, Obstacles: []Obstacle{{Shape: noisy}}, Gravity: down, Friction: 0.5, Dt: 0.01},
 		"the Shape of obstacle 0": {Bodies: []Body{falling}, Obstacles: []Obstacle{{Shape: func(x geom.Vec) float64 { return math.Sqrt(x[1]) }}}, Gravity: down, Dt: 0.01},

@@ -154,8 +154,8 @@ func (s *Sim) start(context.Context) (err error) {
 		if b.elastic == nil {
 			continue
 		}
-		if b.elastic.place(s.now.x[b.lo:b.hi]); b.elastic.faulty() != "" {
-			return fmt.Errorf("%s of %s has no finite force at the start", b.elastic.faulty(), b.name)
+		if b.elastic.place(s.now.x[b.lo:b.hi]); b.faulty() != "" {
+			return fmt.Errorf("%s has no finite force at the start", b.faulty())
 		}
 		s.highest, s.now.ledgers[i] = max(s.highest, b.elastic.frequency()), s.openLedger(b)
 	}

@@ -78,6 +78,8 @@ func (y *system) worst() string {
 	return "the MPM's grid"
 }
 
+const whenCrushed = "as when an element is crushed or turned inside out; shorten Dt, or use material.Corotated, which bears that"
+
 // explainNotFinite looks for the element at fault, where z takes it.
 func (y *system) explainNotFinite() error {
 	y.Residual(y.g, y.z)
@@ -88,11 +90,11 @@ func (y *system) explainNotFinite() error {
 			for k, u := range own(y.vectors(y.z), b) {
 				x[k] = y.now.x[b.lo+k].Add(u.Scale(y.ahead))
 			}
-			if b.elastic.place(x); b.elastic.faulty() != "" {
-				where = b.elastic.faulty() + " of " + b.name
+			if b.elastic.place(x); b.faulty() != "" {
+				where = b.faulty()
 				break
 			}
 		}
 	}
-	return fmt.Errorf("the force on %s is not finite in a step of %.3g, as when an element is crushed or turned inside out; shorten Dt, or use material.Corotated, which bears that", where, y.dt)
+	return fmt.Errorf("the force on %s is not finite in a step of %.3g, %s", where, y.dt, whenCrushed)
 }

@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
-	"piclab/sim/cases"
 	"piclab/sim/internal/run"
 	"piclab/sim/progress"
 )
@@ -15,7 +13,7 @@ import (
 // start to the lowest corner. Gravity can give it no more, unless it can flow through or is forced.
 func (f *Sim) fallenSpeed() float64 {
 	c := &f.problem
-	if c.Force != nil || slices.ContainsFunc(c.Boundaries, func(b cases.Boundary) bool { return b.Kind == cases.Inlet || b.Kind == cases.Outlet }) {
+	if c.Force != nil || f.domain.HasOpenings() {
 		return math.Inf(1)
 	}
 	var lowest, start float64 // potentials

@@ -74,8 +74,7 @@ func (s *Sim) describeGain(b *budget, gained float64) string {
 	if 0*gained != 0 {
 		return s.explainNotFinite().Error()
 	}
-	return fmt.Sprintf("the material has gained %.3g of energy from nowhere, beside %.3g at most that it was given, and %s is the fastest; %s",
-		gained, b.peak, s.name(s.fastestParticle()), s.advice())
+	return fmt.Sprintf("%s, and %s is the fastest; %s", run.Gain("the material", gained, b.peak), s.name(s.fastestParticle()), s.advice())
 }
 
 func (s *Sim) storedEnergy() (energy float64) {

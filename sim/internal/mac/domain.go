@@ -103,6 +103,9 @@ func (s *Domain) build(ctx context.Context, setup Setup) error {
 // is the force and an FFT.
 func (s *Domain) Plain() bool { return s.chambers.Of == nil }
 
+// HasOpenings reports whether some boundary is ever an inlet or an outlet.
+func (s *Domain) HasOpenings() bool { return s.seeding.openings }
+
 // HasRoom reports whether a cell could hold fluid: it is in the domain, and not all solid.
 func (s *Domain) HasRoom(cell int) bool { return s.Plain() || s.chambers.Of[cell] != 0 }
 
