@@ -96,7 +96,7 @@ run() {
 	case $1 in
 	mpm) bench ./sim/mpm 'Variants|Implicit$' ;;
 	memory) bench ./sim/mpm TenMillion -benchtime 1x ;;
-	pressure) bench ./sim/internal/poisson Solve -benchtime 1x ;;
+	pressure) bench ./sim/internal/numerics/poisson Solve -benchtime 1x ;;
 	variants) binary; benchmarks/variants.sh ;;
 	cells) bench ./kernel/cell . ;;
 	schemes) for _ in $(seq "$ROUNDS"); do bench ./sim/fluid Step; done ;;
@@ -104,12 +104,12 @@ run() {
 	tension) onEach bench ./sim/mpm DropImpact -benchtime 6x ;;
 	blades) bench ./sim/mpm Blades ;;
 	contact)
-		bench ./sim/internal/collide Pairs -cpu 1,2
+		bench ./sim/internal/numerics/collide Pairs -cpu 1,2
 		bench ./sim/contact Forces -cpu 1,2
 		bench ./sim/contact GridStep -cpu 1
 		;;
 	bslqb)
-		bench ./sim/internal/collocated Advect -benchtime 10x
+		bench ./sim/internal/flow/collocated Advect -benchtime 10x
 		bench ./sim/bslqb Step -benchtime 8x
 		bench ./sim/bslqb Iterations -benchtime 1x
 		;;
@@ -120,7 +120,7 @@ run() {
 		;;
 	plots) bench ./plots Particles -cpu 1 ;;
 	stokes)
-		bench ./sim/internal/vec Multiply -cpu 1
+		bench ./sim/internal/compute/vec Multiply -cpu 1
 		bench ./sim/stokes/internal/elim Invert -cpu 1
 		for uncached in false true; do
 			go run ./benchmarks/stokes -chip grid20 -resolution 6 -uncached=$uncached

@@ -6,7 +6,7 @@ import (
 
 	"piclab/sim/cases"
 	"piclab/sim/fluid"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/particles"
 	"piclab/sim/transfer"
 )

@@ -10,8 +10,8 @@ import (
 	"piclab/sim/converge"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/collocated"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/flow/collocated"
 	"piclab/sim/progress"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"piclab/sim/bslqb"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 )
 
 var near, refused = reference.Near, reference.Refused

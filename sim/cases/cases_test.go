@@ -7,7 +7,7 @@ import (
 
 	"piclab/sim/cases"
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 )
 
 func ExampleTaylorGreen() {

@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/progress"
 	"piclab/sim/solver"
 )

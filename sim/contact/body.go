@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 	"piclab/sim/mesh"
 )
 

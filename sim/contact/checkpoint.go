@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/boxtree"
-	"piclab/sim/internal/checkpoint"
-	"piclab/sim/internal/describe"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/base/checkpoint"
+	"piclab/sim/internal/numerics/boxtree"
+	"piclab/sim/internal/stepping/describe"
+	"piclab/sim/internal/stepping/run"
 )
 
 var checkpoints = checkpoint.Solver[*Sim, Setup]{

@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/compute/pool"
 )
 
 // A spring has the energy k (|Σ w x| - rest)²/2. Along an edge its weights are 1 and -1. Across a

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/checkpoint"
-	"piclab/sim/internal/inner"
-	"piclab/sim/internal/rigid"
+	"piclab/sim/internal/base/checkpoint"
+	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/numerics/rigid"
 	"piclab/sim/mpm"
 )
 

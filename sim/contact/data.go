@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"piclab/sim/dataset"
-	"piclab/sim/internal/describe"
+	"piclab/sim/internal/stepping/describe"
 	"piclab/sim/mesh"
 )
 

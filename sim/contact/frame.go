@@ -2,7 +2,7 @@ package contact
 
 import (
 	"piclab/sim/geom"
-	"piclab/sim/internal/rigid"
+	"piclab/sim/internal/numerics/rigid"
 )
 
 // A frame is the place and the motion of a rigid body or an obstacle.

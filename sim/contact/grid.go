@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"piclab/sim/contact/internal/gridcontact"
 	"piclab/sim/geom"
-	"piclab/sim/internal/checkpoint"
-	"piclab/sim/internal/gridcontact"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/base/checkpoint"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/solver"
 )
 

@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
+	"piclab/sim/contact/internal/gridcontact"
 	"piclab/sim/geom"
-	"piclab/sim/internal/boxtree"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/gridcontact"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/numerics/boxtree"
 	"piclab/sim/solver"
 )
 

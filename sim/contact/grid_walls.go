@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 )
 
 // gridProbes bounds the places along a vertex's path at which a Shape is looked for.

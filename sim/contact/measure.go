@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
 	"piclab/sim/solver"

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/boxtree"
-	"piclab/sim/internal/collide"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/numerics/boxtree"
+	"piclab/sim/internal/numerics/collide"
 )
 
 // A hit is what a search found for one pair.

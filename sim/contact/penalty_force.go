@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/compute/pool"
 )
 
 // A link is an attachment in the step in hand.

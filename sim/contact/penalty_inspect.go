@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/boxtree"
-	"piclab/sim/internal/collide"
-	"piclab/sim/internal/facet"
+	"piclab/sim/internal/numerics/boxtree"
+	"piclab/sim/internal/numerics/collide"
+	"piclab/sim/internal/numerics/facet"
 	"piclab/sim/progress"
 )
 

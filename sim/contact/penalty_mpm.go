@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/inner"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/mpm"
 	"piclab/sim/solver"
 )

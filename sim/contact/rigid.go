@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/rigid"
+	"piclab/sim/internal/numerics/rigid"
 	"piclab/sim/mesh"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/checkpoint"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/base/checkpoint"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"

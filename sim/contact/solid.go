@@ -4,10 +4,10 @@ import (
 	"fmt"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/fem"
-	"piclab/sim/internal/law"
-	"piclab/sim/internal/raw"
+	"piclab/sim/internal/base/raw"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/fem"
+	"piclab/sim/internal/solid/law"
 )
 
 // solid is the force of finite elements.

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/raw"
-	"piclab/sim/internal/solve"
+	"piclab/sim/internal/base/raw"
+	"piclab/sim/internal/numerics/solve"
 )
 
 // checkEvery is the number of explicit steps between checks of their length.

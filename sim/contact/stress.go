@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/fem"
+	"piclab/sim/internal/solid/fem"
 )
 
 // Stress returns the elastic Cauchy stress of each of the [Sim.Particles], as [mpm.Sim.Stress] does.

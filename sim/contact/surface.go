@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/facet"
-	"piclab/sim/internal/rigid"
+	"piclab/sim/internal/numerics/facet"
+	"piclab/sim/internal/numerics/rigid"
 	"piclab/sim/mesh"
 )
 

@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/raw"
-	"piclab/sim/internal/rigid"
-	"piclab/sim/internal/solve"
+	"piclab/sim/internal/base/raw"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/numerics/rigid"
+	"piclab/sim/internal/numerics/solve"
 )
 
 // A coupling is a force between bodies that is solved for with their own. It may bring unknowns,

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/rigid"
+	"piclab/sim/internal/numerics/rigid"
 )
 
 // Residual implements [solve.Equation].

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"piclab/sim/internal/run"
-	"piclab/sim/internal/solve"
+	"piclab/sim/internal/numerics/solve"
+	"piclab/sim/internal/stepping/run"
 )
 
 // A solve has up to maxSpells of Newton's iterations, between which its coupling may give way.

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/checkpoint"
+	"piclab/sim/internal/base/checkpoint"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/solver"

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 	"piclab/sim/table"
 )
 

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"piclab/sim/converge"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 )
 
 func ExampleNew() {

@@ -2,7 +2,7 @@ package dataset
 
 import (
 	"piclab/sim/geom"
-	"piclab/sim/internal/raw"
+	"piclab/sim/internal/base/raw"
 )
 
 // An Array has the same number of values for each particle, vertex, element, grid point or row.

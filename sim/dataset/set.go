@@ -8,8 +8,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/label"
-	"piclab/sim/internal/raw"
+	"piclab/sim/internal/base/label"
+	"piclab/sim/internal/base/raw"
 	"piclab/sim/mesh"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/progress"
 )
 

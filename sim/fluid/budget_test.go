@@ -7,7 +7,7 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/fluid"
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/progress"
 	"piclab/sim/transfer"
 )

@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"piclab/sim/internal/checkpoint"
-	"piclab/sim/internal/describe"
+	"piclab/sim/internal/base/checkpoint"
+	"piclab/sim/internal/stepping/describe"
 )
 
 var checkpoints = checkpoint.Solver[*Sim, Setup]{

@@ -18,7 +18,7 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/fluid"
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"

@@ -9,8 +9,8 @@ import (
 
 	"piclab/sim/converge"
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/meter"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/base/meter"
 	"piclab/sim/progress"
 )
 

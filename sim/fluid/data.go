@@ -6,8 +6,8 @@ import (
 
 	"piclab/sim/dataset"
 	"piclab/sim/geom"
-	"piclab/sim/internal/describe"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/stepping/describe"
 )
 
 // Data returns the particles with their "velocity" and "id", in the order of [Sim.IDs], for

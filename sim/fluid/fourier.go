@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"piclab/sim/grid"
-	"piclab/sim/internal/mac"
+	"piclab/sim/internal/flow/mac"
 )
 
 // Modes is a flow's kinetic energy by Fourier mode (Ding 2019, figure 3.15). The samples

@@ -6,7 +6,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/array"
+	"piclab/sim/internal/compute/array"
 	"piclab/sim/solver"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/checkpoint"
-	"piclab/sim/internal/solve"
+	"piclab/sim/internal/base/checkpoint"
+	"piclab/sim/internal/numerics/solve"
 )
 
 // A method is the part of a flow that depends on where its grid keeps the velocity. Cells are

@@ -11,11 +11,11 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/inner"
-	"piclab/sim/internal/mac"
-	"piclab/sim/internal/meter"
-	"piclab/sim/internal/run"
-	"piclab/sim/internal/smoke"
+	"piclab/sim/internal/base/meter"
+	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/flow/mac"
+	"piclab/sim/internal/flow/smoke"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/transfer"
 )
 

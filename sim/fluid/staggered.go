@@ -7,9 +7,9 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/inner"
-	"piclab/sim/internal/mac"
-	"piclab/sim/internal/solve"
+	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/flow/mac"
+	"piclab/sim/internal/numerics/solve"
 	"piclab/sim/progress"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"piclab/sim/internal/mac"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/flow/mac"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/progress"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/solver"
 	"piclab/sim/table"
 )

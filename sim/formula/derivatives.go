@@ -3,7 +3,7 @@ package formula
 import (
 	"slices"
 
-	"piclab/sim/internal/expr"
+	"piclab/sim/internal/compute/expr"
 )
 
 // Derivatives returns an energy at F, its derivative P, and the function that gives the change of

@@ -5,8 +5,8 @@ import (
 	"math"
 	"strconv"
 
-	"piclab/sim/internal/expr"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/expr"
+	"piclab/sim/internal/compute/vec"
 )
 
 // A Scalar is a number that each particle has. The zero Scalar is 0.

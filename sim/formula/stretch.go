@@ -3,7 +3,7 @@ package formula
 import (
 	"fmt"
 
-	"piclab/sim/internal/expr"
+	"piclab/sim/internal/compute/expr"
 )
 
 // tiny keeps divisions defined for a matrix that has collapsed.

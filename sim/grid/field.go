@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
+	"piclab/sim/internal/compute/array"
 )
 
 // A Field holds one value for each velocity component and cell of a grid.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 )
 
 // Staggering says where the velocity components sit.

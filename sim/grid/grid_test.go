@@ -7,7 +7,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 )
 
 func Example() {

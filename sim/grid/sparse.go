@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/sparse"
+	"piclab/sim/internal/engine/sparse"
 )
 
 type storage = sparse.Storage

@@ -2,7 +2,7 @@ package material
 
 import (
 	"piclab/sim/formula"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 )
 
 // Lame returns the shear modulus μ and the parameter λ, for Young's modulus and Poisson's ratio.

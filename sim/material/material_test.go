@@ -12,8 +12,8 @@ import (
 
 	"piclab/sim/formula"
 	"piclab/sim/geom"
-	"piclab/sim/internal/law"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/vec"
+	"piclab/sim/internal/solid/law"
 	"piclab/sim/material"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"piclab/sim/formula"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 )
 
 // Snow returns [SnowWith] the constants of Stomakhin et al. 2013: 0.025, 0.0075 and 10. Theirs has

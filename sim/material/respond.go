@@ -6,9 +6,9 @@ import (
 
 	"piclab/sim/formula"
 	"piclab/sim/geom"
-	"piclab/sim/internal/lanes"
-	"piclab/sim/internal/law"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/compute/vec"
+	"piclab/sim/internal/solid/law"
 )
 
 // A Response is the state of one point of material, with no viscous stress.

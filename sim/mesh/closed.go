@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/boxtree"
+	"piclab/sim/internal/numerics/boxtree"
 )
 
 // seam is the widest gap that counts as closed, as a share of the mesh's diagonal. It covers the

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 )
 
 // Box returns a solid 2D or 3D box, with each cell cut into 2 triangles or 6 tetrahedra. Give

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/boxtree"
+	"piclab/sim/internal/numerics/boxtree"
 )
 
 // MaxElements is the most vertices, and the most elements, that a mesh may have.

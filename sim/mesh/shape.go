@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/facet"
+	"piclab/sim/internal/numerics/facet"
 )
 
 // Shape returns the exact signed distance to the boundary of a solid, to a closed surface, or to

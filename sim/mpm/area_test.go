@@ -11,8 +11,8 @@ import (
 
 	"piclab/sim/formula"
 	"piclab/sim/geom"
-	"piclab/sim/internal/expr"
-	"piclab/sim/internal/law"
+	"piclab/sim/internal/compute/expr"
+	"piclab/sim/internal/solid/law"
 	"piclab/sim/material"
 	"piclab/sim/particles"
 	"piclab/sim/solver"

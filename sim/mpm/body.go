@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/particles"

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/progress"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 )
 
 // Capillarity says how surface tension is computed (Marquez Razon 2021, chapter 5). It acts on the

@@ -2,8 +2,8 @@ package mpm
 
 import (
 	"piclab/sim/formula"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/engine/core"
 )
 
 // write is the counterpart of [Sim.read].

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"time"
 
-	"piclab/sim/internal/checkpoint"
-	"piclab/sim/internal/describe"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/base/checkpoint"
+	"piclab/sim/internal/stepping/describe"
+	"piclab/sim/internal/stepping/run"
 )
 
 var checkpoints = checkpoint.Solver[*Sim, Setup]{

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"piclab/sim/formula"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/stepping/run"
 )
 
 // coating gives each sample its coefficient, and its adhesion to the solids that the liquid wets.

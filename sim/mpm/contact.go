@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/stepping/run"
 )
 
 // A contact is a node inside an obstacle.

@@ -2,7 +2,7 @@ package mpm
 
 import (
 	"piclab/sim/geom"
-	"piclab/sim/internal/core"
+	"piclab/sim/internal/engine/core"
 )
 
 // eachTouching visits the nodes that have mass and contacts.

@@ -8,11 +8,11 @@ import (
 
 	"piclab/sim/formula"
 	"piclab/sim/geom"
-	"piclab/sim/internal/checkpoint"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/describe"
-	"piclab/sim/internal/fem"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/base/checkpoint"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/fem"
+	"piclab/sim/internal/stepping/describe"
 	"piclab/sim/particles"
 	"piclab/sim/solver"
 )

@@ -2,7 +2,7 @@ package mpm
 
 import (
 	"piclab/sim/geom"
-	"piclab/sim/internal/rigid"
+	"piclab/sim/internal/numerics/rigid"
 	"piclab/sim/mesh"
 )
 

@@ -5,10 +5,10 @@ import (
 	"math/bits"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/pool"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/compute/vec"
+	"piclab/sim/internal/engine/core"
 )
 
 // A set has a bit for each blade.

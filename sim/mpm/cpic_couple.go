@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/facet"
-	"piclab/sim/internal/rigid"
+	"piclab/sim/internal/numerics/facet"
+	"piclab/sim/internal/numerics/rigid"
 )
 
 // A free blade that is lighter than the ghosts round it would be thrown back harder at every step,

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/facet"
+	"piclab/sim/internal/numerics/facet"
 	"piclab/sim/mesh"
 )
 

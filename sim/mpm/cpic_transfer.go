@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/facet"
-	"piclab/sim/internal/lanes"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/numerics/facet"
 )
 
 // ghosts holds what the particles that are apart give to the nodes. A share for an incompatible node

@@ -3,7 +3,7 @@ package mpm
 import (
 	"piclab/sim/dataset"
 	"piclab/sim/geom"
-	"piclab/sim/internal/describe"
+	"piclab/sim/internal/stepping/describe"
 )
 
 // Data returns the particles for package store to write, with their "velocity", "id", "body",

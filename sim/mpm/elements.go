@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/fem"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/fem"
 )
 
 // elements is a body's mesh.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/inner"
+	"piclab/sim/internal/engine/inner"
 	"piclab/sim/material"
 	"piclab/sim/solver"
 )

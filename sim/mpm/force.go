@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"piclab/sim/formula"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/fem"
-	"piclab/sim/internal/law"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/fem"
+	"piclab/sim/internal/solid/law"
 )
 
 // A force acts on the nodes, once they have moved with a velocity u for the time Sim.ahead. It is

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/lanes"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/progress"
 )
 

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/describe"
-	"piclab/sim/internal/law"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/law"
+	"piclab/sim/internal/stepping/describe"
 	"piclab/sim/material"
 	"piclab/sim/solver"
 )

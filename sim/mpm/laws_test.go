@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/vec"
 	"piclab/sim/material"
 	"piclab/sim/mpm"
 	"piclab/sim/progress"

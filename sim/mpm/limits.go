@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"piclab/sim/formula"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/fem"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/fem"
 	"piclab/sim/progress"
 )
 

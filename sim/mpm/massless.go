@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"piclab/sim/formula"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/engine/core"
 )
 
 // massless is the treatment of Marquez Razon 2021, §5.4.1. Only the nodes that have mass bear the

@@ -7,8 +7,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/engine/core"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/particles"

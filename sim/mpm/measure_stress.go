@@ -7,8 +7,8 @@ import (
 
 	"piclab/sim/formula"
 	"piclab/sim/geom"
-	"piclab/sim/internal/fem"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/solid/fem"
 )
 
 // Deformation returns the elastic part of each particle's deformation gradient. In 2D its last

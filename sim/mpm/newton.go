@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/run"
-	"piclab/sim/internal/solve"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/numerics/solve"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/progress"
 	"piclab/sim/solver"
 )

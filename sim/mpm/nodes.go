@@ -4,9 +4,9 @@ import (
 	"piclab/sim/formula"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/engine/core"
 )
 
 // A nodal is a vector on each node, as one slice for the solvers, and by component for the transfers.

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/describe"
-	"piclab/sim/internal/rigid"
+	"piclab/sim/internal/numerics/rigid"
+	"piclab/sim/internal/stepping/describe"
 )
 
 // An Obstacle is rigid, and acts on the grid's nodes that are inside it. So it must be

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"piclab/sim/formula"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/fem"
-	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/fem"
 	"piclab/sim/particles"
 )
 

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/fem"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/solid/fem"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/particles"
 )
 

@@ -5,11 +5,11 @@ import (
 
 	"piclab/sim/formula"
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/fem"
-	"piclab/sim/internal/lanes"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/fem"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/solver"
 )
 

@@ -8,12 +8,12 @@ import (
 
 	"piclab/sim/formula"
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/levelset"
-	"piclab/sim/internal/pool"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/numerics/levelset"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/mesh"
 	"piclab/sim/progress"
 )

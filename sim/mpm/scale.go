@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/core"
+	"piclab/sim/internal/engine/core"
 )
 
 // scale is the Capillarity's Scale at the nodes.

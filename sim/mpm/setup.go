@@ -6,8 +6,8 @@ import (
 	"fmt"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/core"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/engine/core"
 	"piclab/sim/particles"
 	"piclab/sim/solver"
 	"piclab/sim/spline"

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/material"
 	"piclab/sim/mpm"
 )

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/solver"
 )
 

@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"piclab/sim/formula"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/fem"
-	"piclab/sim/internal/lanes"
+	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/fem"
 	"piclab/sim/solver"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/array"
+	"piclab/sim/internal/compute/array"
 )
 
 // A Field holds a scalar or a vector for each particle, one array a component.

@@ -10,7 +10,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 )
 
 // MaxCount is the most particles that a simulation may have.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/solver"
 )
 

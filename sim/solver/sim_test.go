@@ -14,7 +14,7 @@ import (
 	"piclab/sim/contact"
 	"piclab/sim/fluid"
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"

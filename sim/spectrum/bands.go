@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/solve"
+	"piclab/sim/internal/numerics/solve"
 )
 
 // A block is the space in which to build the operator at one frequency, a matrix

@@ -9,8 +9,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/compute/pool"
 	"piclab/sim/progress"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/inner"
+	"piclab/sim/internal/engine/inner"
 	"piclab/sim/transfer"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/particles"
 	"piclab/sim/spectrum"
 	"piclab/sim/spline"

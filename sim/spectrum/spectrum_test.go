@@ -13,9 +13,9 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/inner"
-	"piclab/sim/internal/poisson"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/numerics/poisson"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/particles"
 	"piclab/sim/spectrum"
 	"piclab/sim/spline"

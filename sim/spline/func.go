@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"piclab/sim/internal/poly"
+	"piclab/sim/internal/compute/poly"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"piclab/sim/internal/poly"
+	"piclab/sim/internal/compute/poly"
 )
 
 // A Kernel is an interpolation kernel. The zero Kernel is [Quadratic].

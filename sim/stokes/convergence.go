@@ -9,7 +9,7 @@ import (
 
 	"piclab/sim/converge"
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 	"piclab/sim/progress"
 )
 

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/compute/vec"
 	"piclab/sim/progress"
 	"piclab/sim/stokes/internal/elim"
 	"piclab/sim/stokes/internal/fem"

@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/vec"
 	"piclab/sim/progress"
 )
 

@@ -17,7 +17,7 @@ import (
 	"piclab/sim/dataset"
 	"piclab/sim/fluid"
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"

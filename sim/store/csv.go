@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"piclab/sim/dataset"
-	"piclab/sim/internal/csvtext"
+	"piclab/sim/internal/base/csvtext"
 	"piclab/sim/store/internal/input"
 	"piclab/sim/store/internal/sheet"
 )

@@ -8,7 +8,7 @@ import (
 
 	"piclab/sim/dataset"
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/mesh"
 	"piclab/sim/store"
 )

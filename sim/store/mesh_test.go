@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/mesh"
 	"piclab/sim/store"
 )

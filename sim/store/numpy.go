@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"piclab/sim/dataset"
-	"piclab/sim/internal/raw"
+	"piclab/sim/internal/base/raw"
 )
 
 // npyHeader starts a .npy file. npyio's own writer is not used, since it passes on one value at a

@@ -8,7 +8,7 @@ import (
 
 	"piclab/sim/dataset"
 	"piclab/sim/geom"
-	"piclab/sim/internal/label"
+	"piclab/sim/internal/base/label"
 	"piclab/sim/store/internal/input"
 )
 

@@ -14,7 +14,7 @@ import (
 	"unicode/utf16"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/progress"
 	"piclab/sim/store"
 	"piclab/sim/table"

@@ -16,7 +16,7 @@ import (
 
 	"piclab/internal/atomicfile"
 	"piclab/sim/dataset"
-	"piclab/sim/internal/meter"
+	"piclab/sim/internal/base/meter"
 	"piclab/sim/progress"
 	"piclab/sim/solver"
 )

@@ -12,7 +12,7 @@ import (
 	"piclab/internal/atomicfile"
 	"piclab/sim/dataset"
 	"piclab/sim/geom"
-	"piclab/sim/internal/raw"
+	"piclab/sim/internal/base/raw"
 	"piclab/sim/mesh"
 )
 

@@ -16,7 +16,7 @@ import (
 	"piclab/sim/dataset"
 	"piclab/sim/fluid"
 	"piclab/sim/geom"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/mesh"
 	"piclab/sim/particles"
 	"piclab/sim/store"

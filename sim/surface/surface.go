@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/levelset"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/numerics/levelset"
 	"piclab/sim/mesh"
 )
 

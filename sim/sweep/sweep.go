@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 
 	"piclab/internal/catch"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/compute/pool"
 	"piclab/sim/progress"
 	"piclab/sim/table"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"piclab/sim/internal/csvtext"
+	"piclab/sim/internal/base/csvtext"
 )
 
 // squared returns the names and the rows padded to one width, and which columns hold a number.

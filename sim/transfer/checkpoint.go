@@ -3,8 +3,8 @@ package transfer
 import (
 	"fmt"
 
-	"piclab/sim/internal/checkpoint"
-	"piclab/sim/internal/sparse"
+	"piclab/sim/internal/base/checkpoint"
+	"piclab/sim/internal/engine/sparse"
 )
 
 func (s *System) exchange(f checkpoint.File) {

@@ -3,8 +3,8 @@ package transfer
 import (
 	"slices"
 
-	"piclab/sim/internal/pool"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/compute/vec"
 )
 
 // The core gathers every stored polynomial in every component. When a scheme's

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"piclab/sim/internal/pool"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/compute/vec"
 )
 
 // scratch is each worker's rows, for loops over batches of particles.

@@ -7,10 +7,10 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/checkpoint"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/inner"
+	"piclab/sim/internal/base/checkpoint"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/engine/inner"
 	"piclab/sim/particles"
 )
 

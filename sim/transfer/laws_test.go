@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"piclab/sim/grid"
-	"piclab/sim/internal/laws"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/verify/laws"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
 )

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"piclab/sim/internal/core"
+	"piclab/sim/internal/engine/core"
 )
 
 // A Mode is one or more shapes of velocity round a particle that a scheme

@@ -9,10 +9,10 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/array"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/inner"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/engine/inner"
 	"piclab/sim/particles"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/pool"
-	"piclab/sim/internal/sparse"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/engine/sparse"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
 )

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"piclab/sim/grid"
-	"piclab/sim/internal/run"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/particles"
 )
 

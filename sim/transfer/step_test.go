@@ -13,8 +13,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/inner"
-	"piclab/sim/internal/reference"
+	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/verify/reference"
 	"piclab/sim/particles"
 	"piclab/sim/progress"
 	"piclab/sim/spline"

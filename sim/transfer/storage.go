@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"piclab/sim/grid"
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 	"piclab/sim/particles"
 )
 

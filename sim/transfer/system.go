@@ -8,11 +8,11 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/check"
-	"piclab/sim/internal/core"
-	"piclab/sim/internal/inner"
-	"piclab/sim/internal/meter"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/base/meter"
+	"piclab/sim/internal/compute/vec"
+	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/engine/inner"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
 )

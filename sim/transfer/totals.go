@@ -3,7 +3,7 @@ package transfer
 import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/vec"
 )
 
 // Totals are the quantities that a transfer may conserve.

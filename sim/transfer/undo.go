@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"piclab/sim/grid"
-	"piclab/sim/internal/core"
+	"piclab/sim/internal/engine/core"
 	"piclab/sim/particles"
 )
 

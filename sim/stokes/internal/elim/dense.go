@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/vec"
 )
 
 type matrix = blas64.General

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/vec"
 )
 
 // saddle returns a diagonal block with a third of its pivots negative.

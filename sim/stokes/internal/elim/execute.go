@@ -8,8 +8,8 @@ import (
 	"sync"
 
 	"piclab/internal/memory"
-	"piclab/sim/internal/pool"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/compute/vec"
 	"piclab/sim/progress"
 )
 

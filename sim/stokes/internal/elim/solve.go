@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"piclab/internal/memory"
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/compute/pool"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"piclab/sim/internal/pool"
-	"piclab/sim/internal/vec"
+	"piclab/sim/internal/compute/pool"
+	"piclab/sim/internal/compute/vec"
 )
 
 // An Entry is a number in a sparse matrix.

@@ -7,7 +7,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"piclab/sim/internal/pool"
+	"piclab/sim/internal/compute/pool"
 	"piclab/sim/stokes/internal/elim"
 	"piclab/sim/stokes/internal/layout"
 	"piclab/sim/stokes/internal/shape"

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 	"piclab/sim/stokes/internal/layout"
 )
 

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"piclab/sim/internal/label"
+	"piclab/sim/internal/base/label"
 )
 
 // wide lists the encodings that a file shows by its byte-order mark, or by its first ASCII character.

@@ -16,7 +16,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"piclab/sim/internal/check"
+	"piclab/sim/internal/base/check"
 	"piclab/sim/progress"
 )
 

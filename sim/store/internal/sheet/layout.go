@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"piclab/sim/internal/csvtext"
+	"piclab/sim/internal/base/csvtext"
 )
 
 // A layout is the first lines of a file, as one separator cuts them.

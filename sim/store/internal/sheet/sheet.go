@@ -5,7 +5,7 @@ package sheet
 import (
 	"strings"
 
-	"piclab/sim/internal/csvtext"
+	"piclab/sim/internal/base/csvtext"
 	"piclab/sim/store/internal/input"
 )
 
