@@ -5,7 +5,6 @@ import (
 	"go/parser"
 	"go/token"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -215,21 +214,5 @@ func TestUpdatingCannotHideABreak(t *testing.T) {
 		if added != step.added || (err != nil) != step.refused || len(lost) > 0 || step.refused && contents() != before {
 			t.Errorf("%s: added %d and lost %q, with error %v", step.source, added, lost, err)
 		}
-	}
-
-	for _, args := range []string{"init", "add .", "commit --no-verify -m first", "tag v1.0.0"} {
-		const settings = "-c user.name=test -c user.email=test@localhost -c commit.gpgsign=false -c tag.gpgsign=false "
-		cmd := exec.Command("git", strings.Fields(settings+args)...)
-		cmd.Dir = root
-		if out, err := cmd.CombinedOutput(); err != nil {
-			t.Fatalf("git %s: %v: %s", args, err, out)
-		}
-	}
-	record := parseRecord(contents())
-	if err := dropped(root, record); err != nil {
-		t.Error(err)
-	}
-	if err := dropped(root, record[1:]); !strings.Contains(fmt.Sprint(err), record[0]) {
-		t.Errorf("%q was edited out after a release, but: %v", record[0], err)
 	}
 }

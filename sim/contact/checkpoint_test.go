@@ -3,8 +3,6 @@ package contact
 import (
 	"context"
 	"errors"
-	"flag"
-	"os"
 	"path/filepath"
 	"reflect"
 	"runtime"
@@ -15,8 +13,6 @@ import (
 	"piclab/sim/mesh"
 	"piclab/sim/store"
 )
-
-var writeSamples = flag.Bool("samples", false, "write the checkpoint sample if it is missing")
 
 func sameState(t *testing.T, what string, a, b *Sim) {
 	t.Helper()
@@ -46,9 +42,6 @@ func TestALoadedSceneGoesOnBitForBit(t *testing.T) {
 
 func TestTheSampleOfFormat1(t *testing.T) {
 	path, fresh := filepath.Join("testdata", "format1-heap.checkpoint"), runTo(t, must(New(heap(2))), 0.02)
-	if _, err := os.Stat(path); err != nil && *writeSamples {
-		t.Log("wrote", path, fresh.Save(path))
-	}
 	old := must(Load(t.Context(), path, heap(2)))
 	within(t, "the energy's ratio", runTo(t, old, 0.04).Energy()/runTo(t, fresh, 0.04).Energy(), 1, 1e-5)
 }

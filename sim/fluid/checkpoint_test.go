@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -203,8 +202,6 @@ func TestResumeSavesOnlyItsOwnWholeSteps(t *testing.T) {
 	}
 }
 
-var writeSamples = flag.Bool("samples", false, "write the checkpoints in testdata that are missing")
-
 func TestSamplesOfFormat1(t *testing.T) {
 	for name, setup := range map[string]fluid.Setup{
 		"stream": {Case: stream(), Scheme: transfer.FMPM(2), Layout: particles.Jittered(2, 7), Cells: 9, Dt: 0.03},
@@ -212,9 +209,6 @@ func TestSamplesOfFormat1(t *testing.T) {
 		"bslqb":  {Case: cases.TwoDams2D(), Scheme: transfer.APIC(), Method: bslqb.Backward(1).NarrowBand(3), Layout: particles.Regular(1), Cells: 10, CFL: 1, Tolerance: 1e-10},
 	} {
 		path, fresh := filepath.Join("testdata", "format1-"+name+".checkpoint"), takeSteps(t, reference.Must(fluid.New(setup)), 4)
-		if _, err := os.Stat(path); err != nil && *writeSamples {
-			t.Log("wrote", path, fresh.Save(path))
-		}
 		old, err := fluid.Load(t.Context(), path, setup)
 		if err != nil {
 			t.Fatal(err)

@@ -1,9 +1,7 @@
 package mpm_test
 
 import (
-	"flag"
 	"math"
-	"os"
 	"path/filepath"
 	"testing"
 
@@ -13,8 +11,6 @@ import (
 	"piclab/sim/solver"
 	"piclab/sim/transfer"
 )
-
-var writeSamples = flag.Bool("samples", false, "write the checkpoint samples that are missing")
 
 // crowded has something of every kind that a checkpoint keeps.
 func crowded(dim int) mpm.Setup {
@@ -87,9 +83,6 @@ func TestSamplesOfFormat1(t *testing.T) {
 	hooked.Cells, hooked.Scheme, hooked.Integrator, hooked.Dt = 16, transfer.FMPM(2), solver.Midpoint(), 0.03
 	for name, setup := range map[string]mpm.Setup{"crowded": small, "implicit": hooked} {
 		path, fresh := filepath.Join("testdata", "format1-"+name+".checkpoint"), takeSteps(t, start(t, setup), 8)
-		if _, err := os.Stat(path); err != nil && *writeSamples {
-			t.Log("wrote", path, fresh.Save(path))
-		}
 		old, err := mpm.Load(t.Context(), path, setup)
 		if err != nil {
 			t.Fatal(err)

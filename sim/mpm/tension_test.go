@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -186,9 +185,6 @@ func TestTheSampleOfFormat1WithTension(t *testing.T) {
 	setup, path := splash(2), filepath.Join("testdata", "format1-tension.checkpoint")
 	setup.Cells = 20
 	fresh := runTo(t, start(t, setup), 0.05)
-	if _, err := os.Stat(path); err != nil && *writeSamples {
-		t.Log("wrote", path, fresh.Save(path))
-	}
 	// The sample was made on one code path, and the others agree with it only to rounding.
 	old := runTo(t, must(mpm.Load(t.Context(), path, setup)), 0.1)
 	if runTo(t, fresh, 0.1); !(math.Abs(old.Energy()/fresh.Energy()-1) < 1e-6 && math.Abs(old.History()[1].Surface/fresh.History()[1].Surface-1) < 1e-6) {
