@@ -42,7 +42,7 @@ func (f *Sim) exchange(file checkpoint.File) {
 	checkpoint.Value(file, "since", &f.since)
 	f.records.Exchange(file)
 	if f.setup.hasParticles() {
-		f.parts.Exchange(file)
+		f.system.Exchange(file)
 	}
 	if f.smoke != nil {
 		checkpoint.Slice(file, "smoke", f.smoke.Density)

@@ -12,7 +12,7 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/flow/collocated"
 	"piclab/sim/internal/flow/mac"
 	"piclab/sim/internal/numerics/solve"
@@ -70,7 +70,7 @@ func quadratic(k spline.Kernel) bool {
 }
 
 // useCollocated sets the flow's method, and returns the grid and region for its particles.
-func (f *Sim) useCollocated(ctx context.Context, setup mac.Setup) (grid.Grid, *inner.Region, error) {
+func (f *Sim) useCollocated(ctx context.Context, setup mac.Setup) (grid.Grid, *system.Region, error) {
 	m := f.setup.Method
 	lambda, err := m.LambdaAt(f.setup.Cells)
 	if err = cmp.Or(err, f.setup.checkCollocated()); err != nil {
@@ -91,7 +91,7 @@ func (f *Sim) useCollocated(ctx context.Context, setup mac.Setup) (grid.Grid, *i
 }
 
 func (m *splines) start(ctx context.Context) error {
-	return m.Start(ctx, m.flow.initial, m.flow.parts.Coordinates(), m.flow.system.New(), m.flow.system.GridMass())
+	return m.Start(ctx, m.flow.initial, m.flow.system.Coordinates(), m.flow.system.New(), m.flow.system.GridMass())
 }
 
 func (m *splines) advance() error {
@@ -102,7 +102,7 @@ func (m *splines) advance() error {
 	if !f.setup.hasParticles() {
 		return m.solve(f.system.New())
 	}
-	return f.parts.StepWith(a.ctx, a.dt, m.Shift(), m.update)
+	return f.system.StepWith(a.ctx, a.dt, m.Shift(), m.update)
 }
 
 func (m *splines) solve(u *grid.Field) error {
@@ -110,14 +110,14 @@ func (m *splines) solve(u *grid.Field) error {
 	if err := f.beginStage(a.ctx, a.dt, f.time+a.dt, &a.next); err != nil {
 		return err
 	}
-	if err := m.Advance(a.ctx, f.parts.Coordinates(), u, f.system.GridMass(), f.force); err != nil {
+	if err := m.Advance(a.ctx, f.system.Coordinates(), u, f.system.GridMass(), f.force); err != nil {
 		return err
 	}
 	if err := f.checkEnergy(&a.next, m.Next().Energy, f.problem.Density*m.Next().Volume); err != nil {
 		return err
 	}
-	a.change = m.Reseed(f.parts.Coordinates(), f.steps)
-	return f.parts.CheckChange(a.change)
+	a.change = m.Reseed(f.system.Coordinates(), f.steps)
+	return f.system.CheckChange(a.change)
 }
 
 func (m *splines) forcePlace(_, index int) (geom.Vec, bool) { return m.ForcePlace(index) }

@@ -122,7 +122,7 @@ func (f *Sim) ParticleEnstrophy() (sum float64) {
 	if !f.setup.collocated() {
 		f.domain.Reflect(u, s.GridMass(), true)
 	}
-	x := f.parts.Coordinates()
+	x := f.system.Coordinates()
 	for p, m := range s.Mass().Component(0) {
 		var at geom.Vec
 		var gradient geom.Mat

@@ -12,7 +12,8 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/base/meter"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/adapt"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/flow/mac"
 	"piclab/sim/internal/flow/smoke"
 	"piclab/sim/internal/stepping/run"
@@ -24,8 +25,7 @@ type Sim struct {
 	setup   Setup
 	problem cases.Case // the set-up's, with its defaults
 	grid    grid.Grid  // of the domain; the system's has margins
-	system  *transfer.System
-	parts   inner.Parts
+	system  *system.System
 	domain  *mac.Domain
 	method  method
 	smoke   *smoke.Smoke // nil if the case has none
@@ -47,7 +47,7 @@ type attempt struct {
 	ctx    context.Context
 	dt     float64
 	next   clock
-	change inner.Change // the particles to add and remove after it
+	change system.Change // the particles to add and remove after it
 }
 
 // A clock is what a whole step changes, beyond the system and the method.
@@ -93,12 +93,12 @@ func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.system, err = transfer.NewContext(ctx, inner.Within(transfer.Setup{
-		Grid: lattice, Scheme: scheme, Kernel: setup.Kernel, Layout: setup.Layout, Density: c.Density, Advection: setup.Advection,
-	}, region)); err != nil {
+	if f.system, err = system.New(ctx, system.Setup{
+		Grid: lattice, Scheme: adapt.Scheme(scheme), Kernel: setup.Kernel, Layout: setup.Layout,
+		Density: c.Density, Advection: system.Advection(setup.Advection), Region: region,
+	}); err != nil {
 		return nil, err
 	}
-	f.parts = inner.Open(f.system)
 	if f.smoke, err = smoke.New(ctx, f.domain, c); err != nil {
 		return nil, err
 	}

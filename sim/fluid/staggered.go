@@ -7,7 +7,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/flow/mac"
 	"piclab/sim/internal/numerics/solve"
 	"piclab/sim/progress"
@@ -25,7 +25,7 @@ type staggered struct {
 }
 
 // useStaggered sets the flow's method, and returns the grid and region for its particles.
-func (f *Sim) useStaggered(ctx context.Context, setup mac.Setup) (grid.Grid, *inner.Region, error) {
+func (f *Sim) useStaggered(ctx context.Context, setup mac.Setup) (grid.Grid, *system.Region, error) {
 	solver, region, err := mac.New(ctx, setup)
 	if err != nil {
 		return grid.Grid{}, nil, err
@@ -51,18 +51,18 @@ func (m *staggered) advance() error {
 		return err
 	}
 	if f.setup.Reflection {
-		return f.parts.Together(a.ctx, m.halves)
+		return f.system.Together(a.ctx, m.halves)
 	}
-	return f.parts.StepWith(a.ctx, a.dt, m.Shift(a.dt), m.last)
+	return f.system.StepWith(a.ctx, a.dt, m.Shift(a.dt), m.last)
 }
 
 // In twoHalves the particles take the reflected velocity, and then move with the projected one.
 func (m *staggered) twoHalves() error {
 	f, a := m.flow, &m.flow.attempt
-	if err := f.parts.StepWith(a.ctx, a.dt/2, m.Shift(a.dt/2), m.first); err != nil {
+	if err := f.system.StepWith(a.ctx, a.dt/2, m.Shift(a.dt/2), m.first); err != nil {
 		return err
 	}
-	return f.parts.StepWith(a.ctx, a.dt/2, m.half, m.last)
+	return f.system.StepWith(a.ctx, a.dt/2, m.half, m.last)
 }
 
 func (m *staggered) firstHalf(u *grid.Field) error {
@@ -84,8 +84,8 @@ func (m *staggered) lastStage(u *grid.Field) error {
 	if err := f.checkEnergy(&a.next, m.Energy(f.system.New(), false), m.mass()); err != nil {
 		return err
 	}
-	a.change = m.Reseed(f.parts.Coordinates(), f.steps, a.dt)
-	return f.parts.CheckChange(a.change)
+	a.change = m.Reseed(f.system.Coordinates(), f.steps, a.dt)
+	return f.system.CheckChange(a.change)
 }
 
 // solve is the grid's part of a stage of length h. The force is that at the stage's end.

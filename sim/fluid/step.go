@@ -31,7 +31,7 @@ func (f *Sim) step(ctx context.Context, dt, end float64) error {
 		f.smoke.Advance(f.method.values(), dt)
 	}
 	f.holdSpeed()
-	if err := f.parts.Change(f.attempt.change); err != nil { // it has been checked, so memory has run out since
+	if err := f.system.Change(f.attempt.change); err != nil { // it has been checked, so memory has run out since
 		return fmt.Errorf("it was taken, but not the reseeding after it: %w", err)
 	}
 	f.records.Note(f)

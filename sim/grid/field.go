@@ -5,26 +5,22 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/engine/grids"
 )
 
 // A Field holds one value for each velocity component and cell of a grid.
 //
 // Its arithmetic works in place, on all cores, and returns the field so that
 // calls chain. Like an index out of range, mixing fields of different sizes panics.
-type Field struct {
-	grid Grid
-	store
-}
+type Field grids.Field
 
-type store = array.Store
-
-func (f *Field) values() *array.Array { return array.Of(f) }
+func (f *Field) values() *array.Array { return (*grids.Field)(f).Array() }
 
 // NewField returns a field of zeros.
-func NewField(g Grid) *Field { return &Field{g, array.NewStore(max(g.dim, 1), g.Len())} }
+func NewField(g Grid) *Field { return (*Field)(grids.NewField(grids.Grid(g))) }
 
 // Grid returns the field's grid.
-func (f *Field) Grid() Grid { return f.grid }
+func (f *Field) Grid() Grid { return Grid((*grids.Field)(f).Grid()) }
 
 // Component returns one component's values, in the order of [Grid.Index].
 // It is the field's own storage, to read or write.
@@ -33,7 +29,7 @@ func (f *Field) Component(a int) []float64 { return f.values().Data()[a] }
 // At returns a component's value in cell (i, j, k). Indices wrap round, except on a sparse grid,
 // where a node that is not stored has zero.
 func (f *Field) At(component, i, j, k int) float64 {
-	if index := f.grid.Index(i, j, k); index >= 0 {
+	if index := f.Grid().Index(i, j, k); index >= 0 {
 		return f.Component(component)[index]
 	}
 	return 0
@@ -41,16 +37,17 @@ func (f *Field) At(component, i, j, k int) float64 {
 
 // Fill sets each value from v at the place where the value sits.
 func (f *Field) Fill(v func(x geom.Vec) geom.Vec) *Field {
+	g := f.Grid()
 	for a, values := range f.values().Data() {
 		for i := range values {
-			values[i] = v(f.grid.Position(a, i))[a]
+			values[i] = v(g.Position(a, i))[a]
 		}
 	}
 	return f
 }
 
 // Clone returns a copy of f.
-func (f *Field) Clone() *Field { return NewField(f.grid).Set(f) }
+func (f *Field) Clone() *Field { return NewField(f.Grid()).Set(f) }
 
 // Zero sets f to zero.
 func (f *Field) Zero() *Field { f.values().Zero(); return f }
@@ -77,15 +74,15 @@ func (f *Field) MaxAbs() float64 { return f.values().MaxAbs() }
 // round the stored nodes.
 func (f *Field) Samples(component int) Samples {
 	name := fmt.Sprintf("%c", "uvw"[component])
-	if f.grid.nodes() != nil {
-		return f.grid.sparseSamples(name, f.Component(component))
+	if grids.Grid(f.Grid()).Nodes() != nil {
+		return f.Grid().sparseSamples(name, f.Component(component))
 	}
-	s := NewSamples(name, f.grid, f.grid.Offset(component))
+	s := NewSamples(name, f.Grid(), f.Grid().Offset(component))
 	copy(s.Values, f.Component(component))
 	return s
 }
 
 // String describes the field without listing its values.
 func (f *Field) String() string {
-	return fmt.Sprintf("field on a %v grid, largest magnitude %.6g", f.grid, f.MaxAbs())
+	return fmt.Sprintf("field on a %v grid, largest magnitude %.6g", f.Grid(), f.MaxAbs())
 }

@@ -20,7 +20,11 @@ type Samples struct {
 
 // NewSamples returns zeros at the given offset, in cells, from each node of g.
 func NewSamples(name string, g Grid, offset geom.Vec) Samples {
-	return Samples{name, [3]string{"x", "y", "z"}, g.cells, g.origin.Add(offset.Scale(g.dx)), g.dx, make([]float64, g.cells[0]*g.cells[1]*g.cells[2])}
+	return newSamples(name, g.Cells(), g.Domain().Min.Add(offset.Scale(g.Dx())), g.Dx())
+}
+
+func newSamples(name string, size [3]int, first geom.Vec, step float64) Samples {
+	return Samples{name, [3]string{"x", "y", "z"}, size, first, step, make([]float64, size[0]*size[1]*size[2])}
 }
 
 // At returns the value at point (i, j, k).

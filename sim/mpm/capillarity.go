@@ -65,7 +65,7 @@ func (s *Sim) checkTension(k *kind, meshed bool) error {
 		return fmt.Errorf("its Tension needs a kernel with a continuous slope, which the %v kernel lacks; use spline.Quadratic() or Cubic()", s.setup.Kernel)
 	case resampled && !s.plain:
 		return fmt.Errorf("its Tension splits and merges particles, which %v cannot do; use PIC, RPIC or APIC, or set Capillarity.Massless, with which momentum drifts", s.setup.Scheme)
-	case resampled && s.parts.Respins():
+	case resampled && s.system.Respins():
 		return fmt.Errorf("its Tension splits and merges particles, which needs an inertia that is the same everywhere, and that of the %v kernel is not; use spline.Quadratic() or Cubic(), or set Capillarity.Massless, with which momentum drifts", s.setup.Kernel)
 	}
 	for i := range s.obstacles {

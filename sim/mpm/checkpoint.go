@@ -49,7 +49,7 @@ func (s *Sim) exchange(f checkpoint.File) {
 	checkpoint.Slice(f, "loads", s.loads)
 	s.records.Exchange(f)
 
-	s.parts.Exchange(f)
+	s.system.Exchange(f)
 	on := f.In("particles")
 	for a := range s.dim {
 		on.Vector(fmt.Sprint("F", a), s.dim, s.deformation[a])

@@ -50,7 +50,7 @@ func (s *Sim) sharpen(context.Context) error {
 	}
 	s.given.Blades = slices.Clone(s.given.Blades)
 	s.setup.Blades = s.given.Blades
-	b := &blades{Sim: s, colours: s.parts.Attach(1), surfaces: slices.Clone(s.obstacles), tagged: -1}
+	b := &blades{Sim: s, colours: s.system.Attach(1), surfaces: slices.Clone(s.obstacles), tagged: -1}
 	for i, given := range s.setup.Blades {
 		name := describe.Item("blade", i, given.Name)
 		made, err := s.newBlade(given, name)

@@ -32,7 +32,7 @@ func (s *Sim) recordMaterials(context.Context) error {
 		s.kinds = append(s.kinds, kind{name: describe.Item("emitter", i, e.Name), material: e.Material, tension: e.Tension})
 	}
 	for a := range s.dim {
-		s.deformation[a] = s.parts.Attach(s.dim)
+		s.deformation[a] = s.system.Attach(s.dim)
 	}
 	s.vetted = true
 	first := map[string]int{}
@@ -55,10 +55,10 @@ func (s *Sim) recordMaterials(context.Context) error {
 		s.classes, m.History = append(s.classes, first[key]), slices.Clone(m.History)
 		s.viscous, s.vetted = s.viscous || m.Viscosity > 0, s.vetted && law.BuiltIn(m.Energy, m.Return)
 		for len(s.history) < len(m.History) {
-			s.history = append(s.history, s.parts.Attach(1))
+			s.history = append(s.history, s.system.Attach(1))
 		}
 		if k.law.Plastic && s.plastic == nil {
-			s.plastic = s.parts.Attach(1)
+			s.plastic = s.system.Attach(1)
 		}
 	}
 	s.fused = s.plain && s.setup.Integrator == solver.SymplecticEuler() && !s.viscous && !s.stencil.kinked

@@ -105,7 +105,7 @@ func times(k formula.Scalar, v [3]formula.Scalar, dim int) [3]formula.Scalar {
 
 func (s *Sim) describePasses() {
 	p := &s.passes
-	if s.parts.Affine() && s.setup.Scheme.ToGrid == nil {
+	if s.system.Affine() && s.setup.Scheme.ToGrid == nil {
 		p.toGrid = s.newPass(sweep.toGrid)
 	}
 	p.smooth = s.newPass(func(w sweep) bool {
@@ -192,7 +192,7 @@ func (w sweep) arrive() (a arrival) {
 func (w sweep) drift(u [3]formula.Scalar) [3]formula.Scalar {
 	s := w.sim
 	v, _ := w.gather(s.velocity, s.stencil.weights)
-	extra, share := w.vector(s.parts.DriftField()), formula.Const(1)
+	extra, share := w.vector(s.system.DriftField()), formula.Const(1)
 	for a := range s.dim {
 		extra[a] = extra[a].Sub(v[a])
 	}
@@ -261,7 +261,7 @@ func (w sweep) commit() bool {
 	s, a := w.sim, w.arrive()
 	v, C := w.transfer(a)
 	for axis := range s.dim {
-		if s.parts.Respins() {
+		if s.system.Respins() {
 			w.Write(component(s.core.Previous, axis), w.Read(component(s.core.X, axis)))
 		}
 		w.Write(component(s.core.X, axis), a.x[axis])

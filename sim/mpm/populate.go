@@ -67,9 +67,9 @@ func (s *Sim) populate(ctx context.Context) (err error) {
 func (s *Sim) checkRoom(more float64) error {
 	const cure = "use fewer cells, or fewer particles in a cell"
 	what := fmt.Sprintf("a simulation of %.3g particles or more", float64(s.Len())+more)
-	arrays := s.dim*(s.dim+2+len(s.parts.Fields())) + len(s.history) + 16
+	arrays := s.dim*(s.dim+2+len(s.system.Fields())) + len(s.history) + 16
 	if hooked(s.setup.Scheme) {
-		arrays += s.dim * (len(s.parts.Fields()) + 3)
+		arrays += s.dim * (len(s.system.Fields()) + 3)
 	}
 	if s.setup.Integrator.Implicit() {
 		arrays += fem.HessianLen(s.dim)
@@ -101,7 +101,7 @@ func (s *Sim) add(ctx context.Context, batches []batch) error {
 			s.stencil.avoidKinks(b.x, s.dim)
 		}
 	}
-	s.parts.Append(positions)
+	s.system.Append(positions)
 	slopes := [3]*particles.Field{s.system.Slope(0), s.system.Slope(1), s.system.Slope(2)}
 	for kind, b := range batches {
 		for i := range b.x {
@@ -129,6 +129,6 @@ func (s *Sim) add(ctx context.Context, batches []batch) error {
 			p++
 		}
 	}
-	s.parts.Constrain()
+	s.system.Constrain()
 	return nil
 }

@@ -9,13 +9,12 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/engine/adapt"
 	"piclab/sim/internal/engine/core"
-	"piclab/sim/internal/engine/inner"
-	"piclab/sim/internal/engine/sparse"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/stepping/run"
 	"piclab/sim/particles"
 	"piclab/sim/solver"
-	"piclab/sim/transfer"
 )
 
 // A Sim is a running simulation. It is not for use from two goroutines at once.
@@ -26,8 +25,7 @@ type Sim struct {
 	grid         grid.Grid
 	stencil      stencil
 
-	system  *transfer.System
-	parts   inner.Parts
+	system  *system.System
 	core    *core.Core
 	tiles   *core.Tiles
 	machine lanes.Machine
@@ -110,20 +108,19 @@ func (s *Sim) bind(ctx context.Context) (err error) {
 	if setup.hasTension() {
 		s.tiles.Halo = halo
 	}
-	if err = sparse.Lay(&s.grid, setup.Domain, setup.Cells, s.tiles); err != nil {
+	if s.grid, err = s.tiles.Grid(setup.Domain, setup.Cells); err != nil {
 		return err
 	}
 	s.dx = s.grid.Dx()
-	if s.system, err = transfer.NewContext(ctx, inner.Within(transfer.Setup{Grid: s.grid, Scheme: setup.Scheme, Kernel: setup.Kernel}, &inner.Region{Mass: 1})); err != nil {
+	if s.system, err = system.New(ctx, system.Setup{Grid: s.grid, Scheme: adapt.Scheme(setup.Scheme), Kernel: setup.Kernel, Region: &system.Region{Mass: 1}}); err != nil {
 		return err
 	}
-	s.parts = inner.Open(s.system)
-	s.core = s.parts.Core()
+	s.core = s.system.Core()
 	s.machine.Path = s.core.Path()
 	for axis := range s.dim {
 		s.sloped = s.sloped || s.system.Slope(axis) != nil
 	}
-	s.plain = s.parts.Affine() && !hooked(setup.Scheme)
+	s.plain = s.system.Affine() && !hooked(setup.Scheme)
 	if s.stencil, err = newStencil(setup.Kernel, setup.Method, s.sloped, s.dx); err != nil {
 		return err
 	}
@@ -181,7 +178,7 @@ func (s *Sim) start(ctx context.Context) error {
 // settle readies the particles for a step, after they have moved or grown in number.
 func (s *Sim) settle() error {
 	if s.core.Scattered() {
-		if err := s.parts.Regroup(); err != nil {
+		if err := s.system.Regroup(); err != nil {
 			return err
 		}
 	}

@@ -52,7 +52,7 @@ func (s *Sim) step(ctx context.Context, dt, end float64, next clock) error {
 		s.tension.warnIfThin(ctx)
 	}
 	s.attempt.ctx, s.attempt.next = ctx, next
-	if err := s.parts.Whole(ctx, dt, s.attempt.run); err != nil {
+	if err := s.system.Whole(ctx, dt, s.attempt.run); err != nil {
 		return err
 	}
 	return s.conclude(end, born)
@@ -217,7 +217,7 @@ func (s *Sim) callHooks(ctx context.Context) error {
 		return err
 	}
 	s.markNormals(s.fit(&s.nodes.normals))
-	return s.parts.Drift(ctx)
+	return s.system.Drift(ctx)
 }
 
 // commit moves the particles.
@@ -231,7 +231,7 @@ func (s *Sim) commit() {
 		s.blades.keep()
 	}
 	s.core.Moved(s.attempt.cells)
-	if s.parts.Constrain(); s.parts.Respins() {
-		s.parts.Respin()
+	if s.system.Constrain(); s.system.Respins() {
+		s.system.Respin()
 	}
 }

@@ -12,14 +12,12 @@ import (
 // Its arithmetic works in place, on all cores, and returns the field so that
 // calls chain. A scalar field as an argument applies to every component. Like an
 // index out of range, mixing fields of different sizes panics.
-type Field struct{ store }
+type Field array.Field
 
-type store = array.Store
-
-func (f *Field) values() *array.Array { return array.Of(f) }
+func (f *Field) values() *array.Array { return (*array.Field)(f).Array() }
 
 // NewField returns zeros for n particles, with 1 to 3 components.
-func NewField(components, n int) *Field { return &Field{array.NewStore(components, n)} }
+func NewField(components, n int) *Field { return (*Field)(array.NewField(components, n)) }
 
 // Len returns the number of particles.
 func (f *Field) Len() int { return f.values().Len() }

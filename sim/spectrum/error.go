@@ -10,10 +10,10 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/base/check"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/adapt"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/particles"
 	"piclab/sim/progress"
-	"piclab/sim/transfer"
 )
 
 // RMS is the norm of [RoundTripError]: the root mean square, over the nodes, of
@@ -66,19 +66,19 @@ func roundTripError(ctx context.Context, setup Setup, cells int) (float64, error
 	if err != nil {
 		return 0, err
 	}
-	system, err := transfer.NewContext(ctx, transfer.Setup{Grid: g, Scheme: setup.Scheme, Kernel: setup.Kernel, Layout: setup.Layout})
+	sys, err := system.New(ctx, system.Setup{Grid: g, Scheme: adapt.Scheme(setup.Scheme), Kernel: setup.Kernel, Layout: setup.Layout})
 	if err != nil {
 		return 0, err
 	}
-	if err := inner.Open(system).Reset(ctx); err != nil {
+	if err := sys.Reset(ctx); err != nil {
 		return 0, err
 	}
-	change := system.New().Fill(func(x geom.Vec) geom.Vec {
+	change := sys.New().Fill(func(x geom.Vec) geom.Vec {
 		return geom.Vec{1.1 * math.Sin(x[0]), 0.9 * math.Cos(x[1]), math.Sin(x[2])}
 	}).Clone()
-	if err := (&probe{System: system, ctx: ctx}).roundTrip(); err != nil {
+	if err := (&probe{System: sys, ctx: ctx}).roundTrip(); err != nil {
 		return 0, err
 	}
-	change.Add(-1, system.Old())
+	change.Add(-1, sys.Old())
 	return math.Sqrt(change.Dot(change) / float64(g.Len())), nil
 }

@@ -9,8 +9,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/engine/inner"
-	"piclab/sim/transfer"
+	"piclab/sim/internal/engine/adapt"
+	"piclab/sim/internal/engine/system"
 )
 
 // The reasons for which a scheme may have no spectrum. Test for them with errors.Is.
@@ -26,7 +26,7 @@ type port []*float64
 
 // A probe is a small periodic system to send impulses through.
 type probe struct {
-	*transfer.System
+	*system.System
 	ctx    context.Context
 	tile   int       // cells across a tile
 	reach  int       // the grid is 2*reach + 1 tiles across
@@ -56,11 +56,11 @@ func newProbe(ctx context.Context, s Setup, reach int) (*probe, error) {
 	if p.tiles, err = lattice(s.Dim, 2*reach+1, s.Staggering); err != nil {
 		return nil, err
 	}
-	if p.System, err = transfer.NewContext(ctx, transfer.Setup{Grid: g, Scheme: s.Scheme, Kernel: s.Kernel, Layout: s.Layout}); err != nil {
+	if p.System, err = system.New(ctx, system.Setup{Grid: g, Scheme: adapt.Scheme(s.Scheme), Kernel: s.Kernel, Layout: s.Layout}); err != nil {
 		return nil, err
 	}
 	// One cycle brings to light the fields that the scheme keeps.
-	if err := inner.Open(p.System).Reset(ctx); err != nil {
+	if err := p.Reset(ctx); err != nil {
 		return nil, err
 	}
 	return p, p.cycle()
@@ -114,7 +114,7 @@ func (p *probe) gridPorts(f *grid.Field) (ports []port, sites []site) {
 func (p *probe) particlePorts() []port {
 	var ports []port
 	perTile := p.Len() / p.tiles.Len()
-	for _, f := range inner.Open(p.System).Fields() {
+	for _, f := range p.Fields() {
 		for a := range f.Components() {
 			first := len(ports)
 			for range perTile {
@@ -136,7 +136,7 @@ type path struct {
 
 // apply runs a path from rest, with the inputs that set gives.
 func (p *probe) apply(path path, set func()) error {
-	if err := inner.Open(p.System).Reset(p.ctx); err != nil {
+	if err := p.Reset(p.ctx); err != nil {
 		return err
 	}
 	set()

@@ -13,7 +13,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/adapt"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/numerics/poisson"
 	"piclab/sim/internal/verify/reference"
 	"piclab/sim/particles"
@@ -151,7 +152,7 @@ func TestAgainstTheWholeOperator(t *testing.T) {
 		n, dim, tile := float64(c.cells), c.setup.Dim, c.setup.Layout.Period()
 		c.setup.Staggering = grid.MAC
 		g := reference.Must(grid.New(geom.Box{Max: geom.Vec{n, n, n * float64(dim-2)}}, c.cells, grid.MAC))
-		sys := reference.Must(transfer.NewContext(ctx, transfer.Setup{Grid: g, Scheme: c.setup.Scheme, Kernel: c.setup.Kernel, Layout: c.setup.Layout}))
+		sys := reference.Must(system.New(ctx, system.Setup{Grid: g, Scheme: adapt.Scheme(c.setup.Scheme), Kernel: c.setup.Kernel, Layout: c.setup.Layout}))
 		projection := reference.Must(poisson.NewPeriodic(g))
 		var s *spectrum.Spectrum
 		var state [][]float64
@@ -161,8 +162,8 @@ func TestAgainstTheWholeOperator(t *testing.T) {
 			cycle = func() error {
 				return errors.Join(sys.ToGrid(ctx), projection.Project(ctx, sys.New()), sys.ToParticles(ctx))
 			}
-			for i := range dim * len(inner.Open(sys).Fields()) {
-				state = append(state, inner.Open(sys).Fields()[i/dim].Component(i%dim))
+			for i := range dim * len(sys.Fields()) {
+				state = append(state, sys.Fields()[i/dim].Component(i%dim))
 			}
 		} else {
 			s = roundTrip(c.setup)
@@ -173,7 +174,7 @@ func TestAgainstTheWholeOperator(t *testing.T) {
 		size := len(state) * len(state[0])
 		whole := mat.NewDense(size, size, nil)
 		for j := range size {
-			err := inner.Open(sys).Reset(ctx)
+			err := sys.Reset(ctx)
 			state[j/len(state[0])][j%len(state[0])] = 1
 			if err := errors.Join(err, cycle()); err != nil {
 				t.Fatal(err)
@@ -210,7 +211,7 @@ func TestShareOfAWave(t *testing.T) {
 				setup.Scheme = transfer.RPIC()
 			}
 			g := reference.Must(grid.New(geom.Square(0, 10), 10, staggering))
-			sys := reference.Must(transfer.NewContext(t.Context(), transfer.Setup{Grid: g, Scheme: setup.Scheme, Layout: layout}))
+			sys := reference.Must(system.New(t.Context(), system.Setup{Grid: g, Scheme: adapt.Scheme(setup.Scheme), Layout: layout}))
 			k, along := geom.Vec{0.1, 0.3}, geom.Vec{-0.3, 0.1}
 			if staggering == grid.MAC {
 				along = geom.Vec{-math.Sin(0.3 * math.Pi), math.Sin(0.1 * math.Pi)}

@@ -1,6 +1,7 @@
 package transfer
 
 import (
+	"errors"
 	"fmt"
 
 	"piclab/sim/grid"
@@ -44,7 +45,16 @@ type Scheme struct {
 // String returns the scheme's name.
 func (s Scheme) String() string { return s.Name }
 
-func (s Scheme) hooked() bool { return s.ToGrid != nil || s.ToParticles != nil || s.Move != nil }
+// Err returns an error if the scheme has no name, or is a built-in one whose arguments are out of range.
+func (s Scheme) Err() error {
+	switch {
+	case s.err != nil || s.Name != "":
+		return s.err
+	case len(s.Modes) == 0 && s.ToGrid == nil && s.ToParticles == nil && s.Move == nil:
+		return errors.New("no scheme is set; set Scheme to one such as transfer.APIC()")
+	}
+	return errors.New("the scheme has no Name; give it one, for tables and legends")
+}
 
 // require records an error, to be returned when the scheme is used, unless ok.
 func (s Scheme) require(ok bool, rule string) Scheme {

@@ -1,17 +1,9 @@
 package transfer
 
 import (
-	"context"
-	"fmt"
-	"math"
-	"slices"
-	"time"
-
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/compute/pool"
-	"piclab/sim/internal/engine/core"
-	"piclab/sim/internal/engine/sparse"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
 )
@@ -22,237 +14,109 @@ import (
 //
 // An index p is a place in the particle arrays. Particles are sorted between
 // steps, so p names the same particle only within a step; see [State.ID].
-type State struct {
-	grid   grid.Grid
-	dim    int
-	origin geom.Vec
-	kernel spline.Kernel
-	core   *core.Core
-	mirror func(velocity, mass *grid.Field, moving bool) // a region's Reflect
+type State system.State
 
-	span         span
-	basis        *core.Basis
-	uniformNorms bool // no mode's norm depends on the particle's position
-	plain, full  *core.Plan
-	constraint   *constraint
-
-	mass               *particles.Field
-	birthMass          float64
-	modes              []*particles.Field // one for each of span.degrees, so V first
-	vectors            []core.Vector      // the same arrays
-	old, new, gridMass *grid.Field
-	storage
-
-	ctx     context.Context // of the phase that is running
-	dt      float64
-	native  time.Duration // spent in operators
-	operand [1]core.Vector
-	loop    loop
-	scratch scratch
-}
+func (s *State) inside() *system.State { return (*system.State)(s) }
 
 // Grid returns the grid.
-func (s *State) Grid() grid.Grid { return s.grid }
+func (s *State) Grid() grid.Grid { return s.inside().Grid() }
 
 // Kernel returns the interpolation kernel.
-func (s *State) Kernel() spline.Kernel { return s.kernel }
+func (s *State) Kernel() spline.Kernel { return s.inside().Kernel() }
 
 // Len returns the number of particles.
-func (s *State) Len() int { return s.core.Len() }
+func (s *State) Len() int { return s.inside().Len() }
 
 // Dt returns the length of the step being taken. It is zero in the Fourier analyses.
-func (s *State) Dt() float64 { return s.dt }
+func (s *State) Dt() float64 { return s.inside().Dt() }
 
 // V returns the particles' velocity.
-func (s *State) V() *particles.Field { return s.modes[0] }
+func (s *State) V() *particles.Field { return s.inside().V() }
 
 // Mass returns the particles' mass, a scalar field.
-func (s *State) Mass() *particles.Field { return s.mass }
+func (s *State) Mass() *particles.Field { return s.inside().Mass() }
 
 // Old returns the grid velocity as ToGrid left it.
-func (s *State) Old() *grid.Field { return s.old }
+func (s *State) Old() *grid.Field { return s.inside().Old() }
 
 // New returns the grid velocity after the solver's forces and projection.
-func (s *State) New() *grid.Field { return s.new }
+func (s *State) New() *grid.Field { return s.inside().New() }
 
 // GridMass returns the mass on the nodes of each velocity component.
-func (s *State) GridMass() *grid.Field { return s.gridMass }
+func (s *State) GridMass() *grid.Field { return s.inside().GridMass() }
 
 // Mode returns the particles' coefficients of the polynomial with the given
 // degrees, for each velocity component. It is nil if the scheme has no such mode.
-func (s *State) Mode(x, y, z int) *particles.Field {
-	if m := slices.Index(s.span.degrees, core.Degrees{x, y, z}); m >= 0 {
-		return s.modes[m]
-	}
-	return nil
-}
+func (s *State) Mode(x, y, z int) *particles.Field { return s.inside().Mode(x, y, z) }
 
 // Slope returns the derivative of the particles' velocity along an axis: a column
 // of APIC's matrix C. It is nil if the scheme has no such mode.
-func (s *State) Slope(axis int) *particles.Field {
-	d := slope(axis)
-	return s.Mode(d[0], d[1], d[2])
-}
+func (s *State) Slope(axis int) *particles.Field { return s.inside().Slope(axis) }
 
 // Position returns where the particle at index p is.
-func (s *State) Position(p int) geom.Vec {
-	var x geom.Vec
-	for a := range s.dim {
-		x[a] = s.core.X()[a][p] * s.grid.Dx()
-	}
-	return x.Add(s.origin)
-}
+func (s *State) Position(p int) geom.Vec { return s.inside().Position(p) }
 
 // ID returns the identity of the particle at index p: its place in the layout's
 // list, which never changes. Particles that are added later take the next numbers.
-func (s *State) ID(p int) int { return int(s.core.ID()[p]) }
+func (s *State) ID(p int) int { return s.inside().ID(p) }
 
 // Gather interpolates a grid field to the particles: dst_p = Σ_i w_ip src_i.
 func (s *State) Gather(dst *particles.Field, src *grid.Field) *particles.Field {
-	defer s.clock(s.begin())
-	s.operand[0] = s.onParticles(dst)
-	s.core.Gather(s.ctx, s.plain, s.operand[:], s.onGrid(src))
-	return dst
+	return s.inside().Gather(dst, src)
 }
 
 // Scatter averages a particle field on the grid:
 // dst_i = Σ_p m_p w_ip src_p / m_i, or zero where m_i is. It also sets GridMass.
 func (s *State) Scatter(dst *grid.Field, src *particles.Field) *grid.Field {
-	s.requireAlone()
-	s.operand[0] = s.onParticles(src)
-	return s.scatter(dst, s.plain, s.operand[:])
+	return s.inside().Scatter(dst, src)
 }
 
 // GatherModes fits V and the scheme's modes to a grid field, and returns V.
-func (s *State) GatherModes(src *grid.Field) *particles.Field {
-	defer s.clock(s.begin())
-	s.core.Gather(s.ctx, s.full, s.vectors, s.onGrid(src))
-	s.constraint.apply()
-	return s.V()
-}
+func (s *State) GatherModes(src *grid.Field) *particles.Field { return s.inside().GatherModes(src) }
 
 // ScatterModes is Scatter of the velocity that V and the modes describe round
 // each particle.
-func (s *State) ScatterModes(dst *grid.Field) *grid.Field { return s.scatter(dst, s.full, s.vectors) }
-
-func (s *State) scatter(dst *grid.Field, plan *core.Plan, modes []core.Vector) *grid.Field {
-	defer s.clock(s.begin())
-	var mass core.Vector
-	if dst != s.gridMass {
-		mass = s.onGrid(s.gridMass)
-	}
-	s.core.Scatter(s.ctx, plan, s.onGrid(dst), mass, modes, s.mass.Component(0))
-	if dst != s.gridMass {
-		s.reflect(dst, s.gridMass, false)
-	}
-	return dst
-}
-
-func (s *State) begin() time.Time {
-	s.requireAlone()
-	return time.Now()
-}
-
-// requireAlone refuses a call that would race with others from a ForEach.
-func (s *State) requireAlone() {
-	if s.loop.body != nil {
-		refuse("an operator or a new field was asked for inside ForEach, which runs on several cores at once; do that before the loop")
-	}
-}
-
-func (s *State) clock(start time.Time) { s.native += time.Since(start) }
-
-// A misuse is the panic with which an operator refuses its arguments. The phase
-// that called the hook returns it as an error.
-type misuse struct{ error }
-
-func refuse(format string, args ...any) { panic(misuse{fmt.Errorf(format, args...)}) }
-
-func (s *State) onParticles(f *particles.Field) (v core.Vector) {
-	if f == nil {
-		refuse("an operator was given a nil particle field; s.Mode and s.Slope are nil unless the scheme's Modes list them")
-	}
-	if f.Len() != s.Len() || f.Components() != s.dim {
-		refuse("an operator was given a field of %d components on %d particles, and needs %d on %d; get one from s.ParticleTemp or s.Keep",
-			f.Components(), f.Len(), s.dim, s.Len())
-	}
-	for a := range s.dim {
-		v[a] = f.Component(a)
-	}
-	return v
-}
-
-func (s *State) onGrid(f *grid.Field) (v core.Vector) {
-	if f == nil || f.Grid() != s.grid {
-		refuse("an operator was given a grid field that is nil or belongs to another grid; get one from s.GridTemp")
-	}
-	for a := range s.dim {
-		v[a] = f.Component(a)
-	}
-	return v
-}
-
-// A Node is one grid value within a particle's reach.
-type Node struct {
-	Index  int      // into a grid field's component
-	Weight float64  // w_ip
-	Offset geom.Vec // x_i - x_p
-}
-
-// Stencil appends to nodes those of one velocity component round the particle at
-// index p. It is for compiled loops over particles; pass nodes[:0] to reuse memory.
-func (s *State) Stencil(nodes []Node, p, component int) []Node {
-	start, width, stride := len(nodes), s.kernel.Width(), 1
-	nodes = append(nodes, Node{Weight: 1})
-	for axis := range s.dim {
-		first, t := s.core.Locate(component, axis, s.core.X()[axis][p])
-		count, n := len(nodes)-start, s.grid.Cells()[axis]
-		for range width - 1 {
-			nodes = append(nodes, nodes[start:start+count]...)
-		}
-		for i := range width {
-			index, w, r := ((first+i)%n+n)%n*stride, s.basis.Weight(i, t), core.Offset(width, i, t)*s.grid.Dx()
-			for k := start + i*count; k < start+(i+1)*count; k++ {
-				nodes[k].Index += index
-				nodes[k].Weight *= w
-				nodes[k].Offset[axis] = r
-			}
-		}
-		stride *= n
-	}
-	for k := start; sparse.Of(s.grid) != nil && k < len(nodes); k++ {
-		var at [3]int
-		for axis := range s.dim {
-			at[axis] = int(math.Round(s.core.X()[axis][p] + nodes[k].Offset[axis]/s.grid.Dx()))
-		}
-		nodes[k].Index = s.grid.Index(at[0], at[1], at[2])
-	}
-	return nodes
-}
-
-// chunk is the number of particles in a task of a loop.
-const chunk = 2048
+func (s *State) ScatterModes(dst *grid.Field) *grid.Field { return s.inside().ScatterModes(dst) }
 
 // ForEach calls body on ranges of indices that cover the particles, on all cores.
 // body may write only to its own particles, and must not call whole-array
 // operators. A panic in body is raised in the caller.
-func (s *State) ForEach(body func(lo, hi int)) {
-	if s.requireAlone(); body == nil {
-		refuse("ForEach was given a nil function")
-	}
-	s.loop = loop{s.ctx, s.Len(), body}
-	defer func() { s.loop.body = nil }()
-	pool.Run(pool.Chunks(s.Len(), chunk), &s.loop)
+func (s *State) ForEach(body func(lo, hi int)) { s.inside().ForEach(body) }
+
+// GridTemp returns a grid field of zeros, to use until the hook returns.
+func (s *State) GridTemp() *grid.Field { return s.inside().GridTemp() }
+
+// ParticleTemp returns a vector field of zeros, to use until the hook returns.
+func (s *State) ParticleTemp() *particles.Field { return s.inside().ParticleTemp() }
+
+// ScalarTemp returns a scalar field of zeros, to use until the hook returns.
+func (s *State) ScalarTemp() *particles.Field { return s.inside().ScalarTemp() }
+
+// Keep returns the scheme's own vector field of the given name. It starts as
+// zero, lasts from step to step and follows its particles. The Fourier analyses
+// treat it as they do the velocity: as state that the scheme should be linear in.
+func (s *State) Keep(name string) *particles.Field { return s.inside().Keep(name) }
+
+// KeepScalar is Keep for a scalar field. The Fourier analyses treat it as a
+// parameter, with the value that the Start hook gives it.
+func (s *State) KeepScalar(name string) *particles.Field { return s.inside().KeepScalar(name) }
+
+// Totals are the quantities that a transfer may conserve.
+type Totals struct {
+	Mass     float64
+	Momentum geom.Vec
+	// Angular is about the origin. On a periodic grid it is meaningful only while
+	// no particle's stencil crosses the boundary.
+	Angular geom.Vec
+	Kinetic float64
 }
 
-type loop struct {
-	ctx  context.Context
-	n    int
-	body func(lo, hi int)
-}
+// ParticleTotals returns the totals on the particles. Angular momentum and energy
+// include the modes (Ding 2019, eq. A.2).
+func (s *State) ParticleTotals() Totals { return Totals(s.inside().ParticleTotals()) }
 
-func (l *loop) Do(_, task int) {
-	if l.ctx.Err() == nil {
-		l.body(pool.Chunk(l.n, chunk, task))
-	}
+// GridTotals returns the totals of a grid velocity, such as Old or New, with
+// GridMass. On a MAC grid the mass is the mean over the components.
+func (s *State) GridTotals(velocity *grid.Field) Totals {
+	return Totals(s.inside().GridTotals(velocity))
 }

@@ -13,7 +13,6 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/engine/inner"
 	"piclab/sim/internal/verify/reference"
 	"piclab/sim/particles"
 	"piclab/sim/progress"
@@ -45,7 +44,7 @@ func advance(t *testing.T, s *transfer.System, steps int) {
 
 // snapshot lists all that a user can see, with particles by identity.
 func snapshot(s *transfer.System) []float64 {
-	fields := append(inner.Open(s).Fields(), s.Mass())
+	fields := append(transfer.Carried(s), s.Mass())
 	each := 3 * (1 + len(fields))
 	values := make([]float64, each*s.Len())
 	for p := range s.Len() {

@@ -7,11 +7,10 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
-	"piclab/sim/grid"
 	"piclab/sim/internal/compute/array"
 	"piclab/sim/internal/compute/pool"
 	"piclab/sim/internal/engine/core"
-	"piclab/sim/internal/engine/sparse"
+	"piclab/sim/internal/engine/grids"
 	"piclab/sim/internal/numerics/boxtree"
 	"piclab/sim/spline"
 )
@@ -35,8 +34,7 @@ func newTransfer(dim int, dx float64) (*transfer, error) {
 	if dim == 3 {
 		domain = geom.Cube(0, 1)
 	}
-	var g grid.Grid
-	err := sparse.Lay(&g, domain, 1, core.NewTiles()) // the core counts in cells, so only the basis needs dx
+	g, err := core.NewTiles().Grid(domain, 1) // the core counts in cells, so only the basis needs dx
 	if err != nil {
 		return nil, err
 	}
@@ -58,8 +56,8 @@ func (t *transfer) place(x []geom.Vec, mass []float64) error {
 	box, first := boxtree.Around(x...), geom.Vec{}
 	for a := range t.dim {
 		first[a] = math.Floor(box.Min[a] / t.dx)
-		if span := box.Max[a]/t.dx - first[a]; !(span < sparse.MaxCells) {
-			return fmt.Errorf("the bodies span %.3g cells of the contact grid, and the limit is %d; use a larger Dx", span, sparse.MaxCells)
+		if span := box.Max[a]/t.dx - first[a]; !(span < grids.MaxSparseCells) {
+			return fmt.Errorf("the bodies span %.3g cells of the contact grid, and the limit is %d; use a larger Dx", span, grids.MaxSparseCells)
 		}
 	}
 	t.cells = array.Resized(t.cells, len(x), 0)

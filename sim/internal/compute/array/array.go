@@ -159,13 +159,11 @@ func (j *job) Do(_, task int) {
 	}
 }
 
-// A Store, embedded in a field, holds its array out of the sight of cells.
-type Store struct{ array *Array }
+// A Field is a particles.Field, which converts to it.
+type Field struct{ array *Array }
 
-// NewStore returns one that holds an array of zeros.
-func NewStore(components, n int) Store { return Store{New(components, n)} }
+// NewField returns a field of zeros.
+func NewField(components, n int) *Field { return &Field{New(components, n)} }
 
-func (s Store) stored() *Array { return s.array }
-
-// Of returns the array of a grid's or the particles' field. Only the field's system may resize it.
-func Of(field interface{ stored() *Array }) *Array { return field.stored() }
+// Array returns the field's values. Only the field's system may resize them.
+func (f *Field) Array() *Array { return f.array }

@@ -11,7 +11,7 @@ import (
 	"piclab/sim/internal/compute/array"
 	"piclab/sim/internal/compute/pool"
 	"piclab/sim/internal/compute/vec"
-	"piclab/sim/internal/engine/sparse"
+	"piclab/sim/internal/engine/grids"
 )
 
 // Vector is one array for each component, with nil for z in 2D.
@@ -55,8 +55,8 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 	}
 	c := &Core{grid: g, dim: g.Dim(), width: width, path: path, n: len(positions), born: int32(len(positions))}
 	c.transfer.Core, c.move.Core, c.sorter.Core = c, c, c
-	if sparse.Of(g) != nil {
-		return c, c.adopt(sparse.Of(g), len(positions))
+	if grids.Grid(g).Nodes() != nil {
+		return c, c.adopt(grids.Grid(g).Nodes(), len(positions))
 	}
 	if PaddedLen(g, width) > math.MaxInt32 {
 		return nil, errors.New("the grid has too many nodes to index; use fewer cells")
@@ -85,7 +85,7 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 // Bytes estimates the memory of a core.
 func Bytes(g grid.Grid, width int, particles float64) float64 {
 	dim := float64(g.Dim())
-	if sparse.Of(g) != nil {
+	if grids.Grid(g).Nodes() != nil {
 		return particles * (16*dim + 20)
 	}
 	return particles*(16*dim+20) + PaddedLen(g, width)*24*dim + float64(g.Len())*4

@@ -8,10 +8,11 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/grid"
 	"piclab/sim/internal/base/check"
 	"piclab/sim/internal/compute/array"
 	"piclab/sim/internal/compute/vec"
-	"piclab/sim/internal/engine/sparse"
+	"piclab/sim/internal/engine/grids"
 )
 
 const (
@@ -71,7 +72,13 @@ type patch struct{ block, tile, start, end int }
 // NewTiles returns a layout with no nodes, for one sparse grid and one core.
 func NewTiles() *Tiles { return &Tiles{blocks: map[uint64]int32{}, found: map[uint64]int32{}} }
 
-func (c *Core) adopt(nodes sparse.Nodes, particles int) error {
+// Grid returns the sparse grid over a domain whose nodes these are.
+func (t *Tiles) Grid(domain geom.Box, cells int) (grid.Grid, error) {
+	g, err := grids.Sparse(domain, cells, t)
+	return grid.Grid(g), err
+}
+
+func (c *Core) adopt(nodes grids.Nodes, particles int) error {
 	t, ok := nodes.(*Tiles)
 	if !ok || t.dim != 0 || particles > 0 {
 		return errors.New("a sparse grid belongs to the solver that made it; make one with grid.New")
@@ -123,7 +130,7 @@ func within(at [3]int, bits int) int {
 func (t *Tiles) Index(i, j, k int) int {
 	at := [3]int{i, j, k}
 	block, ok := t.blocks[key(at, t.blockBits)]
-	if !ok || min(i, j, k) < -bias || max(i, j, k) > sparse.MaxCells+bias || t.dim == 2 && k != 0 {
+	if !ok || min(i, j, k) < -bias || max(i, j, k) > grids.MaxSparseCells+bias || t.dim == 2 && k != 0 {
 		return -1
 	}
 	return int(block)*BlockLen + within(at, t.blockBits)

@@ -1,3 +1,4 @@
+// Package inner lends the inside of an mpm.Sim to package contact.
 package inner
 
 import (

@@ -11,7 +11,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/base/check"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/flow/mac"
 	"piclab/sim/internal/numerics/poisson"
 	"piclab/sim/internal/numerics/solve"
@@ -98,7 +98,7 @@ type Solver struct {
 const leastCells = 4
 
 // New returns a solver, and the region for its particles.
-func New(ctx context.Context, setup Setup) (*Solver, *inner.Region, error) {
+func New(ctx context.Context, setup Setup) (*Solver, *system.Region, error) {
 	c, dim, n := setup.Case, setup.Grid.Dim(), setup.Grid.Cells()
 	if slices.Min(n[:dim]) < leastCells {
 		return nil, nil, fmt.Errorf("the grid has %v cells along its axes, and the collocated solver needs %d along each; use more cells", n[:dim], leastCells)
@@ -162,9 +162,9 @@ func (s *Solver) newState() *State {
 }
 
 // seed lays the particles, in the band or the shape if there is one.
-func (s *Solver) seed(ctx context.Context) (*inner.Region, error) {
+func (s *Solver) seed(ctx context.Context) (*system.Region, error) {
 	if !s.setup.Hybrid {
-		return &inner.Region{Mass: s.cellMass()}, nil
+		return &system.Region{Mass: s.cellMass()}, nil
 	}
 	region, err := s.Seed(ctx, s.setup.Layout, s.setup.Case.Liquid)
 	if err != nil {

@@ -8,7 +8,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/flow/mac"
 	"piclab/sim/internal/stepping/run"
 )
@@ -84,9 +84,9 @@ func (s *Solver) Commit() { s.Now, s.next = s.next, s.Now }
 func (s *Solver) Next() *State { return s.next }
 
 // Reseed returns the particles to add and remove after the step being taken.
-func (s *Solver) Reseed(x [3][]float64, step int) inner.Change {
+func (s *Solver) Reseed(x [3][]float64, step int) system.Change {
 	if s.zones == nil && !s.Reseeds() {
-		return inner.Change{}
+		return system.Change{}
 	}
 	if s.liquid == nil {
 		s.Count(x)

@@ -11,7 +11,7 @@ import (
 // cells. The margin has room for its stencil.
 const overshoot = 0.49
 
-// confine is a [inner.Region]'s. A particle that has crossed a wall or a surface
+// confine is a [system.Region]'s. A particle that has crossed a wall or a surface
 // changes places with its mirror image.
 func (s *Domain) confine(x, from [3][]float64) (added float64) {
 	for a := range s.dim {

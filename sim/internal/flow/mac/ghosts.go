@@ -67,7 +67,7 @@ func (s *Domain) wallVelocity(side *side, a int, c [3]int) (v float64, held bool
 	return v / max(1, count), count > 0
 }
 
-// Reflect is a [inner.Region]'s: it merges each ghost's momentum with its image's.
+// Reflect is a [system.Region]'s: it merges each ghost's momentum with its image's.
 func (s *Domain) Reflect(velocity, mass *grid.Field, moving bool) {
 	for a := range s.dim {
 		u, m := velocity.Component(a), mass.Component(a)

@@ -12,7 +12,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/compute/array"
 	"piclab/sim/internal/compute/pool"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/stepping/run"
 	"piclab/sim/particles"
 )
@@ -29,11 +29,11 @@ type seeding struct {
 	census      census
 	source      rand.PCG
 	random      *rand.Rand
-	change      inner.Change
+	change      system.Change
 }
 
 // Seed lays particles over the domain, and keeps those in the fluid.
-func (s *Domain) Seed(ctx context.Context, layout particles.Layout, liquid geom.Shape) (*inner.Region, error) {
+func (s *Domain) Seed(ctx context.Context, layout particles.Layout, liquid geom.Shape) (*system.Region, error) {
 	seeds, err := layout.Seed(ctx, s.Inner)
 	if err != nil {
 		return nil, err
@@ -69,7 +69,7 @@ func (s *Domain) Seed(ctx context.Context, layout particles.Layout, liquid geom.
 	if len(kept) == 0 && !slices.ContainsFunc(s.walls.boundaries, func(b cases.Boundary) bool { return b.Kind == cases.Inlet }) {
 		return nil, errors.New("no particle is in the fluid; a shape is negative inside, so check the sign and place of the case's Liquid and Obstacles, or use more cells")
 	}
-	return &inner.Region{Positions: kept, Mass: s.cellMass / d.perCell, Walled: s.Walled, Confine: s.confine}, nil
+	return &system.Region{Positions: kept, Mass: s.cellMass / d.perCell, Walled: s.Walled, Confine: s.confine}, nil
 }
 
 // A Zone says what is done with a cell's particles.
@@ -110,7 +110,7 @@ func (s *Domain) Reseeds() bool { return s.seeding.reseed || s.seeding.openings 
 // that keep the cells covered (Ding 2019, §3.4.4). It updates due, the particles owed to
 // each wall face; if that is nil, inlets add none. zones may be nil. The random numbers
 // depend only on the step's number.
-func (s *Domain) Plan(step int, dt float64, due []float64, zones []Zone) inner.Change {
+func (s *Domain) Plan(step int, dt float64, due []float64, zones []Zone) system.Change {
 	d := &s.seeding
 	c := &d.change
 	c.Add, c.Like, c.Remove, d.zones = c.Add[:0], c.Like[:0], c.Remove[:0], zones

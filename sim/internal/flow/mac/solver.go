@@ -9,7 +9,7 @@ import (
 	"piclab/sim/grid"
 	"piclab/sim/internal/base/check"
 	"piclab/sim/internal/compute/pool"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/numerics/poisson"
 	"piclab/sim/internal/stepping/run"
 	"piclab/sim/particles"
@@ -58,7 +58,7 @@ type Solver struct {
 }
 
 // New returns a solver, and the region for its particles, which is nil if it is plain.
-func New(ctx context.Context, setup Setup) (*Solver, *inner.Region, error) {
+func New(ctx context.Context, setup Setup) (*Solver, *system.Region, error) {
 	c := setup.Case
 	domain, err := newDomain(setup)
 	if err != nil {
@@ -95,7 +95,7 @@ func New(ctx context.Context, setup Setup) (*Solver, *inner.Region, error) {
 }
 
 // mirrorRegion gives a region the MAC grid's walls, and the faces that obstacles hide.
-func (s *Solver) mirrorRegion(region *inner.Region) {
+func (s *Solver) mirrorRegion(region *system.Region) {
 	region.Reflect = s.Reflect
 	for a := 0; a < s.dim && s.solids.level != nil; a++ {
 		region.Hidden[a] = make([]bool, s.Grid.Len())

@@ -8,7 +8,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/numerics/poisson"
 )
 
@@ -50,9 +50,9 @@ func (s *Solver) Begin(ctx context.Context, t, dt float64, reflected bool) error
 }
 
 // Reseed returns the particles to add and remove after a step of length dt has left them at x.
-func (s *Solver) Reseed(x [3][]float64, step int, dt float64) inner.Change {
+func (s *Solver) Reseed(x [3][]float64, step int, dt float64) system.Change {
 	if !s.Reseeds() {
-		return inner.Change{}
+		return system.Change{}
 	}
 	s.Count(x)
 	copy(s.next.due, s.Now.due)

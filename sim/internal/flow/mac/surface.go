@@ -6,7 +6,8 @@ import (
 
 	"piclab/sim/cases"
 	"piclab/sim/grid"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/engine/adapt"
+	"piclab/sim/internal/engine/system"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
 	"piclab/sim/transfer"
@@ -72,8 +73,8 @@ func (s *Solver) measureCapacity(ctx context.Context, kernel spline.Kernel) erro
 	for p := range seeds {
 		seeds[p] = seeds[p].Add(s.corner())
 	}
-	region := &inner.Region{Positions: slices.DeleteFunc(seeds, s.InSolid), Mass: s.cellMass / float64(int(1)<<s.dim)}
-	full, err := transfer.NewContext(ctx, inner.Within(transfer.Setup{Grid: s.Grid, Scheme: transfer.PIC(), Kernel: kernel}, region))
+	region := &system.Region{Positions: slices.DeleteFunc(seeds, s.InSolid), Mass: s.cellMass / float64(int(1)<<s.dim)}
+	full, err := system.New(ctx, system.Setup{Grid: s.Grid, Scheme: adapt.Scheme(transfer.PIC()), Kernel: kernel, Region: region})
 	if err != nil {
 		return err
 	}

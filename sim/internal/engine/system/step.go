@@ -1,4 +1,4 @@
-package transfer
+package system
 
 import (
 	"context"
@@ -13,8 +13,7 @@ import (
 	"piclab/sim/particles"
 )
 
-// Start readies the system for its first step, once the particles have their
-// velocity. On return Old and New both hold that velocity's transfer to the grid.
+// Start readies the system for its first step, once the particles have their velocity.
 func (s *System) Start(ctx context.Context) error {
 	s.started = false
 	if err := s.checkParticles("at the start"); err != nil {
@@ -26,23 +25,20 @@ func (s *System) Start(ctx context.Context) error {
 	if err := s.ToGrid(ctx); err != nil {
 		return err
 	}
-	if err := s.chooseDrift(ctx); err != nil {
+	if err := s.Drift(ctx); err != nil {
 		return err
 	}
 	s.started = true
 	return nil
 }
 
-// Step moves the particles by dt, transfers to the grid, calls update to change
-// New in place, and transfers back (Ding 2019, §3.2.4). update may be nil.
-//
-// A step happens whole or not at all. If it fails, ctx is cancelled or a callback
-// panics, the particles and New are as they were before it.
+// Step moves the particles by dt, transfers to the grid, calls update to change New in place, and transfers back (Ding 2019, §3.2.4).
 func (s *System) Step(ctx context.Context, dt float64, update func(velocity *grid.Field) error) error {
-	return s.step(ctx, dt, nil, update)
+	return s.StepWith(ctx, dt, nil, update)
 }
 
-func (s *System) step(ctx context.Context, dt float64, extra *grid.Field, update func(velocity *grid.Field) error) error {
+// StepWith is Step with an extra velocity on the grid, which may be nil, for the move alone.
+func (s *System) StepWith(ctx context.Context, dt float64, extra *grid.Field, update func(velocity *grid.Field) error) error {
 	if !(dt >= 0) || math.IsInf(dt, 0) {
 		return fmt.Errorf("the time step is %g; it must be finite and not negative", dt)
 	}
@@ -87,7 +83,7 @@ func (s *System) step(ctx context.Context, dt float64, extra *grid.Field, update
 	if err := s.ToParticles(last); err != nil {
 		return err
 	}
-	if err := s.chooseDrift(last); err != nil {
+	if err := s.Drift(last); err != nil {
 		return err
 	}
 	whole = true
@@ -159,7 +155,8 @@ func (s *System) ToParticles(ctx context.Context) error {
 	return s.checkParticles("after the scheme's ToParticles")
 }
 
-func (s *System) chooseDrift(ctx context.Context) error {
+// Drift sets [System.DriftField] by the scheme's Move, or to New interpolated.
+func (s *System) Drift(ctx context.Context) error {
 	switch {
 	case s.drift == s.V():
 		return nil
@@ -247,7 +244,7 @@ func (s *System) notFiniteOnGrid(f *grid.Field) (where string, found bool) {
 		return "", false
 	}
 	for a := range s.dim {
-		if i := slices.IndexFunc(f.Component(a), func(v float64) bool { return 0*v != 0 }); i >= 0 {
+		if i := slices.IndexFunc(f.Component(a), func(v float64) bool { return !finite(v) }); i >= 0 {
 			x := s.grid.Position(a, i)
 			where = fmt.Sprintf("%.4g", x[:s.dim])
 		}

@@ -1,4 +1,4 @@
-package transfer
+package system
 
 import (
 	"slices"
@@ -57,13 +57,10 @@ func (s *State) ScalarTemp() *particles.Field {
 	return s.scalarTemps.next(s, (*State).newScalar).Zero()
 }
 
-// Keep returns the scheme's own vector field of the given name. It starts as
-// zero, lasts from step to step and follows its particles. The Fourier analyses
-// treat it as they do the velocity: as state that the scheme should be linear in.
+// Keep returns the scheme's own vector field of the given name.
 func (s *State) Keep(name string) *particles.Field { return s.keep(name, s.dim) }
 
-// KeepScalar is Keep for a scalar field. The Fourier analyses treat it as a
-// parameter, with the value that the Start hook gives it.
+// KeepScalar is Keep for a scalar field.
 func (s *State) KeepScalar(name string) *particles.Field { return s.keep(name, 1) }
 
 func (s *State) keep(name string, components int) *particles.Field {

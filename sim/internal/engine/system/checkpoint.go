@@ -1,15 +1,17 @@
-package transfer
+package system
 
 import (
 	"fmt"
 
 	"piclab/sim/internal/base/checkpoint"
-	"piclab/sim/internal/engine/sparse"
 )
 
-func (s *System) exchange(f checkpoint.File) {
+// Exchange saves or loads the system between steps. One that is loaded must have been made from the same
+// set-up, and started.
+func (s *System) Exchange(f checkpoint.File) {
 	on := f.In("particles")
-	if s.core.Exchange(on, float64(16*s.dim*len(s.attached))); f.Loading() {
+	s.core.Exchange(on, float64(16*s.dim*len(s.attached)))
+	if f.Loading() {
 		s.resize()
 		s.fitGrid()
 	}
@@ -23,7 +25,7 @@ func (s *System) exchange(f checkpoint.File) {
 	for i := range on.Len("kept", len(s.kept), 0) {
 		s.exchangeKept(on.In(fmt.Sprint("kept", i)), i)
 	}
-	if sparse.Of(s.grid) != nil { // the material point method keeps nothing on its grid
+	if s.core.Tiles() != nil { // the material point method keeps nothing on its grid
 		return
 	}
 	f.Vector("grid/old", s.dim, s.old)
@@ -38,7 +40,8 @@ func (s *System) exchangeKept(f checkpoint.File, i int) {
 		name, scalar = s.kept[i].name, s.kept[i].field.Components() == 1
 	}
 	f.Text("name", &name)
-	if checkpoint.Value(f, "scalar", &scalar); f.Err() != nil {
+	checkpoint.Value(f, "scalar", &scalar)
+	if f.Err() != nil {
 		return
 	}
 	components := s.dim

@@ -1,4 +1,4 @@
-package transfer
+package system
 
 import (
 	"math"
@@ -59,7 +59,7 @@ func (r *respin) Do(worker, task int) {
 	rows := r.scratch.rows(worker, 2*r.normRows())
 	before, after := rows[:r.normRows()], rows[r.normRows():]
 	for axis := range r.dim {
-		mode := slices.Index(r.span.degrees, slope(axis))
+		mode := slices.Index(r.span.degrees, Slope(axis))
 		for a := 0; a < r.dim && mode >= 0; a++ {
 			for p := lo; p < hi; p += vec.Lanes {
 				r.core.Evaluate(before, r.basis.Norms, r.core.Previous(), p, a, axis)

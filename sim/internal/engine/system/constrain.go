@@ -1,4 +1,4 @@
-package transfer
+package system
 
 import (
 	"slices"

@@ -1,4 +1,4 @@
-package transfer
+package system
 
 import (
 	"context"
@@ -12,12 +12,43 @@ import (
 	"piclab/sim/internal/base/check"
 	"piclab/sim/internal/compute/array"
 	"piclab/sim/internal/engine/core"
-	"piclab/sim/internal/engine/inner"
 	"piclab/sim/particles"
 )
 
+// A Region keeps a system to a part of its grid. Package fluid makes one from a case's
+// walls and obstacles. The grid must reach
+// past each wall by a stencil, and those ghost nodes are stored like any others, so
+// a scheme needs to know nothing of walls.
+//
+// Positions here are in cells from the grid's first node.
+type Region struct {
+	// Positions and Mass, which is that of one particle, replace the set-up's Layout
+	// and Density. There may be no particles at first.
+	Positions []geom.Vec
+	Mass      float64
+
+	// Walled marks the axes along which particles do not wrap round.
+	Walled [3]bool
+
+	// Confine corrects the positions x, one array an axis, that some particles have
+	// just moved to. It returns how much longer, along an axis, that has made any
+	// move. It is called from several goroutines at once, and may be nil.
+	Confine func(x, from [3][]float64) float64
+
+	// Reflect changes a velocity that has just been scattered, with the given mass, to
+	// what the particles' mirror images would make it (Ding 2019, §3.4.1). With moving
+	// false it must be linear, so it must leave alone the nodes at walls that have a
+	// velocity. Doing it twice must change nothing more. It may be nil.
+	Reflect func(velocity, mass *grid.Field, moving bool)
+
+	// Hidden marks, for each component, the nodes that hold no velocity. A particle
+	// that reaches one takes the least-squares affine fit to the others (§3.4.3).
+	// It may be empty.
+	Hidden [3][]bool
+}
+
 func (setup Setup) seed(ctx context.Context) ([]geom.Vec, error) {
-	r, g := inner.RegionOf(&setup), setup.Grid
+	r, g := setup.Region, setup.Grid
 	if r == nil {
 		return setup.Layout.Seed(ctx, g)
 	}
@@ -40,7 +71,7 @@ func onGrid(g grid.Grid, positions []geom.Vec) error {
 	return nil
 }
 
-func (s *State) enter(r *inner.Region) {
+func (s *State) enter(r *Region) {
 	if r != nil {
 		s.mirror = r.Reflect
 		s.core.Bound(core.Bounds{Walled: r.Walled, Confine: r.Confine, Hidden: r.Hidden})
@@ -53,7 +84,17 @@ func (s *State) reflect(velocity, mass *grid.Field, moving bool) {
 	}
 }
 
-func (s *System) checkChange(c inner.Change) error {
+// A Change is particles to add to a system and to take out of it.
+type Change struct {
+	Add []geom.Vec // positions in cells
+	// Like gives, for each added particle, the index of one whose kept fields it
+	// starts with, or -1 for zeros.
+	Like   []int32
+	Remove []int32 // indices, in rising order
+}
+
+// CheckChange returns the error that [System.Change] would.
+func (s *System) CheckChange(c Change) error {
 	if len(c.Like) != len(c.Add) || slices.ContainsFunc(c.Like, func(p int32) bool { return p < -1 || int(p) >= s.Len() }) {
 		return errors.New("the change's Like must have an index, or -1, for each particle in Add")
 	}
@@ -75,8 +116,10 @@ func (s *System) checkChange(c inner.Change) error {
 	return onGrid(s.grid, c.Add)
 }
 
-func (s *System) change(c inner.Change) error {
-	if err := s.checkChange(c); err != nil || len(c.Add)+len(c.Remove) == 0 {
+// Change adds and removes particles between steps. Those added take their velocity and modes from New.
+// After an error nothing has changed.
+func (s *System) Change(c Change) error {
+	if err := s.CheckChange(c); err != nil || len(c.Add)+len(c.Remove) == 0 {
 		return err
 	}
 	first, ctx := s.Len(), context.Background()
@@ -100,7 +143,7 @@ func (s *System) change(c inner.Change) error {
 func (s *System) resize() {
 	s.core.Detach()
 	for _, f := range s.attached {
-		array.Of(f).Resize(s.Len())
+		(*array.Field)(f).Array().Resize(s.Len())
 		for a := range f.Components() {
 			s.core.Attach(f.Component(a))
 		}
@@ -110,7 +153,7 @@ func (s *System) resize() {
 	}
 	for _, fields := range [][]*particles.Field{s.vectorTemps.fields, s.scalarTemps.fields, s.undo.copies, s.stages.fields} {
 		for _, f := range fields {
-			array.Of(f).Resize(s.Len())
+			(*array.Field)(f).Array().Resize(s.Len())
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package transfer
+package system
 
 import (
 	"piclab/sim/geom"
@@ -6,18 +6,15 @@ import (
 	"piclab/sim/internal/compute/vec"
 )
 
-// Totals are the quantities that a transfer may conserve.
+// Totals is transfer.Totals, which converts to it.
 type Totals struct {
 	Mass     float64
 	Momentum geom.Vec
-	// Angular is about the origin. On a periodic grid it is meaningful only while
-	// no particle's stencil crosses the boundary.
-	Angular geom.Vec
-	Kinetic float64
+	Angular  geom.Vec
+	Kinetic  float64
 }
 
-// ParticleTotals returns the totals on the particles. Angular momentum and energy
-// include the modes (Ding 2019, eq. A.2).
+// ParticleTotals returns the totals on the particles.
 func (s *State) ParticleTotals() Totals {
 	var t Totals
 	mass := s.mass.Component(0)
@@ -39,7 +36,7 @@ func (s *State) ParticleTotals() Totals {
 				}
 			}
 			for axis := range s.dim {
-				if degrees == slope(axis) {
+				if degrees == Slope(axis) {
 					t.Angular = t.Angular.Add(unit(axis).Cross(unit(a)).Scale(moment))
 				}
 			}
@@ -48,8 +45,7 @@ func (s *State) ParticleTotals() Totals {
 	return t
 }
 
-// GridTotals returns the totals of a grid velocity, such as Old or New, with
-// GridMass. On a MAC grid the mass is the mean over the components.
+// GridTotals returns the totals of a grid velocity, such as Old or New, with GridMass.
 func (s *State) GridTotals(velocity *grid.Field) Totals {
 	var t Totals
 	for a := range s.dim {

@@ -1,4 +1,4 @@
-package transfer
+package system
 
 import (
 	"context"
@@ -78,7 +78,9 @@ type snapshot struct {
 	new       *grid.Field
 }
 
-func (s *System) together(ctx context.Context, steps func() error) error {
+// Together calls steps, which may take several steps but must not call Change or Together. If it fails or
+// panics, the particles and New are as they were before them all.
+func (s *System) Together(ctx context.Context, steps func() error) error {
 	g := &s.group
 	if err := s.phase(ctx, func() {
 		if g.new == nil {
