@@ -9,6 +9,9 @@ import (
 	"piclab/sim/geom"
 )
 
+// Finite reports whether x is neither infinite nor NaN.
+func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
 // Positive reports whether a number is positive and finite.
 func Positive(x float64) bool { return x > 0 && !math.IsInf(x, 0) }
 

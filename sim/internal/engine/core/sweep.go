@@ -291,34 +291,46 @@ func (p *Pass) sweep(worker, index int) {
 		c.open(w, tile)
 		s.beginPlacing(w, batch.Rows)
 	}
-	w.hold(len(s.fetches) * t.windowLen())
+	var layers [][]Ghost
+	if s.placing != nil {
+		layers = t.split.layersOf(index)
+	}
+	w.hold(len(layers)*s.layerLen() + len(s.fetches)*t.windowLen())
 	for i := range s.fetches {
 		c.show(w, tile, i, s.fetches[i].values)
 	}
-	if len(s.spreads) > 0 && w.quads == nil {
-		w.quads, w.terms = vec.Aligned[vec.Quad](t.windowLen()), &vec.Aligned[vec.Terms](1)[0]
+	s.showLayers(w, layers)
+	if size := len(layers)*s.layerLen() + t.windowLen(); len(s.spreads) > 0 && len(w.quads) < size {
+		w.quads, w.terms = vec.Aligned[vec.Quad](size), &vec.Aligned[vec.Terms](1)[0]
 	}
 	for lo := tile.Lo; lo < tile.Hi; lo += vec.Lanes {
 		hi := min(lo+vec.Lanes, tile.Hi)
-		s.gather(w, batch.Rows, lo, hi)
+		s.gather(w, batch.Rows, lo, hi, len(layers) > 0)
 		s.Batch(batch, lo, hi)
 		for i := range s.spreads {
 			c.path.Spread(w.quads, batch.Rows, &s.spreads[i], w.terms, &w.at, hi-lo, c.pad.stencil)
 		}
 	}
-	if tile.scattered = len(s.spreads) > 0; tile.scattered {
+	tile.scattered = len(s.spreads) > 0
+	if tile.scattered && len(layers) > 0 {
+		s.drainLayers(w, index)
+	}
+	if tile.scattered {
 		c.path.Drain(t.shares[tile.start:tile.end], w.quads, t.links[tile.start:tile.end])
 	}
 	p.Totals[index] = s.End(batch)
 }
 
 // gather fills the rows of factors and of gathered fields for a batch.
-func (s *Sweep) gather(w *worker, rows []vec.Row, lo, hi int) {
+func (s *Sweep) gather(w *worker, rows []vec.Row, lo, hi int, layered bool) {
 	c := s.core
 	if s.placing == nil {
 		return
 	}
 	s.place(w, rows, lo, hi)
+	if layered {
+		s.enterLayers(w, lo, hi)
+	}
 	for _, run := range s.planes {
 		c.path.FitPlanes(rows, run, w.values, &w.at, c.pad.stencil)
 	}

@@ -60,6 +60,7 @@ type Tiles struct {
 	shares  []vec.Share // what was scattered to each link
 	patches []patch     // by block, then by tile
 	firsts  []int       // where each block's patches start
+	split   *Split      // nil if there are no ghosts
 
 	found map[uint64]int32 // these three serve Regroup
 	keys  []uint64
@@ -106,8 +107,8 @@ func linked(x int) int { return x &^ (vec.LinkLen - 1) }
 // origin returns the first node of the tile's window.
 func (t *Tile) origin() [3]int { return [3]int{linked(t.first[0]), t.first[1], t.first[2]} }
 
-// Len returns the number of nodes.
-func (t *Tiles) Len() int { return BlockLen * len(t.corners) }
+// Len returns the number of nodes, with any ghosts.
+func (t *Tiles) Len() int { return BlockLen * (len(t.corners) + t.split.blocks()) }
 
 // Corners returns the first node of each block. Block b has the nodes from index b times [BlockLen].
 func (t *Tiles) Corners() [][3]int { return t.corners }
@@ -136,8 +137,11 @@ func (t *Tiles) Index(i, j, k int) int {
 	return int(block)*BlockLen + within(at, t.blockBits)
 }
 
-// Cell is the inverse of Index.
+// Cell is the inverse of Index. For a ghost it gives the cell of its node.
 func (t *Tiles) Cell(index int) (i, j, k int) {
+	if index >= t.FirstGhost() {
+		index = t.split.host(index - t.FirstGhost())
+	}
 	corner, n, side := t.corners[index/BlockLen], index%BlockLen, t.BlockSide()
 	return corner[0] + n&(side-1), corner[1] + n>>t.blockBits&(side-1), corner[2] + n>>(2*t.blockBits)
 }

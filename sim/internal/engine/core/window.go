@@ -107,7 +107,10 @@ func (c *Core) fold(field, gridMass Vector, given []float64) {
 	j.field, j.gridMass, j.given = field, gridMass, given
 	j.mean.Bind()
 	j.onto.Bind()
-	c.run(pool.Chunks(len(c.tiles.corners), foldChunk), j)
+	if c.tiles.split != nil {
+		c.tiles.sumGhosts()
+	}
+	c.run(pool.Chunks(c.tiles.Len()/BlockLen, foldChunk), j)
 }
 
 type foldJob struct {
@@ -156,13 +159,9 @@ func (j *foldJob) Do(worker, task int) {
 		w.sums = &vec.Aligned[vec.Block](1)[0]
 	}
 	batch := k.Begin(worker)
-	lo, hi := pool.Chunk(len(t.corners), foldChunk, task)
+	lo, hi := pool.Chunk(t.Len()/BlockLen, foldChunk, task)
 	for block := lo; block < hi; block++ {
-		for _, p := range t.patches[t.firsts[block]:t.firsts[block+1]] {
-			if t.List[p.tile].scattered {
-				j.path.Collect(w.sums, t.shares[p.start:p.end], t.links[p.start:p.end])
-			}
-		}
+		t.collect(j.path, w.sums, block)
 		j.path.Separate((*[4]vec.Row)(batch.Rows[j.sumRows:]), w.sums)
 		k.Batch(batch, block*BlockLen, (block+1)*BlockLen)
 		for _, mass := range j.gridMass {

@@ -47,6 +47,12 @@ func (s *System) Regroup() error {
 	return err
 }
 
+// SetSplit is that of the core's tiles, and fits the system's grid fields.
+func (s *System) SetSplit(split *core.Split) {
+	s.core.Tiles().SetSplit(split)
+	s.fitGrid()
+}
+
 func (s *System) fitGrid() {
 	for _, fields := range [][]*grid.Field{{s.old, s.new, s.gridMass, s.undo.new}, s.lent[:], s.gridTemps.fields} {
 		for _, f := range fields {
