@@ -1,5 +1,5 @@
 // Package reference gives tests the values of an independent NumPy
-// implementation of the same methods, and helpers to compare with them.
+// implementation of the same methods, which is in tests/reference, and helpers to compare with them.
 //
 // All values are for 2D periodic grids, float64 and equal particle masses.
 // Frequencies are in cycles per cell. "2x2" is particles.Regular(2), and
