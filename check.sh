@@ -1,16 +1,24 @@
 #!/usr/bin/env bash
-# Runs every check of piclab, installing the linter and the Debian packages that it lacks.
-# "./check.sh STAGE..." runs only the stages named. The source tree is left as it was.
+# Checks piclab, and leaves the source tree as it was.
+#
+#   ./check.sh           the quick stages, which need only Go, and install only the linter, in the user's cache
+#   ./check.sh system    the others, which install the Debian packages that they lack, as root or with sudo
+#   ./check.sh STAGE...  the stages named; "quick" and "system" stand for theirs
 set -euo pipefail
 cd "$(dirname "$0")"
 
-all_stages=(build lint vet generated test race jupyter slurm)
+quick_stages=(build vet lint test notebooks)
+system_stages=(generated native race jupyter slurm)
 lint_version=2.15.0
+# None of these has a service. tests/with-slurm unpacks Slurm's daemons for itself.
 debian_packages=(
 	git gcc libc6-dev python3 python3-nbclient python3-nbformat python3-jupyter-client
 	python3-jupyter-kernel-test python3-zmq python3-selenium jupyter-notebook chromium chromium-driver
-	python3-numpy python3-scipy python3-meshio python3-vtk9 slurmctld slurmd slurm-client munge iproute2
+	python3-numpy python3-scipy python3-meshio python3-vtk9
+	slurm-wlm-basic-plugins slurm-wlm-mysql-plugin mariadb-server-core mariadb-client-core libreadline8 iproute2
 )
+# These build plugins, for which Go needs a C compiler.
+native_tests='^TestNativeCell'
 # Debian's Python packages are for Debian's interpreter, which may not be the first on the PATH.
 python=${PYTHON:-/usr/bin/python3}
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/piclab/tools
@@ -115,7 +123,23 @@ stage_lint() {
 }
 
 # The vet stage has all the analyses that go test would run again.
-stage_test() { each_module go test -vet=off -count=1 ./...; }
+stage_test() { each_module go test -vet=off -count=1 -skip "$native_tests" ./...; }
+
+stage_native() { go test -vet=off -count=1 -run "$native_tests" ./kernel/cell; }
+
+figures() { grep -c '"image/png":' "$1"; }
+
+# The first notebooks run, and draw as many figures as they were committed with.
+stage_notebooks() {
+	local notebook
+	go build -o "$scratch/bin/" ./kernel/cmd/piclab
+	cp -R notebooks "$scratch/notebooks" # They write files beside themselves.
+	for notebook in "$scratch"/notebooks/0[123]-*.ipynb; do
+		"$scratch/bin/piclab" run "$notebook" -o "$scratch/ran.ipynb" --quiet </dev/null
+		[ "$(figures "$scratch/ran.ipynb")" = "$(figures "$notebook")" ] || fail "${notebook##*/} no longer draws the figures that it holds"
+		echo "ok	${notebook##*/}"
+	done
+}
 
 stage_race() { PYTHON=$python tests/race; }
 
@@ -140,11 +164,19 @@ stage_jupyter() { "$python" tests/run.py; }
 
 stage_slurm() { "${sudo[@]}" tests/with-slurm "$python" tests/run.py on_slurm; }
 
-[ $# -gt 0 ] || set -- "${all_stages[@]}"
+[ $# -gt 0 ] || set -- quick
+stages=" "
 for stage; do
-	declare -F "stage_$stage" >/dev/null || fail "there is no stage $stage; the stages are: ${all_stages[*]}"
+	case $stage in
+	quick) stages+="${quick_stages[*]} " ;;
+	system) stages+="${system_stages[*]} " ;;
+	*)
+		declare -F "stage_$stage" >/dev/null ||
+			fail "there is no stage $stage; the quick ones are: ${quick_stages[*]}; the system ones are: ${system_stages[*]}"
+		stages+="$stage "
+		;;
+	esac
 done
-stages=" $* "
 
 # "wanted STAGE..." succeeds if any of them was asked for.
 wanted() {
@@ -172,7 +204,7 @@ analyse() {
 	run lint vet generated
 }
 
-if wanted race jupyter slurm; then
+if wanted native race jupyter slurm; then
 	mapfile -t missing < <(missing_packages)
 	if [ ${#missing[@]} -gt 0 ]; then
 		"${sudo[@]}" true # A password cannot be typed in the background.
@@ -182,9 +214,9 @@ if wanted race jupyter slurm; then
 	command -v gcc >/dev/null || finish packages
 fi
 start analysis analyse
-run build test
+run build test notebooks
 finish packages
-run race
+run native race
 if wanted jupyter slurm; then
 	echo "== install (at ${SECONDS} s)"
 	install_piclab
@@ -194,4 +226,4 @@ start slurm run slurm
 run jupyter
 finish slurm
 finish analysis
-echo "== passed in ${SECONDS} s: $*"
+echo "== passed in ${SECONDS} s:${stages% }"

@@ -1,4 +1,4 @@
-"""Every notebook runs, through Jupyter's nbclient, and the first three through piclab run too."""
+"""Every notebook runs, through Jupyter's nbclient, and the tour through piclab run too."""
 import os
 import shutil
 import unittest
@@ -9,7 +9,7 @@ import nbformat
 from harness import NOTEBOOKS, PATIENCE, piclab, scratch
 
 LIMIT = 600
-BOTH_WAYS = "0[123]-*.ipynb"
+BOTH_WAYS = "01-*.ipynb"
 
 
 def outputs(notebook):
@@ -24,7 +24,7 @@ class Notebooks(unittest.TestCase):
     busy = True  # see run.py
 
     def test_there_are_notebooks(self):
-        self.assertEqual(len(list(NOTEBOOKS.glob(BOTH_WAYS))), 3)
+        self.assertEqual(len(list(NOTEBOOKS.glob(BOTH_WAYS))), 1)
 
     def check(self, name, execute):
         # A notebook may write files beside itself.

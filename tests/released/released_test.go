@@ -17,6 +17,7 @@ import (
 
 // pinned has the SHA-256 of each file that the release wrote.
 var pinned = map[string]string{
+	"../../kernel/batch/testdata/released.zip":           "17aeaf9543f38c21f29a5ccc2622903abec62d942bf193f4fa204db36c0015c7",
 	"testdata/checkpoints.zip":                           "b5e6e5a21d89f39f4e881d9fa1a523d83f070ce951c739c4fa17ea9a5021de1a",
 	"testdata/series.zip":                                "1c9e8af6904b4aa244729bdf0826897eda4bc0f4637f8ae5716bafd9f61ebf1f",
 	"../../sim/contact/testdata/format1-heap.checkpoint": "869affe57c8b0abc3201e1665fc23570c7097797cc8e0bae5bd1e34a93f51d57",
