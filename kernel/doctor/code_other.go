@@ -2,11 +2,6 @@
 
 package doctor
 
-import (
-	"errors"
-	"os"
-)
-
-func makeCode() error { return errors.ErrUnsupported }
+import "os"
 
 func mapAsCode(*os.File) error { return nil }

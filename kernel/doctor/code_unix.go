@@ -3,21 +3,11 @@
 package doctor
 
 import (
-	"errors"
 	"os"
 	"runtime"
 
 	"golang.org/x/sys/unix"
 )
-
-// makeCode asks for executable memory in the way that compiled formulas do.
-func makeCode() error {
-	memory, err := unix.Mmap(-1, 0, 1, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
-	if err != nil {
-		return err
-	}
-	return errors.Join(unix.Mprotect(memory, unix.PROT_READ|unix.PROT_EXEC), unix.Munmap(memory))
-}
 
 // mapAsCode fails where a plugin could not be loaded from the file's folder.
 func mapAsCode(f *os.File) error {

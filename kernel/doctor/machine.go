@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"strconv"
 
+	"piclab/internal/execmem"
 	"piclab/kernel/internal/toolchain"
 	"piclab/sim/transfer"
 )
@@ -93,7 +94,7 @@ func formulas(context.Context) finding {
 	if fastestPath() == "portable" || transfer.CodePath() == "portable" {
 		return good.because("interpreted, as always on the portable path")
 	}
-	switch err := makeCode(); {
+	switch err := execmem.Allowed(); {
 	case errors.Is(err, errors.ErrUnsupported):
 		return good.because("interpreted, as always on %s", runtime.GOOS)
 	case err != nil:

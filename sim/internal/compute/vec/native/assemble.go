@@ -3,6 +3,8 @@ package native
 import (
 	"cmp"
 	"slices"
+
+	"piclab/internal/x86"
 )
 
 // A Layout is what the code works on: batches of some lanes, in vectors of 4 or 8. The first places
@@ -47,7 +49,7 @@ func (b *Builder) Assemble(layout Layout) Code {
 			a.step(Value(v), &a.steps[v])
 		}
 	})
-	return Code{a.code, b.literals, len(a.spilled)}
+	return Code{a.Code, b.literals, len(a.spilled)}
 }
 
 // keepNumbers loads up to n constants and literals, those used most, for the whole loop.
@@ -73,8 +75,8 @@ func (a *assembler) step(v Value, s *step) {
 		a.register(v, nil)
 		return
 	case prefetches:
-		if at := a.place(s.index, s.vector); at.offset%64 == 0 {
-			at.offset += 8 * a.Lanes
+		if at := a.place(s.index, s.vector); at.Offset%64 == 0 {
+			at.Offset += 8 * a.Lanes
 			a.prefetch(at)
 		}
 		return
@@ -90,7 +92,7 @@ func (a *assembler) step(v Value, s *step) {
 	for _, arg := range s.args {
 		a.used(arg)
 	}
-	switch last := inRegister(regs[len(regs)-1]); s.op.form {
+	switch last := x86.Register(regs[len(regs)-1]); s.op.form {
 	case stores:
 		a.store(a.place(s.index, s.vector), regs[0])
 		return
@@ -105,7 +107,7 @@ func (a *assembler) step(v Value, s *step) {
 		to = a.free(nil)
 		a.vector(s.op, to, regs[0]*(len(regs)-1), last, false)
 		if s.op == Floor {
-			a.bytes(9) // down, and raising nothing
+			a.Bytes(9) // down, and raising nothing
 		}
 	}
 	a.holder[to] = v
@@ -121,13 +123,13 @@ func (a *assembler) accumulate(op Op, regs []int) int {
 	case a.holder[sum] == 0:
 	case a.holder[x] == 0:
 		op.code -= 0x10 // the form that overwrites a factor
-		a.vector(op, x, y, inRegister(sum), false)
+		a.vector(op, x, y, x86.Register(sum), false)
 		return x
 	default:
 		sum = a.free(regs)
-		a.move(sum, inRegister(regs[0]))
+		a.move(sum, x86.Register(regs[0]))
 	}
-	a.vector(op, sum, x, inRegister(y), false)
+	a.vector(op, sum, x, x86.Register(y), false)
 	return sum
 }
 
@@ -158,13 +160,13 @@ func (a *assembler) register(v Value, busy []int) int {
 func (a *assembler) fill(r int, v Value) {
 	switch s, slot := &a.steps[v], slices.Index(a.spilled, v); {
 	case slot >= 0:
-		a.move(r, inMemory(spills, 8*a.Width*slot))
+		a.move(r, x86.Memory(spills, 8*a.Width*slot))
 	case s.op.form == loads:
 		a.move(r, a.place(s.index, s.vector))
 	case s.literal:
-		a.broadcast(r, inMemory(literals, 8*s.index))
+		a.broadcast(r, x86.Memory(literals, 8*s.index))
 	default:
-		a.broadcast(r, inMemory(constants, 8*s.index))
+		a.broadcast(r, x86.Memory(constants, 8*s.index))
 	}
 	a.holder[r] = v
 }
@@ -188,7 +190,7 @@ func (a *assembler) free(busy []int) int {
 			slot, a.spilled = len(a.spilled), append(a.spilled, 0)
 		}
 		a.spilled[slot] = v
-		a.store(inMemory(spills, 8*a.Width*slot), best)
+		a.store(x86.Memory(spills, 8*a.Width*slot), best)
 	}
 	return best
 }

@@ -1,6 +1,6 @@
 package native
 
-import "encoding/binary"
+import "piclab/internal/x86"
 
 // The general registers, by their numbers in an instruction. The caller sets all but the first two.
 const (
@@ -16,97 +16,54 @@ const (
 
 const sliceBytes = 24
 
-// An operand is a vector register, or memory at a general register and an offset.
-type operand struct {
-	register int
-	memory   bool
-	index    int // lane or element, which is added, or else 0
-	offset   int
-}
-
-func inRegister(r int) operand          { return operand{register: r} }
-func inMemory(base, offset int) operand { return operand{base, true, 0, offset} }
-
-// An encoder writes machine code, with the EVEX prefix for vectors of 8 and VEX for those of 4
-// (Intel 64 and IA-32 Architectures Software Developer's Manual, volume 2, chapter 2).
+// An encoder writes machine code, with the EVEX prefix for vectors of 8 and VEX for those of 4.
 type encoder struct {
 	Layout
-	code      []byte
+	x86.Encoder
 	addressed int // the array in address, plus one
-}
-
-func (e *encoder) bytes(list ...byte) { e.code = append(e.code, list...) }
-func (e *encoder) int32(x int)        { e.code = binary.LittleEndian.AppendUint32(e.code, uint32(x)) }
-
-// operands writes the ModRM byte and what follows it.
-func (e *encoder) operands(reg int, rm operand) {
-	mode, base := byte(reg&7<<3), byte(rm.register&7)
-	if !rm.memory {
-		e.bytes(0xc0 | mode | base)
-		return
-	}
-	if rm.offset != 0 {
-		mode |= 0x80
-	}
-	if rm.index != 0 {
-		e.bytes(mode|4, byte(rm.index<<3)|base)
-	} else {
-		e.bytes(mode | base)
-	}
-	if rm.offset != 0 {
-		e.int32(rm.offset)
-	}
 }
 
 // vector writes an instruction on doubles. One with no second register takes 0 for it. masked
 // names the mask register K1.
-func (e *encoder) vector(op Op, reg, second int, rm operand, masked bool) {
-	clear := func(r, bit int) byte { return byte(^r >> bit & 1) } // the prefixes hold bits inverted
-	head := clear(reg, 3)<<7 | clear(rm.register, 4)<<6 | clear(rm.register, 3)<<5 | op.table
-	middle := byte(^second&15)<<3 | 4 | 1
-	if e.Width == 8 || op.wide {
-		middle |= 0x80
-	}
+func (e *encoder) vector(op Op, reg, second int, rm x86.Operand, masked bool) {
+	opcode := x86.Opcode{Table: op.table, Code: op.code, Prefix: x86.Prefix66, Wide: e.Width == 8 || op.wide}
 	if e.Width == 4 {
-		e.bytes(0xc4, head, middle, op.code)
+		e.VEX(opcode, true, reg, second, rm)
 	} else {
-		tail := 0x40 | clear(second, 4)<<3
-		if masked {
-			tail |= 1
-		}
-		e.bytes(0x62, head|clear(reg, 4)<<4, middle, tail, op.code)
+		e.EVEX(opcode, reg, second, rm, masked)
 	}
-	e.operands(reg, rm)
 }
 
-func (e *encoder) move(to int, from operand)  { e.vector(Op{table: 1, code: 0x10}, to, 0, from, false) }
-func (e *encoder) store(to operand, from int) { e.vector(Op{table: 1, code: 0x11}, from, 0, to, false) }
-func (e *encoder) broadcast(to int, from operand) {
+func (e *encoder) move(to int, from x86.Operand) {
+	e.vector(Op{table: 1, code: 0x10}, to, 0, from, false)
+}
+func (e *encoder) store(to x86.Operand, from int) {
+	e.vector(Op{table: 1, code: 0x11}, from, 0, to, false)
+}
+func (e *encoder) broadcast(to int, from x86.Operand) {
 	e.vector(Op{table: 2, code: 0x19}, to, 0, from, false)
 }
 
 // place returns one of the vectors in hand at a place. For an array it may load address.
-func (e *encoder) place(index, vector int) operand {
+func (e *encoder) place(index, vector int) x86.Operand {
 	offset := 8 * e.Width * vector
 	if index >= e.Arrays {
-		return operand{rows, true, lane, (index-e.Arrays)*e.RowBytes + offset}
+		return x86.Indexed(rows, lane, 0, (index-e.Arrays)*e.RowBytes+offset)
 	}
 	if e.addressed != index+1 {
 		e.addressed = index + 1
-		e.bytes(0x48, 0x8b)
-		e.operands(address, inMemory(arrays, sliceBytes*index))
+		e.General(true, address, x86.Memory(arrays, sliceBytes*index), 0x8b)
 	}
-	return operand{address, true, element, offset}
+	return x86.Indexed(address, element, 0, offset)
 }
 
-func (e *encoder) prefetch(at operand) {
-	e.bytes(0x0f, 0x18)
-	e.operands(1, at)
+func (e *encoder) prefetch(at x86.Operand) {
+	e.General(false, 1, at, 0x0f, 0x18)
 }
 
 func (e *encoder) shift(op Op, to, from int) {
-	e.vector(Op{table: 1, code: 0x73}, int(op.code), to, inRegister(from), false)
-	e.bytes(52)
+	e.vector(Op{table: 1, code: 0x73}, int(op.code), to, x86.Register(from), false)
+	e.Bytes(52)
 }
 
 // ifLess needs a result register that is none of the other four.
@@ -116,27 +73,27 @@ func (e *encoder) ifLess(to, x, y, then, otherwise int) {
 	if e.Width == 8 {
 		mask = 1
 	}
-	e.vector(Op{table: 1, code: 0xc2}, mask, x, inRegister(y), false)
-	if e.bytes(less); e.Width == 8 {
-		e.vector(Op{table: 2, code: 0x65}, to, otherwise, inRegister(then), true)
+	e.vector(Op{table: 1, code: 0xc2}, mask, x, x86.Register(y), false)
+	if e.Bytes(less); e.Width == 8 {
+		e.vector(Op{table: 2, code: 0x65}, to, otherwise, x86.Register(then), true)
 		return
 	}
-	e.vector(Op{table: 3, code: 0x4b}, to, otherwise, inRegister(then), false)
-	e.bytes(byte(mask << 4))
+	e.vector(Op{table: 3, code: 0x4b}, to, otherwise, x86.Register(then), false)
+	e.Bytes(byte(mask << 4))
 }
 
 // loop runs body on a batch, so many vectors at a time, and returns to the caller.
 func (e *encoder) loop(vectors int, body func()) {
-	top := len(e.code) + 2
-	e.bytes(0x31, 0xc9) // XOR CX, CX
+	top := len(e.Code) + 2
+	e.Bytes(0x31, 0xc9) // XOR CX, CX
 	body()
 	for _, r := range []byte{element, lane} {
-		e.bytes(0x48, 0x81, 0xc0|r) // ADD
-		e.int32(8 * e.Width * vectors)
+		e.Bytes(0x48, 0x81, 0xc0|r) // ADD
+		e.Int32(8 * e.Width * vectors)
 	}
-	e.bytes(0x81, 0xf9) // CMP CX
-	e.int32(8 * e.Lanes)
-	e.bytes(0x0f, 0x82) // JB
-	e.int32(top - len(e.code) - 4)
-	e.bytes(0xc5, 0xf8, 0x77, 0xc3) // VZEROUPPER; RET
+	e.Bytes(0x81, 0xf9) // CMP CX
+	e.Int32(8 * e.Lanes)
+	e.Bytes(0x0f, 0x82) // JB
+	e.Int32(top - len(e.Code) - 4)
+	e.Bytes(0xc5, 0xf8, 0x77, 0xc3) // VZEROUPPER; RET
 }

@@ -1,6 +1,10 @@
 package native
 
-import "sync"
+import (
+	"sync"
+
+	"piclab/internal/execmem"
+)
 
 var installed struct {
 	sync.Mutex
@@ -15,13 +19,13 @@ func Install(code []byte) (*byte, error) {
 	if entry := installed.entries[string(code)]; entry != nil {
 		return entry, nil
 	}
-	entry, err := executable(code)
+	mapped, err := execmem.Map(code)
 	if err != nil {
 		return nil, err
 	}
 	if installed.entries == nil {
 		installed.entries = map[string]*byte{}
 	}
-	installed.entries[string(code)] = entry
-	return entry, nil
+	installed.entries[string(code)] = &mapped[0]
+	return &mapped[0], nil
 }

@@ -1,6 +1,6 @@
 //go:build unix
 
-package native
+package execmem
 
 import (
 	"errors"
@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-func executable(code []byte) (*byte, error) {
+func mapCode(code []byte) ([]byte, error) {
 	memory, err := unix.Mmap(-1, 0, len(code), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
 	if err != nil {
 		return nil, err
@@ -17,5 +17,7 @@ func executable(code []byte) (*byte, error) {
 	if err := unix.Mprotect(memory, unix.PROT_READ|unix.PROT_EXEC); err != nil {
 		return nil, errors.Join(err, unix.Munmap(memory))
 	}
-	return &memory[0], nil
+	return memory, nil
 }
+
+func unmapCode(mapped []byte) error { return unix.Munmap(mapped) }
