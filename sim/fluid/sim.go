@@ -116,6 +116,10 @@ func (f *Sim) start(ctx context.Context) error {
 	if err := system.Start(ctx); err != nil {
 		return err
 	}
+	if c.Force != nil {
+		f.force = grid.NewField(system.Grid())
+		f.meter.Watch(c.Force)
+	}
 	if err := f.method.start(ctx); err != nil {
 		return err
 	}
@@ -136,10 +140,6 @@ func (f *Sim) start(ctx context.Context) error {
 	f.loop = run.Loop{Noun: "flow", Clock: f, Even: f.cfl > 0, Advance: f.step}
 	if f.setup.OnStep != nil {
 		f.loop.OnStep = func() error { return f.setup.OnStep(f) }
-	}
-	if c.Force != nil {
-		f.force = grid.NewField(system.Grid())
-		f.meter.Watch(c.Force)
 	}
 	if c.Force != nil && (c.SteadyForce || f.cfl > 0) {
 		if err := f.sampleForce(ctx, 0); err != nil {

@@ -39,6 +39,9 @@ func (f *Sim) useStaggered(ctx context.Context, setup mac.Setup) (grid.Grid, *sy
 func (m *staggered) start(context.Context) error {
 	system := m.flow.system
 	m.Start(system.New(), system.GridMass())
+	if m.flow.force != nil {
+		m.AddTerm(m.BodyForce(m.flow.force))
+	}
 	if m.flow.setup.Reflection {
 		m.half = grid.NewField(system.Grid())
 	}
@@ -66,10 +69,16 @@ func (m *staggered) twoHalves() error {
 }
 
 func (m *staggered) firstHalf(u *grid.Field) error {
-	err := m.solve(0, m.flow.attempt.dt/2, u, m.half)
+	f, a := m.flow, &m.flow.attempt
+	if err := m.beginStage(0, a.dt/2); err != nil {
+		return err
+	}
+	if err := m.AdvanceReflecting(a.ctx, u, f.system.GridMass(), m.half); err != nil {
+		return err
+	}
 	m.half.Scale(-1).Add(1, u)
 	u.Add(-1, m.half)
-	return err
+	return nil
 }
 
 func (m *staggered) lastStage(u *grid.Field) error {
@@ -78,7 +87,10 @@ func (m *staggered) lastStage(u *grid.Field) error {
 	if f.setup.Reflection {
 		stage, h = 1, a.dt/2
 	}
-	if err := m.solve(stage, h, u, nil); err != nil {
+	if err := m.beginStage(stage, h); err != nil {
+		return err
+	}
+	if err := m.Advance(a.ctx, stage, u, f.system.GridMass()); err != nil {
 		return err
 	}
 	if err := f.checkEnergy(&a.next, m.Energy(f.system.New(), false), m.mass()); err != nil {
@@ -88,13 +100,10 @@ func (m *staggered) lastStage(u *grid.Field) error {
 	return f.system.CheckChange(a.change)
 }
 
-// solve is the grid's part of a stage of length h. The force is that at the stage's end.
-func (m *staggered) solve(stage int, h float64, u, reflection *grid.Field) error {
+// beginStage samples the force at the end of a stage of length h.
+func (m *staggered) beginStage(stage int, h float64) error {
 	f, a := m.flow, &m.flow.attempt
-	if err := f.beginStage(a.ctx, h, f.time+float64(stage+1)*h, &a.next); err != nil {
-		return err
-	}
-	return m.Advance(a.ctx, stage, u, f.system.GridMass(), f.force, reflection)
+	return f.beginStage(a.ctx, h, f.time+float64(stage+1)*h, &a.next)
 }
 
 func (m *staggered) forcePlace(axis, face int) (geom.Vec, bool) {

@@ -9,6 +9,9 @@
 //
 // Positions are in cells from that grid's first node, unless they are called places.
 //
+// A step is [Solver.Advance], over a list of terms, a list of constraints and a projection. Each has a
+// file of its own, and a case's are chosen in solver.go.
+//
 // All that lasts from one step to the next is in a [State]. A step fills a second
 // one, and [Solver.Commit] swaps them, so a step that fails leaves no trace.
 package mac

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math"
 
-	"piclab/sim/geom"
 	"piclab/sim/grid"
 )
 
@@ -133,29 +132,16 @@ func (s *Solver) markHoles(r *row) {
 	}
 }
 
-// extend carries a projected field into the solids, the air and the margins, as far
-// as a particle in the fluid reaches. Further out, spray keeps its own velocity.
-func (s *Solver) extend(u *grid.Field, whole bool) {
-	if s.solids.level != nil || s.liquid {
-		s.each((*Solver).markBeyond)
-		// With no narrowing, spray would hover two cells above the surface.
-		s.spread(u, s.margin, s.liquid)
-	}
-	for a := range s.dim {
-		for _, f := range s.solids.skin[a] {
-			if s.kind[a][f.face] == stuck {
-				u.Component(a)[f.face] = 0
-			}
-		}
-	}
-	if whole && s.liquid {
-		s.land(u)
-		if s.lookAhead {
-			s.each((*Solver).markEmpty)
-			s.spread(u, s.margin, false)
-		}
-	}
-	s.fillGhosts(u, whole)
+// extrapolation is the innermost constraint. It carries a projected field into the solids and the air, as
+// far as a particle in the fluid reaches. Further out, spray keeps its own velocity.
+type extrapolation struct {
+	*Solver
+	passive
+}
+
+func (c extrapolation) enforce(u *grid.Field, _ fieldKind) {
+	c.each((*Solver).markBeyond)
+	c.spread(u, c.margin, c.liquid) // with no narrowing, spray would hover two cells above the surface
 }
 
 func (s *Solver) markBeyond(r *row) {
@@ -170,41 +156,6 @@ func (s *Solver) markBeyond(r *row) {
 			default:
 				mark[i] = ignored
 			}
-		}
-	}
-}
-
-// markEmpty is for the faces that only a Runge-Kutta stage reaches.
-func (s *Solver) markEmpty(r *row) {
-	for a := range s.dim {
-		mark, mass := s.extension[a].mark[r.start:r.end], s.next.Mass.Component(a)[r.start:r.end]
-		for i := range mark {
-			if mark[i] >= target {
-				if mark[i] = target; mass[i] != 0 {
-					mark[i] = source
-				}
-			}
-		}
-	}
-}
-
-// land slows the spray that is falling onto an obstacle, where no pressure stops it.
-func (s *Solver) land(u *grid.Field) {
-	for a := range s.dim {
-		for _, f := range s.solids.skin[a] {
-			if s.extension[a].mark[f.face] < target {
-				continue
-			}
-			var v geom.Vec
-			around := s.around(f.face)
-			for b := range s.dim {
-				values := u.Component(b)
-				if v[b] = values[f.face]; b != a {
-					back, up := around[a][0], around[b][1]
-					v[b] = (v[b] + values[back] + values[up] + values[back+up-f.face]) / 4
-				}
-			}
-			u.Component(a)[f.face] -= max(0, min(1, 1-f.distance/skinDepth)) * min(0, v.Dot(f.normal)) * f.normal[a]
 		}
 	}
 }

@@ -1,9 +1,40 @@
 package mac
 
 import (
+	"context"
+	"math"
+
 	"piclab/sim/cases"
 	"piclab/sim/grid"
 )
+
+// wallConstraint holds the fluid between the walls, inlets and outlets, by mirror images.
+type wallConstraint struct {
+	*Solver
+	passive
+}
+
+func (c wallConstraint) begin(ctx context.Context, t float64) error {
+	n := c.next
+	if err := c.SetWalls(ctx, t+n.dt/2, t+n.dt); err != nil {
+		return err
+	}
+	n.inflow = 0
+	for _, side := range c.walls.sides {
+		for i := range side.faces {
+			n.inflow += math.Abs(side.faces[i].velocity[side.axis])
+			if c.kind[side.axis][side.faces[i].face] == outlet {
+				n.inflow += c.walls.speed
+			}
+		}
+	}
+	// The pressure of a sudden start is an impulse, which the next step will not repeat.
+	n.settled = c.Now.dt > 0 && math.Abs(n.inflow-c.Now.inflow) <= 0.1*n.inflow
+	return nil
+}
+
+func (c wallConstraint) prepare(stage Stage)                   { c.foldMass(c.next.Mass, stage.Mass) }
+func (c wallConstraint) enforce(u *grid.Field, kind fieldKind) { c.fillGhosts(u, kind) }
 
 // A ghost is a face beyond a wall, whose value is sign times its image's, plus shift.
 type ghost struct {
@@ -109,12 +140,11 @@ func (s *Domain) holdWalls(velocity *grid.Field, moving bool) {
 	}
 }
 
-// fillGhosts makes the margins follow from the domain. If the field is not a whole
-// velocity, it takes the walls to be at rest.
-func (s *Domain) fillGhosts(field *grid.Field, whole bool) {
+// fillGhosts makes the margins follow from the domain.
+func (s *Domain) fillGhosts(field *grid.Field, kind fieldKind) {
 	for a := range s.dim {
 		u := field.Component(a)
-		if whole {
+		if kind == wholeVelocity {
 			fill(u, s.walls.ghosts[a])
 			continue
 		}

@@ -67,10 +67,9 @@ func (s *Solver) LumpedEnergy(u, mass *grid.Field) float64 {
 
 // weightedEnergy returns Σ w u²/2, in which the faces on a wall count for half.
 func (s *Solver) weightedEnergy(u *grid.Field, weights [3][]float64) (sum float64) {
-	s.field, s.weights = u, weights
-	s.each((*Solver).rowEnergy)
-	for i := range s.sweep.rows {
-		sum += s.sweep.rows[i].result
+	s.loops.weighted.run(s, (*Solver).rowEnergy, weighted{u, weights})
+	for i := range s.lines {
+		sum += s.lines[i].result
 	}
 	for _, side := range s.walls.sides {
 		v := u.Component(side.axis)
@@ -82,11 +81,17 @@ func (s *Solver) weightedEnergy(u *grid.Field, weights [3][]float64) (sum float6
 	return sum / 2
 }
 
-func (s *Solver) rowEnergy(r *row) {
+// weighted is a velocity, and a weight for each of its values.
+type weighted struct {
+	u       *grid.Field
+	weights [3][]float64
+}
+
+func (s *Solver) rowEnergy(r *row, w weighted) {
 	sum := 0.0
 	for a := range s.dim {
-		weights := s.weights[a][r.start:r.end]
-		for i, v := range s.field.Component(a)[r.start:r.end] {
+		weights := w.weights[a][r.start:r.end]
+		for i, v := range w.u.Component(a)[r.start:r.end] {
 			sum += weights[i] * v * v
 		}
 	}
@@ -116,4 +121,32 @@ func (s *Solver) Force(obstacle int) (force geom.Vec) {
 		}
 	}
 	return force.Add(s.Now.Impulse[obstacle].Scale(1 / s.Now.dt))
+}
+
+// measureSpeed sets the next state's Speed, unless the solver is plain.
+func (s *Solver) measureSpeed(u *grid.Field) {
+	if s.Plain() {
+		return
+	}
+	s.loops.field.run(s, (*Solver).rowSpeed, u)
+	s.next.Speed = s.walls.speed
+	for i := range s.lines {
+		s.next.Speed = max(s.next.Speed, s.lines[i].result)
+	}
+}
+
+// rowSpeed leaves out the faces in the air that spray only grazes, where its slopes can
+// give a velocity that no particle has.
+func (s *Solver) rowSpeed(r *row, u *grid.Field) {
+	top, grazed := 0.0, 0.1*s.cellMass/s.seeding.perCell
+	for a := range s.dim {
+		kind, weight, mass := s.kind[a][r.start:r.end], s.weight[a][r.start:r.end], s.next.Mass.Component(a)[r.start:r.end]
+		for i, v := range u.Component(a)[r.start:r.end] {
+			v = math.Abs(v)
+			if v > top && kind[i] <= outlet && (weight[i] > 0 || mass[i] > grazed) {
+				top = v
+			}
+		}
+	}
+	r.result = top
 }

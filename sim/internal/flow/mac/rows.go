@@ -1,6 +1,7 @@
 package mac
 
 import (
+	"piclab/sim/grid"
 	"piclab/sim/internal/compute/pool"
 )
 
@@ -44,22 +45,42 @@ func (l *Lattice) rows() []row {
 	return rows
 }
 
-// sweep runs one phase of a solver over all the rows.
-type sweep struct {
-	solver  *Solver
-	phase   func(s *Solver, r *row)
-	rows    []row
-	perTask int
+// A rowLoop runs phases whose arguments have type A over all the rows. It outlives them, so that a step
+// does not allocate.
+type rowLoop[A any] struct {
+	solver *Solver
+	phase  func(s *Solver, r *row, args A)
+	args   A
 }
 
-func (s *Solver) each(phase func(s *Solver, r *row)) {
-	s.sweep.phase = phase
-	pool.Run(pool.Chunks(len(s.sweep.rows), s.sweep.perTask), &s.sweep)
+func (l *rowLoop[A]) run(s *Solver, phase func(s *Solver, r *row, args A), args A) {
+	*l = rowLoop[A]{s, phase, args}
+	pool.Run(pool.Chunks(len(s.lines), s.rowsInTask()), l)
 }
 
-func (w *sweep) Do(_, task int) {
-	lo, hi := pool.Chunk(len(w.rows), w.perTask, task)
+func (l *rowLoop[A]) Do(_, task int) {
+	s := l.solver
+	lo, hi := pool.Chunk(len(s.lines), s.rowsInTask(), task)
 	for i := lo; i < hi; i++ {
-		w.phase(w.solver, &w.rows[i])
+		l.phase(s, &s.lines[i], l.args)
 	}
+}
+
+func (s *Solver) rowsInTask() int { return pool.Chunks(4096, s.n[0]) }
+
+// loops has a rowLoop for each type of arguments.
+type loops struct {
+	plain     rowLoop[func(s *Solver, r *row)]
+	number    rowLoop[int]
+	field     rowLoop[*grid.Field]
+	component rowLoop[component]
+	push      rowLoop[push]
+	gradient  rowLoop[gradient]
+	scaling   rowLoop[scaling]
+	weighted  rowLoop[weighted]
+}
+
+// each runs a phase that has no arguments.
+func (s *Solver) each(phase func(s *Solver, r *row)) {
+	s.loops.plain.run(s, func(s *Solver, r *row, phase func(*Solver, *row)) { phase(s, r) }, phase)
 }

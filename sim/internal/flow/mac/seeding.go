@@ -238,3 +238,13 @@ func (s *Domain) add(x geom.Vec) {
 	d.count[cell]++
 	d.change.Add, d.change.Like = append(d.change.Add, x), append(d.change.Like, like-1)
 }
+
+// Reseed returns the particles to add and remove after a step of length dt has left them at x.
+func (s *Solver) Reseed(x [3][]float64, step int, dt float64) system.Change {
+	if !s.Reseeds() {
+		return system.Change{}
+	}
+	s.Count(x)
+	copy(s.next.due, s.Now.due)
+	return s.Plan(step, dt, s.next.due, nil)
+}

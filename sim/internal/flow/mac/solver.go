@@ -8,7 +8,6 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/base/check"
-	"piclab/sim/internal/compute/pool"
 	"piclab/sim/internal/engine/system"
 	"piclab/sim/internal/numerics/poisson"
 	"piclab/sim/internal/stepping/run"
@@ -33,28 +32,19 @@ type Solver struct {
 	Now  *State // after the last whole step
 	next *State
 
-	density              float64
-	viscosity, tolerance float64
-	gravity              geom.Vec
-	liquid, lookAhead    bool
+	terms       []Term
+	constraints []constraint // a plain solver has none
+	projection  projection
+
+	density, tolerance float64
+	liquid             bool
+	loops              loops
 
 	// A plain solver has none of these.
 	weight  [3][]float64 // see weighFaces
 	surface surface
-
-	fft                 *poisson.Periodic // if that can do the projection
-	pressure, diffusion *poisson.Multigrid
-	matrix              *poisson.Matrix // scratch space for both
-	rhs, change         []float64
-	extra               *grid.Field
-
-	// The phase that is running, and its arguments.
-	sweep             sweep
-	field, force      *grid.Field
-	potential, scaled []float64
-	weights           [3][]float64
-	factor            float64
-	axis              int
+	matrix  *poisson.Matrix // scratch space for the linear solves, as is rhs
+	rhs     []float64
 }
 
 // New returns a solver, and the region for its particles, which is nil if it is plain.
@@ -64,27 +54,18 @@ func New(ctx context.Context, setup Setup) (*Solver, *system.Region, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	s := &Solver{
-		Domain: domain, density: c.Density, viscosity: c.KinematicViscosity, tolerance: setup.Tolerance,
-		gravity: c.Gravity, liquid: c.Liquid != nil, lookAhead: setup.LookAhead,
-	}
-	periodic := Periodic(c)
-	plain := periodic && c.KinematicViscosity == 0 && !setup.Reseed
+	s := &Solver{Domain: domain, Now: &State{}, next: &State{}, density: c.Density, tolerance: setup.Tolerance, liquid: c.Liquid != nil}
+	plain := Periodic(c) && c.KinematicViscosity == 0 && !setup.Reseed
 	if err := s.checkMemory(c, plain); err != nil {
 		return nil, nil, err
 	}
-	s.sweep = sweep{solver: s, rows: s.lines, perTask: pool.Chunks(4096, s.n[0])}
-	if periodic {
-		if s.fft, err = poisson.NewPeriodic(s.Grid); err != nil {
+	if !plain {
+		if err := s.build(ctx, setup); err != nil {
 			return nil, nil, err
 		}
 	}
-	if plain {
-		s.Now, s.next = &State{}, &State{}
-		return s, nil, nil
-	}
-	if err := s.build(ctx, setup); err != nil {
-		return nil, nil, err
+	if err := s.plugIn(ctx, setup); err != nil || plain {
+		return s, nil, err
 	}
 	region, err := s.Seed(ctx, setup.Layout, c.Liquid)
 	if err != nil {
@@ -92,6 +73,55 @@ func New(ctx context.Context, setup Setup) (*Solver, *system.Region, error) {
 	}
 	s.mirrorRegion(region)
 	return s, region, nil
+}
+
+// plugIn gives the solver the projection, the terms and the constraints of its case.
+func (s *Solver) plugIn(ctx context.Context, setup Setup) (err error) {
+	c := setup.Case
+	var pressure *multigridProjection // nil in a periodic box
+	if Periodic(c) {
+		if s.projection, err = s.newFourierProjection(); err != nil {
+			return err
+		}
+	} else {
+		pressure = s.newMultigridProjection()
+		s.projection = pressure
+	}
+
+	if c.KinematicViscosity > 0 {
+		s.AddTerm(s.newViscosity(c.KinematicViscosity, pressure))
+	}
+	if c.Gravity != (geom.Vec{}) {
+		s.AddTerm(gravity{s, c.Gravity})
+	}
+
+	if !s.Plain() {
+		s.constraints = append(s.constraints, wallConstraint{Solver: s})
+	}
+	if c.Liquid != nil {
+		surface, err := s.newFreeSurface(ctx, setup, pressure)
+		if err != nil {
+			return err
+		}
+		s.constraints = append(s.constraints, surface)
+	}
+	if len(c.Obstacles) > 0 {
+		s.constraints = append(s.constraints, obstacleConstraint{Solver: s})
+	}
+	if len(c.Obstacles) > 0 || c.Liquid != nil {
+		s.constraints = append(s.constraints, extrapolation{Solver: s})
+	}
+	return run.Stopped(ctx, "setting up the solver")
+}
+
+// Start takes in the first transfer to the grid.
+func (s *Solver) Start(u, mass *grid.Field) {
+	for _, c := range s.constraints {
+		c.prepare(Stage{Velocity: u, Mass: mass})
+	}
+	clear(s.next.Impulse) // no step has given them
+	s.measureSpeed(u)
+	s.Commit()
 }
 
 // mirrorRegion gives a region the MAC grid's walls, and the faces that obstacles hide.
@@ -132,20 +162,5 @@ func (s *Solver) build(ctx context.Context, setup Setup) error {
 	}
 	s.Now, s.next = s.newState(), s.newState()
 	s.matrix, s.rhs = poisson.NewMatrix(s.dim, cells), make([]float64, cells)
-	if s.fft == nil {
-		s.pressure = poisson.NewMultigrid(s.dim, s.n)
-	}
-	if s.viscosity > 0 {
-		s.diffusion, s.change = poisson.NewMultigrid(s.dim, s.n), make([]float64, cells)
-	}
-	if !s.liquid {
-		return run.Stopped(ctx, "setting up the solver")
-	}
-	s.extra = grid.NewField(s.Grid)
-	s.surface = surface{
-		capacity: make([]float64, cells), fill: make([]float64, cells), shift: make([]float64, cells),
-		calm: [2][]bool{make([]bool, cells), make([]bool, cells)},
-	}
-	s.surface.tabulate(setup.Kernel, s.dim)
-	return s.measureCapacity(ctx, setup.Kernel)
+	return nil
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"piclab/sim/cases"
+	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/engine/adapt"
 	"piclab/sim/internal/engine/system"
@@ -22,17 +22,58 @@ type surface struct {
 	depths   [fillSteps + 1]float64 // the level at each fill
 	calm     [2][]bool              // cells far from the surface, by one cell and by two
 	shift    []float64              // the potential of a correction
+	extra    *grid.Field            // see Shift
+}
+
+// freeSurface bounds a liquid by the air, where the pressure is zero.
+type freeSurface struct {
+	*Solver
+	passive
+	pressure  *multigridProjection
+	lookAhead bool // particles move by a Runge-Kutta rule
+}
+
+func (s *Solver) newFreeSurface(ctx context.Context, setup Setup, pressure *multigridProjection) (freeSurface, error) {
+	cells := s.Grid.Len()
+	s.surface = surface{
+		capacity: make([]float64, cells), fill: make([]float64, cells), shift: make([]float64, cells),
+		calm: [2][]bool{make([]bool, cells), make([]bool, cells)}, extra: grid.NewField(s.Grid),
+	}
+	s.surface.tabulate(setup.Kernel, s.dim)
+	return freeSurface{Solver: s, pressure: pressure, lookAhead: setup.LookAhead}, s.measureCapacity(ctx, setup.Kernel)
+}
+
+func (c freeSurface) prepare(Stage) {
+	c.findSurface(c.next.dt)
+	c.prepared = false
+}
+
+// enforce sees to the spray, which no pressure acts on.
+func (c freeSurface) enforce(u *grid.Field, kind fieldKind) {
+	if kind == correction {
+		return
+	}
+	c.land(u)
+	if c.lookAhead {
+		c.each((*Solver).markEmpty)
+		c.spread(u, c.margin, false)
+	}
+}
+
+func (c freeSurface) end(ctx context.Context) error {
+	n := c.next
+	n.travelled = c.Now.travelled + n.Speed*n.dt/c.Grid.Dx()
+	if n.travelled < restoreEvery {
+		return nil
+	}
+	n.travelled, n.shifted = 0, true
+	return c.restoreVolume(ctx)
 }
 
 const (
 	fillSteps = 512
 	// Band is the distance from the surface, in cells, beyond which a level is cut off.
 	Band = 1.5
-
-	// Volume is restored each time that the fastest particle may have gone this many cells.
-	restoreEvery = 2
-	// mostExcess bounds the change of a cell's volume in one correction.
-	mostExcess = 0.25
 )
 
 // tabulate inverts the fill under a flat surface. Interpolating the fill itself
@@ -143,61 +184,39 @@ func (s *Solver) fillCells(r *row) {
 	}
 }
 
-// restoreVolume finds a displacement, for the next move, that evens out the particles'
-// density, since moving with an interpolated velocity does not keep it. Near the
-// surface, where cells are not meant to be full, it only relieves crowding.
-func (s *Solver) restoreVolume(ctx context.Context) error {
-	f := &s.surface
-	for s.axis = range f.calm {
-		s.each((*Solver).erode)
-		for _, side := range s.walls.sides {
-			for i := range side.faces {
-				if side.faces[i].kind >= cases.Inlet {
-					f.calm[s.axis][side.faces[i].cell] = false
+// markEmpty is for the faces that only a Runge-Kutta stage reaches.
+func (s *Solver) markEmpty(r *row) {
+	for a := range s.dim {
+		mark, mass := s.extension[a].mark[r.start:r.end], s.next.Mass.Component(a)[r.start:r.end]
+		for i := range mark {
+			if mark[i] >= target {
+				mark[i] = target
+				if mass[i] != 0 {
+					mark[i] = source
 				}
 			}
 		}
 	}
-	s.each((*Solver).excess)
-	clear(f.shift)
-	if _, err := s.solveFor(ctx, f.shift, 0.01); err != nil {
-		return err
-	}
-	s.addGradient(s.next.shift.Zero(), -s.Grid.Dx(), f.shift)
-	s.extend(s.next.shift, false)
-	return nil
 }
 
-// erode makes the pass of calm that s.axis names.
-func (s *Solver) erode(r *row) {
-	calm, level := &s.surface.calm, s.next.Level
-	for i := r.start; i < r.end; i++ {
-		deep := level[i] < 0
-		for a := 0; a < s.dim && deep; a++ {
-			for _, j := range [2]int{r.below(i, a), r.above(i, a)} {
-				deep = deep && (s.chambers.Of[j] == 0 || level[j] < 0 && (s.axis == 0 || calm[0][j]))
+// land slows the spray that is falling onto an obstacle, where no pressure stops it.
+func (s *Solver) land(u *grid.Field) {
+	for a := range s.dim {
+		for _, f := range s.solids.skin[a] {
+			if s.extension[a].mark[f.face] < target {
+				continue
 			}
+			var v geom.Vec
+			around := s.around(f.face)
+			for b := range s.dim {
+				values := u.Component(b)
+				v[b] = values[f.face]
+				if b != a {
+					back, up := around[a][0], around[b][1]
+					v[b] = (v[b] + values[back] + values[up] + values[back+up-f.face]) / 4
+				}
+			}
+			u.Component(a)[f.face] -= max(0, min(1, 1-f.distance/skinDepth)) * min(0, v.Dot(f.normal)) * f.normal[a]
 		}
-		calm[s.axis][i] = deep
 	}
-}
-
-func (s *Solver) excess(r *row) {
-	f := &s.surface
-	for i := r.start; i < r.end; i++ {
-		excess := max(-mostExcess, min(mostExcess, f.fill[i]-1))
-		if excess < 0 && !f.calm[1][i] || s.next.Level[i] >= 0 {
-			excess = 0
-		}
-		s.rhs[i] = excess * s.OpenShare(i)
-	}
-}
-
-// Shift returns the velocity, beyond the grid's, with which a move of length dt
-// restores the liquid's volume. It is nil if none is due.
-func (s *Solver) Shift(dt float64) *grid.Field {
-	if !s.Now.shifted {
-		return nil
-	}
-	return s.extra.Set(s.Now.shift).Scale(1 / dt)
 }
