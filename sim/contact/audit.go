@@ -5,23 +5,10 @@ import (
 	"context"
 	"fmt"
 
+	"piclab/sim/internal/base/check"
 	"piclab/sim/internal/stepping/run"
-	"piclab/sim/progress"
 	"piclab/sim/solver"
 )
-
-// A ledger accounts for the kinetic and elastic energy of a body that deforms.
-type ledger struct {
-	stored   float64 // the elastic energy at the start
-	supplied float64 // the kinetic energy then, and the work of all forces but the body's own since
-	peak     float64 // the most that it has been supplied with, or has released
-}
-
-// openLedger returns that of a body that has been placed, at the start.
-func (s *Sim) openLedger(b *body) ledger {
-	kinetic := s.kinetic(&s.now, b)
-	return ledger{stored: b.elastic.energy(), supplied: kinetic, peak: kinetic}
-}
 
 // kinetic returns the energy of a body that deforms.
 func (s *Sim) kinetic(st *state, b *body) (energy float64) {
@@ -42,39 +29,35 @@ func (s *Sim) audit(ctx context.Context) error {
 			continue
 		}
 		b.elastic.place(s.next.x[b.lo:b.hi])
-		kinetic, elastic := s.kinetic(&s.next, b), b.elastic.energy()-l.stored
-		if 0*(kinetic+elastic) != 0 {
+		kinetic, elastic := s.kinetic(&s.next, b), b.elastic.energy()
+		if !check.Finite(kinetic + elastic) {
 			return s.explainNoEnergy(b)
 		}
-		// What friction takes of a gain is not owed.
-		l.supplied = max(0, l.supplied+kinetic-s.kinetic(&s.now, b)-s.ownWork(b))
-		l.peak = max(l.peak, l.supplied+max(0, -elastic))
-		rounding := 1e-15 * b.mass * s.highest * s.size * s.size
-		if err := s.judge(ctx, b, kinetic+elastic-l.supplied-rounding, l.peak); err != nil {
+		// The work of all forces but the body's own. What friction takes of a gain is not owed.
+		l.Supply(max(-l.Supplied, kinetic-s.kinetic(&s.now, b)-s.ownWork(b)))
+		l.Allow(l.Supplied + l.Stored - elastic)
+		rounding := 1e-15 * b.Mass * s.highest * s.size * s.size
+		if err := s.judge(ctx, b, l, l.Gain(kinetic, elastic)-rounding); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// judge warns of a gain, or refuses it.
-func (s *Sim) judge(ctx context.Context, b *body, gained, peak float64) error {
-	if gained <= (run.SuspectEnergy-1)*peak {
-		return nil
-	}
+// judge warns of a body's gain, or refuses it.
+func (s *Sim) judge(ctx context.Context, b *body, l *run.Ledger, gain float64) error {
 	cure := "shorten Dt, or use solver.BackwardEuler"
+	finding := func() string { return l.Describe(b.name, gain) + "; " + cure }
 	if s.setup.Integrator == solver.BackwardEuler() { // It is stable, and loses in a step what a late contact has given.
-		if g, late := s.stepper.(*gridStepper); !late || s.warnedOfEnergy || !g.squeezes(b) {
+		g, late := s.stepper.(*gridStepper)
+		if !late || s.warnedOfEnergy || gain <= (run.Suspect-1)*l.Peak || !g.squeezes(b) {
 			return nil
 		}
 		cure = "backward Euler sees an impact a step late, and Totals counts the squeeze, so shorten Dt, or use contact.Penalty"
-	} else if gained > (run.UnstableEnergy-1)*peak {
-		return fmt.Errorf("the run is unstable: %s; %s", run.Gain(b.name, gained, peak), cure)
+	} else if err := l.Check(gain, run.Unstable, finding); err != nil {
+		return err
 	}
-	if !s.warnedOfEnergy {
-		s.warnedOfEnergy = true
-		progress.Warn(ctx, fmt.Sprintf("by t = %.4g, %s; %s", s.end, run.Gain(b.name, gained, peak), cure))
-	}
+	l.Warn(ctx, gain, s.end, &s.warnedOfEnergy, finding)
 	return nil
 }
 
@@ -93,7 +76,7 @@ func (s *Sim) ownWork(b *body) (work float64) {
 func (s *Sim) explainNoEnergy(b *body) error {
 	err := fmt.Errorf("the energy of %s is not finite after a step of %.3g, %s", cmp.Or(b.faulty(), b.name), s.dt, whenCrushed)
 	if s.setup.Integrator.Implicit() {
-		return tooLong{err}
+		return run.TooLong("%w", err)
 	}
 	return err
 }

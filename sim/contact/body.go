@@ -8,11 +8,14 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/numerics/rigid"
 	"piclab/sim/mesh"
 )
 
 // A body is a Body or an Obstacle in a running simulation.
 type body struct {
+	rigid.Body // one that deforms has only a Mass
+
 	name               string
 	kind               Kind
 	mesh               mesh.Mesh // as it was given; of a rigid or scripted one, the surface in its own frame
@@ -20,7 +23,6 @@ type body struct {
 	firstFace, endFace int
 	points             []int32 // the vertices on its surface
 	closed             bool
-	mass               float64
 	friction           float64
 	motion             func(t float64) geom.Pose
 	slot               int // its first unknown, counted in vectors
@@ -29,10 +31,9 @@ type body struct {
 	damping Damping
 	pins    []int32
 
-	origin  geom.Vec   // of its own frame, in the set-up
-	inertia geom.Mat   // of a rigid one, in its own frame
-	level   geom.Shape // in its own frame; nil if it has none
-	normal  geom.Vec   // if that is a plane
+	origin geom.Vec   // of its own frame, in the set-up
+	level  geom.Shape // in its own frame; nil if it has none
+	normal geom.Vec   // if that is a plane
 }
 
 // An elastic is the force within a body that deforms. Its lists are of the body's own vertices.
@@ -120,9 +121,9 @@ func (s *Sim) addBody(b *body, given Body) (err error) {
 		if !(mass > 1e-200 && mass < 1e200) {
 			return fmt.Errorf("vertex %d of its Mesh has the mass %g; remove it if it is in no element, or use units nearer to 1", v, mass)
 		}
-		b.mass, centre = b.mass+mass, centre.Add(m.Vertices[v].Scale(mass))
+		b.Mass, centre = b.Mass+mass, centre.Add(m.Vertices[v].Scale(mass))
 	}
-	centre = centre.Scale(1 / b.mass)
+	centre = centre.Scale(1 / b.Mass)
 	b.mesh, b.damping = m, given.Damping
 	b.mesh.Vertices = slices.Clone(m.Vertices)
 	s.addVertices(b, m.Vertices)

@@ -7,6 +7,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/checkpoint"
 	"piclab/sim/internal/numerics/boxtree"
+	"piclab/sim/internal/numerics/rigid"
 	"piclab/sim/internal/stepping/describe"
 	"piclab/sim/internal/stepping/run"
 )
@@ -52,20 +53,20 @@ func (s *Sim) exchange(f checkpoint.File) {
 
 	frames := make([][7]geom.Vec, len(s.now.frames))
 	for i, a := range s.now.frames {
-		frames[i] = [7]geom.Vec{a.centre, a.turn[0], a.turn[1], a.turn[2], a.velocity, a.spin, a.angular}
+		frames[i] = [7]geom.Vec{a.Center, a.Turn[0], a.Turn[1], a.Turn[2], a.Velocity, a.Spin, a.Angular}
 	}
 	checkpoint.Slice(f, "frames", frames)
 	for i, r := range frames {
-		s.now.frames[i] = frame{r[0], geom.Mat(r[1:4]), r[4], r[5], r[6]}
+		s.now.frames[i] = rigid.State{Center: r[0], Turn: geom.Mat(r[1:4]), Velocity: r[4], Spin: r[5], Angular: r[6]}
 	}
 
 	ledgers := make([]geom.Vec, len(s.now.ledgers))
 	for i, l := range s.now.ledgers {
-		ledgers[i] = geom.Vec{l.stored, l.supplied, l.peak}
+		ledgers[i] = geom.Vec{l.Stored, l.Supplied, l.Peak}
 	}
 	checkpoint.Slice(f, "ledgers", ledgers)
 	for i, r := range ledgers {
-		s.now.ledgers[i] = ledger{r[0], r[1], r[2]}
+		s.now.ledgers[i] = run.Ledger{Stored: r[0], Supplied: r[1], Peak: r[2]}
 	}
 
 	s.records.Exchange(f)

@@ -9,8 +9,8 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/checkpoint"
-	"piclab/sim/internal/engine/inner"
 	"piclab/sim/internal/numerics/rigid"
+	"piclab/sim/internal/solid/step"
 	"piclab/sim/mpm"
 )
 
@@ -28,8 +28,8 @@ func (CPIC) String() string { return "CPIC" }
 
 type cpicStepper struct {
 	*Sim
-	driven inner.Driven
-	ahead  []geom.Vec // where the vertices would be after the step, with no forces
+	state *step.State // of the MPM
+	ahead []geom.Vec  // where the vertices would be after the step, with no forces
 }
 
 func (c CPIC) start(s *Sim) (_ stepper, err error) {
@@ -48,7 +48,7 @@ func (c CPIC) start(s *Sim) (_ stepper, err error) {
 			return nil, fmt.Errorf("%s is %v, and CPIC takes only rigid bodies; make it one of the MPM's, or use another Method", b.name, b.kind)
 		case b.kind == Rigid:
 			setup.Blades = append(setup.Blades, mpm.Blade{
-				Name: b.name, Mesh: b.mesh.Move(f.centre), Surface: surface, Mass: b.mass, Inertia: b.inertia, Center: f.centre, Velocity: f.velocity, Spin: f.spin,
+				Name: b.name, Mesh: b.mesh.Move(f.Center), Surface: surface, Mass: b.Mass, Inertia: b.Inertia, Center: f.Center, Velocity: f.Velocity, Spin: f.Spin,
 			})
 		case b.level == nil:
 			setup.Blades = append(setup.Blades, mpm.Blade{Name: b.name, Mesh: b.mesh, Surface: surface, Motion: b.motion})
@@ -59,7 +59,7 @@ func (c CPIC) start(s *Sim) (_ stepper, err error) {
 	if s.mpm, err = mpm.New(setup); err != nil {
 		return nil, fmt.Errorf("the MPM: %w", err)
 	}
-	return &cpicStepper{Sim: s, driven: inner.Drive(s.mpm)}, nil
+	return &cpicStepper{Sim: s, state: stateOf(s.mpm)}, nil
 }
 
 func (c *cpicStepper) step(ctx context.Context) error {
@@ -67,14 +67,14 @@ func (c *cpicStepper) step(ctx context.Context) error {
 		return err
 	}
 	// An error after a whole step, when memory runs out, comes again from the next.
-	if err := c.driven.Advance(ctx, c.dt, c.end); err != nil && c.mpm.Steps() == c.steps {
+	if err := c.state.Step(ctx, c.dt, c.end); err != nil && c.mpm.Steps() == c.steps {
 		return fmt.Errorf("the MPM: %w", err)
 	}
 	for i := range c.setup.Bodies {
 		b, f := &c.bodies[i], &c.next.frames[i]
 		blade, _ := c.mpm.Blade(i) // the Bodies are the first blades
-		*f = frame{centre: blade.Center, turn: blade.Pose.Rotation, velocity: blade.Velocity, spin: blade.Spin}
-		f.angular = rigid.Turned(b.inertia, f.turn).Apply(f.spin)
+		*f = rigid.State{Center: blade.Center, Turn: blade.Pose.Rotation, Velocity: blade.Velocity, Spin: blade.Spin}
+		f.Angular = b.InertiaAt(f).Apply(f.Spin)
 		c.next.follow(b, f)
 	}
 	return nil
@@ -100,7 +100,7 @@ func (c *cpicStepper) checkClear() error {
 	}
 	for i := len(c.setup.Bodies); i < len(c.bodies); i++ {
 		for k := 0; c.bodies[i].level != nil && k < len(c.setup.Bodies); k++ {
-			if slices.ContainsFunc(c.bodies[k].points, func(v int32) bool { return c.bodies[i].level(c.next.frames[i].undo(c.ahead[v])) < 0 }) {
+			if slices.ContainsFunc(c.bodies[k].points, func(v int32) bool { return c.bodies[i].level(c.next.frames[i].Undo(c.ahead[v])) < 0 }) {
 				return meets(int32(k), int32(i))
 			}
 		}
@@ -110,4 +110,4 @@ func (c *cpicStepper) checkClear() error {
 
 func (*cpicStepper) commit() {}
 
-func (c *cpicStepper) exchange(f checkpoint.File) { c.driven.Exchange(f) }
+func (c *cpicStepper) exchange(f checkpoint.File) { c.state.Checkpoint(f) }

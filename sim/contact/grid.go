@@ -139,7 +139,7 @@ func (g *gridStepper) step(ctx context.Context) error {
 	fastest := 0.0
 	for i, v := range g.next.v {
 		if !v.Finite() {
-			return tooLong{fmt.Errorf("the velocity of %s is not finite; shorten Dt", g.nameVertex(i))}
+			return run.TooLong("the velocity of %s is not finite; shorten Dt", g.nameVertex(i))
 		}
 		fastest = max(fastest, v.Norm())
 	}
@@ -148,7 +148,7 @@ func (g *gridStepper) step(ctx context.Context) error {
 		return g.explain(ctx, err)
 	}
 	if g.options.NoImpulses && fastest*g.dt > g.options.Dx {
-		return tooLong{fmt.Errorf("a vertex would move %.3g cells in a step of %.3g, so the grid could miss a collision; shorten Dt, or unset NoImpulses", fastest*g.dt/g.options.Dx, g.dt)}
+		return run.TooLong("a vertex would move %.3g cells in a step of %.3g, so the grid could miss a collision; shorten Dt, or unset NoImpulses", fastest*g.dt/g.options.Dx, g.dt)
 	}
 	work, err := g.impulses.Apply(ctx, g.now.x, g.next.v, g.dt, g.options.Tolerance*fastest)
 	if err != nil {
@@ -178,7 +178,7 @@ func (g *gridStepper) filter(ctx context.Context) (err error) {
 // explain names the place of a failure.
 func (g *gridStepper) explain(ctx context.Context, err error) error {
 	if e, ok := errors.AsType[*gridcontact.PairError](err); ok {
-		return tooLong{fmt.Errorf("%w in a step of %.3g, near %s; shorten Dt, or see that nothing is crushed between obstacles or pins", e, g.dt, g.nameVertex(e.Vertex))}
+		return run.TooLong("%w in a step of %.3g, near %s; shorten Dt, or see that nothing is crushed between obstacles or pins", e, g.dt, g.nameVertex(e.Vertex))
 	}
 	if e, ok := errors.AsType[*gridcontact.ElementError](err); ok {
 		return fmt.Errorf("a face cannot be resampled at %s: %w", g.nameVertex(int(g.faces[g.elements[e.Element]][0])), e)

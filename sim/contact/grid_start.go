@@ -152,7 +152,7 @@ func (g *gridStepper) checkOutside() error {
 		b := &g.bodies[i]
 		shape, box := geom.Shape(nil), boxtree.Around(g.now.x[b.lo:b.hi]...)
 		if b.level != nil {
-			shape = func(x geom.Vec) float64 { return b.level(g.now.frames[i].undo(x)) + g.options.Thickness }
+			shape = func(x geom.Vec) float64 { return b.level(g.now.frames[i].Undo(x)) + g.options.Thickness }
 		}
 		for j := range g.setup.Bodies {
 			other := &g.bodies[j]

@@ -23,7 +23,7 @@ func gridRun(t *testing.T, setup Setup, until float64) *Sim {
 	return runTo(t, must(New(setup)), until)
 }
 
-func gridVelocity(s *Sim, body int) geom.Vec { return s.bulk(body).velocity }
+func gridVelocity(s *Sim, body int) geom.Vec { return s.bulk(body).Velocity }
 
 // gridBalls returns two spinning balls that are about to meet.
 func gridBalls(dim int, method Grid, dt float64) Setup {
@@ -188,8 +188,8 @@ func TestGridClothBearsASolid(t *testing.T) {
 			{Kind: Cloth, Mesh: sheet, Density: 1, Stretch: 500, Pin: geom.Square(-0.9, 0.9).Shape().Outside()},
 		},
 	}, 1)
-	if f := s.bulk(0); !(f.centre[2] > 0 && f.centre[2] < 0.25) {
-		t.Errorf("the block's centre is at %v", f.centre)
+	if f := s.bulk(0); !(f.Center[2] > 0 && f.Center[2] < 0.25) {
+		t.Errorf("the block's centre is at %v", f.Center)
 	}
 }
 

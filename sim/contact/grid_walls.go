@@ -31,7 +31,7 @@ func (g *gridStepper) meetWall(wall int, vertex int32, v geom.Vec) error {
 		return nil
 	}
 	b, frame, x := &g.bodies[wall], &g.next.frames[wall], g.now.x[vertex]
-	from, to := g.now.frames[wall].undo(x), frame.undo(x.Add(v.Scale(g.dt))) // in the wall's own frame
+	from, to := g.now.frames[wall].Undo(x), frame.Undo(x.Add(v.Scale(g.dt))) // in the wall's own frame
 	at, normal := to, b.normal
 	if normal == (geom.Vec{}) {
 		at = gridTrace(b.level, from, to, g.options.Thickness)
@@ -49,8 +49,8 @@ func (g *gridStepper) meetWall(wall int, vertex int32, v geom.Vec) error {
 	}
 	normal = normal.Scale(1 / slope)
 	back := (depth+0.9*min(0, b.level(from)))/slope - normal.Dot(to.Sub(at))
-	normal = frame.turn.Apply(normal)
-	carried := frame.apply(from).Sub(x).Scale(1 / g.dt)
+	normal = frame.Turn.Apply(normal)
+	carried := frame.Apply(from).Sub(x).Scale(1 / g.dt)
 	g.impulses.Wall(wall, vertex, normal, carried, normal.Dot(v)+back/g.dt, g.friction(int(g.owner[vertex]), wall))
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/numerics/rigid"
 	"piclab/sim/internal/stepping/run"
 	"piclab/sim/mesh"
 	"piclab/sim/mpm"
@@ -92,8 +93,7 @@ func (s *Sim) Pose(number int) (geom.Pose, error) {
 	if b.elastic != nil {
 		return geom.Pose{}, fmt.Errorf("%s is %v, and only a rigid body or an obstacle has a pose; use Center or Mesh", b.name, b.kind)
 	}
-	f := &s.now.frames[number]
-	return geom.Pose{Rotation: f.turn, Offset: f.apply(b.origin.Scale(-1))}, nil
+	return s.now.frames[number].Pose(b.origin), nil
 }
 
 // Velocities returns those of the vertices of [Sim.Mesh].
@@ -118,7 +118,7 @@ func (s *Sim) Center(number int) (x, v geom.Vec, err error) {
 		return x, v, err
 	}
 	f := s.bulk(number)
-	return f.centre, f.velocity, nil
+	return f.Center, f.Velocity, nil
 }
 
 // Spin returns the angular velocity of a body or an obstacle. For a body that deforms, it is that of
@@ -127,25 +127,25 @@ func (s *Sim) Spin(number int) (geom.Vec, error) {
 	if _, err := s.find(number); err != nil {
 		return geom.Vec{}, err
 	}
-	return s.bulk(number).spin, nil
+	return s.bulk(number).Spin, nil
 }
 
 // bulk returns a body's frame, or the rigid part of its motion, with no turn.
-func (s *Sim) bulk(number int) (f frame) {
+func (s *Sim) bulk(number int) (f rigid.State) {
 	b := &s.bodies[number]
 	if b.elastic == nil {
 		return s.now.frames[number]
 	}
 	for v := b.lo; v < b.hi; v++ {
-		f.centre, f.velocity = f.centre.Add(s.now.x[v].Scale(s.mass[v]/b.mass)), f.velocity.Add(s.now.v[v].Scale(s.mass[v]/b.mass))
+		f.Center, f.Velocity = f.Center.Add(s.now.x[v].Scale(s.mass[v]/b.Mass)), f.Velocity.Add(s.now.v[v].Scale(s.mass[v]/b.Mass))
 	}
 	var second geom.Mat
 	for v := b.lo; v < b.hi; v++ {
-		r := s.now.x[v].Sub(f.centre)
-		f.angular, second = f.angular.Add(r.Cross(s.now.v[v]).Scale(s.mass[v])), second.Add(r.Outer(r.Scale(s.mass[v])))
+		r := s.now.x[v].Sub(f.Center)
+		f.Angular, second = f.Angular.Add(r.Cross(s.now.v[v]).Scale(s.mass[v])), second.Add(r.Outer(r.Scale(s.mass[v])))
 	}
-	if f.spin = f.angular.Scale(1 / second.Trace()); s.dim == 3 {
-		f.spin = geom.Identity().Scale(second.Trace()).Sub(second).Inverse().Apply(f.angular)
+	if f.Spin = f.Angular.Scale(1 / second.Trace()); s.dim == 3 {
+		f.Spin = geom.Identity().Scale(second.Trace()).Sub(second).Inverse().Apply(f.Angular)
 	}
 	return f
 }
@@ -160,15 +160,15 @@ func (s *Sim) Totals() (t solver.Totals) {
 		b, f := &s.bodies[i], s.bulk(i)
 		kinetic := 0.0
 		if b.kind == Rigid {
-			kinetic = (b.mass*f.velocity.Dot(f.velocity) + f.angular.Dot(f.spin)) / 2
+			kinetic = b.Kinetic(&f)
 		} else {
 			kinetic = s.kinetic(&s.now, b)
 			b.elastic.place(s.now.x[b.lo:b.hi])
 			t.Elastic += b.elastic.energy()
 		}
-		momentum := f.velocity.Scale(b.mass)
-		t.Mass, t.Momentum, t.Angular = t.Mass+b.mass, t.Momentum.Add(momentum), t.Angular.Add(f.angular).Add(f.centre.Cross(momentum))
-		t.Kinetic, t.GridKinetic, t.Potential = t.Kinetic+kinetic, t.GridKinetic+kinetic, t.Potential-b.mass*s.setup.Gravity.Dot(f.centre)
+		momentum := f.Velocity.Scale(b.Mass)
+		t.Mass, t.Momentum, t.Angular = t.Mass+b.Mass, t.Momentum.Add(momentum), t.Angular.Add(f.Angular).Add(f.Center.Cross(momentum))
+		t.Kinetic, t.GridKinetic, t.Potential = t.Kinetic+kinetic, t.GridKinetic+kinetic, t.Potential-b.Mass*s.setup.Gravity.Dot(f.Center)
 	}
 	if a, ok := s.stepper.(amender); ok {
 		a.amend(&t)

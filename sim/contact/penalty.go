@@ -10,6 +10,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/check"
 	"piclab/sim/internal/base/checkpoint"
+	"piclab/sim/internal/stepping/run"
 	"piclab/sim/solver"
 )
 
@@ -69,7 +70,7 @@ func (m Penalty) start(s *Sim) (stepper, error) {
 	}
 	for i := range s.bodies {
 		b := &s.bodies[i]
-		p.burden, p.bounds = append(p.burden, b.mass/math.Sqrt(float64(max(1, len(b.points))))), append(p.bounds, b.mesh.Bounds())
+		p.burden, p.bounds = append(p.burden, b.Mass/math.Sqrt(float64(max(1, len(b.points))))), append(p.bounds, b.mesh.Bounds())
 		if b.level != nil {
 			s.detector.Hide(i)
 		}
@@ -109,7 +110,7 @@ const maxRounds = 30
 func (p *penalty) step(ctx context.Context) error {
 	p.inspector.inspect(ctx)
 	if p.particles != nil {
-		if err := p.particles.begin(ctx, p.dt); err != nil {
+		if err := p.particles.begin(ctx, p.dt, p.end); err != nil {
 			return err
 		}
 	}
@@ -126,8 +127,8 @@ func (p *penalty) step(ctx context.Context) error {
 			break
 		}
 		if round == maxRounds {
-			return tooLong{fmt.Errorf("a step of %.3g was still making new contacts after %d solves, the last between %s and %s; shorten Dt",
-				p.dt, maxRounds, p.namePoint(found.point), p.bodies[found.object].name)}
+			return run.TooLong("a step of %.3g was still making new contacts after %d solves, the last between %s and %s; shorten Dt",
+				p.dt, maxRounds, p.namePoint(found.point), p.bodies[found.object].name)
 		}
 		before := p.work.Newton
 		if err := y.solve(ctx); err != nil {
@@ -141,7 +142,7 @@ func (p *penalty) step(ctx context.Context) error {
 		return err
 	}
 	if p.particles != nil {
-		return p.particles.finish(y.z[3*y.slots:], p.workOnParticles(), p.end)
+		return p.particles.finish(y.z[3*y.slots:], p.workOnParticles())
 	}
 	return nil
 }

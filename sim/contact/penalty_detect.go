@@ -73,22 +73,22 @@ func (p *penalty) enterLevel(object int) (err error) {
 			reach += math.Pow(1.1*max(-p.bounds[object].Min[a], p.bounds[object].Max[a]), 2)
 		}
 	}
-	up := after.turn.Apply(b.normal)
-	floor := up.Dot(after.centre)
+	up := after.Turn.Apply(b.normal)
+	floor := up.Dot(after.Center)
 	if up != (geom.Vec{}) {
 		floor -= b.level(geom.Vec{})
 	}
 	p.eachPoint(object, func(point int32) {
-		x, c := &p.to[point], &after.centre
+		x, c := &p.to[point], &after.Center
 		if dx, dy, dz := x[0]-c[0], x[1]-c[1], x[2]-c[2]; x[0]*up[0]+x[1]*up[1]+x[2]*up[2] > floor || dx*dx+dy*dy+dz*dz > reach || err != nil || p.linkOf(point, int32(object)) != nil {
 			return
 		}
-		end := after.undo(*x)
+		end := after.Undo(*x)
 		last := b.level(end)
 		if last >= 0 {
 			return
 		}
-		entry := before.undo(p.from[point])
+		entry := before.Undo(p.from[point])
 		if first := b.level(entry); first > 0 {
 			entry = entry.Add(end.Sub(entry).Scale(first / (first - last)))
 		}

@@ -86,7 +86,7 @@ func (p *penalty) place(point int32) geom.Vec {
 	}
 	b := &p.bodies[p.owner[point]]
 	if b.elastic == nil {
-		return p.system.poses[p.owner[point]].apply(b.mesh.Vertices[int(point)-b.lo])
+		return p.system.poses[p.owner[point]].Apply(b.mesh.Vertices[int(point)-b.lo])
 	}
 	return p.now.x[point].Add(p.u[b.slot+int(point)-b.lo].Scale(p.dt))
 }
@@ -107,14 +107,14 @@ func (p *penalty) residual(flat, z []float64) {
 		p.particles.residual(flat[3*y.slots:], z[3*y.slots:])
 	}
 	p.eachLink(func(l *link, b *body) {
-		f := &y.poses[l.from.object].frame
+		f := &y.poses[l.from.object].State
 		l.z, l.force = p.place(l.from.point), geom.Vec{}
-		r := p.relax(l, b, lift(f.undo(l.z), geom.Vec{}), nil)
+		r := p.relax(l, b, lift(f.Undo(l.z), geom.Vec{}), nil)
 		if r.face != l.face || r.lost != l.lost {
 			l.flips++
 		}
 		if l.relaxation = r; l.pressed {
-			l.force, l.normal = f.turn.Apply(l.pull.value()).Scale(l.k), f.turn.Apply(l.normal)
+			l.force, l.normal = f.Turn.Apply(l.pull.value()).Scale(l.k), f.Turn.Apply(l.normal)
 		}
 	})
 	for i := range p.links {
@@ -132,7 +132,7 @@ func (p *penalty) residual(flat, z []float64) {
 // spring points along itself, so a rigid object may as well take it at the point.
 func (p *penalty) apply(g, du []geom.Vec, l *link, force geom.Vec) {
 	rigid := func(number int32, dt float64) {
-		k, torque := p.bodies[number].slot, l.z.Sub(p.system.poses[number].centre).Cross(force)
+		k, torque := p.bodies[number].slot, l.z.Sub(p.system.poses[number].Center).Cross(force)
 		if du != nil {
 			torque = torque.Add(l.dz.Sub(du[k].Scale(p.dt)).Cross(l.force))
 		}
@@ -162,10 +162,10 @@ func (p *penalty) apply(g, du []geom.Vec, l *link, force geom.Vec) {
 func (p *penalty) linearise(diagonal []float64) {
 	y := &p.system
 	p.eachLink(func(l *link, b *body) {
-		f := &y.poses[l.from.object].frame
+		f := &y.poses[l.from.object].State
 		l.slope = geom.Mat{{-l.k}, {0, -l.k}, {0, 0, -l.k}}
 		for a := 0; l.pressed && l.sliding && a < p.dim; a++ {
-			column := f.turn.Apply(p.relax(l, b, lift(f.undo(l.z), f.turn[a]), nil).pull.change())
+			column := f.Turn.Apply(p.relax(l, b, lift(f.Undo(l.z), f.Turn[a]), nil).pull.change())
 			l.slope[0][a], l.slope[1][a], l.slope[2][a] = l.k*column[0], l.k*column[1], l.k*column[2]
 		}
 	})
@@ -177,7 +177,7 @@ func (p *penalty) linearise(diagonal []float64) {
 		}
 		add := func(number int32, vertex int, weight float64) {
 			if b := &p.bodies[number]; b.kind == Rigid {
-				lever := geom.Skew(l.z.Sub(y.poses[number].centre))
+				lever := geom.Skew(l.z.Sub(y.poses[number].Center))
 				turned := lever.Mul(l.slope).Mul(lever)
 				addScaled(&y.blocks[b.slot], scale, &l.slope)
 				addScaled(&y.blocks[b.slot+1], -scale, &turned)
@@ -211,7 +211,7 @@ func (p *penalty) shift(number int32, at geom.Vec, du []geom.Vec) (move, turn ge
 	}
 	k, to := p.bodies[number].slot, &p.system.poses[number]
 	multiply(&turn, &to.slope, du[k+1][0], du[k+1][1], du[k+1][2])
-	return du[k].Scale(p.dt).Add(turn.Cross(at.Sub(to.centre))), turn
+	return du[k].Scale(p.dt).Add(turn.Cross(at.Sub(to.Center))), turn
 }
 
 // product implements [coupling].

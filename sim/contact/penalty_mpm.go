@@ -2,12 +2,14 @@ package contact
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/compute/array"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/solid/step"
 	"piclab/sim/internal/stepping/run"
 	"piclab/sim/mpm"
 	"piclab/sim/solver"
@@ -16,7 +18,7 @@ import (
 // particles puts an MPM's grid among a step's unknowns. Its particles are the points that touch, and
 // their forces go to the grid by the transpose of the interpolation that moves them.
 type particles struct {
-	inner.MPM
+	*step.Coupled
 	sim      *mpm.Sim
 	theta    float64
 	explicit bool
@@ -30,6 +32,9 @@ type particles struct {
 	frequency                 float64
 }
 
+// stateOf returns what an MPM is the front of.
+func stateOf(sim *mpm.Sim) *step.State { return (*step.Front[mpm.Setup])(sim).State() }
+
 func newParticles(s *Sim) (*particles, error) {
 	p := &particles{sim: s.mpm, theta: 1}
 	switch integrator := s.mpm.Setup().Integrator; integrator {
@@ -41,8 +46,16 @@ func newParticles(s *Sim) (*particles, error) {
 	default:
 		return nil, fmt.Errorf("the MPM's Integrator is %v; in a scene, use solver.SymplecticEuler(), Midpoint() or BackwardEuler()", integrator)
 	}
+	setup := s.mpm.Setup()
+	switch {
+	case setup.Walls != mpm.Surface{} || len(setup.Obstacles)+len(setup.Blades) > 0:
+		return nil, errors.New("an MPM in a scene of bodies cannot have Walls, Obstacles or Blades; use the scene's obstacles")
+	case slices.ContainsFunc(setup.Bodies, func(b mpm.Body) bool { return b.Tension != 0 }),
+		slices.ContainsFunc(setup.Emitters, func(e mpm.Emitter) bool { return e.Tension != 0 }):
+		return nil, errors.New("an MPM in a scene of bodies cannot have surface tension")
+	}
 	var err error
-	p.MPM, err = inner.Embed(s.mpm)
+	p.Coupled, err = stateOf(s.mpm).Couple()
 	p.count()
 	return p, err
 }
@@ -64,8 +77,8 @@ func (p *particles) burden(k int) float64 {
 	return p.masses[k] * math.Sqrt(float64(len(p.masses)))
 }
 
-func (p *particles) begin(ctx context.Context, dt float64) error {
-	if err := p.Begin(ctx, dt); err != nil {
+func (p *particles) begin(ctx context.Context, dt, end float64) error {
+	if err := p.Begin(ctx, dt, end); err != nil {
 		return fmt.Errorf("the MPM: %w", err)
 	}
 	stable := p.sim.StableDt()
@@ -122,7 +135,7 @@ func (p *penalty) workOnParticles() (work float64) {
 	return work
 }
 
-func (p *particles) finish(v []float64, work, end float64) error {
+func (p *particles) finish(v []float64, work float64) error {
 	err := run.Stopped(p.ctx, "the scene")
 	if err == nil {
 		err = p.Check(p.ctx, v, work)
@@ -131,7 +144,7 @@ func (p *particles) finish(v []float64, work, end float64) error {
 		return fmt.Errorf("the MPM: %w", err)
 	}
 	// The step is whole even if memory then runs out, and the next one's Begin reports that.
-	_ = p.Commit(end)
+	_ = p.Commit(p.ctx)
 	p.count()
 	return nil
 }

@@ -150,7 +150,7 @@ func TestTheContactsDerivativesMatchDifferences(t *testing.T) {
 			if err := s.Step(t.Context()); err != nil {
 				t.Fatal(err)
 			}
-			if err := p.particles.begin(t.Context(), s.dt); err != nil {
+			if err := p.particles.begin(t.Context(), s.dt, s.Time()+s.dt); err != nil {
 				t.Fatal(err)
 			}
 			p.resetLinks()

@@ -34,35 +34,31 @@ func (s *Sim) addRigid(b *body, given Body) (err error) {
 	}
 	inside := rigid.Enclosed(b.mesh, s.dim)
 	volume, centre := inside.Mass, inside.Center()
-	b.mass, b.inertia = given.Density*volume, inside.Inertia(s.dim).Scale(given.Density)
-	if size := b.mesh.Bounds().Size().Norm(); !(volume > 1e-12*math.Pow(size, float64(s.dim))) || !b.inertia.Inverse().Finite() {
-		return fmt.Errorf("its surface holds the volume %g, and so it has the mass %g; give it an inside, or use units nearer to 1", volume, b.mass)
+	b.Mass, b.Inertia = given.Density*volume, inside.Inertia(s.dim).Scale(given.Density)
+	if size := b.mesh.Bounds().Size().Norm(); !(volume > 1e-12*math.Pow(size, float64(s.dim))) || !b.Inertia.Inverse().Finite() {
+		return fmt.Errorf("its surface holds the volume %g, and so it has the mass %g; give it an inside, or use units nearer to 1", volume, b.Mass)
 	}
 	if b.origin, b.mesh = centre, b.mesh.Move(centre.Scale(-1)); given.Shape != nil {
 		b.level = func(x geom.Vec) float64 { return given.Shape(x.Add(centre)) }
 	}
-	f := frame{centre, geom.Identity(), given.Velocity, given.Spin, b.inertia.Apply(given.Spin)}
+	f := b.Start(centre, given.Velocity, given.Spin)
 	s.now.frames[len(s.bodies)] = f
 	s.now.follow(b, &f)
 	return nil
 }
 
 // follow puts a rigid body's vertices in a frame.
-func (st *state) follow(b *body, f *frame) {
+func (st *state) follow(b *body, f *rigid.State) {
 	for i, local := range b.mesh.Vertices {
-		r := f.turn.Apply(local)
-		st.x[b.lo+i], st.v[b.lo+i] = f.centre.Add(r), f.velocity.Add(f.spin.Cross(r))
+		r := f.Turn.Apply(local)
+		st.x[b.lo+i], st.v[b.lo+i] = f.Center.Add(r), f.VelocityAt(r)
 	}
 }
 
 // carry ends the step of a rigid body that moves with a velocity and a spin, and whose momenta in
 // next are final.
 func (s *Sim) carry(i int, velocity, spin geom.Vec) {
-	b, from, to := &s.bodies[i], &s.now.frames[i], &s.next.frames[i]
-	turn, _ := rigid.Exponential(spin.Scale(s.dt))
-	turn = turn.Mul(from.turn)
-	// One step towards the nearest rotation keeps rounding from building up.
-	to.centre, to.turn = from.centre.Add(velocity.Scale(s.dt)), turn.Scale(1.5).Sub(turn.Mul(turn.T()).Mul(turn).Scale(0.5))
-	to.spin = rigid.Turned(b.inertia, to.turn).Inverse().Apply(to.angular)
+	b, to := &s.bodies[i], &s.next.frames[i]
+	b.Move(&s.now.frames[i], to, velocity, spin, s.dt)
 	s.next.follow(b, to)
 }

@@ -2,7 +2,6 @@ package contact
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,6 +12,7 @@ import (
 	"piclab/sim/internal/compute/vec"
 	"piclab/sim/internal/numerics/boxtree"
 	"piclab/sim/internal/numerics/collide"
+	"piclab/sim/internal/numerics/rigid"
 	"piclab/sim/internal/stepping/describe"
 	"piclab/sim/internal/stepping/run"
 	"piclab/sim/mpm"
@@ -57,8 +57,8 @@ type Sim struct {
 // A state has all the vertices, with those of rigid bodies and obstacles, and a frame and a ledger for each body.
 type state struct {
 	x, v    []geom.Vec
-	frames  []frame
-	ledgers []ledger
+	frames  []rigid.State
+	ledgers []run.Ledger
 }
 
 func (st *state) set(from *state) {
@@ -76,7 +76,7 @@ func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 	}
 	setup.Bodies, setup.Obstacles = slices.Clone(setup.Bodies), slices.Clone(setup.Obstacles)
 	s := &Sim{given: setup, setup: setup.filled(), dim: setup.dim(), dt: setup.Dt}
-	s.system.Sim, s.loop = s, run.Loop{Noun: "scene", Clock: s, Advance: s.advance}
+	s.system.Sim, s.loop = s, run.Loop{Noun: "scene", Clock: s, Advance: s.advance, Retries: true}
 	if setup.OnStep != nil {
 		s.loop.OnStep = func() error { return setup.OnStep(s) }
 	}
@@ -101,7 +101,7 @@ func (s *Sim) populate(ctx context.Context) (err error) {
 	}
 	for i := range len(s.setup.Bodies) + len(s.setup.Obstacles) {
 		b := body{lo: len(s.now.x), hi: len(s.now.x), firstFace: len(s.faces), endFace: len(s.faces), slot: s.system.slots}
-		s.now.frames = append(s.now.frames, frame{turn: geom.Identity()})
+		s.now.frames = append(s.now.frames, rigid.State{Turn: geom.Identity()})
 		if k := i - len(s.setup.Bodies); k < 0 {
 			given := s.setup.Bodies[i]
 			b.name, b.kind, b.friction, b.motion = describe.Item("body", i, given.Name), given.Kind, given.Friction, given.Motion
@@ -140,7 +140,7 @@ func (s *Sim) embed(ctx context.Context) (err error) {
 
 func (s *Sim) start(context.Context) (err error) {
 	var parts []collide.Part
-	s.now.ledgers = make([]ledger, len(s.bodies))
+	s.now.ledgers = make([]run.Ledger, len(s.bodies))
 	moving := boxtree.Around()
 	if s.mpm != nil {
 		moving = s.setup.MPM.Domain
@@ -157,7 +157,7 @@ func (s *Sim) start(context.Context) (err error) {
 		if b.elastic.place(s.now.x[b.lo:b.hi]); b.faulty() != "" {
 			return fmt.Errorf("%s has no finite force at the start", b.faulty())
 		}
-		s.highest, s.now.ledgers[i] = max(s.highest, b.elastic.frequency()), s.openLedger(b)
+		s.highest, s.now.ledgers[i] = max(s.highest, b.elastic.frequency()), run.OpenLedger(s.kinetic(&s.now, b), b.elastic.energy())
 	}
 	s.size, s.detector = moving.Size().Norm(), collide.New(parts, s.now.x)
 	s.next.set(&s.now)
@@ -170,7 +170,7 @@ func (s *Sim) start(context.Context) (err error) {
 		return err
 	}
 	s.records.Every = s.setup.Record
-	s.records.Note(s)
+	s.records.Note(s.time, s.Totals)
 	return nil
 }
 
@@ -183,43 +183,31 @@ func (s *Sim) RunUntil(ctx context.Context, t float64) error {
 	return s.loop.RunUntil(ctx, t, fmt.Sprintf("%v, %v", s.setup.Method, s.setup.Integrator))
 }
 
-// tooLong is a failure that a shorter step may not meet.
-type tooLong struct{ error }
-
-func (e tooLong) Unwrap() error { return e.error }
-
-// maxHalvings is how often a step that fails is tried again at half the length.
-const maxHalvings = 6
-
-// advance takes a step of dt, which ends at the given time but for rounding, or a shorter one.
+// advance takes a step of dt, which ends at the given time but for rounding.
 func (s *Sim) advance(ctx context.Context, dt, end float64) error {
 	if err := run.Stopped(ctx, "the scene"); err != nil {
 		return err
+	}
+	if s.loop.Halvings == 0 { // the work of a step includes that of its failed tries
+		s.work = solver.Solve{}
 	}
 	if s.setup.Integrator == solver.SymplecticEuler() && s.steps%checkEvery == checkEvery-1 {
 		if err := s.checkExplicit(s.setup.Dt); err != nil {
 			return err
 		}
 	}
-	for s.dt, s.end, s.work = dt, end, (solver.Solve{}); ; s.work.Halvings++ {
-		s.next.set(&s.now)
-		err := s.script(&s.next, s.end, s.dt)
-		if err == nil {
-			err = s.stepper.step(ctx)
-		}
-		if err == nil {
-			break
-		}
-		if s.work.Halvings == maxHalvings || !errors.As(err, new(tooLong)) {
-			return err
-		}
-		s.dt /= 2
-		s.end = s.time + s.dt
+	s.dt, s.end, s.work.Halvings = dt, end, s.loop.Halvings
+	s.next.set(&s.now)
+	if err := s.script(&s.next, end, dt); err != nil {
+		return err
+	}
+	if err := s.stepper.step(ctx); err != nil {
+		return err
 	}
 	s.stepper.commit()
 	s.now, s.next = s.next, s.now
 	s.time, s.steps, s.last = s.end, s.steps+1, s.work
-	s.records.Note(s)
+	s.records.Note(s.time, s.Totals)
 	return nil
 }
 

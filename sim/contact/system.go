@@ -50,7 +50,7 @@ type system struct {
 
 // A pose is where a rigid body or an obstacle ends the step. Other bodies have the world's frame.
 type pose struct {
-	frame
+	rigid.State
 	inertia geom.Mat // before the step
 	slope   geom.Mat // takes a change of the spin to a small turn
 	gyro    geom.Mat // and to the change of the angular momentum
@@ -137,12 +137,12 @@ func (y *system) beginBody(i int) {
 	root := func(m float64) geom.Vec { return geom.Vec{1, 1, 1}.Scale(1 / math.Sqrt(m)) }
 	switch f := &y.now.frames[i]; b.kind {
 	case scripted:
-		y.poses[i].frame = y.next.frames[i]
+		y.poses[i].State = y.next.frames[i]
 	case Rigid:
-		y.poses[i].inertia = rigid.Turned(b.inertia, f.turn)
-		z[b.slot], z[b.slot+1], weight[b.slot], weight[b.slot+1] = f.velocity, f.spin, root(b.mass), root(b.inertia.Trace()/3)
+		y.poses[i].inertia = b.InertiaAt(f)
+		z[b.slot], z[b.slot+1], weight[b.slot], weight[b.slot+1] = f.Velocity, f.Spin, root(b.Mass), root(b.Inertia.Trace()/3)
 	default:
-		y.poses[i].frame = *f
+		y.poses[i].State = *f
 		for v := b.lo; v < b.hi; v++ {
 			switch k := b.slot + v - b.lo; {
 			case y.pinned[v]:
@@ -175,7 +175,7 @@ func (y *system) finish() {
 	for i := range y.bodies {
 		b := &y.bodies[i]
 		if f := &y.next.frames[i]; b.kind == Rigid {
-			f.velocity, f.angular = after(y.now.frames[i].velocity, z[b.slot]), y.poses[i].angular
+			f.Velocity, f.Angular = after(y.now.frames[i].Velocity, z[b.slot]), y.poses[i].Angular
 			y.carry(i, z[b.slot], z[b.slot+1])
 		}
 		for v := b.lo; b.elastic != nil && v < b.hi; v++ {

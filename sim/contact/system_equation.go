@@ -15,11 +15,11 @@ func (y *system) Residual(flat, unknowns []float64) {
 		if b.kind == Rigid {
 			from, to, spin := &y.now.frames[i], &y.poses[i], z[b.slot+1]
 			turn, slope := rigid.Exponential(spin.Scale(y.dt))
-			to.centre, to.turn, to.slope = from.centre.Add(z[b.slot].Scale(y.dt)), turn.Mul(from.turn), slope.Scale(y.dt)
+			to.Center, to.Turn, to.slope = from.Center.Add(z[b.slot].Scale(y.dt)), turn.Mul(from.Turn), slope.Scale(y.dt)
 			// In the body's own axes, I ω is the same blend of the momenta before and after as u is.
-			to.angular = turn.Apply(to.inertia.Apply(spin).Sub(from.angular.Scale(1 - y.theta))).Scale(1 / y.theta)
-			to.gyro = turn.Mul(to.inertia).Scale(1 / y.theta).Sub(geom.Skew(to.angular).Mul(to.slope))
-			g[b.slot], g[b.slot+1] = z[b.slot].Sub(from.velocity).Scale(1/y.theta).Sub(fall).Scale(b.mass), to.angular.Sub(from.angular)
+			to.Angular = turn.Apply(to.inertia.Apply(spin).Sub(from.Angular.Scale(1 - y.theta))).Scale(1 / y.theta)
+			to.gyro = turn.Mul(to.inertia).Scale(1 / y.theta).Sub(geom.Skew(to.Angular).Mul(to.slope))
+			g[b.slot], g[b.slot+1] = z[b.slot].Sub(from.Velocity).Scale(1/y.theta).Sub(fall).Scale(b.Mass), to.Angular.Sub(from.Angular)
 		}
 		if b.elastic == nil {
 			continue
@@ -55,7 +55,7 @@ func (y *system) Linearise() {
 	scalar := func(m float64) geom.Mat { return geom.Mat{{m}, {0, m}, {0, 0, m}} }
 	for i := range y.bodies {
 		if b := &y.bodies[i]; b.kind == Rigid {
-			y.blocks[b.slot], y.blocks[b.slot+1] = scalar(b.mass/y.theta), y.poses[i].gyro
+			y.blocks[b.slot], y.blocks[b.slot+1] = scalar(b.Mass/y.theta), y.poses[i].gyro
 		} else if b.elastic != nil {
 			for k, m := range y.mass[b.lo:b.hi] {
 				y.blocks[b.slot+k] = scalar(m * y.inertiaOf(b))
@@ -86,7 +86,7 @@ func (y *system) Apply(flat, change []float64) {
 	dg, dz := y.vectors(flat), y.vectors(change)
 	for i := range y.bodies {
 		if b := &y.bodies[i]; b.kind == Rigid {
-			dg[b.slot], dg[b.slot+1] = dz[b.slot].Scale(b.mass/y.theta), y.poses[i].gyro.Apply(dz[b.slot+1])
+			dg[b.slot], dg[b.slot+1] = dz[b.slot].Scale(b.Mass/y.theta), y.poses[i].gyro.Apply(dz[b.slot+1])
 		} else if b.elastic != nil {
 			dg, du, inertia := own(dg, b), own(dz, b), y.inertiaOf(b)
 			for k, m := range y.mass[b.lo:b.hi] {

@@ -52,11 +52,11 @@ func (y *system) solve(ctx context.Context) error {
 	case err == nil || ctx.Err() != nil:
 		return run.Stopped(ctx, "the scene")
 	case errors.Is(err, solve.ErrNotFinite):
-		return tooLong{y.explainNotFinite()}
+		return run.TooLong("%w", y.explainNotFinite())
 	}
 	y.Residual(y.g, y.z)
-	return tooLong{fmt.Errorf("Newton's method failed in a step of %.3g: after %d iterations the relative residual is %.3g, the Tolerance is %.3g, and %s is furthest from balance; shorten Dt, or soften the contact", //nolint:staticcheck // a name
-		y.dt, work.Iterations, y.work.Residual, y.setup.Tolerance, y.worst())}
+	return run.TooLong("Newton's method failed in a step of %.3g: after %d iterations the relative residual is %.3g, the Tolerance is %.3g, and %s is furthest from balance; shorten Dt, or soften the contact",
+		y.dt, work.Iterations, y.work.Residual, y.setup.Tolerance, y.worst())
 }
 
 // worst names the unknown with the largest residual.

@@ -91,7 +91,7 @@ func TestARigidBodyPrecessesAsEulerSays(t *testing.T) {
 	top := must(mesh.Box(geom.Box{Max: geom.Vec{1, 1, 2}}, 1, 1, 1)) // its moments are as 5, 5 and 2
 	s := runTo(t, must(New(Setup{Bodies: []Body{{Kind: Rigid, Mesh: top, Density: 1, Spin: geom.Vec{1, 0, 4}}}, Dt: 0.002, Integrator: solver.Midpoint(), Method: ghostly{}})), 1)
 	angle := -4.0 * 3 / 5
-	within(t, "the spin's error", s.now.frames[0].back(must(s.Spin(0))).Sub(geom.Vec{math.Cos(angle), math.Sin(angle), 4}).Norm(), 0, 1e-4)
+	within(t, "the spin's error", s.now.frames[0].TurnBack(must(s.Spin(0))).Sub(geom.Vec{math.Cos(angle), math.Sin(angle), 4}).Norm(), 0, 1e-4)
 }
 
 func TestRayleighDampingHasItsRatio(t *testing.T) {

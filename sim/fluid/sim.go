@@ -151,7 +151,7 @@ func (f *Sim) start(ctx context.Context) error {
 		return errors.New("the flow starts at rest, so it suggests no time step; set Dt, or the case's DtPerDx")
 	}
 	f.records.Every = f.setup.Record
-	f.records.Note(f)
+	f.records.Note(f.time, f.Totals)
 	return nil
 }
 

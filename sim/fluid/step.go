@@ -34,7 +34,7 @@ func (f *Sim) step(ctx context.Context, dt, end float64) error {
 	if err := f.system.Change(f.attempt.change); err != nil { // it has been checked, so memory has run out since
 		return fmt.Errorf("it was taken, but not the reseeding after it: %w", err)
 	}
-	f.records.Note(f)
+	f.records.Note(f.time, f.Totals)
 	f.warn(ctx, dt)
 	f.spent += time.Since(start)
 	f.meter.Lap(ctx, time.Since(start), f.grid.Len()*f.grid.Dim(), "the case's Force", "call",

@@ -10,7 +10,6 @@ func Lame(young, poisson float64) (mu, lambda float64) {
 	return young / (2 * (1 + poisson)), young * poisson / ((1 + poisson) * (1 - 2*poisson))
 }
 
-// The built-in functions are methods, so that a solver can tell them by name; see law.BuiltIn.
 type moduli struct{ mu, lambda float64 }
 
 func solid(name string, density, young, poisson float64) (Material, moduli) {

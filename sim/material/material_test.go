@@ -13,7 +13,6 @@ import (
 	"piclab/sim/formula"
 	"piclab/sim/geom"
 	"piclab/sim/internal/compute/vec"
-	"piclab/sim/internal/solid/law"
 	"piclab/sim/material"
 )
 
@@ -229,14 +228,6 @@ func TestBadMaterialsAreNamed(t *testing.T) {
 	} {
 		if _, err := m.Respond(3, geom.Identity(), geom.Identity().Scale(-1)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v; want an error with %q", err, want)
-		}
-	}
-}
-
-func TestBuiltInFunctionsAreRecognised(t *testing.T) {
-	for _, m := range []material.Material{material.Snow(1, 1, 0), material.Sand(1, 1, 0, 30), material.Fluid(1, 1, 0), material.Linear(1, 1, 0)} {
-		if !law.BuiltIn(m.Energy, m.Return) || law.BuiltIn(ogden.Energy, m.Return) {
-			t.Errorf("%v is not told from a user's material", m)
 		}
 	}
 }

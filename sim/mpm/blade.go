@@ -7,11 +7,17 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/numerics/rigid"
+	"piclab/sim/internal/solid/cpic"
+	"piclab/sim/internal/solid/obstacle"
+	"piclab/sim/internal/solid/step"
+	"piclab/sim/internal/stepping/describe"
 	"piclab/sim/mesh"
+	"piclab/sim/solver"
 )
 
 // MaxBlades is the most that a set-up may have.
-const MaxBlades = 24
+const MaxBlades = cpic.MaxBlades
 
 // A Blade is a rigid surface of no thickness, which keeps the material on its two sides apart, by
 // the compatible particle-in-cell method (CPIC) of Hu et al. 2018. It is fixed, or follows a Motion,
@@ -42,7 +48,7 @@ func (b Blade) check(dim int) error {
 		return err
 	case dim == 2 && (len(m.Tetrahedra) > 0 || slices.ContainsFunc(m.Vertices, func(x geom.Vec) bool { return x[2] != 0 })), dim == 3 && len(m.Segments) > 0:
 		return fmt.Errorf("its Mesh is a %v; a blade needs segments or triangles at z = 0 in 2D, and triangles or tetrahedra in 3D", m)
-	case b.Surface.rule == open:
+	case b.Surface.rule.Kind == obstacle.None:
 		return errors.New("it needs a Surface: mpm.Sticky(), Slip(), Separating() or Friction(μ)")
 	case b.Mass != 0 && b.Motion != nil:
 		return errors.New("it has a Mass and a Motion; give it a Mass to be free, or a Motion to follow")
@@ -82,35 +88,83 @@ type BladeState struct {
 	Kinetic, Potential float64
 }
 
+// addBlades plugs in the set-up's, if it has any.
+func (a *assembly) addBlades() error {
+	if len(a.setup.Blades) == 0 {
+		return nil
+	}
+	if err := a.checkBlades(); err != nil {
+		return err
+	}
+	var list []*cpic.Blade
+	for i, b := range a.setup.Blades {
+		made := &cpic.Blade{
+			Body: rigid.Body{Mass: b.Mass, Inertia: b.inertia(a.Dim)}, Center: b.Center,
+			Name: describe.Item("blade", i, b.Name), Mesh: b.Mesh.Move(geom.Vec{}), Rule: b.Surface.rule, Motion: b.Motion,
+		}
+		err := b.check(a.Dim)
+		if err == nil {
+			err = made.Start(a.Dim, obstacle.Touching*a.Dx, b.Velocity, b.Spin)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", made.Name, err)
+		}
+		list = append(list, made)
+	}
+	cpic.Add(a.State, list, a.obstacles, a.setup.Gravity)
+	return nil
+}
+
+// checkBlades refuses what cannot go with blades.
+func (a *assembly) checkBlades() error {
+	switch setup := &a.setup; {
+	case len(setup.Blades) > MaxBlades:
+		return fmt.Errorf("the set-up has %d Blades, and the limit is %d; join those that move alike and are far apart", len(setup.Blades), MaxBlades)
+	case setup.Integrator != solver.SymplecticEuler():
+		return fmt.Errorf("a set-up with Blades cannot use the integrator %v; use symplectic Euler", setup.Integrator)
+	case setup.Method != MLS:
+		return fmt.Errorf("a set-up with Blades cannot use %v; use mpm.MLS", setup.Method)
+	case !a.Plain:
+		return fmt.Errorf("a set-up with Blades cannot use %v; use APIC, RPIC or PIC", setup.Scheme)
+	case a.Stencil.Kinked:
+		return fmt.Errorf("a set-up with Blades cannot use the %v kernel; use a quadratic or cubic one", setup.Kernel)
+	case setup.hasTension():
+		return errors.New("a set-up with Blades cannot have surface tension")
+	case len(a.meshes) > 0:
+		return fmt.Errorf("%s has a Mesh, whose elements Blades cannot cut; fill the mesh's Shape with particles", a.Kinds[a.meshes[0].Kind].Name)
+	}
+	return nil
+}
+
 // Blade returns the state of one of the set-up's Blades.
 func (s *Sim) Blade(blade int) (BladeState, error) {
-	if err := s.checkBlade(blade); err != nil {
+	blades, err := s.bladesWith(blade)
+	if err != nil {
 		return BladeState{}, err
 	}
-	b := &s.blades.list[blade]
-	m, momentum := b.state, b.state.velocity.Scale(b.mass)
+	b := blades.List[blade]
+	now, momentum := &b.Now, b.Now.Velocity.Scale(b.Mass)
 	return BladeState{
-		Mesh: b.mesh.Map(m.pose.Apply), Pose: m.pose, Center: m.centre, Velocity: m.velocity, Spin: m.spin, Force: m.load[0], Torque: m.load[1],
-		Momentum: momentum, Angular: m.angular.Add(m.centre.Cross(momentum)),
-		Kinetic: (momentum.Dot(m.velocity) + m.angular.Dot(m.spin)) / 2, Potential: 0 - b.mass*s.setup.Gravity.Dot(m.centre),
+		Mesh: b.Mesh.Map(now.Pose.Apply), Pose: now.Pose, Center: now.Center, Velocity: now.Velocity, Spin: now.Spin,
+		Force: now.Load[0], Torque: now.Load[1], Momentum: momentum, Angular: now.Angular.Add(now.Center.Cross(momentum)),
+		Kinetic: b.Kinetic(&now.State), Potential: 0 - b.Mass*s.Setup().Gravity.Dot(now.Center),
 	}, nil
 }
 
 // Sides returns each particle's colour for a blade in the last step: 1 in front, -1 behind, and 0 if
 // it was not near, or past the rim. The front is to the right of a segment, and where a triangle is seen anticlockwise.
 func (s *Sim) Sides(blade int) ([]int, error) {
-	if err := s.checkBlade(blade); err != nil {
+	blades, err := s.bladesWith(blade)
+	if err != nil {
 		return nil, err
 	}
-	return byID(s, func(p, _ int) int {
-		c := unpack(s.blades.colours.Component(0)[p])
-		return int(c.known>>blade&1) * int(c.side(blade))
-	}), nil
+	return step.ByID(s.state(), func(p, _ int) int { return blades.Side(p, blade) }), nil
 }
 
-func (s *Sim) checkBlade(blade int) error {
-	if blade < 0 || blade >= len(s.setup.Blades) {
-		return fmt.Errorf("there is no blade %d; the set-up has %d, numbered from 0", blade, len(s.setup.Blades))
+// bladesWith returns the blades, if one has the given number.
+func (s *Sim) bladesWith(blade int) (*cpic.Set, error) {
+	if count := len(s.Setup().Blades); blade < 0 || blade >= count {
+		return nil, fmt.Errorf("there is no blade %d; the set-up has %d, numbered from 0", blade, count)
 	}
-	return nil
+	return step.Find[*cpic.Set](s.state()), nil
 }

@@ -1,11 +1,9 @@
 package mpm
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/check"
@@ -91,92 +89,4 @@ func (b Body) deformation(dim int) geom.Mat {
 		F[0][2], F[1][2], F[2] = 0, 0, geom.Vec{0, 0, 1}
 	}
 	return F
-}
-
-// seed returns a body's particles, and its elements if it has a mesh.
-func (s *Sim) seed(ctx context.Context, b Body) (made batch, e *elements, err error) {
-	if err := b.check(s.dim); err != nil {
-		return made, nil, err
-	}
-	made.F = b.deformation(s.dim)
-	volumes := b.Volumes
-	switch {
-	case b.Shape != nil:
-		layout := s.setup.Layout
-		if b.hasLayout() {
-			layout = b.Layout
-		}
-		volumes = make([]float64, 1)
-		made.x, volumes[0], err = s.fill(ctx, b.Shape, layout)
-	case b.hasMesh():
-		if e, volumes, err = s.newElements(b, made.F); err == nil {
-			made.x, err = s.inCells(b.Mesh.Vertices, "vertex")
-		}
-	default:
-		made.x, err = s.inCells(b.Points, "point")
-	}
-	if err != nil {
-		return made, nil, err
-	}
-	for _, v := range volumes {
-		m := b.Material.Density * v / made.F.Det()
-		if made.mass = append(made.mass, m); !(m > 1e-200 && m < 1e200) {
-			return made, nil, fmt.Errorf("a particle's mass would be %g; use units in which the domain and density are nearer to 1", m)
-		}
-	}
-	if made.motion = s.motion(b, made); b.From > 0 {
-		made, err = made.settled()
-	}
-	return made, e, err
-}
-
-func (s *Sim) inCells(places []geom.Vec, noun string) ([]geom.Vec, error) {
-	x, domain := make([]geom.Vec, len(places)), s.setup.Domain
-	for i, place := range places {
-		if x[i] = place.Sub(domain.Min).Scale(1 / s.dx); !s.inDomain(x[i], 1e-9) {
-			return nil, fmt.Errorf("%s %d, at %v, is outside the domain, %s; move the body, or enlarge the Domain", noun, i, place, s.bounds())
-		}
-	}
-	return x, nil
-}
-
-func (s *Sim) inDomain(x geom.Vec, slack float64) bool {
-	for a, n := range s.grid.Cells() {
-		if a == s.dim {
-			return x[a] == 0
-		}
-		if !(x[a] >= -slack && x[a] <= float64(n)+slack) {
-			return false
-		}
-	}
-	return true
-}
-
-func (s *Sim) motion(b Body, made batch) func(i int) (geom.Vec, geom.Mat, error) {
-	var centre geom.Vec
-	total := 0.0
-	for i, x := range made.x {
-		centre, total = centre.Add(x.Scale(made.massOf(i))), total+made.massOf(i)
-	}
-	centre = s.place(centre.Scale(1 / total))
-	return func(i int) (geom.Vec, geom.Mat, error) {
-		x := s.place(made.x[i])
-		v, C := b.Velocity.Add(b.Spin.Cross(x.Sub(centre))), geom.Skew(b.Spin)
-		if len(b.Velocities) > 0 {
-			v = v.Add(b.Velocities[i])
-		}
-		if b.Flow != nil {
-			v = v.Add(b.Flow(x))
-		}
-		if b.Flow != nil && s.sloped && !b.ZeroSlopes {
-			C = C.Add(geom.Jacobian(b.Flow, x, s.dim, 1e-4*s.dx))
-		}
-		if b.ZeroSlopes {
-			C = geom.Mat{}
-		}
-		if !check.InSpace(v, s.dim) || !C.Finite() {
-			return v, C, fmt.Errorf("its velocity at %s is %v, with the gradient %v; make them finite, with no z part in 2D", s.format(x), v, slices.Clone(C[:s.dim]))
-		}
-		return v, C, nil
-	}
 }

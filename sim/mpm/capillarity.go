@@ -8,6 +8,10 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/check"
+	"piclab/sim/internal/solid/obstacle"
+	"piclab/sim/internal/solid/step"
+	"piclab/sim/internal/solid/tension"
+	"piclab/sim/mesh"
 )
 
 // Capillarity says how surface tension is computed (Marquez Razon 2021, chapter 5). It acts on the
@@ -47,31 +51,71 @@ func (c Capillarity) check() error {
 	return nil
 }
 
+// tensions returns each kind's coefficient.
+func (s Setup) tensions() (list []float64) {
+	for _, b := range s.Bodies {
+		list = append(list, b.Tension)
+	}
+	for _, e := range s.Emitters {
+		list = append(list, e.Tension)
+	}
+	return list
+}
+
 func (s Setup) hasTension() bool {
-	return slices.ContainsFunc(s.Bodies, func(b Body) bool { return b.Tension != 0 }) ||
-		slices.ContainsFunc(s.Emitters, func(e Emitter) bool { return e.Tension != 0 })
+	return slices.ContainsFunc(s.tensions(), func(coefficient float64) bool { return coefficient != 0 })
+}
+
+// addTension plugs in surface tension, if any kind has it.
+func (a *assembly) addTension() error {
+	if !a.setup.hasTension() {
+		return nil
+	}
+	coefficients := a.setup.tensions()
+	for kind, coefficient := range coefficients {
+		if err := a.checkTension(coefficient, a.Kinds[kind].Meshed); err != nil {
+			return fmt.Errorf("%s: %w", a.Kinds[kind].Name, err)
+		}
+	}
+	tension.Add(a.State, tension.Options(a.setup.Capillarity), coefficients, a.obstacles)
+	return nil
 }
 
 // checkTension refuses a kind's coefficient, or what cannot go with it.
-func (s *Sim) checkTension(k *kind, meshed bool) error {
-	switch resampled := !s.setup.Capillarity.Massless; {
-	case k.tension == 0:
+func (a *assembly) checkTension(coefficient float64, meshed bool) error {
+	const massless = "or set Capillarity.Massless, with which momentum drifts"
+	switch resampled := !a.setup.Capillarity.Massless; {
+	case coefficient == 0:
 		return nil
-	case !check.Positive(k.tension):
-		return fmt.Errorf("its Tension is %g; a liquid-gas coefficient must be finite and not negative, or the surface would grow without end", k.tension)
+	case !check.Positive(coefficient):
+		return fmt.Errorf("its Tension is %g; a liquid-gas coefficient must be finite and not negative, "+
+			"or the surface would grow without end", coefficient)
 	case meshed:
 		return errors.New("it has a Tension and a Mesh, whose vertices need not fill the cells; fill the mesh's Shape with particles instead")
-	case s.stencil.kinked:
-		return fmt.Errorf("its Tension needs a kernel with a continuous slope, which the %v kernel lacks; use spline.Quadratic() or Cubic()", s.setup.Kernel)
-	case resampled && !s.plain:
-		return fmt.Errorf("its Tension splits and merges particles, which %v cannot do; use PIC, RPIC or APIC, or set Capillarity.Massless, with which momentum drifts", s.setup.Scheme)
-	case resampled && s.system.Respins():
-		return fmt.Errorf("its Tension splits and merges particles, which needs an inertia that is the same everywhere, and that of the %v kernel is not; use spline.Quadratic() or Cubic(), or set Capillarity.Massless, with which momentum drifts", s.setup.Kernel)
+	case a.Stencil.Kinked:
+		return fmt.Errorf("its Tension needs a kernel with a continuous slope, which the %v kernel lacks; "+
+			"use spline.Quadratic() or Cubic()", a.Kernel)
+	case resampled && !a.Plain:
+		return fmt.Errorf("its Tension splits and merges particles, which %v cannot do; use PIC, RPIC or APIC, %s", a.Scheme, massless)
+	case resampled && a.System.Respins():
+		return fmt.Errorf("its Tension splits and merges particles, which needs an inertia that is the same everywhere, "+
+			"and that of the %v kernel is not; use spline.Quadratic() or Cubic(), %s", a.Kernel, massless)
 	}
-	for i := range s.obstacles {
-		if o := &s.obstacles[i]; o.Surface.wetting == byCoefficient && math.Abs(o.Surface.wetness) > k.tension {
-			return fmt.Errorf("its Tension is %g, and the liquid-solid Tension of %s is %g, so no contact angle obeys Young's law; keep the second from %g to %[1]g", k.tension, o.name, o.Surface.wetness, -k.tension)
+	for _, o := range a.obstacles.List {
+		if o.Rule.Wetting == obstacle.ByCoefficient && math.Abs(o.Rule.Wetness) > coefficient {
+			return fmt.Errorf("its Tension is %g, and the liquid-solid Tension of %s is %g, so no contact angle obeys Young's law; "+
+				"keep the second from %g to %[1]g", coefficient, o.Name, o.Rule.Wetness, -coefficient)
 		}
 	}
 	return nil
+}
+
+// Outline returns the surface on which tension acts now: closed segments in 2D and triangles in 3D,
+// facing out. It is empty if all the liquid is thinner than about a cell.
+func (s *Sim) Outline() (mesh.Mesh, error) {
+	surface := step.Find[*tension.Term](s.state())
+	if surface == nil {
+		return mesh.Mesh{}, errors.New("no body or emitter has a Tension; surface.Around finds the surface of any particles")
+	}
+	return surface.Outline()
 }

@@ -2,7 +2,6 @@ package mpm
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -160,10 +159,10 @@ func TestBladeHoldsWater(t *testing.T) {
 			}
 			x, _ := s.Particles()
 			for _, x := range x {
-				outside = max(outside, inside.Shape()(x)/s.dx)
+				outside = max(outside, inside.Shape()(x)/s.Grid().Dx())
 			}
 			centre, _, _ := s.Center(0)
-			borne, sunk := impulse/1.5/(-2*s.Totals().Mass), (start[1]-centre[1])/s.dx
+			borne, sunk := impulse/1.5/(-2*s.Totals().Mass), (start[1]-centre[1])/s.Grid().Dx()
 			if math.Abs(borne-1) > 0.02 || outside > 0 || math.Abs(sunk) > 0.35 {
 				t.Errorf("the vessel bears %.4g of the weight, the water has sunk by %.3g cells, and is up to %.3g cells outside", borne, sunk, outside)
 			}
@@ -275,41 +274,12 @@ func TestBladeInertia(t *testing.T) {
 	}
 }
 
-// The signed distance of package mesh finds its sign in another way, by counting crossings.
-func TestSheetSides(t *testing.T) {
-	torus, _ := mesh.Torus(geom.Vec{}, 0.6, 0.3, 1)
-	star := strip(2, geom.Vec{-1, -1}, geom.Vec{0, -0.1}, geom.Vec{1, -1}, geom.Vec{0, 1})
-	star.Segments = append(star.Segments, [2]int{3, 0})
-	random := rand.New(rand.NewPCG(1, 2))
-	for i, m := range []mesh.Mesh{star, torus.Boundary()} {
-		s, err := newSheet(m, 2+i, 1e-12)
-		want, other := m.Shape()
-		if err := errors.Join(err, other); err != nil {
-			t.Fatal(err)
-		}
-		for range 2000 {
-			x := geom.Vec{random.NormFloat64(), random.NormFloat64(), float64(i) * random.NormFloat64() / 3}
-			if at, _ := s.locate(x, 100); at.beyond || math.Abs(at.height-want(x)) > 1e-12 || math.Abs(want(x.Sub(at.normal.Scale(at.height)))) > 1e-12 {
-				t.Fatalf("%v at %v: %+v, but the distance is %g", m, x, at, want(x))
-			}
-		}
-	}
-	inBothDims(t, func(t *testing.T, dim int) {
-		s, _ := newSheet(strip(dim, geom.Vec{0, 0}, geom.Vec{0.5, 0}, geom.Vec{1, 0}), dim, 1e-12)
-		for x, want := range map[float64]bool{-0.1: true, 0: false, 0.5: false, 0.7: false, 1: false, 1.1: true} {
-			if at, _ := s.locate(geom.Vec{x, -0.1}, 1); at.beyond != want || at.height <= 0 {
-				t.Errorf("at x = %g: %+v", x, at)
-			}
-		}
-	})
-}
-
 // A particle that is put through a blade keeps its colour, and comes back.
 func TestCrossedParticleReturns(t *testing.T) {
 	setup := bladeScene(2, material.Corotated(1, 25, 0.2), geom.Vec{}, geom.Vec{}, Blade{Mesh: strip(2, geom.Vec{0.5, 0}, geom.Vec{0.5, 1}), Surface: Separating()})
 	setup.Bodies[0].Shape, setup.Bodies[0].Points, setup.Bodies[0].Volumes, setup.Dt = nil, []geom.Vec{{0.501, 0.5}}, []float64{1e-4}, 1e-3
 	s := runBlades(t, setup, 1e-3)
-	s.core.X()[0][0] -= 0.1
+	s.state().Core.X()[0][0] -= 0.1
 	if err := s.RunUntil(t.Context(), 0.02); err != nil {
 		t.Fatal(err)
 	}
@@ -373,7 +343,6 @@ func TestBladesRefused(t *testing.T) {
 		"cannot use FLIP":     func(s *Setup, _ *Blade) { s.Scheme = transfer.FLIP(0.9) },
 		"linear kernel":       func(s *Setup, _ *Blade) { s.Kernel = spline.Linear() },
 		"surface tension":     func(s *Setup, _ *Blade) { s.Bodies[0].Tension = 1 },
-		"body 0 is viscous":   func(s *Setup, _ *Blade) { s.Bodies[0].Material.Viscosity = 1 },
 		"body 0 has a Mesh": func(s *Setup, _ *Blade) {
 			s.Bodies[0].Shape = nil
 			s.Bodies[0].Mesh, _ = mesh.Box(geom.Square(0.2, 0.4), 2)

@@ -3,6 +3,7 @@ package mpm
 import (
 	"piclab/sim/dataset"
 	"piclab/sim/geom"
+	"piclab/sim/internal/solid/step"
 	"piclab/sim/internal/stepping/describe"
 )
 
@@ -11,8 +12,8 @@ import (
 func (s *Sim) Data() dataset.Set {
 	x, v := s.Particles()
 	set := dataset.OfPoints(x, dataset.Vectors("velocity", v),
-		dataset.Scalars("id", byID(s, func(p, _ int) float64 { return float64(s.system.ID(p)) })),
-		dataset.Scalars("body", byID(s, func(_, kind int) float64 { return float64(kind) })),
+		dataset.Scalars("id", step.ByID(s.state(), func(p, _ int) float64 { return float64(s.state().System.ID(p)) })),
+		dataset.Scalars("body", step.ByID(s.state(), func(_, kind int) float64 { return float64(kind) })),
 		dataset.Scalars("mass", s.Masses()), dataset.Matrices("stress", s.Stress()), dataset.Matrices("strain", s.Strain()))
 	for _, name := range s.Variables() {
 		set = set.With(dataset.Scalars(name, s.variable(name)))
@@ -26,11 +27,11 @@ func (s *Sim) Data() dataset.Set {
 func (s *Sim) GridData() dataset.Set {
 	var x, v []geom.Vec
 	var masses []float64
-	if s.transferred() {
-		velocity := s.vector(s.system.Old())
-		for node, m := range s.mass() {
+	if st := s.state(); st.ToOld() {
+		velocity := st.Components(st.System.Old())
+		for node, m := range st.GridMass() {
 			if m != 0 {
-				x, v, masses = append(x, s.place(s.node(node))), append(v, s.at(velocity, node)), append(masses, m)
+				x, v, masses = append(x, st.Place(st.Node(node))), append(v, st.At(velocity, node)), append(masses, m)
 			}
 		}
 	}
@@ -39,4 +40,6 @@ func (s *Sim) GridData() dataset.Set {
 	return set
 }
 
-func (s *Sim) about() dataset.About { return describe.About("mpm", s.setup, s.time, s.steps) }
+func (s *Sim) about() dataset.About {
+	return describe.About("mpm", s.Setup().filled(), s.Time(), s.Steps())
+}

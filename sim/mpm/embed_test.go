@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"piclab/sim/geom"
-	"piclab/sim/internal/engine/inner"
+	"piclab/sim/internal/solid/step"
 	"piclab/sim/material"
 	"piclab/sim/solver"
 )
@@ -29,12 +29,12 @@ func TestEmbeddedStep(t *testing.T) {
 			must(err)
 			s, err := New(setup)
 			must(err)
-			m, err := inner.Embed(s)
+			m, err := s.state().Couple()
 			must(err)
-			must(m.Begin(ctx, 5e-4)) // abandoned
+			must(m.Begin(ctx, 5e-4, 5e-4)) // abandoned
 			for step := range 3 {
 				must(own.Step(ctx))
-				must(m.Begin(ctx, setup.Dt))
+				must(m.Begin(ctx, setup.Dt, float64(step+1)*setup.Dt))
 				v, g := append([]float64(nil), m.Start()...), make([]float64, len(m.Start()))
 				for range 40 { // the step is short enough for this to converge
 					m.Residual(ctx, g, v)
@@ -43,7 +43,7 @@ func TestEmbeddedStep(t *testing.T) {
 				}
 				checkOperators(t, s, m, v)
 				must(m.Check(ctx, v, 0))
-				must(m.Commit(float64(step+1) * setup.Dt))
+				must(m.Commit(ctx))
 			}
 			x := make([]geom.Vec, s.Len())
 			m.Positions(x)
@@ -58,7 +58,7 @@ func TestEmbeddedStep(t *testing.T) {
 	}
 }
 
-func checkOperators(t *testing.T, s *Sim, m inner.MPM, v []float64) {
+func checkOperators(t *testing.T, s *Sim, m *step.Coupled, v []float64) {
 	t.Helper()
 	const h = 1e-4
 	ctx, random, n := t.Context(), rand.New(rand.NewPCG(1, 2)), len(v)

@@ -18,7 +18,7 @@ const maxVisits = 1 << 24
 
 // A filler finds the particles of a shape without looking at every cell of the domain.
 type filler struct {
-	*Sim
+	*assembly
 	ctx     context.Context
 	shape   geom.Shape
 	side    int     // of a leaf, in cells
@@ -38,26 +38,26 @@ type leaf struct {
 }
 
 // fill returns the points of a layout, in cells, that are in a shape, and the volume of each.
-func (s *Sim) fill(ctx context.Context, shape geom.Shape, layout particles.Layout) (x []geom.Vec, volume float64, err error) {
+func (a *assembly) fill(ctx context.Context, shape geom.Shape, layout particles.Layout) (x []geom.Vec, volume float64, err error) {
 	if layout.Given() != nil && layout.Period() == 0 {
 		return nil, 0, errors.New("particles.Points cannot fill a Shape; give the positions as the body's Points")
 	}
 	period := layout.Period()
-	f := filler{Sim: s, ctx: ctx, shape: shape, side: max(1, period)}
+	f := filler{assembly: a, ctx: ctx, shape: shape, side: max(1, period)}
 	if f.side == 1 {
 		f.side = 2
 	}
-	tile, err := s.gridOf([3]int{f.side, f.side, f.side})
+	tile, err := a.gridOf([3]int{f.side, f.side, f.side})
 	if err != nil {
 		return nil, 0, err
 	}
 	f.density = layout.Count(tile) / float64(tile.Len())
 	// One part of a union or a difference may not be a distance, and shows only from nearby.
-	cells := s.grid.Cells()
-	f.trusted = max(float64(f.side), float64(slices.Max(cells[:]))/[]float64{64, 16}[s.dim-2])
+	cells := a.Grid.Cells()
+	f.trusted = max(float64(f.side), float64(slices.Max(cells[:]))/[]float64{64, 16}[a.Dim-2])
 	var lo, hi [3]int
-	for a := range s.dim { // with a leaf beyond each side, to notice a shape that goes on there
-		lo[a], hi[a] = -1, (cells[a]+f.side-1)/f.side
+	for axis := range a.Dim { // with a leaf beyond each side, to notice a shape that goes on there
+		lo[axis], hi[axis] = -1, (cells[axis]+f.side-1)/f.side
 	}
 	if err := f.search(lo, hi, false); err != nil {
 		return nil, 0, err
@@ -72,14 +72,14 @@ func (s *Sim) fill(ctx context.Context, shape geom.Shape, layout particles.Layou
 		return nil, 0, err
 	}
 	x, err = f.keep(pattern)
-	return x, math.Pow(s.dx, float64(s.dim)) * float64(tile.Len()) / float64(len(pattern)), err
+	return x, a.CellVolume() * float64(tile.Len()) / float64(len(pattern)), err
 }
 
 // gridOf returns a grid of unit cells.
-func (s *Sim) gridOf(cells [3]int) (grid.Grid, error) {
+func (a *assembly) gridOf(cells [3]int) (grid.Grid, error) {
 	var box geom.Box
-	for a := range s.dim {
-		box.Max[a] = float64(cells[a])
+	for axis := range a.Dim {
+		box.Max[axis] = float64(cells[axis])
 	}
 	return grid.New(box, cells[0], grid.Collocated)
 }
@@ -98,14 +98,14 @@ func (f *filler) search(lo, hi [3]int, within bool) error {
 	}
 	axis, cells := 0, 1.0
 	var size geom.Vec
-	for a := range f.dim {
+	for a := range f.Dim {
 		if size[a] = float64(f.side * (hi[a] - lo[a] + 1)); size[a] > size[axis] {
 			axis = a
 		}
 		cells *= size[a]
 	}
 	if !within && size[axis] <= f.trusted {
-		sign := f.sideOf(f.place(f.corner(lo)), size.Scale(f.dx))
+		sign := f.sideOf(f.Place(f.corner(lo)), size.Scale(f.Dx))
 		if within = sign < 0; sign > 0 {
 			return nil
 		}
@@ -114,8 +114,8 @@ func (f *filler) search(lo, hi [3]int, within bool) error {
 		f.leaves = append(f.leaves, leaf{lo, within})
 	}
 	if count := cells * f.density; lo == hi || within { // so that a huge body is refused at once
-		if count = max(count, float64(len(f.leaves))*math.Pow(float64(f.side), float64(f.dim))*f.density/2); count > f.checked {
-			if err := f.checkRoom(count); err != nil {
+		if count = max(count, float64(len(f.leaves))*math.Pow(float64(f.side), float64(f.Dim))*f.density/2); count > f.checked {
+			if err := f.CheckRoom(count); err != nil {
 				return err
 			}
 			f.checked = 1.25 * count
@@ -141,12 +141,12 @@ func (f *filler) sideOf(corner, size geom.Vec) float64 {
 	if !(math.Abs(level) > 1.25*radius) {
 		return 0
 	}
-	slope := f.shape.Gradient(centre, f.dim, 1e-3*f.dx).Norm()
+	slope := f.shape.Gradient(centre, f.Dim, 1e-3*f.Dx).Norm()
 	reach := max(slope, 1) * radius
 	if !(slope > 0.3 && math.Abs(level) > 1.25*reach) {
 		return 0
 	}
-	for k := range 1 << f.dim {
+	for k := range 1 << f.Dim {
 		x := corner.Add(geom.Vec{size[0] * float64(k&1), size[1] * float64(k>>1&1), size[2] * float64(k>>2)})
 		if !(math.Abs(f.shape(x)-level) <= 1.1*reach) {
 			return 0
@@ -178,21 +178,21 @@ func (f *filler) keep(pattern []geom.Vec) (points []geom.Vec, err error) {
 			}
 			x, level := f.corner(leaf.at).Add(offset), -1.0
 			if !leaf.within {
-				level = f.shape(f.place(x))
+				level = f.shape(f.Place(x))
 			}
 			switch {
 			case math.IsNaN(level):
-				return nil, fmt.Errorf("its Shape is NaN at %s", f.format(f.place(x)))
+				return nil, fmt.Errorf("its Shape is NaN at %s", f.Format(f.Place(x)))
 			case level >= 0:
-			case !f.inDomain(x, 0):
-				return nil, fmt.Errorf("it reaches %s, outside the domain, %s; move it, enlarge the Domain, or cut it with shape.Intersect(domain.Shape())", f.format(f.place(x)), f.bounds())
+			case !f.InDomain(x, 0):
+				return nil, fmt.Errorf("it reaches %s, outside the domain, %s; move it, enlarge the Domain, or cut it with shape.Intersect(domain.Shape())", f.Format(f.Place(x)), f.DomainText())
 			default:
 				points = append(points, x)
 			}
 		}
 	}
 	if len(points) == 0 {
-		return nil, fmt.Errorf("its Shape holds no particle: it is outside the domain, %s, or thinner than their spacing; move it, or use more Cells", f.bounds())
+		return nil, fmt.Errorf("its Shape holds no particle: it is outside the domain, %s, or thinner than their spacing; move it, or use more Cells", f.DomainText())
 	}
 	return points, nil
 }

@@ -8,6 +8,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/check"
 	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/step"
 	"piclab/sim/particles"
 	"piclab/sim/solver"
 	"piclab/sim/spline"
@@ -96,7 +97,7 @@ func (s Setup) check() error {
 
 // filled returns the set-up with its defaults.
 func (s Setup) filled() Setup {
-	if c := s.Scheme; c.Name == "" && c.Modes == nil && c.Start == nil && !hooked(c) {
+	if c := s.Scheme; c.Name == "" && c.Modes == nil && c.Start == nil && !step.Hooked(c) {
 		s.Scheme = transfer.APIC()
 	}
 	s.Integrator = cmp.Or(s.Integrator, solver.SymplecticEuler())
@@ -108,5 +109,3 @@ func (s Setup) filled() Setup {
 	}
 	return s
 }
-
-func hooked(s transfer.Scheme) bool { return s.ToGrid != nil || s.ToParticles != nil || s.Move != nil }

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/solid/step"
+	"piclab/sim/internal/solid/tension"
 	"piclab/sim/material"
 	"piclab/sim/solver"
 )
@@ -38,17 +40,18 @@ func BenchmarkDropImpact(b *testing.B) {
 			for err == nil && s.Steps() < 2 {
 				err = s.Step(b.Context())
 			}
+			surface := step.Find[*tension.Term](s.state())
 			var sampling time.Duration
 			from, iterations := s.Time(), 0
 			for err == nil && b.Loop() {
-				if start := time.Now(); s.tension != nil {
-					err = s.tension.sample(b.Context())
+				if start := time.Now(); surface != nil {
+					err = surface.Prepare(b.Context())
 					sampling += time.Since(start)
 				}
 				if err == nil {
 					err = s.Step(b.Context())
 				}
-				iterations += s.solve.Linear
+				iterations += s.LastSolve().Linear
 			}
 			if err != nil {
 				b.Fatal(err)
@@ -56,9 +59,7 @@ func BenchmarkDropImpact(b *testing.B) {
 			b.ReportMetric(sampling.Seconds()/b.Elapsed().Seconds(), "sampling/step")
 			b.ReportMetric(float64(iterations)/float64(b.N), "CG/step")
 			b.ReportMetric(b.Elapsed().Seconds()/(s.Time()-from), "s/time")
-			if b.ReportMetric(float64(s.Len()), "particles"); s.tension != nil {
-				b.ReportMetric(float64(s.tension.samples.Len()), "samples")
-			}
+			b.ReportMetric(float64(s.Len()), "particles")
 		})
 	}
 }

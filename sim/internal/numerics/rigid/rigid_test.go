@@ -33,8 +33,8 @@ func TestTurnsAgreeWithRodrigues(t *testing.T) {
 		w, want := axis.Scale(angle), geom.Rotation(axis, angle)
 		turn, slope := Exponential(w)
 		reference.Near(t, "the rotation's error", apart(turn, want), 0, 1e-14)
-		reference.Near(t, "the spin's error", Spin(from, want.Mul(from), 0.5).Sub(w.Scale(2)).Norm(), 0, 1e-13)
-		differences := geom.Jacobian(func(x geom.Vec) geom.Vec { return Spin(want, geom.Rotation(x, x.Norm()), 1) }, w, 3, 1e-5)
+		reference.Near(t, "the spin's error", steadySpin(from, want.Mul(from), 0.5).Sub(w.Scale(2)).Norm(), 0, 1e-13)
+		differences := geom.Jacobian(func(x geom.Vec) geom.Vec { return steadySpin(want, geom.Rotation(x, x.Norm()), 1) }, w, 3, 1e-5)
 		reference.Near(t, "the slope's error", apart(slope, differences), 0, 1e-9)
 	}
 }

@@ -1,4 +1,4 @@
-// Package rigid weighs and turns rigid bodies, for the blades of mpm and the bodies of contact.
+// Package rigid is the one rigid body of all solvers: its mass and inertia, its state, and how a step moves it.
 package rigid
 
 import (
@@ -25,8 +25,8 @@ func Exponential(w geom.Vec) (turn, slope geom.Mat) {
 	return geom.Identity().Add(k.Scale(a)).Add(kk.Scale(b)), geom.Identity().Add(k.Scale(b)).Add(kk.Scale(c))
 }
 
-// Spin returns the steady one that takes a body from one rotation to another in dt, by less than half a circle.
-func Spin(from, to geom.Mat, dt float64) geom.Vec {
+// steadySpin returns the one that takes a body from one rotation to another in dt, by less than half a circle.
+func steadySpin(from, to geom.Mat, dt float64) geom.Vec {
 	m := to.Mul(from.T())
 	w := geom.Vec{m[2][1] - m[1][2], m[0][2] - m[2][0], m[1][0] - m[0][1]}
 	if n := w.Norm(); n > 0 {
@@ -34,9 +34,6 @@ func Spin(from, to geom.Mat, dt float64) geom.Vec {
 	}
 	return w.Scale(1 / dt)
 }
-
-// Turned returns a body's inertia in the world's axes, given that in its own.
-func Turned(inertia, turn geom.Mat) geom.Mat { return turn.Mul(inertia).Mul(turn.T()) }
 
 // PoseAt returns what the Motion of a named thing gives at a time, with its Rotation set, or an error
 // if that is not a rigid motion in so many dimensions.
@@ -48,4 +45,16 @@ func PoseAt(motion func(t float64) geom.Pose, t float64, dim int, name string) (
 		return p, fmt.Errorf("the Motion of %s gives %v at t = %g; it must be finite and rigid, as geom.Rotation is, and in 2D stay in the plane", name, p, t)
 	}
 	return p, nil
+}
+
+// Shift returns how far the point of a body that is at x moves, as the body goes from one pose to another.
+func Shift(from, to geom.Pose, x geom.Vec) geom.Vec { return to.Apply(from.Undo(x)).Sub(x) }
+
+// Greatest returns the greatest size, in a box, of a rigid motion's velocity or shift. It is at a corner.
+func Greatest(box geom.Box, motion func(x geom.Vec) geom.Vec) (size float64) {
+	ends := [2]geom.Vec{box.Min, box.Max}
+	for k := range 1 << box.Dim() {
+		size = max(size, motion(geom.Vec{ends[k&1][0], ends[k>>1&1][1], ends[k>>2][2]}).Norm())
+	}
+	return size
 }

@@ -16,11 +16,11 @@ type Recorder struct {
 	entries solver.History
 }
 
-// Note measures the simulation if it has no entry yet, or has reached another multiple of Every.
-func (r *Recorder) Note(sim solver.Sim) {
+// Note measures the simulation if it has no entry yet, or its time has reached another multiple of Every.
+func (r *Recorder) Note(time float64, measure func() solver.Totals) {
 	count := func(t float64) float64 { return math.Floor(t/r.Every + 1e-6) }
-	if r.Every > 0 && (len(r.entries) == 0 || count(sim.Time()) > count(r.entries[len(r.entries)-1].Time)) {
-		r.entries = append(r.entries, sim.Totals())
+	if r.Every > 0 && (len(r.entries) == 0 || count(time) > count(r.entries[len(r.entries)-1].Time)) {
+		r.entries = append(r.entries, measure())
 	}
 }
 

@@ -24,8 +24,12 @@ type Loop struct {
 	// Even makes a run to a time take equal steps, not full ones and then a sliver.
 	Even bool
 	// Advance takes a step of dt, whole or not at all, and sets the time to end, which is
-	// dt later but for rounding. It may take a shorter step. It must refuse an infinite one.
+	// dt later but for rounding. It must refuse an infinite one.
 	Advance func(ctx context.Context, dt, end float64) error
+	// Retries lets the loop halve a step that is [TooLong]. Halvings counts how often it has done so to
+	// the step in hand.
+	Retries  bool
+	Halvings int
 	// OnStep, unless nil, is called after each whole step.
 	OnStep func() error
 
@@ -45,7 +49,7 @@ func (l *Loop) step(ctx context.Context, dt, end float64) error {
 	l.busy = true
 	defer func() { l.busy = false }()
 	number, from := l.Clock.Steps()+1, l.Clock.Time()
-	if err := l.Advance(ctx, dt, end); err != nil {
+	if err := l.advance(ctx, dt, end); err != nil {
 		return fmt.Errorf("step %d, from t = %.6g: %w", number, from, err)
 	}
 	if l.OnStep == nil {
