@@ -170,6 +170,7 @@ var Packages = []symbol.Package{
 	{Path: "piclab/sim/formula", Name: "formula", Symbols: []symbol.Symbol{
 		{Name: "Const", Value: piclab_sim_formula.Const},
 		{Name: "ConstMatrix", Value: piclab_sim_formula.ConstMatrix},
+		{Name: "ConstVector", Value: piclab_sim_formula.ConstVector},
 		{Name: "Derivatives", Value: piclab_sim_formula.Derivatives},
 		{Name: "Dot", Value: piclab_sim_formula.Dot},
 		{Name: "Identity", Value: piclab_sim_formula.Identity},
@@ -178,6 +179,7 @@ var Packages = []symbol.Package{
 		{Name: "NewMatrix", Value: piclab_sim_formula.NewMatrix},
 		{Name: "Scalar", Value: (*piclab_sim_formula.Scalar)(nil)},
 		{Name: "Sum", Value: piclab_sim_formula.Sum},
+		{Name: "Vector", Value: (*piclab_sim_formula.Vector)(nil)},
 	}},
 	{Path: "piclab/sim/geom", Name: "geom", Symbols: []symbol.Symbol{
 		{Name: "Ball", Value: piclab_sim_geom.Ball},
