@@ -2,6 +2,7 @@ package fluid_test
 
 import (
 	"fmt"
+	"math"
 	"testing"
 
 	"piclab/sim/cases"
@@ -23,6 +24,13 @@ func BenchmarkStep(b *testing.B) {
 	blend := reference.Must(spline.Func(1.5, func(x float64) float64 {
 		return (spline.Linear().Weight(x) + spline.Quadratic().Weight(x)) / 2
 	}))
+	// Peskin's four-point kernel is no polynomial, so its table has many pieces.
+	peskin := reference.Must(spline.Func(2, func(x float64) float64 {
+		if x < 1 {
+			return (3 - 2*x + math.Sqrt(1+4*x-4*x*x)) / 8
+		}
+		return (5 - 2*x - math.Sqrt(-7+12*x-4*x*x)) / 8
+	}))
 	for _, c := range []struct {
 		name  string
 		setup fluid.Setup
@@ -32,6 +40,7 @@ func BenchmarkStep(b *testing.B) {
 		{"APIC-blend", fluid.Setup{Scheme: transfer.APIC(), Kernel: blend}},
 		{"APIC-linear", fluid.Setup{Scheme: transfer.APIC(), Kernel: spline.Linear()}},
 		{"APIC-cubic", fluid.Setup{Scheme: transfer.APIC(), Kernel: spline.Cubic()}},
+		{"APIC-Peskin", fluid.Setup{Scheme: transfer.APIC(), Kernel: peskin}},
 		{"PIC", fluid.Setup{Scheme: transfer.PIC()}},
 		{"RPIC", fluid.Setup{Scheme: transfer.RPIC()}},
 		{"RPIC-linear", fluid.Setup{Scheme: transfer.RPIC(), Kernel: spline.Linear()}},

@@ -158,6 +158,10 @@ func (c *compiler) load(n *node) {
 
 func (c *compiler) compute(n *node) {
 	switch {
+	case n.kind == tabulated:
+		c.load(n.args[0])
+		c.emit(vec.OpTable, 0, int32(n.index))
+		c.last().Table = n.table
 	case n.op == vec.OpDiv && n.args[0].kind == constant:
 		c.load(n.args[1])
 		c.emitWith(vec.OpInvert, 0, n.args[0].number)
@@ -177,6 +181,10 @@ func (c *compiler) compute(n *node) {
 type term struct {
 	k    float64
 	a, b *node
+}
+
+func (t term) isParameter() bool {
+	return t.k == 1 && t.b == nil && t.a != nil && t.a.kind == parameter
 }
 
 // expand appends the terms of a sum, difference or product, with a sign.
@@ -213,6 +221,8 @@ func (c *compiler) expand(terms []term, n *node, sign float64) []term {
 func (c *compiler) sum(terms []term) {
 	gain := func(t term) int {
 		switch {
+		case t.isParameter():
+			return -1
 		case t.a == nil:
 			return 3
 		case t.b == nil && !c.housed(t.a):
@@ -230,7 +240,7 @@ func (c *compiler) sum(terms []term) {
 	rows := make([][2]int32, len(terms))
 	for i, t := range terms {
 		for k, factor := range []*node{t.a, t.b} {
-			if factor != nil {
+			if factor != nil && !t.isParameter() {
 				rows[i][k] = c.row(factor)
 			}
 		}
@@ -240,6 +250,8 @@ func (c *compiler) sum(terms []term) {
 		switch a, b := rows[i][0], rows[i][1]; {
 		case t.a == nil:
 			c.emitWith(vec.OpAddConst, 0, t.k)
+		case t.isParameter():
+			c.emit(vec.OpAddConst, 0, int32(t.a.index))
 		case t.b != nil && t.k == 1:
 			c.emit(vec.OpAddProduct, a, b)
 		case t.b != nil:

@@ -7,7 +7,7 @@ import (
 	"piclab/sim/internal/compute/vec"
 )
 
-// ErrNoDerivative is the panic of a derivative that would have to pass through a loop.
+// ErrNoDerivative is the panic of a derivative that would have to pass through a loop or a table.
 var ErrNoDerivative = errors.New("the formula has no derivative")
 
 // Variable returns v as something to differentiate by, distinct from every other value.
@@ -41,7 +41,7 @@ func (n *node) chain(i int, seed Value) Value {
 	switch n.kind {
 	case defined:
 		return Mul(seed, n.slopes()[i-1])
-	case result:
+	case result, tabulated:
 		panic(ErrNoDerivative)
 	}
 	self, a, b := Value{n}, Value{n.args[0]}, Value{n.args[len(n.args)-1]}

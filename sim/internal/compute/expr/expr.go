@@ -2,7 +2,10 @@
 // instructions of package vec. Package formula is its public face.
 package expr
 
-import "piclab/sim/internal/compute/vec"
+import (
+	"piclab/sim/internal/compute/poly"
+	"piclab/sim/internal/compute/vec"
+)
 
 // A Value is a number that is known later, for each particle. The zero Value is 0.
 type Value struct{ n *node }
@@ -15,9 +18,10 @@ const (
 	row
 	array
 	operation
-	defined // args[0] is the value, and the rest are what it is a function of
-	carried // a variable of a loop, seen from its body
-	result  // the same after the loop; args are the loop's first values
+	tabulated // row index of a table, at args[0]
+	defined   // args[0] is the value, and the rest are what it is a function of
+	carried   // a variable of a loop, seen from its body
+	result    // the same after the loop; args are the loop's first values
 )
 
 type node struct {
@@ -26,6 +30,7 @@ type node struct {
 	args   []*node
 	number float64
 	index  int
+	table  *poly.Table
 	loop   *loop
 	slopes func() []Value // of a defined node
 }
@@ -58,6 +63,14 @@ func Row(i int) Value { return Value{&node{kind: row, index: i}} }
 
 // Array returns the ith array of a worker's memory.
 func Array(i int) Value { return Value{&node{kind: array, index: i}} }
+
+// Tabulated returns a row of a table at t. It has no derivative.
+func Tabulated(table *poly.Table, row int, t Value) Value {
+	if table.Pieces == 1 && table.Terms[row] == 1 {
+		return Const(table.At(row, 0))
+	}
+	return Value{&node{kind: tabulated, args: []*node{t.node()}, index: row, table: table}}
+}
 
 // Constant returns the value's number, if it is known already.
 func (v Value) Constant() (x float64, ok bool) { return v.node().number, v.node().kind == constant }

@@ -3,6 +3,7 @@ package expr
 import (
 	"encoding/binary"
 	"math"
+	"reflect"
 
 	"piclab/sim/internal/compute/vec"
 )
@@ -67,15 +68,24 @@ func (s *sharer) intern(n *node) *node {
 	if a := own.args; n.kind == operation && (n.op == vec.OpAdd || n.op == vec.OpMul && !own.scaled()) && s.serial[a[0]] > s.serial[a[1]] {
 		a[0], a[1] = a[1], a[0]
 	}
-	head := binary.LittleEndian.AppendUint64([]byte{byte(n.kind), byte(n.op)}, math.Float64bits(n.number))
-	if head = binary.AppendUvarint(head, uint64(n.index)); n.loop != nil {
-		head = append(head, n.loop.name...)
-	}
-	key := s.key(head, own.args)
+	key := s.key(n.appendHead(nil), own.args)
 	if s.byKey[key] == nil {
 		s.byKey[key] = s.number(&own)
 	}
 	return s.byKey[key]
+}
+
+// appendHead appends all that tells n from a node with the same arguments.
+func (n *node) appendHead(head []byte) []byte {
+	head = binary.LittleEndian.AppendUint64(append(head, byte(n.kind), byte(n.op)), math.Float64bits(n.number))
+	head = binary.AppendUvarint(head, uint64(n.index))
+	if n.table != nil { // a program holds on to its tables, so no other takes the address
+		head = binary.AppendUvarint(head, uint64(reflect.ValueOf(n.table).Pointer()))
+	}
+	if n.loop != nil {
+		head = append(append(head, n.loop.name...), 0)
+	}
+	return head
 }
 
 func (s *sharer) key(head []byte, args []*node) string {

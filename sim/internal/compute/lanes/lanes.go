@@ -108,7 +108,8 @@ func (k *Kernel) Max(place int, v formula.Scalar) {
 // Program returns the compiled kernel. Nothing can be added to it afterwards.
 func (k *Kernel) Program() *expr.Program {
 	if k.program == nil {
-		k.program, k.outputs = expr.Compile(k.outputs, expr.Sizes{Rows: k.rows, Arrays: len(k.arrays), Parameters: len(k.parameters)}).On(k.machine.Path), nil
+		sizes := expr.Sizes{Rows: k.rows, Arrays: len(k.arrays), Parameters: len(k.parameters)}
+		k.program, k.outputs = expr.CompileOn(k.machine.Path, k.outputs, sizes), nil
 		k.bound = make([][]float64, len(k.arrays))
 	}
 	return k.program

@@ -46,7 +46,7 @@ func interpolate(rows, pieces int, noise float64, f func(float64, []float64)) *T
 			}
 		}
 	}
-	table := &Table{Pieces: pieces}
+	table := &Table{Pieces: pieces, width: 1 / float64(pieces)}
 	for row := range rows {
 		terms := 1
 		for _, c := range series[row*pieces:][:pieces] {

@@ -11,6 +11,7 @@ type Table struct {
 	Terms  []int32   // for each row, its degree plus one
 	Coef   []float64 // by row, then by falling power, then by piece
 	start  []int     // where each row begins in Coef
+	width  float64   // of a piece
 }
 
 // Rows returns the number of functions.
@@ -28,7 +29,7 @@ func (p *Table) Piece(t float64) (piece int, u float64) {
 	}
 	n := float64(p.Pieces)
 	piece = max(0, min(p.Pieces-1, int((t+0.5)*n)))
-	return piece, t - ((float64(piece)+0.5)/n - 0.5)
+	return piece, t - ((float64(piece)+0.5)*p.width - 0.5)
 }
 
 // At returns a row's value at t.

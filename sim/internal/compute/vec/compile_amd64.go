@@ -21,7 +21,8 @@ func (a *assembly) Compile(code []Instruction, arrays int, wanted func(place int
 	}
 	acc := b.Number(0)
 	for i, in := range code {
-		if acc = translate(b, acc, in); in.Store != None {
+		acc = translate(b, acc, in)
+		if in.Store != None {
 			b.Set(int(in.Store), acc, lastStore[in.Store] == i && wanted(in.Store))
 		}
 		if in.Fetch != None {
@@ -75,6 +76,8 @@ func translate(b *native.Builder, acc native.Value, in Instruction) native.Value
 		return b.Clamp(acc, args[1])
 	case OpAbs:
 		return b.Abs(acc)
+	case OpTable:
+		return b.Piecewise(acc, in.Table.Pieces, in.Table.Row(int(in.B)))
 	case OpLog:
 		return b.Log(acc)
 	case OpExp:

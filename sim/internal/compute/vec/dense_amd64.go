@@ -3,18 +3,17 @@ package vec
 import "gonum.org/v1/gonum/blas/blas64"
 
 type denseKernels struct {
-	tiles         [3]func(dst, left, right *float64, n, dstStride, leftStride, leftStep, rightStride int, scale float64)
+	tiles         tileKernels
 	dots, combine func(y, rows, x *float64, n, stride int, scale float64)
 }
 
-var denseAVX512, denseAVX2 denseKernels
+// tileKernels are by the number of vectors across, from 1.
+type tileKernels [3]func(dst, left, right *float64, n, dstStride, leftStride, leftStep, rightStride int, scale float64)
 
-func init() {
-	k := &denseAVX512
-	k.tiles[0], k.tiles[1], k.tiles[2], k.dots, k.combine = tile1AVX512, tile2AVX512, tile3AVX512, dotsAVX512, combineAVX512
-	k = &denseAVX2
-	k.tiles[0], k.tiles[1], k.tiles[2], k.dots, k.combine = tile1AVX2, tile2AVX2, tile3AVX2, dotsAVX2, combineAVX2
-}
+var (
+	denseAVX512 = denseKernels{tileKernels{tile1AVX512, tile2AVX512, tile3AVX512}, dotsAVX512, combineAVX512}
+	denseAVX2   = denseKernels{tileKernels{tile1AVX2, tile2AVX2, tile3AVX2}, dotsAVX2, combineAVX2}
+)
 
 func (a *assembly) dense() *denseKernels {
 	if a.width == 8 {

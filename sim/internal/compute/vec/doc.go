@@ -8,9 +8,8 @@
 // such as a material's stress, are lists of instructions for [Path.Compile], which the vector
 // paths turn into machine code.
 //
-// The assembly has no bounds checks. [Path.Locate] clamps every position, NaN
-// included, so the indices built from it stay inside the grid that its limits
-// describe.
+// The assembly has no bounds checks. Package core clamps every position, NaN
+// included, so the indices built from it stay inside the grid.
 package vec
 
 //go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg vec

@@ -1,6 +1,13 @@
 package vec
 
-import "math"
+import (
+	"math"
+
+	"piclab/sim/internal/compute/poly"
+)
+
+// None stands for an absent place.
+const None = -1
 
 // An Op is one step of a formula. Each sets an accumulator, which holds one number for each lane.
 type Op int32
@@ -37,7 +44,7 @@ const (
 	OpLog // NaN unless acc is positive, finite and not subnormal
 	OpExp
 
-	ops = iota
+	OpTable // acc = row B of the Table at acc
 )
 
 // Places returns how many the operation reads.
@@ -58,6 +65,7 @@ func (op Op) takesConstant() bool { return op >= OpScaled && op <= OpInvert }
 type Instruction struct {
 	Op                 Op
 	A, B, Store, Fetch int32
+	Table              *poly.Table
 }
 
 // A Place holds one number for each lane.

@@ -34,7 +34,7 @@ func TestRandomInstructionsAgree(t *testing.T) {
 			}
 			var code []Instruction
 			for len(code) < length {
-				in := Instruction{Op(pick.IntN(ops)), pick.Int32N(places), pick.Int32N(places), max(None, pick.Int32N(2*places)-places), pick.Int32N(2) - 1}
+				in := Instruction{Op(pick.IntN(int(OpTable))), pick.Int32N(places), pick.Int32N(places), max(None, pick.Int32N(2*places)-places), pick.Int32N(2) - 1, nil}
 				// In a long program these would leave little but NaN, or magnify the paths' rounding.
 				if wild := []Op{OpDiv, OpInvert, OpSqrt, OpFloor, OpLog, OpExp}; length < 10 || !slices.Contains(wild, in.Op) {
 					code = append(code, in)
@@ -61,10 +61,10 @@ func TestAValueOutlivesItsMemory(t *testing.T) {
 		for i := range int32(n) {
 			m.Arrays[i], m.Arrays[n+i] = (&Place{7: float64(i)})[:], new(Place)[:]
 			m.Arrays[2*n+i] = m.Arrays[i]
-			code = append(code, Instruction{OpLoad, i, 0, n + i, None})
+			code = append(code, Instruction{OpLoad, i, 0, n + i, None, nil})
 		}
 		for i := range int32(n) {
-			code = append(code, Instruction{OpLoad, 2*n - 1 - i, 0, 2*n + i, None})
+			code = append(code, Instruction{OpLoad, 2*n - 1 - i, 0, 2*n + i, None, nil})
 		}
 		p.Compile(code, 3*n, func(place int32) bool { return place >= 2*n }).Run(&m)
 		for i, place := range m.Arrays[:n] {
@@ -88,7 +88,7 @@ func TestFunctionsAreRightToRounding(t *testing.T) {
 					}
 				}
 				copy(x, []float64{0, 1, -1, inf, -inf, nan, 800, -800, math.Sqrt2})
-				p.Compile([]Instruction{{OpLoad, 0, 0, None, None}, {op, 0, 0, 1, None}}, 0, all).Run(&m)
+				p.Compile([]Instruction{{OpLoad, 0, 0, None, None, nil}, {op, 0, 0, 1, None, nil}}, 0, all).Run(&m)
 				for i, got := range m.Place(1) {
 					want := op.Apply(x[i])
 					if got != want && !(math.Abs(got-want) <= 7e-16*math.Abs(want)) && (!math.IsNaN(got) || !math.IsNaN(want)) {
@@ -114,6 +114,17 @@ func TestSpreadIsTheTensorProduct(t *testing.T) {
 				if spread.Slopes[i/4][i%4] = 40 + i; i%4 >= dim || i/4 == dim {
 					spread.Slopes[i/4][i%4] = zero
 				}
+			}
+			if choice%5 < 2 { // one component of a staggered grid
+				spread.Pair, spread.Component = true, choice%5
+				other := 1 - spread.Component
+				spread.Value[other], spread.Value[2+other] = zero, zero
+				for axis := range spread.Slopes {
+					spread.Slopes[axis][other], spread.Slopes[axis][2] = zero, zero
+				}
+			}
+			if shape == Flat {
+				spread.Slopes = [3][4]int{{zero, zero, zero, zero}, {zero, zero, zero, zero}, {zero, zero, zero, zero}}
 			}
 			var at Indices
 			got, want := make([]Quad, side*side*side), make([]Quad, side*side*side)

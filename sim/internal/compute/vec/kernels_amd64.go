@@ -5,28 +5,7 @@
 package vec
 
 //go:noescape
-func loadAVX512(row *float64, array *float64)
-
-//go:noescape
-func storeAVX512(row *float64, array *float64)
-
-//go:noescape
-func divideAVX512(dst *float64, by *float64, rows int)
-
-//go:noescape
-func locateAVX512(t *float64, first *float64, x *float64, shift float64, limit float64, stride float64)
-
-//go:noescape
-func indexAVX512(dst *int32, a *float64, b *float64, c *float64)
-
-//go:noescape
-func evaluate1AVX512(dst *float64, t *float64, coef *float64, terms *int32, rows int)
-
-//go:noescape
-func evaluate2AVX512(dst *float64, t *float64, coef *float64, terms *int32, rows int)
-
-//go:noescape
-func runAVX512(rows *float64, code *int32, ops int)
+func indexAVX512(dst *int32, first *float64)
 
 //go:noescape
 func interleaveAVX512(dst *float64, a *float64, b *float64, c *float64, d *float64)
@@ -44,12 +23,6 @@ func fitGraded2AVX512(x *float64, y *float64, rows *float64, field *float64, pla
 func fitRamp2AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighFlat2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
-func weighGraded2AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
 func fitFlat3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
@@ -57,12 +30,6 @@ func fitGraded3AVX512(x *float64, y *float64, rows *float64, field *float64, pla
 
 //go:noescape
 func fitRamp3AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
-
-//go:noescape
-func weighFlat3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
-func weighGraded3AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
 func fitFlat4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
@@ -74,12 +41,6 @@ func fitGraded4AVX512(x *float64, y *float64, rows *float64, field *float64, pla
 func fitRamp4AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighFlat4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
-func weighGraded4AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
 func fitFlat5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
@@ -89,12 +50,6 @@ func fitGraded5AVX512(x *float64, y *float64, rows *float64, field *float64, pla
 func fitRamp5AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighFlat5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
-func weighGraded5AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
 func fitFlat6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
@@ -102,12 +57,6 @@ func fitGraded6AVX512(x *float64, y *float64, rows *float64, field *float64, pla
 
 //go:noescape
 func fitRamp6AVX512(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
-
-//go:noescape
-func weighFlat6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
-func weighGraded6AVX512(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
 func advanceAVX512(dst *float64, x *float64, u *float64, n int, scale float64, period float64) float64
@@ -155,28 +104,7 @@ func relax3AVX512(x *float64, other *float64, factor *float64, linkX *float64, l
 func laplace3AVX512(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
 
 //go:noescape
-func loadAVX2(row *float64, array *float64)
-
-//go:noescape
-func storeAVX2(row *float64, array *float64)
-
-//go:noescape
-func divideAVX2(dst *float64, by *float64, rows int)
-
-//go:noescape
-func locateAVX2(t *float64, first *float64, x *float64, shift float64, limit float64, stride float64)
-
-//go:noescape
-func indexAVX2(dst *int32, a *float64, b *float64, c *float64)
-
-//go:noescape
-func evaluate1AVX2(dst *float64, t *float64, coef *float64, terms *int32, rows int)
-
-//go:noescape
-func evaluate2AVX2(dst *float64, t *float64, coef *float64, terms *int32, rows int)
-
-//go:noescape
-func runAVX2(rows *float64, code *int32, ops int)
+func indexAVX2(dst *int32, first *float64)
 
 //go:noescape
 func interleaveAVX2(dst *float64, a *float64, b *float64, c *float64, d *float64)
@@ -194,12 +122,6 @@ func fitGraded2AVX2(x *float64, y *float64, rows *float64, field *float64, plane
 func fitRamp2AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighFlat2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
-func weighGraded2AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
 func fitFlat3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
@@ -207,12 +129,6 @@ func fitGraded3AVX2(x *float64, y *float64, rows *float64, field *float64, plane
 
 //go:noescape
 func fitRamp3AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
-
-//go:noescape
-func weighFlat3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
-func weighGraded3AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
 func fitFlat4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
@@ -224,12 +140,6 @@ func fitGraded4AVX2(x *float64, y *float64, rows *float64, field *float64, plane
 func fitRamp4AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighFlat4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
-func weighGraded4AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
 func fitFlat5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
@@ -239,12 +149,6 @@ func fitGraded5AVX2(x *float64, y *float64, rows *float64, field *float64, plane
 func fitRamp5AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
-func weighFlat5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
-func weighGraded5AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
 func fitFlat6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
 
 //go:noescape
@@ -252,12 +156,6 @@ func fitGraded6AVX2(x *float64, y *float64, rows *float64, field *float64, plane
 
 //go:noescape
 func fitRamp6AVX2(x *float64, y *float64, rows *float64, field *float64, planes *int, n int, at *int32, lineStride int)
-
-//go:noescape
-func weighFlat6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
-
-//go:noescape
-func weighGraded6AVX2(x *float64, y *float64, v *float64, cx *float64, cy *float64, mass *float64, dst *float64)
 
 //go:noescape
 func advanceAVX2(dst *float64, x *float64, u *float64, n int, scale float64, period float64) float64
@@ -305,9 +203,6 @@ func relax3AVX2(x *float64, other *float64, factor *float64, linkX *float64, lin
 func laplace3AVX2(x *float64, other *float64, factor *float64, linkX *float64, linkY *float64, linkZ *float64, n int, sy int, sz int)
 
 //go:noescape
-func deposit2(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
-
-//go:noescape
 func spreadFlat2In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
@@ -324,9 +219,6 @@ func spreadRamp2In2D(sums *float64, terms *float64, x *float64, y *float64, z *f
 
 //go:noescape
 func spreadRamp2In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
-
-//go:noescape
-func deposit3(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
 func spreadFlat3In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
@@ -347,9 +239,6 @@ func spreadRamp3In2D(sums *float64, terms *float64, x *float64, y *float64, z *f
 func spreadRamp3In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func deposit4(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
-
-//go:noescape
 func spreadFlat4In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
@@ -366,9 +255,6 @@ func spreadRamp4In2D(sums *float64, terms *float64, x *float64, y *float64, z *f
 
 //go:noescape
 func spreadRamp4In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
-
-//go:noescape
-func deposit5(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
 
 //go:noescape
 func spreadFlat5In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
@@ -389,9 +275,6 @@ func spreadRamp5In2D(sums *float64, terms *float64, x *float64, y *float64, z *f
 func spreadRamp5In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
-func deposit6(sums *float64, src *float64, at *int32, n int, planes int, lineStride int, planeStride int)
-
-//go:noescape
 func spreadFlat6In2D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
 
 //go:noescape
@@ -408,6 +291,9 @@ func spreadRamp6In2D(sums *float64, terms *float64, x *float64, y *float64, z *f
 
 //go:noescape
 func spreadRamp6In3D(sums *float64, terms *float64, x *float64, y *float64, z *float64, at *int32, n int, lineStride int, planeStride int)
+
+//go:noescape
+func deposit(sums *float64, terms *float64, at *int32, n int)
 
 //go:noescape
 func show(window *float64, field *float64, links *int32, n int)

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"piclab/internal/memory"
-	"piclab/sim/internal/compute/poly"
 )
 
 // Lanes is the number of particles in a batch.
@@ -37,28 +36,22 @@ func Aligned[T float64 | Row | Quad | Share | Terms | Block](n int) []T {
 // Indices holds, for each particle of a batch, the first node of its stencil.
 type Indices [Lanes]int32
 
-// An Axis turns a position in cells into a node number.
-type Axis struct {
-	Shift  float64 // added to the position; the floor of the sum is the first node
-	Limit  float64 // the largest sum allowed
-	Stride float64 // between neighbouring nodes in memory
-}
-
 // A Plane names the rows of a constant or affine function on width × width nodes.
 //
 // FitPlanes sets the first mode to Σ wx wy u, and if the shape is Graded, the others to Σ gx wy u and
-// Σ wx gy u. A Ramp is the same with g = (width - 1 - i) w at node i. WeighPlane takes no Ramp.
+// Σ wx gy u. A Ramp is the same with g = (width - 1 - i) w at node i.
 type Plane struct {
 	Shape Shape
-	// X and Y each start width rows of weights w, and if Graded, width more: for FitPlanes
-	// the factors g, and for WeighPlane the offsets r.
-	X, Y  int
+	X, Y  int    // each starts width rows of weights w, and if Graded, width more of the factors g
 	Modes [3]int // the value at the particle, and its slopes along x and y
-	Start int    // for FitPlanes: where in the field the stencil's plane starts, from its first node
+	Start int    // where in the field the stencil's plane starts, from its first node
+}
 
-	Layer int // for WeighPlane: which of the stencil's planes this is
-	Mass  int // for WeighPlane: the particle's mass on this plane
-	Nodes int // for WeighPlane: where the whole stencil's pairs of rows start
+// A Deposit names the four rows that are added to each node of a stencil. Pair and Component are as in a [Spread].
+type Deposit struct {
+	Nodes     [][4]int
+	Pair      bool
+	Component int
 }
 
 // A Butterfly is a step of a fast Hartley transform on four rows of a matrix:
@@ -73,35 +66,22 @@ type Butterfly struct {
 type Path interface {
 	Name() string
 
-	// Load and Store copy up to Lanes values between a row and a particle array,
-	// and ask for the array's next values to be brought into cache.
-	Load(dst *Row, src []float64)
-	Store(dst []float64, src *Row)
-	// Divide divides each row of dst by another.
-	Divide(dst []Row, by *Row)
+	// Index sets dst to the whole numbers of a row.
+	Index(dst *Indices, first *Row)
 
-	// Locate sets first to the stride times the stencil's first node along one
-	// axis, and t to the particle's distance from the stencil's centre.
-	Locate(t, first *Row, x *[Lanes]float64, axis Axis)
-	// Index sets dst to a + b + c.
-	Index(dst *Indices, a, b, c *Row)
-	// Evaluate sets dst[i] to row i of the table at t.
-	Evaluate(dst []Row, t *Row, table *poly.Table)
-	// Run carries out a program on rows.
-	Run(rows []Row, p *Program)
+	// Fetch and Deposit take a stencil node by node, so a formula may give each any weight.
+	//
 	// Fetch sets dst[i] to the field at node i of each particle's stencil.
 	Fetch(dst []Row, field []float64, at *Indices, s *Stencil)
-	// FitPlanes and WeighPlane do the work of Fetch and Run, plane by plane of the
-	// stencil, when the modes along x and y are at most affine. They need far
-	// fewer loads and stores. The planes of one FitPlanes have the same Shape, X
-	// and Y. It may read, and ignore, the value after a line's last.
+	// Deposit adds the rows that d names to the nodes of the first n particles' stencils.
+	Deposit(sums []Quad, rows []Row, d *Deposit, scratch *Terms, at *Indices, n int, s *Stencil)
+
+	// FitPlanes and Spread do their work with far fewer loads and stores, where the weights are a
+	// product over the axes and the modes at most affine.
+	//
+	// FitPlanes takes planes with the same Shape, X and Y. It may read, and ignore, the value after a line's last.
 	FitPlanes(rows []Row, planes []Plane, field []float64, at *Indices, s *Stencil)
-	WeighPlane(rows []Row, p *Plane, s *Stencil)
-	// Deposit adds the first n particles to sums, which holds momentum and mass
-	// for each node. Rows 2i and 2i+1 of src are the result of this path's
-	// [Program.Weigh] for node i.
-	Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil)
-	// Spread adds the first n particles to co-located nodes, all components at once.
+	// Spread adds the first n particles to their stencils' nodes.
 	Spread(sums []Quad, rows []Row, spread *Spread, scratch *Terms, at *Indices, n int, s *Stencil)
 
 	// Show copies the linked nodes of a field into a window.

@@ -102,53 +102,26 @@ func rampLine(value, slope *Row, factors []Row, line []float64, at *Indices) {
 	}
 }
 
-func (portable) WeighPlane(rows []Row, plane *Plane, s *Stencil) {
-	x, y, dst := rows[plane.X:], rows[plane.Y:], rows[plane.Nodes+2*plane.Layer*s.width*s.width:]
-	mass, v := &rows[plane.Mass], &rows[plane.Modes[0]]
-	for j := range s.width {
-		wx, wy, rx, ry, cx, cy := x[:s.width], &y[j], noSlopes[:s.width], &zeros, &zeros, &zeros
-		if plane.Shape == Graded {
-			rx, ry, cx, cy = x[s.width:][:s.width], &y[s.width+j], &rows[plane.Modes[1]], &rows[plane.Modes[2]]
-		}
-		out := dst[2*j*s.width:][:2*s.width]
-		if s.width == 3 {
-			wx, rx, out := (*[3]Row)(wx), (*[3]Row)(rx), (*[6]Row)(out)
-			for p := range Lanes {
-				share, u, c := mass[p]*wy[p], v[p]+cy[p]*ry[p], cx[p]
-				m0, m1, m2 := share*wx[0][p], share*wx[1][p], share*wx[2][p]
-				out[0][p], out[2][p], out[4][p] = m0*(u+c*rx[0][p]), m1*(u+c*rx[1][p]), m2*(u+c*rx[2][p])
-				out[1][p], out[3][p], out[5][p] = m0, m1, m2
-			}
+func (portable) Deposit(sums []Quad, rows []Row, deposit *Deposit, _ *Terms, at *Indices, n int, s *Stencil) {
+	for node, from := range deposit.Nodes {
+		if k := deposit.Component & 1; deposit.Pair {
+			depositPair(sums[s.offset(node):], k, &rows[from[k]], &rows[from[2+k]], at[:n])
 			continue
 		}
-		for i := range wx {
-			w, r, momentum, share := &wx[i], &rx[i], &out[2*i], &out[2*i+1]
-			for p := range Lanes {
-				m := mass[p] * wy[p] * w[p]
-				momentum[p], share[p] = m*(v[p]+cy[p]*ry[p]+cx[p]*r[p]), m
-			}
+		sums, a, b, c, d := sums[s.offset(node):], &rows[from[0]], &rows[from[1]], &rows[from[2]], &rows[from[3]]
+		_, _, _, _ = a[0], b[0], c[0], d[0]
+		for p, first := range at[:n] {
+			to := &sums[first]
+			to[0], to[1], to[2], to[3] = to[0]+a[p], to[1]+b[p], to[2]+c[p], to[3]+d[p]
 		}
 	}
 }
 
-var noSlopes [MaxWidth]Row
-
-func (portable) Deposit(sums []float64, src []Row, at *Indices, n int, s *Stencil) {
-	for l, line := range s.lines {
-		sums, from := sums[2*line:], src[2*l*s.width:][:2*s.width]
-		if len(from) == 6 {
-			for p, first := range at[:n] {
-				to := (*[6]float64)(sums[2*int(first):])
-				to[0], to[1], to[2] = to[0]+from[0][p], to[1]+from[1][p], to[2]+from[2][p]
-				to[3], to[4], to[5] = to[3]+from[3][p], to[4]+from[4][p], to[5]+from[5][p]
-			}
-			continue
-		}
-		for p, first := range at[:n] {
-			to := sums[2*int(first):][:len(from)]
-			for i := range to {
-				to[i] += from[i][p]
-			}
-		}
+func depositPair(sums []Quad, component int, momentum, mass *Row, at []int32) {
+	k := component & 1
+	_, _ = momentum[0], mass[0]
+	for p, first := range at[:min(len(at), Lanes)] {
+		to := &sums[first]
+		to[k], to[2+k] = to[k]+momentum[p], to[2+k]+mass[p]
 	}
 }

@@ -50,35 +50,28 @@ func agree(t *testing.T, name string, work func(p Path, r source) []float64) {
 	}
 }
 
-func TestLocateStaysInsideTheGrid(t *testing.T) {
-	for _, p := range Paths() {
-		x, rows := [Lanes]float64{3.25, math.NaN(), math.Inf(1), math.Inf(-1), -1e300, 1e300, -2.5, 8}, NewRows(3)
-		var at Indices
-		p.Locate(&rows[0], &rows[1], &x, Axis{Shift: 1.5, Limit: 9.25, Stride: 10})
-		p.Index(&at, &rows[1], &rows[2], &rows[1])
-		if !slices.Equal(at[:8], []int32{80, 0, 180, 0, 0, 180, 0, 180}) || rows[0][0] != 0.25 || at[Lanes-1] != 20 {
-			t.Errorf("%s: first nodes %v, distances %v", p.Name(), at[:8], rows[0][:8])
+// Tables of one piece, of few and of many take different code.
+func TestTablesAgree(t *testing.T) {
+	for _, knot := range []float64{1, 0, 0.25, 1.0 / 64, 0.1} {
+		table, _ := poly.Fit(5, 1e-13, func(t float64, v []float64) {
+			v[0], v[1], v[2], v[3], v[4] = 2, math.Abs(t-knot), math.Exp(t), t*t-1, t*t*t
+		})
+		for _, p := range Paths() {
+			m := Memory{Rows: source{rand.New(rand.NewPCG(1, 2))}.rows(1 + table.Rows())}
+			copy(m.Rows[0][:], []float64{-0.5, 0.5, 0, knot - math.Floor(knot), -0.51, 0.51, math.NaN(), math.Inf(1)})
+			var code []Instruction
+			for row := range int32(table.Rows()) {
+				code = append(code, Instruction{Op: OpLoad, Store: None, Fetch: None}, Instruction{OpTable, 0, row, 1 + row, None, table})
+			}
+			p.Compile(code, 0, all).Run(&m)
+			for row := range table.Rows() {
+				for lane, x := range m.Rows[0][:Lanes] {
+					if got := m.Rows[1+row][lane]; math.Abs(x) < 1 && !(math.Abs(got-table.At(row, x)) < 1e-12) {
+						t.Errorf("%s, %d pieces: row %d at %v is %v, not %v", p.Name(), table.Pieces, row, x, got, table.At(row, x))
+					}
+				}
+			}
 		}
-	}
-}
-
-func TestRowArithmetic(t *testing.T) {
-	for _, knot := range []float64{1, 0, 0.25} {
-		table, _ := poly.Fit(3, 1e-13, func(t float64, v []float64) { v[0], v[1], v[2] = 2, math.Abs(t-knot), math.Exp(t) })
-		agree(t, fmt.Sprint("Evaluate with ", table.Pieces, " pieces"), func(p Path, r source) []float64 {
-			rows := r.rows(5)
-			p.Evaluate(rows[1:], &rows[0], table)
-			p.Divide(rows[1:3], &rows[3])
-			return flatten(rows)
-		})
-	}
-	for n := range Lanes + 1 {
-		agree(t, "Load and Store", func(p Path, r source) []float64 {
-			rows, array := r.rows(2), r.values(Lanes+2)
-			p.Load(&rows[0], array[1:][:n])
-			p.Store(array[1:][:n], &rows[1])
-			return append(array, flatten(rows)...)
-		})
 	}
 }
 
@@ -90,35 +83,29 @@ func TestGridLoops(t *testing.T) {
 				s := NewStencil(width, 2, side, side*side)
 				agree(t, fmt.Sprint("width ", width), func(p Path, r source) []float64 {
 					var at Indices
+					var first Row
 					for i := range at {
-						at[i] = int32(r.IntN(side-width+1) + side*r.IntN(side-width+1))
+						first[i] = float64(r.IntN(side-width+1) + side*r.IntN(side-width+1))
 					}
+					p.Index(&at, &first)
 					const nodes = 40
-					rows, field, sums := r.rows(nodes+2*s.Nodes()), r.values(2*side*side+1), r.values(4*side*side)
-					var program Program
+					rows, field, sums := r.rows(nodes+s.Nodes()), r.values(2*side*side+1), make([]Quad, 2*side*side)
 					var planes [2]Plane
 					for layer := range planes {
-						planes[layer] = Plane{Shape: shape, X: 0, Y: 12, Modes: [3]int{24 + layer, 26 + 10*layer, 27 + 10*layer}, Start: s.Start(layer), Layer: layer, Mass: 28, Nodes: nodes}
+						planes[layer] = Plane{Shape: shape, X: 0, Y: 12, Modes: [3]int{24 + layer, 26 + 10*layer, 27 + 10*layer}, Start: s.Start(layer)}
 					}
 					p.FitPlanes(rows, planes[:], field, &at, s)
-					for _, plane := range planes {
-						plane.Shape = min(shape, Graded)
-						p.WeighPlane(rows, &plane, s)
-					}
-					p.Deposit(sums, rows[nodes:], &at, n, s)
 					p.Fetch(rows[nodes:], field, &at, s)
-					fetched := flatten(rows[:nodes+s.Nodes()])
-					var terms []Product
-					for i := range 6 {
-						program.Sum(30+i, []int{29, None}[i%2], terms...)
-						terms = append(terms, Product{i, nodes + i})
-					}
+					var deposit [][4]int
 					for i := range s.Nodes() {
-						program.Weigh(nodes+2*i, Product{i % 7, 8}, []int{9, None}[i%2], []Product{{30, 31}, {32, 33}, {34, 35}}[:i%4]...)
+						deposit = append(deposit, [4]int{nodes + i, i % 7, 24, 8})
 					}
-					p.Run(rows, &program)
-					p.Deposit(sums, rows[nodes:], &at, n, s)
-					return append(sums, fetched...)
+					p.Deposit(sums, rows, &Deposit{Nodes: deposit}, new(Terms), &at, n, s)
+					values := flatten(rows)
+					for _, sum := range sums {
+						values = append(values, sum[:]...)
+					}
+					return values
 				})
 			}
 		}

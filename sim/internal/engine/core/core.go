@@ -9,6 +9,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/grid"
 	"piclab/sim/internal/compute/array"
+	"piclab/sim/internal/compute/lanes"
 	"piclab/sim/internal/compute/pool"
 	"piclab/sim/internal/compute/vec"
 	"piclab/sim/internal/engine/grids"
@@ -25,6 +26,8 @@ type Core struct {
 	width int // of the kernel
 	path  vec.Path
 
+	staggered bool // each component has nodes of its own
+
 	n        int
 	x        Vector // in cells; the capacity lets a batch read past the end
 	previous Vector // x before the last Move
@@ -32,18 +35,25 @@ type Core struct {
 	born     int32       // the next identity
 	attached [][]float64 // arrays that follow their particles through a sort
 
-	bounds  Bounds
-	near    []bool // cells from which a stencil may reach a hidden node; nil if none is
-	pad     padding
-	blocks  blocks
-	tiles   *Tiles // nil unless the grid is sparse; then pad has no values, and blocks only travelled
+	bounds Bounds
+	near   []bool // cells from which a stencil may reach a hidden node; nil if none is
+	pad    padding
+	blocks blocks
+	tiles  *Tiles // nil unless the grid is sparse; then pad has no values, and blocks only travelled
+
+	// Every frame has the same shape.
+	strides  [3]int
+	frameLen int
+	stencil  *vec.Stencil
+
+	machine lanes.Machine
 	workers [pool.MaxWorkers]*worker
 
 	// Jobs live here so that running one does not allocate.
-	transfer transferJob
-	move     moveJob
-	sorter   sorter
-	folding  foldJob
+	move        moveJob
+	sorter      sorter
+	folding     foldJob
+	lineFolding lineFold
 }
 
 // New returns a core for particles at the given positions, in cells, and a
@@ -54,7 +64,8 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 		return nil, err
 	}
 	c := &Core{grid: g, dim: g.Dim(), width: width, path: path, n: len(positions), born: int32(len(positions))}
-	c.transfer.Core, c.move.Core, c.sorter.Core = c, c, c
+	c.staggered = g.Staggering() == grid.MAC
+	c.machine.Path, c.move.Core, c.sorter.Core = path, c, c
 	if grids.Grid(g).Nodes() != nil {
 		return c, c.adopt(grids.Grid(g).Nodes(), len(positions))
 	}
@@ -74,12 +85,18 @@ func New(ctx context.Context, g grid.Grid, width int, positions []geom.Vec) (*Co
 	if cancelled(ctx) {
 		return nil, fmt.Errorf("seeding stopped: %w", ctx.Err())
 	}
-	c.pad = newPadding(g, width)
+	c.makePadding()
 	c.blocks = newBlocks(g, width)
 	c.sorter.count = make([]int32, g.Len()+2)
 	c.resize(c.n)
 	c.sort(nil)
 	return c, nil
+}
+
+// shapeFrames sets the nodes that a frame has along each axis.
+func (c *Core) shapeFrames(size [3]int) {
+	c.strides, c.frameLen = [3]int{1, size[0], size[0] * size[1]}, size[0]*size[1]*size[2]
+	c.stencil = vec.NewStencil(c.width, min(c.width, size[2]), c.strides[1], c.strides[2])
 }
 
 // Bytes estimates the memory of a core.
@@ -88,8 +105,11 @@ func Bytes(g grid.Grid, width int, particles float64) float64 {
 	if grids.Grid(g).Nodes() != nil {
 		return particles * (16*dim + 20)
 	}
-	return particles*(16*dim+20) + PaddedLen(g, width)*24*dim + float64(g.Len())*4
+	return particles*(16*dim+20) + PaddedLen(g, width)*(8*dim+32*float64(quadArrays(g))) + float64(g.Len())*4
 }
+
+// Path returns the inner loops that the core uses.
+func (c *Core) Path() vec.Path { return c.path }
 
 // Len returns the number of particles.
 func (c *Core) Len() int { return c.n }
@@ -112,21 +132,12 @@ func (c *Core) Detach() { c.attached = c.attached[:0] }
 // Locate returns the first node, along an axis, of a component's stencil round
 // position x, and the distance t that the kernel's tables take.
 func (c *Core) Locate(component, axis int, x float64) (first int, t float64) {
-	g := x + c.pad.axes[component][axis].Shift
+	g := x + c.pad.axes[component][axis].shift
 	node := math.Floor(g)
 	return int(node) - c.pad.ghosts[axis], g - node - 0.5
 }
 
 // chunk is the length of a task that runs along particle arrays.
 const chunk = 16384
-
-// run uses the pool unless the problem is too small to gain from it.
-func (c *Core) run(tasks int, job pool.Job) {
-	if c.n < 2048 && (c.tiles != nil || c.grid.Len() < 2048) {
-		pool.Serial(tasks, job)
-	} else {
-		pool.Run(tasks, job)
-	}
-}
 
 func cancelled(ctx context.Context) bool { return ctx.Err() != nil }

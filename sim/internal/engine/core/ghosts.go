@@ -59,16 +59,16 @@ func (s *Split) layersOf(tile int) [][]Ghost {
 }
 
 // layerLen returns the distance between the layers of a window.
-func (s *Sweep) layerLen() int { return max(1, len(s.fetches)) * s.core.tiles.windowLen() }
+func (s *Sweep) layerLen() int { return max(1, len(s.fields)) * s.core.frameLen }
 
 // showLayers copies the window's fields into each layer, and puts the ghosts' values in place.
-func (s *Sweep) showLayers(w *worker, layers [][]Ghost) {
+func (s *Sweep) showLayers(w *frame, layers [][]Ghost) {
 	t, size := s.core.tiles, s.layerLen()
-	for k := 0; k < len(layers) && len(s.fetches) > 0; k++ {
+	for k := 0; k < len(layers) && len(s.fields) > 0; k++ {
 		values := w.values[(k+1)*size:][:size]
 		copy(values, w.values)
-		for i := range s.fetches {
-			window, ghosts := values[i*t.windowLen():], s.fetches[i].values[t.FirstGhost():]
+		for i := range s.fields {
+			window, ghosts := values[i*s.core.frameLen:], s.fields[i].values[t.FirstGhost():]
 			for _, g := range layers[k] {
 				window[g.Place] = ghosts[g.Index]
 			}
@@ -77,25 +77,25 @@ func (s *Sweep) showLayers(w *worker, layers [][]Ghost) {
 }
 
 // enterLayers moves the stencils of a batch into their particles' layers.
-func (s *Sweep) enterLayers(w *worker, lo, hi int) {
+func (s *Sweep) enterLayers(at *vec.Indices, lo, hi int) {
 	size := int32(s.layerLen())
 	for i, layer := range s.core.tiles.split.Layer[lo:hi] {
-		w.at[i] += layer * size
+		at[i] += layer * size
 	}
 }
 
 // drainLayers keeps what was scattered to the ghosts, and adds the rest of each layer to the window.
-func (s *Sweep) drainLayers(w *worker, tile int) {
+func (s *Sweep) drainLayers(w *frame, tile int) {
 	t := s.core.tiles
 	shares := t.split.shares[tile][:0]
 	for k, ghosts := range t.split.Layers[tile] {
-		layer := w.quads[(k+1)*s.layerLen():]
+		layer := w.sums[(k+1)*s.layerLen():]
 		for _, g := range ghosts {
 			shares = append(shares, layer[g.Place])
 			layer[g.Place] = vec.Quad{}
 		}
 		for _, link := range t.Links(tile) {
-			from, to := (*vec.Share)(layer[link.Local:]), (*vec.Share)(w.quads[link.Local:])
+			from, to := (*vec.Share)(layer[link.Local:]), (*vec.Share)(w.sums[link.Local:])
 			for node := range from {
 				addQuad(&to[node], &from[node])
 			}

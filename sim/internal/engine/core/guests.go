@@ -17,7 +17,9 @@ type Guests struct {
 
 // NewGuests returns none yet, for a host with so many kinds of particle.
 func (c *Core) NewGuests(kinds int) *Guests {
-	return &Guests{&Core{grid: c.grid, dim: c.dim, width: c.width, path: c.path, pad: c.pad, tiles: new(Tiles)}, c, make([]int, kinds)}
+	own := &Core{grid: c.grid, dim: c.dim, width: c.width, path: c.path, pad: c.pad, tiles: new(Tiles)}
+	own.strides, own.frameLen, own.stencil, own.machine.Path = c.strides, c.frameLen, c.stencil, c.path
+	return &Guests{own, c, make([]int, kinds)}
 }
 
 // Lodge makes room for guests in the host's tiles as they are now. Those of tile i have the indices

@@ -6,72 +6,130 @@ import (
 	"piclab/sim/formula"
 	"piclab/sim/internal/compute/expr"
 	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/compute/poly"
 	"piclab/sim/internal/compute/vec"
 )
 
-// Placing is the first part of a sweep's batch: [vec.Path.Locate] and [vec.Path.Evaluate] along
-// every axis, as one compiled formula. Its arrays are the positions, and its parameters each axis's
-// shift and limit in the tile's window.
+// An axis turns a position x, in cells, into a frame's nodes. The stencil's first node is ⌊x + shift⌋.
+//
+// The loops that touch the nodes check no bounds. Placing holds x + shift between 0 and the limit, NaN
+// included, which keeps them in the frame.
+type axis struct{ shift, limit float64 }
 
-// describePlacing comes once the sweep has all its rows. A table in several pieces is left to Evaluate.
+// A placement is where particles are among the nodes along one axis, for all the components whose nodes
+// line up with those of one.
+type placement struct {
+	component, axis int
+	distance        int // the row of t, or 0 if no formula reads it
+	tables          []tabled
+}
+
+// tabled is a table, and the first of the rows that placing fills from it.
+type tabled struct {
+	table *poly.Table
+	rows  int
+}
+
+func (s *Sweep) placement(component, axis int) *placement {
+	axes := &s.core.pad.axes
+	for _, p := range s.placements {
+		if p.axis == axis && axes[p.component][axis] == axes[component][axis] {
+			return p
+		}
+	}
+	p := &placement{component: component, axis: axis}
+	s.placements = append(s.placements, p)
+	return p
+}
+
+// rowsOf returns the first of the rows in which each batch finds a table.
+func (s *Sweep) rowsOf(p *placement, table *poly.Table) int {
+	i := slices.IndexFunc(p.tables, func(t tabled) bool { return t.table == table })
+	if i < 0 {
+		i, p.tables = len(p.tables), append(p.tables, tabled{table, s.Take(table.Rows())})
+	}
+	return p.tables[i].rows
+}
+
+// split returns the stencil's first node and the distance t from its centre, for x + shift.
+func split(shifted formula.Scalar) (node, t formula.Scalar) {
+	node = formula.Scalar(expr.Apply(vec.OpFloor, expr.Value(shifted)))
+	within := formula.Scalar(expr.Apply(vec.OpSame, expr.Value(shifted.Sub(node)))) // in this order t is exact
+	return node, within.Plus(-0.5)
+}
+
+// Distance is the t of [Core.Locate] as a formula, for a kernel that needs no nodes.
+func (c *Core) Distance(component, axis int, x formula.Scalar) formula.Scalar {
+	_, t := split(x.Plus(c.pad.axes[component][axis].shift))
+	return t
+}
+
+// The parameters of placing are the frame's strides, and then each placement's shift and limit.
+const strideParameters = 3
+
+// describePlacing comes once the sweep has all its rows. The formula's arrays are the positions.
 func (s *Sweep) describePlacing() {
-	c, first := s.core, formula.Scalar{}
+	if len(s.stencils) == 0 {
+		return
+	}
 	var outputs []expr.Output
 	set := func(row int, v formula.Scalar) {
 		outputs = append(outputs, expr.Output{To: expr.Row(row), Value: expr.Value(v)})
 	}
-	for a := range c.dim {
-		g := formula.Scalar(expr.Apply(vec.OpClamp, expr.Add(expr.Array(a), expr.Parameter(2*a)), expr.Parameter(2*a+1)))
-		node := formula.Scalar(expr.Apply(vec.OpFloor, expr.Value(g)))
-		t := formula.Scalar(expr.Apply(vec.OpSame, expr.Value(g.Sub(node)))).Plus(-0.5) // in this order it is exact
-		first = first.Add(node.Scale(float64(c.tiles.strides[a])))
-		if s.ramped || slices.ContainsFunc(s.tables, func(f tabled) bool { return f.table.Pieces > 1 }) {
-			set(s.t[a], t)
+	offsets := map[*placement]formula.Scalar{}
+	for i, p := range s.placements {
+		shift, limit := expr.Parameter(strideParameters+2*i), expr.Parameter(strideParameters+2*i+1)
+		node, t := split(formula.Scalar(expr.Apply(vec.OpClamp, expr.Add(expr.Array(p.axis), shift), limit)))
+		if p.axis > 0 {
+			node = node.Mul(formula.Scalar(expr.Parameter(p.axis)))
 		}
-		for _, f := range s.tables {
-			if f.table.Pieces > 1 {
-				continue
-			}
-			for row, v := range f.polynomials(t, c.width)[:f.used] {
-				set(f.rows[a]+row, v)
+		offsets[p] = node
+		if p.distance != 0 {
+			set(p.distance, t)
+		}
+		for _, f := range p.tables {
+			for row := range f.table.Rows() {
+				set(f.rows+row, tabulated(f.table, row, t))
 			}
 		}
 	}
-	set(s.first, first)
-	s.placing = expr.Compile(outputs, expr.Sizes{Rows: s.Taken(), Arrays: c.dim, Parameters: 2 * c.dim}).On(c.path)
+	for _, stencil := range s.stencils {
+		var first formula.Scalar
+		for _, p := range stencil.axes {
+			first = first.Add(offsets[p])
+		}
+		set(stencil.first, first)
+	}
+	sizes := expr.Sizes{Rows: s.Taken(), Arrays: s.core.dim, Parameters: strideParameters + 2*len(s.placements)}
+	s.placing = expr.CompileOn(s.core.path, outputs, sizes)
+	for a, stride := range s.core.strides {
+		s.placing.Constants[a] = float64(stride)
+	}
 	s.Reserve(s.placing.Scratch)
 }
 
-// polynomials returns the rows of a table of one piece, with the divisions of [Basis].
-func (f *Factors) polynomials(t formula.Scalar, width int) []formula.Scalar {
-	rows := make([]formula.Scalar, f.table.Rows())
-	for row := range rows {
-		for _, coefficient := range f.table.Row(row) {
-			rows[row] = rows[row].Mul(t).Plus(coefficient)
-		}
+// beginPlacing readies a worker for a frame.
+func (s *Sweep) beginPlacing(w *worker, rows []vec.Row, nodes *frame) {
+	if s.placing == nil {
+		return
 	}
-	for i, degree := range f.divided {
-		inverse := rows[len(rows)-len(f.divided)+i].Pow(-1)
-		for node := range width {
-			rows[degree*width+node] = rows[degree*width+node].Mul(inverse)
-		}
-	}
-	return rows
-}
-
-// beginPlacing readies a worker whose window is open.
-func (s *Sweep) beginPlacing(w *worker, rows []vec.Row) {
-	dim, m := s.core.dim, &w.placing
-	m.Arrays, m.Rows, m.Constants = s.core.x[:dim], rows, append(m.Constants[:0], s.placing.Constants...)
-	for a, axis := range w.local.axes[0][:dim] {
-		m.Constants[2*a], m.Constants[2*a+1] = axis.Shift, axis.Limit
+	m := &w.placing
+	m.Arrays, m.Rows = s.core.x[:s.core.dim], rows
+	m.Constants = append(m.Constants[:0], s.placing.Constants...)
+	for i, p := range s.placements {
+		axis := nodes.axes[p.component][p.axis]
+		m.Constants[strideParameters+2*i], m.Constants[strideParameters+2*i+1] = axis.shift, axis.limit
 	}
 }
 
-// place fills the rows of factors for a batch, and finds its stencils.
-func (s *Sweep) place(w *worker, rows []vec.Row, lo, hi int) {
+// place fills the rows of the placements for a batch, and finds its stencils.
+func (s *Sweep) place(w *worker, lo, hi int) {
+	if s.placing == nil {
+		return
+	}
 	c := s.core
-	if w.placing.First = lo; hi-lo < vec.Lanes { // it is the tile's last
+	w.placing.First = lo
+	if hi-lo < vec.Lanes { // it is the worker's last
 		for a, x := range c.x[:c.dim] {
 			w.short[a] = w.padded[a][:]
 			lanes.Pad(w.short[a], x[lo:hi])
@@ -79,10 +137,7 @@ func (s *Sweep) place(w *worker, rows []vec.Row, lo, hi int) {
 		w.placing.Arrays, w.placing.First = w.short[:c.dim], 0
 	}
 	s.placing.Run(&w.placing)
-	for i := range s.tables {
-		for a, f := 0, &s.tables[i]; f.table.Pieces > 1 && a < c.dim; a++ {
-			c.factors(rows[f.rows[a]:], &rows[s.t[a]], f.table, f.divided)
-		}
+	for i, stencil := range s.stencils {
+		c.path.Index(&w.at[i], &w.placing.Rows[stencil.first])
 	}
-	c.path.Index(&w.at, &rows[s.first], &rows[s.zero], &rows[s.zero])
 }

@@ -1,191 +1,180 @@
 package core
 
 import (
+	"context"
+	"math"
 	"slices"
 
+	"piclab/sim/formula"
+	"piclab/sim/internal/compute/lanes"
 	"piclab/sim/internal/compute/vec"
 )
 
 // Degrees is a mode: the degree of its polynomial along each axis.
 type Degrees = [3]int
 
-// A Plan is the gather and scatter programs for one list of modes. Both work
-// one axis at a time, sharing the partial sums that modes have in common.
+// A Plan is the transfers of one list of modes, whose equations [Basis] gives.
 type Plan struct {
-	basis   *Basis
-	degrees []Degrees
+	core            *Core
+	basis           *Basis
+	degrees         []Degrees
+	gather, scatter *Pass
 
-	// Where things are among a worker's rows.
-	t, zero, mass int
-	first         [3]int // each axis's share of the stencil's first node
-	factors       [3]int // each axis's rows of a Basis table
-	nodes         int    // the stencil's values; for a scatter, two rows a node
-	modes         []int  // the coefficients
-	rows          int
-
-	// If the modes are constant or affine along x and y, planes do those two axes
-	// and the programs only z.
-	fit, weigh      []vec.Plane
-	gather, scatter vec.Program
+	// The arrays of the transfer in hand.
+	modes []Vector
+	field Vector
+	mass  []float64
 }
 
-// Compile returns the plan for a list of distinct modes that includes the constant.
+// Compile returns the plan for a list of distinct modes, of which the first is the constant.
 func (c *Core) Compile(basis *Basis, modes []Degrees) *Plan {
-	p := &Plan{basis: basis, degrees: modes}
-	p.t, p.zero, p.mass = p.take(1), p.take(1), p.take(1)
-	for a := range 3 {
-		if p.first[a] = p.zero; a < c.dim {
-			p.first[a], p.factors[a] = p.take(1), p.take(basis.gather.Rows())
-		}
+	p := &Plan{core: c, basis: basis, degrees: modes}
+	gather, scatter := p.gatherAffine, p.scatterAffine
+	if slices.ContainsFunc(modes, func(d Degrees) bool { return d[0]+d[1]+d[2] > 1 }) {
+		gather, scatter = p.gatherPolynomial, p.scatterPolynomial
 	}
-	for range modes {
-		p.modes = append(p.modes, p.take(1))
-	}
-	p.nodes = p.take(2 * c.pad.stencil.Nodes())
-
-	shared := p.rows
-	p.compileGather(c.dim, c.pad.stencil, modes, planar(modes))
-	most := p.rows
-	p.rows = shared
-	p.compileScatter(c.dim, modes, planar(modes))
-	p.rows = max(p.rows, most)
+	p.gather, p.scatter = c.NewPass(&c.machine, nil, gather), c.NewPass(&c.machine, nil, scatter)
+	p.gather.after = p.refit
 	return p
 }
 
-// planeModes is the order of [vec.Plane.Modes].
-var planeModes = []Degrees{{}, {1}, {0, 1}}
-
-// planar reports whether the modes, along x and y, are the constant or all of planeModes.
-func planar(modes []Degrees) bool {
-	seen := map[int]bool{}
-	for _, degrees := range modes {
-		degrees[2] = 0
-		seen[slices.Index(planeModes, degrees)] = true
-	}
-	return !seen[-1] && seen[1] == seen[2]
+// Gather sets the particles' coefficients of each of the plan's modes from a
+// grid field. If ctx is cancelled it stops part way.
+func (c *Core) Gather(ctx context.Context, plan *Plan, modes []Vector, field Vector) {
+	c.GatherFrom(ctx, 0, plan, modes, field)
 }
 
-func (p *Plan) take(rows int) int {
-	p.rows += rows
-	return p.rows - rows
+// GatherFrom is Gather for the particles of a dense grid from index first on.
+func (c *Core) GatherFrom(ctx context.Context, first int, plan *Plan, modes []Vector, field Vector) {
+	plan.modes, plan.field, plan.gather.first = modes, field, first
+	plan.gather.Run(ctx)
 }
 
-func (p *Plan) factor(axis, degree, node int) int {
-	return p.factors[axis] + degree*p.basis.width + node
+// Scatter sets a grid field to the mass-weighted mean of the particles'
+// polynomials, and gridMass, unless it is empty, to the mass on each node. If ctx
+// is cancelled it leaves some particles out.
+func (c *Core) Scatter(ctx context.Context, plan *Plan, field, gridMass Vector, modes []Vector, mass []float64) {
+	plan.modes, plan.mass = modes, mass
+	plan.scatter.Run(ctx)
+	c.FoldMean(field, gridMass)
 }
 
-// compileGather sums over x, then y, then z.
-func (p *Plan) compileGather(dim int, stencil *vec.Stencil, modes []Degrees, planar bool) {
-	// A partial sum has degrees along the axes summed so far, and a node along the rest.
-	type partial struct {
-		axes    int
-		degrees Degrees
-		node    int
+func (p *Plan) mode(m, a int) lanes.Array   { return func() []float64 { return p.modes[m][a] } }
+func (p *Plan) component(a int) lanes.Array { return func() []float64 { return p.field[a] } }
+func (p *Plan) masses() []float64           { return p.mass }
+
+// slopeAxis returns the axis along which a mode of degree 1 varies.
+func slopeAxis(d Degrees) int { return d[1] + 2*d[2] }
+
+// gatherAffine records v = Σ w u and C = Σ w u rᵀ D⁻¹.
+func (p *Plan) gatherAffine(_ int, s *Sweep) bool {
+	factors := p.basis.Weights()
+	if len(p.degrees) > 1 {
+		factors = p.basis.Factors()
 	}
-	done := map[partial]int{}
-	var sum func(s partial, dst int) int
-	sum = func(s partial, dst int) int {
-		if s.axes == 0 {
-			return p.nodes + s.node
+	for a := range p.core.dim {
+		value, gradient := s.Stencil(a).Gather(p.component(a), factors)
+		s.Write(p.mode(0, a), value)
+		for m := 1; m < len(p.degrees); m++ {
+			s.Write(p.mode(m, a), gradient[slopeAxis(p.degrees[m])])
 		}
-		if row, ok := done[s]; ok {
-			return row
-		}
-		if dst == vec.None {
-			dst = p.take(1)
-		}
-		done[s] = dst
-		if planar && s.axes == 2 {
-			for len(p.fit) <= s.node {
-				p.fit = append(p.fit, vec.Plane{X: p.factors[0], Y: p.factors[1], Start: stencil.Start(len(p.fit))})
-			}
-			p.fit[s.node].Modes[slices.Index(planeModes, s.degrees)] = dst
-			if s.degrees != (Degrees{}) {
-				p.fit[s.node].Shape = vec.Graded
-			}
-			return dst
-		}
-		axis, inner := s.axes-1, s.degrees
-		inner[axis] = 0
-		var terms []vec.Product
-		for i := range p.basis.width {
-			from := sum(partial{axis, inner, s.node*p.basis.width + i}, vec.None)
-			terms = append(terms, vec.Product{A: p.factor(axis, s.degrees[axis], i), B: from})
-		}
-		p.gather.Sum(dst, vec.None, terms...)
-		return dst
 	}
-	for m, degrees := range modes {
-		sum(partial{dim, degrees, 0}, p.modes[m])
-	}
+	return true
 }
 
-// A term is a row of coefficients of a polynomial in the axes not yet evaluated.
-type term struct {
-	degrees Degrees
-	row     int
+// scatterAffine records m_i += w m and (mv)_i += w m (v + C r).
+func (p *Plan) scatterAffine(_ int, s *Sweep) bool {
+	d, shape := Deposit{Mass: s.Read(p.masses)}, vec.Flat
+	var rise [3][3]formula.Scalar // from node to node
+	for a := range p.core.dim {
+		d.Value[a] = d.Mass.Mul(s.Read(p.mode(0, a)))
+		for m := 1; m < len(p.degrees); m++ {
+			rise[a][slopeAxis(p.degrees[m])] = d.Mass.Scale(p.basis.dx).Mul(s.Read(p.mode(m, a)))
+			shape = vec.Ramp
+		}
+	}
+	d.Slopes = formula.NewMatrix(p.core.dim, func(a, axis int) formula.Scalar { return rise[a][axis] })
+	for _, stencil := range s.Stencils() {
+		stencil.spread(shape, p.basis.Weights(), d)
+	}
+	return true
 }
 
-// compileScatter evaluates the particle's polynomial along z, then y, then x.
-func (p *Plan) compileScatter(dim int, modes []Degrees, planar bool) {
-	var expand func(axis, node, mass int, terms []term)
-	expand = func(axis, node, mass int, terms []term) {
-		if planar && axis == 1 {
-			plane := vec.Plane{X: p.factors[0], Y: p.factors[1], Layer: node, Mass: mass, Nodes: p.nodes}
-			if len(terms) > 1 {
-				plane.Shape = vec.Graded
+// gatherPolynomial records c_k = Σ w s_k u / |s_k|², an axis at a time.
+func (p *Plan) gatherPolynomial(_ int, s *Sweep) bool {
+	for a := range p.core.dim {
+		stencil := s.Stencil(a)
+		sums, scales := stencil.Nodes(p.component(a)), []formula.Scalar{formula.Const(1)}
+		for axis := range p.core.dim {
+			var duals, commons [][]formula.Scalar
+			for degree := range p.basis.degree + 1 {
+				dual, common := p.basis.dual(degree, stencil.Distance(axis))
+				duals, commons = append(duals, dual), append(commons, []formula.Scalar{common})
 			}
-			for _, t := range terms {
-				plane.Modes[slices.Index(planeModes, t.degrees)] = t.row
-			}
-			p.weigh = append(p.weigh, plane)
-			return
+			sums, scales = contract(duals, sums), contract(commons, scales)
 		}
-		for i := range p.basis.width {
-			here, weight := node*p.basis.width+i, vec.Product{A: mass, B: p.factor(axis, 0, i)}
-			if axis == 0 {
-				start, products := p.collect(terms, Degrees{}, 0, i)
-				p.scatter.Weigh(p.nodes+2*here, weight, start, products...)
-				continue
-			}
-			var next []term
-			for _, t := range terms {
-				t.degrees[axis] = 0
-				if slices.ContainsFunc(next, func(u term) bool { return u.degrees == t.degrees }) {
-					continue
-				}
-				start, products := p.collect(terms, t.degrees, axis, i)
-				if t.row = start; len(products) > 0 {
-					t.row = p.take(1)
-					p.scatter.Sum(t.row, start, products...)
-				}
-				next = append(next, t)
-			}
-			share := p.take(1)
-			p.scatter.Sum(share, vec.None, weight)
-			expand(axis-1, here, share, next)
+		for m, degrees := range p.degrees {
+			s.Write(p.mode(m, a), sums[p.place(degrees)].Mul(scales[p.place(degrees)]))
 		}
 	}
-	var terms []term
-	for m, degrees := range modes {
-		terms = append(terms, term{degrees, p.modes[m]})
-	}
-	expand(dim-1, 0, p.mass, terms)
+	return true
 }
 
-// collect evaluates, at one node of an axis, the terms whose other degrees are rest.
-func (p *Plan) collect(terms []term, rest Degrees, axis, node int) (start int, products []vec.Product) {
-	start = vec.None
-	for _, t := range terms {
-		degree := t.degrees[axis]
-		t.degrees[axis] = 0
-		switch {
-		case t.degrees != rest:
-		case degree == 0:
-			start = t.row
-		default:
-			products = append(products, vec.Product{A: p.factor(axis, degree, node), B: t.row})
+// scatterPolynomial records m_i += w m and (mv)_i += w m Σ c_k s_k, an axis at a time.
+func (p *Plan) scatterPolynomial(_ int, s *Sweep) bool {
+	mass := s.Read(p.masses)
+	for _, stencil := range s.Stencils() {
+		masses := p.evaluate(stencil, mass, []formula.Scalar{formula.Const(1)})
+		momenta := make([][3]formula.Scalar, len(masses))
+		for _, a := range stencil.Components {
+			coefficients := make([]formula.Scalar, len(p.degrees))
+			for m := range p.degrees {
+				coefficients[m] = s.Read(p.mode(m, a))
+			}
+			for node, momentum := range p.evaluate(stencil, mass, coefficients) {
+				momenta[node][a] = momentum
+			}
+		}
+		stencil.ScatterNodes(momenta, masses)
+	}
+	return true
+}
+
+// evaluate returns w m Σ c_k s_k at each node, for the coefficients of the plan's first modes.
+func (p *Plan) evaluate(stencil *Stencil, mass formula.Scalar, coefficients []formula.Scalar) []formula.Scalar {
+	b := p.basis
+	values := make([]formula.Scalar, int(math.Pow(float64(b.degree+1), float64(p.core.dim))))
+	for m, c := range coefficients {
+		values[p.place(p.degrees[m])] = c
+	}
+	for axis := range p.core.dim {
+		byNode, scale := make([][]formula.Scalar, b.width), formula.Const(1)
+		if axis == 0 {
+			scale = mass
+		}
+		for degree := range b.degree + 1 {
+			for node, factor := range b.weighted(degree, stencil.Distance(axis), scale) {
+				byNode[node] = append(byNode[node], factor)
+			}
+		}
+		values = contract(byNode, values)
+	}
+	return values
+}
+
+// place returns where a mode is in the tensor of all the basis's degrees, with that along x varying fastest.
+func (p *Plan) place(d Degrees) int {
+	n := p.basis.degree + 1
+	return d[0] + n*(d[1]+n*d[2])
+}
+
+// contract multiplies a tensor by a matrix along the index that varies fastest. The new index varies
+// slowest, so after one product for each axis they are all in their old order.
+func contract(matrix [][]formula.Scalar, tensor []formula.Scalar) (product []formula.Scalar) {
+	for _, row := range matrix {
+		for line := range slices.Chunk(tensor, len(row)) {
+			product = append(product, formula.Dot(row, line))
 		}
 	}
-	return start, products
+	return product
 }

@@ -15,7 +15,8 @@ func (c *Core) findNear() {
 			near[i] = near[i] || h
 		}
 	}
-	if c.near = nil; !slices.Contains(near, true) {
+	c.near = nil
+	if !slices.Contains(near, true) {
 		return
 	}
 	reach := (c.width + 1) / 2
@@ -35,24 +36,27 @@ func (c *Core) findNear() {
 // refit redoes the gather for particles that reach a hidden node, as the weighted
 // least-squares fit of an affine function to the other nodes (Ding 2019, §3.4.3).
 // Higher modes get zero. A particle that reaches hidden nodes alone is left as it is.
-func (j *transferJob) refit(lo, hi int) {
-	n := j.grid.Cells()
+func (plan *Plan) refit(lo, hi int) {
+	c, n := plan.core, plan.core.grid.Cells()
+	if c.near == nil {
+		return
+	}
 	for p := lo; p < hi; p++ {
 		cell := 0
-		for a := j.dim - 1; a >= 0; a-- {
-			cell = cell*n[a] + max(0, min(n[a]-1, int(j.x[a][p])))
+		for a := c.dim - 1; a >= 0; a-- {
+			cell = cell*n[a] + max(0, min(n[a]-1, int(c.x[a][p])))
 		}
-		for a := 0; j.near[cell] && a < j.dim; a++ {
-			value, slope, ok := j.fitVisible(p, a)
-			for m := 0; ok && m < len(j.plan.degrees); m++ {
-				coefficient, degrees := 0.0, j.plan.degrees[m]
+		for a := 0; c.near[cell] && a < c.dim; a++ {
+			value, slope, ok := plan.fitVisible(p, a)
+			for m := 0; ok && m < len(plan.degrees); m++ {
+				coefficient, degrees := 0.0, plan.degrees[m]
 				switch degrees[0] + degrees[1] + degrees[2] {
 				case 0:
 					coefficient = value
 				case 1:
-					coefficient = slope[degrees[1]+2*degrees[2]] / j.grid.Dx()
+					coefficient = slope[slopeAxis(degrees)] / c.grid.Dx()
 				}
-				j.modes[m][a][p] = coefficient
+				plan.modes[m][a][p] = coefficient
 			}
 		}
 	}
@@ -60,19 +64,20 @@ func (j *transferJob) refit(lo, hi int) {
 
 // fitVisible returns the fit, with its slope per cell, if some nodes are hidden and
 // some are not.
-func (j *transferJob) fitVisible(p, component int) (value float64, slope geom.Vec, ok bool) {
+func (plan *Plan) fitVisible(p, component int) (value float64, slope geom.Vec, ok bool) {
+	c := plan.core
 	var (
 		index  [3][vec.MaxWidth]int
 		w, r   [3][vec.MaxWidth]float64
 		t      geom.Vec
-		hidden = j.bounds.Hidden[component]
+		hidden = c.bounds.Hidden[component]
 		depth  = 1
 	)
-	for axis, stride := 0, 1; axis < j.dim; axis++ {
+	for axis, stride := 0, 1; axis < c.dim; axis++ {
 		var first int
-		first, t[axis] = j.Locate(component, axis, j.x[axis][p])
-		n := j.pad.cells[axis]
-		for i := range j.width {
+		first, t[axis] = c.Locate(component, axis, c.x[axis][p])
+		n := c.pad.cells[axis]
+		for i := range c.width {
 			node := first + i
 			if uint(node) >= uint(n) {
 				node = (node%n + n) % n
@@ -81,12 +86,13 @@ func (j *transferJob) fitVisible(p, component int) (value float64, slope geom.Ve
 		}
 		stride *= n
 	}
-	if w[2][0] = 1; j.dim == 3 {
-		depth = j.width
+	w[2][0] = 1
+	if c.dim == 3 {
+		depth = c.width
 	}
 	for _, z := range index[2][:depth] {
-		for _, y := range index[1][:j.width] {
-			for _, x := range index[0][:j.width] {
+		for _, y := range index[1][:c.width] {
+			for _, x := range index[0][:c.width] {
 				ok = ok || hidden[x+y+z]
 			}
 		}
@@ -94,17 +100,17 @@ func (j *transferJob) fitVisible(p, component int) (value float64, slope geom.Ve
 	if !ok {
 		return 0, slope, false
 	}
-	for axis := range j.dim {
-		for i := range j.width {
-			w[axis][i], r[axis][i] = j.plan.basis.Weight(i, t[axis]), Offset(j.width, i, t[axis])
+	for axis := range c.dim {
+		for i := range c.width {
+			w[axis][i], r[axis][i] = plan.basis.Weight(i, t[axis]), Offset(c.width, i, t[axis])
 		}
 	}
 	var m moments
 	for z := range depth {
-		for y := range j.width {
-			for x := range j.width {
+		for y := range c.width {
+			for x := range c.width {
 				if node := index[0][x] + index[1][y] + index[2][z]; !hidden[node] {
-					m.add(w[0][x]*w[1][y]*w[2][z], geom.Vec{r[0][x], r[1][y], r[2][z]}, j.field[component][node])
+					m.add(w[0][x]*w[1][y]*w[2][z], geom.Vec{r[0][x], r[1][y], r[2][z]}, plan.field[component][node])
 				}
 			}
 		}

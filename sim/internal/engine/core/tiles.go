@@ -89,13 +89,12 @@ func (c *Core) adopt(nodes grids.Nodes, particles int) error {
 		t.tileBits++
 	}
 	t.reach = 1<<t.tileBits + 2*(margin+t.Halo) + c.width
-	line := linked(t.reach + 2*(vec.LinkLen-1))
-	t.strides = [3]int{1, line, line * t.reach}
-	c.tiles, c.pad.stencil = t, vec.NewStencil(c.width, []int{1, c.width}[c.dim-2], t.strides[1], t.strides[2])
+	c.shapeFrames([3]int{linked(t.reach + 2*(vec.LinkLen-1)), t.reach, []int{1, t.reach}[c.dim-2]})
+	c.tiles, t.strides = t, c.strides
 	for a := range c.dim {
 		c.pad.ghosts[a] = bias
 		for component := range c.dim {
-			c.pad.axes[component][a] = vec.Axis{Shift: bias + 1 - float64(c.width)/2, Limit: math.MaxInt32}
+			c.pad.axes[component][a] = axis{shift: bias + 1 - float64(c.width)/2}
 		}
 	}
 	return nil
@@ -209,7 +208,7 @@ func (c *Core) Regroup() error {
 		t.List = append(t.List, Tile{Kind: int(k % MaxKinds), Lo: int(s.count[rank<<cellBits]), Hi: int(s.count[(rank+1)<<cellBits])})
 	}
 	s.arrange()
-	c.transfer.each(len(t.List), (*transferJob).measure)
+	c.run(len(t.List), (*measureJob)(c))
 	err := t.connect()
 	if err != nil {
 		c.Moved(2 * margin)
@@ -243,8 +242,10 @@ func (t *Tiles) findCells(x Vector, place []int32) {
 	}
 }
 
-// measure finds the nodes that a tile's particles can reach.
-func (j *transferJob) measure(_, task int) {
+// A measureJob finds the nodes that each tile's particles can reach.
+type measureJob Core
+
+func (j *measureJob) Do(_, task int) {
 	tile := &j.tiles.List[task]
 	for a := range j.dim {
 		lo, hi := math.Inf(1), math.Inf(-1)

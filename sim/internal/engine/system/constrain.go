@@ -1,187 +1,135 @@
 package system
 
 import (
+	"math"
 	"slices"
 
-	"piclab/sim/internal/compute/pool"
-	"piclab/sim/internal/compute/vec"
+	"piclab/sim/formula"
+	"piclab/sim/internal/compute/lanes"
+	"piclab/sim/internal/engine/core"
 )
-
-// The core gathers every stored polynomial in every component. When a scheme's
-// modes span less than that, as rotations do, a constraint projects the result
-// onto them. The polynomials are orthogonal, so the projection is small, with
-// their norms as its metric.
 
 // A slot is one stored polynomial in one component.
 type slot struct{ mode, component int }
 
-// A tie is some slots that modes link, and those modes.
-type tie struct {
-	slots  []slot
-	shapes [][]float64 // each has a weight for each slot
+func (s *State) column(at slot) lanes.Array {
+	return func() []float64 { return s.vectors[at.mode][at.component] }
 }
 
-type constraint struct {
-	*State
-	ties []tie
+// positions records the particles' positions, in cells, as they are when a kernel runs.
+func (s *State) positions(k *lanes.Kernel, of func() core.Vector) (x [3]formula.Scalar) {
+	for axis := range s.dim {
+		x[axis] = k.Read(func() []float64 { return of()[axis] })
+	}
+	return x
 }
 
-func newConstraint(s *State) *constraint {
-	// A slot that is a mode by itself is free, and other modes need not mention it.
-	at := func(t Term) slot { return slot{slices.Index(s.span.degrees, t.Degrees), t.Component} }
+// norm returns Σ w s² for a slot's polynomial s, for a particle at x. Where that vanishes, at the edge of a
+// stencil, a tiny floor keeps projections defined.
+func (s *State) norm(at slot, x [3]formula.Scalar) formula.Scalar {
+	norm := formula.Const(1)
+	for axis, degree := range s.span.degrees[at.mode] {
+		if degree > 0 {
+			floor := formula.Const(1e-18 * math.Pow(s.grid.Dx(), float64(2*degree)))
+			norm = norm.Mul(s.basis.Norm(degree, s.core.Distance(at.component, axis, x[axis])).Max(floor))
+		}
+	}
+	return norm
+}
+
+// Constrain keeps of the stored polynomials what the scheme's modes span.
+func (s *State) Constrain() {
+	if s.projection != nil {
+		s.projection.Run(s.Len())
+	}
+}
+
+// newProjection returns the kernel of Constrain, or nil if it has nothing to do.
+//
+// The core gathers every stored polynomial in every component. When a scheme's modes span less than that, as
+// rotations do, the result c is projected onto them. The polynomials are orthogonal, so the metric N is the
+// diagonal matrix of their norms. With the modes made orthogonal under it by Gram-Schmidt,
+//
+//	c ← Σ_k e_k (e_kᵀ N c) / (e_kᵀ N e_k)
+func (s *State) newProjection() *lanes.Kernel {
+	slots, shapes := s.span.tied(s.dim)
+	if len(slots) == 0 {
+		return nil
+	}
+	k := s.machine.NewKernel()
+	x := s.positions(k, s.core.X)
+	norms, values := make(coefficients, len(slots)), make(coefficients, len(slots))
+	for i, at := range slots {
+		norms[i], values[i] = s.norm(at, x), k.Read(s.column(at))
+	}
+
+	var basis, duals []coefficients
+	result := make(coefficients, len(slots))
+	for _, shape := range shapes {
+		e := shape
+		for i := range basis {
+			e = e.plus(formula.Dot(duals[i], e).Scale(-1), basis[i])
+		}
+		size, before := formula.Dot(e.times(norms), e), formula.Dot(shape.times(norms), shape)
+		inverse := formula.IfLess(before.Scale(1e-24), size, size.Pow(-1), formula.Scalar{}) // zero if it depends on the others
+		dual := make(coefficients, len(slots)).plus(inverse, e.times(norms))
+		basis, duals = append(basis, e), append(duals, dual)
+		result = result.plus(formula.Dot(dual, values), e)
+	}
+	for i, at := range slots {
+		k.Write(s.column(at), result[i])
+	}
+	return k
+}
+
+// coefficients has a number for each slot of a projection.
+type coefficients []formula.Scalar
+
+// plus returns c + k d.
+func (c coefficients) plus(k formula.Scalar, d coefficients) coefficients {
+	sum := make(coefficients, len(c))
+	for i := range c {
+		sum[i] = c[i].Add(k.Mul(d[i]))
+	}
+	return sum
+}
+
+// times returns the product of c and d, slot by slot.
+func (c coefficients) times(d coefficients) coefficients {
+	product := make(coefficients, len(c))
+	for i := range c {
+		product[i] = c[i].Mul(d[i])
+	}
+	return product
+}
+
+// tied returns the slots that are not a mode by themselves, and each mode that has a part in them.
+func (s span) tied(dim int) (slots []slot, shapes []coefficients) {
+	at := func(t Term) slot { return slot{slices.Index(s.degrees, t.Degrees), t.Component} }
 	free := map[slot]bool{}
-	for _, shape := range s.span.shapes {
+	for _, shape := range s.shapes {
 		if len(shape) == 1 {
 			free[at(shape[0])] = true
 		}
 	}
-	group := map[slot]slot{}
-	var root func(slot) slot
-	root = func(a slot) slot {
-		if b, ok := group[a]; ok {
-			return root(b)
-		}
-		return a
-	}
-	var shapes [][]Term
-	for _, shape := range s.span.shapes {
-		shape = slices.DeleteFunc(slices.Clone(shape), func(t Term) bool { return free[at(t)] })
-		for _, t := range shape {
-			if a, b := root(at(t)), root(at(shape[0])); a != b {
-				group[a] = b
-			}
-		}
-		if len(shape) > 0 {
-			shapes = append(shapes, shape)
-		}
-	}
-
-	c := &constraint{State: s}
-	tieOf := map[slot]int{}
-	for mode := range s.span.degrees {
-		for a := range s.dim {
-			if here := (slot{mode, a}); !free[here] {
-				if _, ok := tieOf[root(here)]; !ok {
-					tieOf[root(here)] = len(c.ties)
-					c.ties = append(c.ties, tie{})
-				}
-				t := &c.ties[tieOf[root(here)]]
-				t.slots = append(t.slots, here)
+	for mode := range s.degrees {
+		for a := range dim {
+			if !free[slot{mode, a}] {
+				slots = append(slots, slot{mode, a})
 			}
 		}
 	}
-	for _, shape := range shapes {
-		t := &c.ties[tieOf[root(at(shape[0]))]]
-		weights := make([]float64, len(t.slots))
-		for _, term := range shape {
-			weights[slices.Index(t.slots, at(term))] += term.Weight
-		}
-		t.shapes = append(t.shapes, weights)
-	}
-	return c
-}
-
-func (c *constraint) apply() {
-	if len(c.ties) > 0 {
-		pool.Run(pool.Chunks(c.Len(), chunk), c)
-	}
-}
-
-func (c *constraint) Do(worker, task int) {
-	lo, hi := pool.Chunk(c.Len(), chunk, task)
-	for i := range c.ties {
-		t := &c.ties[i]
-		if len(t.shapes) == 0 {
-			clear(c.values(t.slots[0])[lo:hi])
+	for _, shape := range s.shapes {
+		if !slices.ContainsFunc(shape, func(t Term) bool { return !free[at(t)] }) {
 			continue
 		}
-		n := len(t.slots)
-		rows := c.scratch.rows(worker, 2*n*len(t.shapes)+2*n+1+c.normRows())
-		duals, rows := rows[:n*len(t.shapes)], rows[n*len(t.shapes):]
-		basis, rows := rows[:len(duals)], rows[len(duals):]
-		for p := lo; p < hi; p += vec.Lanes {
-			if p == lo || !c.uniformNorms {
-				for i, s := range t.slots {
-					c.norms(&rows[i], rows[n:], p, s)
-				}
-				orthogonalise(basis, duals, t.shapes, rows[:n], rows[n:])
-			}
-			c.project(t, p, min(p+vec.Lanes, hi), basis, duals, rows)
-		}
-	}
-}
-
-func (c *constraint) values(s slot) []float64 { return c.vectors[s.mode][s.component] }
-
-// project replaces the slots of a batch by Σ basis (dual · slots).
-func (c *constraint) project(t *tie, lo, hi int, basis, duals, scratch []vec.Row) {
-	n, path := len(t.slots), c.core.Path()
-	values, result, amount := scratch[:n], scratch[n:2*n], &scratch[2*n]
-	for i, s := range t.slots {
-		path.Load(&values[i], c.values(s)[lo:hi])
-	}
-	clear(result)
-	for shape := range t.shapes {
-		dot(amount, duals[shape*n:][:n], values)
-		addScaled(result, amount, basis[shape*n:][:n])
-	}
-	for i, s := range t.slots {
-		path.Store(c.values(s)[lo:hi], &result[i])
-	}
-}
-
-// orthogonalise is Gram-Schmidt under the diagonal metric of the norms, for each
-// particle of a batch. A shape that depends on earlier ones gets a dual of zero.
-func orthogonalise(basis, duals []vec.Row, shapes [][]float64, norms, scratch []vec.Row) {
-	n, overlap, before := len(norms), &scratch[0], &scratch[1]
-	for k, shape := range shapes {
-		next, dual := basis[k*n:][:n], duals[k*n:][:n]
-		*before = vec.Row{}
-		for i, weight := range shape {
-			for p := range vec.Lanes {
-				next[i][p] = weight
-				before[p] += weight * weight * norms[i][p]
+		weights := make(coefficients, len(slots))
+		for _, t := range shape {
+			if i := slices.Index(slots, at(t)); i >= 0 {
+				weights[i] = weights[i].Plus(t.Weight)
 			}
 		}
-		for done := range k {
-			dot(overlap, duals[done*n:][:n], next)
-			for p := range vec.Lanes {
-				overlap[p] = -overlap[p]
-			}
-			addScaled(next, overlap, basis[done*n:][:n])
-		}
-		clear(dual)
-		for i := range dual {
-			addScaled(dual[i:i+1], &norms[i], next[i:i+1])
-		}
-		dot(overlap, dual, next)
-		for p, size := range overlap[:vec.Lanes] {
-			inverse := 0.0
-			if size > 1e-24*before[p] {
-				inverse = 1 / size
-			}
-			for i := range dual {
-				dual[i][p] *= inverse
-			}
-		}
+		shapes = append(shapes, weights)
 	}
-}
-
-func dot(dst *vec.Row, a, b []vec.Row) {
-	*dst = vec.Row{}
-	for i := range a {
-		x, y := &a[i], &b[i]
-		for p := range vec.Lanes {
-			dst[p] += x[p] * y[p]
-		}
-	}
-}
-
-func addScaled(dst []vec.Row, k *vec.Row, src []vec.Row) {
-	for i := range dst {
-		x, y := &dst[i], &src[i]
-		for p := range vec.Lanes {
-			x[p] += k[p] * y[p]
-		}
-	}
+	return slots, shapes
 }

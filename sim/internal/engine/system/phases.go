@@ -17,15 +17,6 @@ import (
 // Core returns the particles' positions and order, and the passes over them.
 func (s *System) Core() *core.Core { return s.core }
 
-// Constrain keeps of the slopes what the scheme's modes span.
-func (s *System) Constrain() { s.constraint.apply() }
-
-// Respins reports whether Respin does anything.
-func (s *System) Respins() bool { return s.respin != nil }
-
-// Respin keeps B = C D through the move from the core's Previous to its X.
-func (s *System) Respin() { s.respin.apply() }
-
 // DriftField returns the velocity that particles move with.
 func (s *System) DriftField() *particles.Field { return s.drift }
 

@@ -126,7 +126,7 @@ func (s *System) Change(c Change) error {
 	s.core.Append(c.Add)
 	s.resize()
 	s.core.GatherFrom(ctx, first, s.full, s.vectors, s.onGrid(s.new))
-	s.constraint.apply()
+	s.Constrain()
 	for i, like := range c.Like {
 		s.mass.Component(0)[first+i] = s.birthMass
 		s.drift.SetAt(first+i, s.V().At(first+i))

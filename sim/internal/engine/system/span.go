@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
+	"piclab/sim/internal/base/check"
 	"piclab/sim/internal/engine/core"
 )
 
@@ -80,7 +80,7 @@ func newSpan(modes []Mode, dim, width int) (span, error) {
 
 func (s *span) add(shape []Term, dim, width int) error {
 	for _, t := range shape {
-		if t.Component < 0 || t.Component > 2 || slices.Min(t.Degrees[:]) < 0 || !finite(t.Weight) {
+		if t.Component < 0 || t.Component > 2 || slices.Min(t.Degrees[:]) < 0 || !check.Finite(t.Weight) {
 			return fmt.Errorf("the term %+v is not valid; use a component from 0 to 2, degrees of 0 or more and a finite weight", t)
 		}
 	}
@@ -99,5 +99,3 @@ func (s *span) add(shape []Term, dim, width int) error {
 	s.shapes = append(s.shapes, shape)
 	return nil
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -8,6 +8,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
+	"piclab/sim/internal/compute/lanes"
 	"piclab/sim/internal/compute/pool"
 	"piclab/sim/internal/compute/vec"
 	"piclab/sim/internal/engine/core"
@@ -25,11 +26,12 @@ type State struct {
 	core   *core.Core
 	mirror func(velocity, mass *grid.Field, moving bool) // a region's Reflect
 
-	span         span
-	basis        *core.Basis
-	uniformNorms bool // no mode's norm depends on the particle's position
-	plain, full  *core.Plan
-	constraint   *constraint
+	span        span
+	basis       *core.Basis
+	plain, full *core.Plan
+	machine     lanes.Machine
+	projection  *lanes.Kernel // see Constrain
+	totals      totals
 
 	mass               *particles.Field
 	birthMass          float64
@@ -43,7 +45,6 @@ type State struct {
 	native  time.Duration // spent in operators
 	operand [1]core.Vector
 	loop    loop
-	scratch scratch
 }
 
 // Grid returns the grid.
@@ -122,7 +123,7 @@ func (s *State) Scatter(dst *grid.Field, src *particles.Field) *grid.Field {
 func (s *State) GatherModes(src *grid.Field) *particles.Field {
 	defer s.clock(s.begin())
 	s.core.Gather(s.ctx, s.full, s.vectors, s.onGrid(src))
-	s.constraint.apply()
+	s.Constrain()
 	return s.V()
 }
 

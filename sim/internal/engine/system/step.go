@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"piclab/sim/grid"
-	"piclab/sim/internal/stepping/run"
+	"piclab/sim/internal/base/check"
 	"piclab/sim/particles"
 )
 
@@ -46,7 +46,7 @@ func (s *System) StepWith(ctx context.Context, dt float64, extra *grid.Field, up
 		return errors.New("the system has not been started; call Start once the particles have their velocity")
 	}
 	start := time.Now()
-	if err := run.Stopped(ctx, "the transfer"); err != nil {
+	if err := check.Stopped(ctx, "the transfer"); err != nil {
 		return err
 	}
 	if err := s.move(ctx, dt, extra); err != nil {
@@ -63,9 +63,7 @@ func (s *System) StepWith(ctx context.Context, dt float64, extra *grid.Field, up
 			s.restore()
 		}
 	}()
-	if s.respin != nil {
-		s.respin.apply()
-	}
+	s.Respin()
 	s.dt = dt
 	if err := s.ToGrid(ctx); err != nil {
 		return err
@@ -185,7 +183,7 @@ func (s *System) phase(ctx context.Context, work func()) (err error) {
 	if ctx.Err() == nil {
 		work()
 	}
-	return run.Stopped(ctx, "the transfer")
+	return check.Stopped(ctx, "the transfer")
 }
 
 // call runs a hook, and meters the time that it spends outside operators.
@@ -244,7 +242,7 @@ func (s *System) notFiniteOnGrid(f *grid.Field) (where string, found bool) {
 		return "", false
 	}
 	for a := range s.dim {
-		if i := slices.IndexFunc(f.Component(a), func(v float64) bool { return !finite(v) }); i >= 0 {
+		if i := slices.IndexFunc(f.Component(a), func(v float64) bool { return !check.Finite(v) }); i >= 0 {
 			x := s.grid.Position(a, i)
 			where = fmt.Sprintf("%.4g", x[:s.dim])
 		}

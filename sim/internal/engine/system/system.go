@@ -10,6 +10,7 @@ import (
 	"piclab/sim/grid"
 	"piclab/sim/internal/base/check"
 	"piclab/sim/internal/base/meter"
+	"piclab/sim/internal/compute/lanes"
 	"piclab/sim/internal/engine/core"
 	"piclab/sim/particles"
 	"piclab/sim/spline"
@@ -33,7 +34,7 @@ type System struct {
 	scheme  Scheme
 	rule    Advection
 	drift   *particles.Field // what particles move with; V itself if the scheme allows
-	respin  *respin          // nil unless the kernel's inertia varies
+	respin  *lanes.Kernel    // nil unless the kernel's inertia varies
 	started bool
 	undo    undo
 	group   snapshot
@@ -56,10 +57,6 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%v: %w", scheme, err)
 	}
-	plain, err := core.NewBasis(setup.Kernel, 0, g.Dx())
-	if err != nil {
-		return nil, err
-	}
 	if err := setup.checkMemory(len(span.degrees)); err != nil {
 		return nil, err
 	}
@@ -74,18 +71,15 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 
 	s := &State{
 		grid: g, dim: g.Dim(), origin: g.Domain().Min, kernel: setup.Kernel, core: c, ctx: context.Background(),
-		span: span, basis: basis, uniformNorms: true,
-		plain: c.Compile(plain, span.degrees[:1]), full: c.Compile(basis, span.degrees),
+		span: span, basis: basis, machine: lanes.Machine{Path: c.Path()},
+		plain: c.Compile(basis, span.degrees[:1]), full: c.Compile(basis, span.degrees),
 		old: grid.NewField(g), new: grid.NewField(g), gridMass: grid.NewField(g),
-	}
-	for degree := range span.top + 1 {
-		s.uniformNorms = s.uniformNorms && basis.Norms.Constant(degree)
 	}
 	for range span.degrees {
 		f := s.attach(particles.NewField(s.dim, c.Len()))
 		s.modes, s.vectors = append(s.modes, f), append(s.vectors, s.onParticles(f))
 	}
-	s.constraint = newConstraint(s)
+	s.projection = s.newProjection()
 	region := setup.Region
 	s.enter(region)
 	s.mass = s.attach(particles.NewField(1, c.Len()))
@@ -104,12 +98,9 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 		s.mass.Component(0)[p] = mass
 	}
 
-	sys := &System{State: s, scheme: scheme, rule: setup.Advection, drift: s.V(), meter: scheme.meter}
+	sys := &System{State: s, scheme: scheme, rule: setup.Advection, drift: s.V(), respin: s.newRespin(), meter: scheme.meter}
 	if scheme.ToParticles != nil || scheme.Move != nil {
 		sys.drift = s.attach(particles.NewField(s.dim, c.Len()))
-	}
-	if span.top > 0 && width > 2 && !basis.Norms.Constant(1) {
-		sys.respin = &respin{s}
 	}
 	return sys, nil
 }
@@ -191,7 +182,7 @@ func (s *System) SetVelocity(ctx context.Context, velocity func(x geom.Vec) geom
 			f.SetAt(p, column)
 		}
 	}
-	s.constraint.apply()
+	s.Constrain()
 	return nil
 }
 

@@ -1,9 +1,12 @@
 package system
 
 import (
+	"sync"
+
+	"piclab/sim/formula"
 	"piclab/sim/geom"
 	"piclab/sim/grid"
-	"piclab/sim/internal/compute/vec"
+	"piclab/sim/internal/compute/lanes"
 )
 
 // Totals is transfer.Totals, which converts to it.
@@ -16,33 +19,66 @@ type Totals struct {
 
 // ParticleTotals returns the totals on the particles.
 func (s *State) ParticleTotals() Totals {
-	var t Totals
-	mass := s.mass.Component(0)
-	for p, m := range mass {
-		v := s.V().At(p)
-		t.Mass += m
-		t.Momentum = t.Momentum.Add(v.Scale(m))
-		t.Angular = t.Angular.Add(s.Position(p).Cross(v).Scale(m))
+	s.totals.Lock()
+	defer s.totals.Unlock()
+	if s.totals.kernel == nil {
+		s.totals.machine.Path = s.core.Path()
+		s.totals.kernel = s.describeTotals(s.totals.machine.NewKernel())
 	}
-	rows := vec.NewRows(1 + s.normRows())
+	sums := s.totals.kernel.Run(s.Len())
+	return Totals{sums[massTotal], geom.Vec(sums[momentumTotal:]), geom.Vec(sums[angularTotal:]), sums[kineticTotal]}
+}
+
+// totals has a machine of its own, since a ForEach may ask for them on several threads.
+type totals struct {
+	sync.Mutex
+	machine lanes.Machine
+	kernel  *lanes.Kernel
+}
+
+// The places of the totals. The vectors take three each.
+const (
+	massTotal     = 0
+	momentumTotal = 1
+	angularTotal  = 4
+	kineticTotal  = 7
+)
+
+// describeTotals records Σ m, Σ m v, Σ m (x × v + Σ_b D_b e_b × ∂_b v) and Σ m Σ_k |s_k|² c_k²/2.
+func (s *State) describeTotals(k *lanes.Kernel) *lanes.Kernel {
+	m, x := k.Read(func() []float64 { return s.mass.Component(0) }), s.positions(k, s.core.X)
+	var kinetic formula.Scalar
+	var momentum, angular [3]formula.Scalar
+	addMoment := func(axis, component int, moment formula.Scalar) {
+		for i, sign := range unit(axis).Cross(unit(component)) {
+			angular[i] = angular[i].Add(moment.Scale(sign))
+		}
+	}
 	for mode, degrees := range s.span.degrees {
 		for a := range s.dim {
-			moment, values := 0.0, s.vectors[mode][a]
-			for p := 0; p < len(values); p += vec.Lanes {
-				s.norms(&rows[0], rows[1:], p, slot{mode, a})
-				for i, c := range values[p:min(p+vec.Lanes, len(values))] {
-					moment += mass[p+i] * rows[0][i] * c
-					t.Kinetic += mass[p+i] * rows[0][i] * c * c / 2
-				}
+			c := k.Read(s.column(slot{mode, a}))
+			moment := s.norm(slot{mode, a}, x).Mul(c)
+			kinetic = kinetic.Add(moment.Mul(c))
+			if mode == 0 {
+				momentum[a] = c
 			}
-			for axis := range s.dim {
-				if degrees == Slope(axis) {
-					t.Angular = t.Angular.Add(unit(axis).Cross(unit(a)).Scale(moment))
+			for axis := range 3 {
+				switch {
+				case mode == 0:
+					addMoment(axis, a, x[axis].Scale(s.grid.Dx()).Plus(s.origin[axis]).Mul(c))
+				case degrees == Slope(axis):
+					addMoment(axis, a, moment)
 				}
 			}
 		}
 	}
-	return t
+	k.Sum(massTotal, m)
+	k.Sum(kineticTotal, m.Mul(kinetic).Scale(0.5))
+	for a := range 3 {
+		k.Sum(momentumTotal+a, m.Mul(momentum[a]))
+		k.Sum(angularTotal+a, m.Mul(angular[a]))
+	}
+	return k
 }
 
 // GridTotals returns the totals of a grid velocity, such as Old or New, with GridMass.

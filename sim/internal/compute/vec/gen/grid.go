@@ -1,13 +1,20 @@
 package main
 
 import (
-	"fmt"
-
 	b "github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 // The loops in this file move values between a batch and the grid.
+
+func (v isa) index() {
+	begin("index"+v.name, "func(dst *int32, first *float64)")
+	dst, first := pointer("dst"), pointer("first")
+	for i := range lanes / v.width {
+		v.storeInts(v.load(v.at(first, i)), dst.Offset(4*v.width*i))
+	}
+	end()
+}
 
 // neighbours loads two neighbouring nodes for each particle and transposes them,
 // which is faster than a gather instruction.
@@ -44,17 +51,6 @@ func (v isa) along(address func(lane int) mem, n int) []vector {
 	return nodes
 }
 
-// storePairs stores each particle's momentum beside its mass, with even particles
-// in the first row and odd ones in the second. It overwrites velocity.
-func (v isa) storePairs(velocity, mass vector, dst mem) {
-	even := v.vector()
-	b.VMULPD(mass, velocity, velocity)
-	b.VUNPCKLPD(mass, velocity, even)
-	b.VUNPCKHPD(mass, velocity, velocity)
-	b.VMOVUPD(even, dst)
-	b.VMOVUPD(velocity, dst.Offset(rowBytes))
-}
-
 func (v isa) fetch() {
 	begin("fetch"+v.name, "func(dst, field *float64, at, pairs *int32, n int)")
 	dst, field, at, pairs := pointer("dst"), pointer("field"), pointer("at"), pointer("pairs")
@@ -74,42 +70,13 @@ func (v isa) fetch() {
 	end()
 }
 
-// deposit adds one (momentum, mass) pair a node, at every vector width. Wider
-// additions overlap those of the next particle in part, and are no faster.
-func deposit(width int) {
-	const nodeBytes = 16
-	begin(fmt.Sprint("deposit", width), "func(sums, src *float64, at *int32, n, planes, lineStride, planeStride int)")
-	sums, src, at, n := pointer("sums"), pointer("src"), pointer("at"), integer("n")
-	lineStride, planeStride := integer("lineStride"), integer("planeStride")
-	b.IMUL3Q(operand.U32(nodeBytes), lineStride, lineStride)
-	b.IMUL3Q(operand.U32(nodeBytes), planeStride, planeStride)
-	b.Label("particles")
-	for parity := range 2 {
-		plane, from := loadInt32(at.Offset(4*parity)), clone(src.Offset(parity*rowBytes))
-		b.SHLQ(operand.U8(4), plane)
-		b.ADDQ(sums.Base, plane)
-		repeat(fmt.Sprint("plane", parity), integer("planes"), func() {
-			line := mem{Base: plane}
-			for j := range width {
-				if j > 0 {
-					line = clone(line.Idx(lineStride, 1))
-				}
-				for i := range width {
-					pair, to := b.XMM(), line.Offset(nodeBytes*i)
-					b.VMOVUPD(from.Offset(2*(i+j*width)*rowBytes), pair)
-					b.VADDPD(to, pair, pair)
-					b.VMOVUPD(pair, to)
-				}
-			}
-			b.ADDQ(planeStride, plane)
-			step(from, 2*width*width*rowBytes)
-		})
-		b.DECQ(n)
-		b.JZ(operand.LabelRef("done"))
-	}
-	step(src, 16)
-	step(at, 8)
-	b.JMP(operand.LabelRef("particles"))
-	b.Label("done")
-	b.RET()
+// deposit adds one term of each particle to one node of its stencil.
+func deposit() {
+	begin("deposit", "func(sums, terms *float64, at *int32, n int)")
+	sums, terms, at := pointer("sums"), pointer("terms"), pointer("at")
+	inTurn(integer("n"), func(particle reg.Register) {
+		node := quadsAt(sums, loadInt32(at.Idx(particle, 1)))
+		b.VMOVUPD(plus(node, quad.load(terms.Idx(particle, 8))), node)
+	})
+	end()
 }

@@ -91,24 +91,6 @@ func (v isa) storeInts(src vector, dst mem) {
 	}
 }
 
-// bySign returns a function that picks, lane by lane, by the sign bit of t.
-func (v isa) bySign(t vector) func(negative, positive vector) vector {
-	var mask reg.OpmaskVirtual
-	if v.wide() {
-		mask = b.K()
-		b.VPMOVQ2M(t, mask)
-	}
-	return func(negative, positive vector) vector {
-		r := v.vector()
-		if v.wide() {
-			b.VBLENDMPD(negative, positive, mask, r)
-		} else {
-			b.VBLENDVPD(t, negative, positive, r)
-		}
-		return r
-	}
-}
-
 // pairMerger returns the function that takes the pairs (a, b) and (c, d) of the even lanes and of
 // the odd ones, and returns (a, b, c, d) for each lane in turn.
 func (v isa) pairMerger() func(even, odd [2]vector) []vector {

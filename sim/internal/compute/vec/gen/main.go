@@ -17,22 +17,13 @@ var shapes = []string{"Flat", "Graded", "Ramp"}
 func main() {
 	build.ConstraintExpr("amd64")
 	for _, v := range []isa{{"AVX512", 8}, {"AVX2", 4}} {
-		v.copy("load")
-		v.copy("store")
-		v.divide()
-		v.locate()
 		v.index()
-		v.evaluate(1)
-		v.evaluate(2)
-		v.run()
 		v.interleave()
 		v.fetch()
 		for width := 2; width <= maxWidth; width++ {
 			for _, shape := range shapes {
 				plane{v, width, shape}.fit()
 			}
-			plane{v, width, "Flat"}.weigh()
-			plane{v, width, "Graded"}.weigh()
 		}
 		v.advance()
 		v.maxAbs()
@@ -46,12 +37,12 @@ func main() {
 		}
 	}
 	for width := 2; width <= maxWidth; width++ {
-		deposit(width)
 		for _, shape := range shapes {
 			spread{width, 2, shape}.write()
 			spread{width, 3, shape}.write()
 		}
 	}
+	deposit()
 	show()
 	separate()
 	enter()

@@ -16,10 +16,6 @@ type plane struct {
 	shape string // one of vec's
 }
 
-func (p plane) begin(verb, signature string) {
-	begin(fmt.Sprint(verb, p.shape, p.nodes, p.name), signature)
-}
-
 func (p plane) graded() bool { return p.shape == "Graded" }
 
 // each runs body on every vector of the batch. row addresses that vector in the
@@ -73,12 +69,12 @@ func (p plane) accumulate(sum *vector, a operand.Op, c vector) {
 const (
 	planeModes = 24
 	planeStart = 48
-	planeBytes = 80
+	planeBytes = 56
 )
 
 // fit does a list of planes, which share the factors and the stencils' first nodes.
 func (p plane) fit() {
-	p.begin("fit", "func(x, y, rows, field *float64, planes *int, n int, at *int32, lineStride int)")
+	begin(fmt.Sprint("fit", p.shape, p.nodes, p.name), "func(x, y, rows, field *float64, planes *int, n int, at *int32, lineStride int)")
 	left := b.AllocLocal(8)
 	p.each(func(column reg.Register, row func(string) mem) {
 		x, at := p.factors(row("x")), clone(mem{Base: column})
@@ -153,34 +149,4 @@ func (p plane) add(s *sum, factors []operand.Op, i int, u vector) {
 		b.VADDPD(s.value, s.slope, s.slope)
 	}
 	p.accumulate(&s.value, factors[i], u)
-}
-
-func (p plane) weigh() {
-	p.begin("weigh", "func(x, y, v, cx, cy, mass, dst *float64)")
-	p.each(func(_ reg.Register, row func(string) mem) {
-		x, y, dst := p.factors(row("x")), row("y"), row("dst")
-		mass, v := p.load(row("mass")), p.load(row("v"))
-		var cx, cy vector
-		if p.graded() {
-			cx, cy = p.load(row("cx")), p.load(row("cy"))
-		}
-		// along returns start + slope*r.
-		along := func(start, slope vector, r func() operand.Op) vector {
-			sum := p.vector()
-			if b.VMOVAPD(start, sum); p.graded() {
-				b.VFMADD231PD(r(), slope, sum)
-			}
-			return sum
-		}
-		for j := range p.nodes {
-			share := p.vector()
-			b.VMULPD(y.Offset(j*rowBytes), mass, share)
-			onLine := along(v, cy, func() operand.Op { return y.Offset((p.nodes + j) * rowBytes) })
-			for i := range p.nodes {
-				m := p.vector()
-				b.VMULPD(x[i], share, m)
-				p.storePairs(along(onLine, cx, func() operand.Op { return x[p.nodes+i] }), m, dst.Offset(2*(i+j*p.nodes)*rowBytes))
-			}
-		}
-	})
 }

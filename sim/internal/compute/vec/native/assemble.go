@@ -43,7 +43,7 @@ func (b *Builder) Assemble(layout Layout) Code {
 	}
 	a := assembler{encoder: encoder{Layout: layout}, steps: abreast(steps, vectors), holder: make([]Value, registers), movable: registers}
 	a.uses = usesOf(a.steps)
-	a.keepNumbers(registers - vectors*peak - 2)
+	a.keepNumbers(registers - max(vectors*peak+2, 5)) // a select takes five
 	a.loop(vectors, func() {
 		for v := 1; v < len(a.steps); v++ {
 			a.step(Value(v), &a.steps[v])
@@ -85,9 +85,12 @@ func (a *assembler) step(v Value, s *step) {
 	for _, arg := range s.args {
 		regs = append(regs, a.register(arg, regs))
 	}
-	to := 0
-	if s.op.form == selects {
+	to, mask := 0, 0
+	if s.op.form == selects || s.op.form == gathers {
 		to = a.free(regs)
+	}
+	if s.op.form == gathers {
+		mask = a.free(append(regs, to))
 	}
 	for _, arg := range s.args {
 		a.used(arg)
@@ -98,6 +101,8 @@ func (a *assembler) step(v Value, s *step) {
 		return
 	case selects:
 		a.ifLess(to, regs[0], regs[1], regs[2], regs[3])
+	case gathers:
+		a.gather(to, regs[0], mask, 8*s.index)
 	case accumulates:
 		to = a.accumulate(s.op, regs)
 	case shifts:

@@ -19,6 +19,7 @@ const (
 	accumulates             // the first of three is also the result
 	shifts                  // by 52 bits; code is the opcode's extension
 	selects
+	gathers // from the literals, starting at its index
 	loads
 	broadcasts // a constant or a literal
 	stores
@@ -59,6 +60,8 @@ type Builder struct {
 	steps    []step
 	literals []float64
 	known    map[source]Value
+	pieces   map[pieceKey]piece
+	lists    map[*float64]int // where those that are looked up start among the literals
 }
 
 // A source is a place, a constant or a literal's bits.
@@ -68,7 +71,9 @@ type source struct {
 }
 
 // NewBuilder returns an empty formula.
-func NewBuilder() *Builder { return &Builder{steps: make([]step, 1), known: map[source]Value{}} }
+func NewBuilder() *Builder {
+	return &Builder{steps: make([]step, 1), known: map[source]Value{}, pieces: map[pieceKey]piece{}, lists: map[*float64]int{}}
+}
 
 func (b *Builder) add(s step) Value {
 	b.steps = append(b.steps, s)

@@ -82,6 +82,19 @@ func (e *encoder) ifLess(to, x, y, then, otherwise int) {
 	e.Bytes(byte(mask << 4))
 }
 
+// gather loads the literals from an offset on that a vector of integers picks. Its three registers must differ.
+func (e *encoder) gather(to, indices, mask, offset int) {
+	gather, from := Op{table: 2, code: 0x93, wide: true}, x86.Indexed(literals, indices, 3, offset)
+	e.vector(Op{table: 1, code: 0x57}, to, to, x86.Register(to), false) // XOR, so as not to wait for its last value
+	if e.Width == 8 {
+		e.VEX(x86.Opcode{Table: 1, Code: 0x46}, true, 1, 0, x86.Register(0)) // KXNORW sets all of K1
+		e.vector(gather, to, indices&16, from, true)                         // the second register's top bit extends the index
+		return
+	}
+	e.vector(Op{table: 1, code: 0x76}, mask, mask, x86.Register(mask), false) // VPCMPEQD sets all the bits
+	e.vector(gather, to, mask, from, false)
+}
+
 // loop runs body on a batch, so many vectors at a time, and returns to the caller.
 func (e *encoder) loop(vectors int, body func()) {
 	top := len(e.Code) + 2
