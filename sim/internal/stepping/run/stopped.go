@@ -2,13 +2,9 @@ package run
 
 import (
 	"context"
-	"fmt"
+
+	"piclab/sim/internal/base/check"
 )
 
-// Stopped returns nil, or if ctx is done, an error that says what was stopped.
-func Stopped(ctx context.Context, what string) error {
-	if err := ctx.Err(); err != nil {
-		return fmt.Errorf("%s stopped: %w", what, err)
-	}
-	return nil
-}
+// Stopped is [check.Stopped].
+func Stopped(ctx context.Context, what string) error { return check.Stopped(ctx, what) }
