@@ -26,6 +26,7 @@ type assembly struct {
 	late      []source.Late
 	nozzles   []source.Nozzle
 	meshes    []*meshes.Body
+	loads     []force.Load
 	obstacles *obstacle.Set
 }
 
@@ -46,7 +47,7 @@ func assemble(ctx context.Context, setup Setup) (*step.State, error) {
 	force.AddGravity(s, setup.Gravity)
 	stress.Add(s)
 	meshes.Add(s, a.meshes)
-	for _, add := range []func() error{a.addTension, a.addBlades} {
+	for _, add := range []func() error{a.addForces, a.addTension, a.addBlades} {
 		if err := add(); err != nil {
 			return nil, err
 		}
@@ -98,6 +99,9 @@ func (a *assembly) seedAll(ctx context.Context) error {
 		batch, err := a.seed(ctx, kind, b)
 		if err == nil {
 			err = a.CheckRoom(float64(a.count() + len(batch.X)))
+		}
+		if err == nil {
+			err = a.addLoads(ctx, kind, b, batch)
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", a.Kinds[kind].Name, err)

@@ -13,7 +13,7 @@ import (
 )
 
 // A Body is a piece of one material. It has a Shape, Points or a Mesh. Its functions are called
-// from one goroutine, when the simulation is made.
+// from one goroutine: Force and the loads' Scale in every step, and the others when the simulation is made.
 type Body struct {
 	Name     string // for errors; it may be empty
 	Material material.Material
@@ -43,6 +43,11 @@ type Body struct {
 	Velocities []geom.Vec
 	// ZeroSlopes starts APIC's C at zero, not at the gradient of Spin and Flow.
 	ZeroSlopes bool
+
+	// Force, unless nil, acts on each unit of mass, by the particle's first place and the time.
+	Force func(X geom.Vec, t float64) geom.Vec
+	// Loads act on the surface of a solid that has a Shape or a Mesh.
+	Loads []SurfaceLoad
 
 	// From, if set, is the time at which the body appears: at the end of the first step to reach it.
 	// It cannot then have a Mesh or a Deformation.

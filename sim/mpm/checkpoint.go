@@ -11,7 +11,15 @@ import (
 
 var checkpoints = checkpoint.Solver[*Sim, Setup]{
 	Name: "mpm", New: NewContext, Exchange: func(s *Sim, f checkpoint.File) { s.state().Checkpoint(f) },
-	Describe: func(s Setup, t float64) []checkpoint.Parameter { return describe.Probed(s.filled(), s.Domain, t) },
+	Describe: Setup.describe,
+}
+
+func (s Setup) describe(t float64) []checkpoint.Parameter {
+	list := describe.Probed(s.filled(), s.Domain, t)
+	for i, term := range s.Terms {
+		list = append(list, term.probe(fmt.Sprintf("Terms[%d].Force(p)", i), s.Domain, t))
+	}
+	return list
 }
 
 // Save writes a checkpoint, from which [Load] goes on bit for bit. A crash leaves the file that

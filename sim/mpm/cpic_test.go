@@ -204,6 +204,9 @@ func TestFreeBladeConserves(t *testing.T) {
 				if mass == 1 && surface == Slip() {
 					setup.Kernel = spline.Cubic()
 				}
+				if mass == 1 && surface == Sticky() {
+					setup.Bodies[0].Material.Viscosity = 0.02
+				}
 				sum := func(s *Sim) (p, L geom.Vec, energy float64, b BladeState) {
 					b, _ = s.Blade(0)
 					on := s.Totals()
@@ -271,6 +274,38 @@ func TestBladeInertia(t *testing.T) {
 		if b, _ := s.Blade(0); math.Abs(b.Kinetic-c.want) > 1e-12 || math.Abs(b.Pose.Rotation[1][0]-math.Sin(0.1)) > 1e-12 {
 			t.Errorf("%v in %dD has the inertia %g, not %g, and the pose %v", c.mesh, c.dim, b.Kinetic, c.want, b.Pose)
 		}
+	}
+}
+
+// A viscous layer is dragged by a blade above it, over one below, and bears Couette's stress μ U/H. None
+// of that reaches the liquid on the other side of the fixed blade.
+func TestBladesShearAViscousLiquid(t *testing.T) {
+	const viscosity, speed, gap, length = 0.05, 0.01, 0.25, 8
+	line := func(y float64) mesh.Mesh { return strip(2, geom.Vec{-1, y}, geom.Vec{length + 1, y}) }
+	layer := func(lo, hi float64) Body {
+		return Body{Shape: geom.Box{Min: geom.Vec{0, lo}, Max: geom.Vec{length, hi}}.Shape(), Material: material.Fluid(1, 1, viscosity)}
+	}
+	s := runBlades(t, Setup{
+		Domain: geom.Box{Min: geom.Vec{-1, -1}, Max: geom.Vec{length + 1, 1}}, Cells: 32 * (length + 2),
+		Bodies: []Body{layer(0, gap), layer(-0.125, 0)},
+		Blades: []Blade{
+			{Mesh: line(0), Surface: Sticky()},
+			{Mesh: line(gap), Surface: Sticky(), Motion: geom.Steady(geom.Vec{speed}, geom.Vec{}, geom.Vec{})},
+		},
+	}, 0.8)
+	x, v := s.Particles()
+	bodies := s.Bodies()
+	var shear, count float64
+	for p, sigma := range s.Stress() {
+		if bodies[p] == 1 && v[p].Norm() > 1e-12 {
+			t.Fatalf("the liquid behind the fixed blade moves at %v", v[p])
+		}
+		if x[p][1] > 0 && math.Abs(x[p][0]-length/2) < 1 {
+			shear, count = shear+sigma[0][1], count+1
+		}
+	}
+	if got, want := shear/count, viscosity*speed/gap; !(math.Abs(got/want-1) < 0.03) {
+		t.Errorf("the shear stress is %g, want %g", got, want)
 	}
 }
 

@@ -26,6 +26,10 @@ type Setup struct {
 	Blades    []Blade
 	Emitters  []Emitter
 	Gravity   geom.Vec
+	// Force, unless nil, acts on each unit of mass, by its present place and the time. It is called for every
+	// particle in every step, from one goroutine. Terms are faster, and may depend on the velocity.
+	Force func(x geom.Vec, t float64) geom.Vec
+	Terms []Term
 
 	// Capillarity has the options of surface tension, which a body's or an emitter's Tension turns on.
 	Capillarity Capillarity

@@ -24,6 +24,7 @@ func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 	}
 	setup.Bodies, setup.Emitters = slices.Clone(setup.Bodies), slices.Clone(setup.Emitters)
 	setup.Obstacles, setup.Blades = slices.Clone(setup.Obstacles), slices.Clone(setup.Blades)
+	setup.Terms = slices.Clone(setup.Terms)
 	filled := setup.filled()
 	setup.Scheme, setup.Integrator = filled.Scheme, filled.Integrator
 	state, err := assemble(ctx, filled)

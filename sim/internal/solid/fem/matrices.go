@@ -13,10 +13,15 @@ type Matrices [3][3][]float64
 
 // NewMatrices returns n that are zero.
 func NewMatrices(dim, n int) (t Matrices) {
-	for k := range dim * dim {
-		t[k/dim][k%dim] = make([]float64, n)
-	}
+	t.Resize(dim, n)
 	return t
+}
+
+// Resize makes room for n. New ones are zero.
+func (t *Matrices) Resize(dim, n int) {
+	for k := range dim * dim {
+		t[k/dim][k%dim] = array.Resized(t[k/dim][k%dim], n, 0)
+	}
 }
 
 // Read returns them as a kernel's input.
@@ -37,6 +42,13 @@ func (t *Matrices) At(dim, i int) (m geom.Mat) {
 		m[k/dim][k%dim] = t[k/dim][k%dim][i]
 	}
 	return m
+}
+
+// SetAt is the counterpart of At.
+func (t *Matrices) SetAt(dim, i int, m geom.Mat) {
+	for k := range dim * dim {
+		t[k/dim][k%dim][i] = m[k/dim][k%dim]
+	}
 }
 
 // A Hessian holds, for each particle or element, the upper triangle of the derivative of one

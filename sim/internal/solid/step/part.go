@@ -12,6 +12,8 @@ import (
 // A Part is anything that plugs into the step. Its methods are listed in the order of their calls. A part
 // embeds [Defaults], and writes only those that it needs.
 type Part interface {
+	// Validate is called once, when the first particles are in place.
+	Validate(ctx context.Context) error
 	// Settle is called when the particles have moved, grown in number or been loaded.
 	Settle()
 	// Bound tightens what a chosen step must allow for.
@@ -133,6 +135,7 @@ func Find[T Part](s *State) (found T) {
 // Defaults is a [Term] that does nothing.
 type Defaults struct{}
 
+func (Defaults) Validate(context.Context) error                         { return nil }
 func (Defaults) Settle()                                                {}
 func (Defaults) Bound(*Bounds)                                          {}
 func (Defaults) Prepare(context.Context) error                          { return nil }

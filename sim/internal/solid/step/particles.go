@@ -22,11 +22,12 @@ type Particles struct {
 	Plastic     *particles.Field    // the volume ratio that is not in F; nil if no material yields
 	History     []*particles.Field
 
-	classes    []int // for each kind, the first that is computed in the same way
-	finite     bool  // every law is [law.Law.AlwaysFinite]
-	quantities []quantity
-	scratch    int       // the numbers that parts keep for each particle, besides those
-	marks      []float64 // a number for each particle, with which a pass points at one
+	classes     []int // for each kind, the first that is computed in the same way
+	finite      bool  // every law is [law.Law.AlwaysFinite]
+	quantities  []quantity
+	firstPlaces *particles.Field
+	scratch     int       // the numbers that parts keep for each particle, besides those
+	marks       []float64 // a number for each particle, with which a pass points at one
 }
 
 // A quantity is a field that follows the particles, and is saved with them.
@@ -42,6 +43,14 @@ func (s *State) Carry(name string, components int, first func(kind int, place ge
 	q := quantity{name, s.System.Attach(components), first}
 	s.quantities = append(s.quantities, q)
 	return q.field
+}
+
+// FirstPlaces returns where each particle started, which the particles carry once a part has asked for it.
+func (s *State) FirstPlaces() *particles.Field {
+	if s.firstPlaces == nil {
+		s.firstPlaces = s.Carry("first place", s.Dim, func(_ int, place geom.Vec) geom.Vec { return place })
+	}
+	return s.firstPlaces
 }
 
 // Reserve tells the memory guard of so many numbers that a part keeps for each particle.

@@ -152,6 +152,11 @@ func (s *State) Start(ctx context.Context) error {
 	if err := s.System.Start(ctx); err != nil {
 		return err
 	}
+	for _, part := range s.parts {
+		if err := part.Validate(ctx); err != nil {
+			return err
+		}
+	}
 	totals, err := s.measure(ctx)
 	if err != nil {
 		return err

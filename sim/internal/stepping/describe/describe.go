@@ -35,6 +35,13 @@ func Probed(setup any, domain geom.Box, time float64) []checkpoint.Parameter {
 	return list(setup, &prober{domain: domain, time: time})
 }
 
+// Function describes one more function for a checkpoint, as Probed would.
+func Function(name string, domain geom.Box, time float64, f func(x geom.Vec, t float64) geom.Vec) checkpoint.Parameter {
+	w := walker{prober: &prober{domain: domain, time: time}}
+	w.walk(name, reflect.ValueOf(f))
+	return w.list[0]
+}
+
 func list(setup any, p *prober) []checkpoint.Parameter {
 	w := walker{prober: p}
 	w.walk("", reflect.ValueOf(setup))

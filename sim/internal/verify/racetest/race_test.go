@@ -12,6 +12,7 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/contact"
 	"piclab/sim/fluid"
+	"piclab/sim/formula"
 	"piclab/sim/geom"
 	"piclab/sim/material"
 	"piclab/sim/mesh"
@@ -63,8 +64,11 @@ func TestFlows(t *testing.T) {
 		s.ForEach(func(lo, _ int) { visits[lo]++ })
 	}}
 	for name, setup := range map[string]fluid.Setup{
-		"own":        {Case: cases.TaylorGreen(), Scheme: own, Cells: 32},
-		"periodic":   {Case: cases.TaylorGreen(), Scheme: transfer.RPIC(), Cells: 72, Kernel: spline.Linear()},
+		"own":      {Case: cases.TaylorGreen(), Scheme: own, Cells: 32},
+		"periodic": {Case: cases.TaylorGreen(), Scheme: transfer.RPIC(), Cells: 72, Kernel: spline.Linear()},
+		"drag": {Cells: 48, Bodies: spinning(jelly), Integrator: solver.Midpoint(), Terms: []mpm.Term{
+			{Force: func(p mpm.Particle) formula.Vector { return p.Velocity.Scale(-1) }},
+		}},
 		"3D":         {Case: cases.TaylorGreen3D(), Scheme: transfer.FLIP(0.9), Cells: 18, Layout: particles.Regular(1)},
 		"channel":    {Case: channel, Scheme: transfer.FMPM(2), Cells: 136, Layout: particles.Regular(1), CFL: 1, Tolerance: 1e-3},
 		"liquid":     {Case: cases.DamBreak(), Scheme: transfer.APIC(), Cells: 112, CFL: 1, Tolerance: 1e-3, Advection: transfer.RK2},
