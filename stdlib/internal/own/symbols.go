@@ -244,6 +244,7 @@ var Packages = []symbol.Package{
 		{Name: "New", Value: piclab_sim_mpm.New},
 		{Name: "NewContext", Value: piclab_sim_mpm.NewContext},
 		{Name: "Obstacle", Value: (*piclab_sim_mpm.Obstacle)(nil)},
+		{Name: "Particle", Value: (*piclab_sim_mpm.Particle)(nil)},
 		{Name: "Resume", Value: piclab_sim_mpm.Resume},
 		{Name: "Separating", Value: piclab_sim_mpm.Separating},
 		{Name: "Setup", Value: (*piclab_sim_mpm.Setup)(nil)},
@@ -251,6 +252,8 @@ var Packages = []symbol.Package{
 		{Name: "Slip", Value: piclab_sim_mpm.Slip},
 		{Name: "Sticky", Value: piclab_sim_mpm.Sticky},
 		{Name: "Surface", Value: (*piclab_sim_mpm.Surface)(nil)},
+		{Name: "SurfaceLoad", Value: (*piclab_sim_mpm.SurfaceLoad)(nil)},
+		{Name: "Term", Value: (*piclab_sim_mpm.Term)(nil)},
 	}},
 	{Path: "piclab/sim/particles", Name: "particles", Symbols: []symbol.Symbol{
 		{Name: "At", Value: piclab_sim_particles.At},
