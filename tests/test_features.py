@@ -121,7 +121,10 @@ class Requests(KernelCase):
         for stop, statuses, n in [(True, ["error", "aborted", "aborted"], "0"), (False, ["error", "ok", "ok"], "2")]:
             codes = ['time.Sleep(300 * time.Millisecond)\npanic("x")', "n++", "n++"]
             requests = [self.client.execute(code, stop_on_error=stop) for code in codes]
-            self.assertEqual([self.finish(r).reply["status"] for r in requests], statuses)
+            replies = [self.finish(r).reply for r in requests]
+            self.assertEqual([r["status"] for r in replies], statuses)
+            first = replies[0]["execution_count"]
+            self.assertEqual([r["execution_count"] - first for r in replies], [0, 0, 0] if stop else [0, 1, 2])
             self.assertEqual(self.ok("n").value, n)
 
     def test_more_cells_than_the_kernel_reads_ahead_are_all_stopped(self):
@@ -134,10 +137,12 @@ class Requests(KernelCase):
 
     def test_silent_cells_and_user_expressions(self):
         self.ok("x := 2")
-        run = self.ok("x++\nx", silent=True, user_expressions={"twice": "2 * x", "bad": "y"})
+        run = self.ok("x++\nfmt.Println(x)\ndisplay.Show(x)\nx", silent=True, user_expressions={"twice": "2 * x", "bad": "y"})
         self.assertEqual((run.messages, run.reply["execution_count"]), ([], 1))
         self.assertEqual(run.reply["user_expressions"]["twice"]["data"]["text/plain"], "6")
         self.assertEqual(run.reply["user_expressions"]["bad"]["status"], "error")
+        failed = self.finish(self.client.execute('panic("x")', silent=True))
+        self.assertEqual((failed.messages, failed.reply["status"]), ([], "error"))
         self.assertEqual(self.ok("x").reply["execution_count"], 2)
 
     def send(self, kind, content):

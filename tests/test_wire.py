@@ -42,6 +42,13 @@ class Wire(KernelCase):
     def receive(self, s):
         return self.session.recv(s, mode=0)[1]
 
+    def test_each_subscription_is_welcomed(self):
+        for topic in ("", "kernel.", ""):
+            message = self.receive(self.open(zmq.SUB, self.manager.iopub_port, subscribe=topic.encode()))
+            self.assertEqual((message["msg_type"], message["parent_header"], message["content"]), ("iopub_welcome", {}, {"subscription": topic}))
+        info = self.reply(self.client.kernel_info())
+        self.assertEqual((info["protocol_version"], info["supported_features"]), ("5.5", []))
+
     def test_bad_messages_never_run(self):
         shell = self.open(zmq.DEALER, self.manager.shell_port)
         good = self.frames("runs++")

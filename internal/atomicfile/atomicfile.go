@@ -10,7 +10,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 )
 
 // Write replaces the file at path with data.
@@ -26,6 +25,7 @@ func Write(path string, data []byte) error {
 // link, and keeps the permissions of an existing file.
 func Stream(path string, fill func(w *bufio.Writer) error) error {
 	target := resolve(path)
+	removeAbandoned(filepath.Dir(target))
 	f, err := createBeside(target)
 	if err != nil {
 		return err
@@ -63,17 +63,6 @@ func Writable(path string) error {
 	return errors.Join(f.Close(), os.Remove(f.Name()))
 }
 
-// Tidy removes what writes of path have left when they were killed. It reads the whole folder.
-func Tidy(path string) {
-	path = resolve(path)
-	entries, _ := os.ReadDir(filepath.Dir(path))
-	for _, e := range entries {
-		if strings.HasPrefix(e.Name(), prefix(path)) && strings.HasSuffix(e.Name(), ".tmp") {
-			_ = os.Remove(filepath.Join(filepath.Dir(path), e.Name()))
-		}
-	}
-}
-
 func resolve(path string) string {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		return target
@@ -83,14 +72,14 @@ func resolve(path string) string {
 
 // prefix starts the names of the unfinished files for one path.
 func prefix(path string) string {
-	return fmt.Sprintf(".piclab-%08x-", crc32.ChecksumIEEE([]byte(filepath.Base(path))))
+	return fmt.Sprintf("%s%08x-", tempPrefix, crc32.ChecksumIEEE([]byte(filepath.Base(path))))
 }
 
 func createBeside(path string) (*os.File, error) {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("cannot write %s: it is not a regular file", path)
 	}
-	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), prefix(path)+rand.Text()+".tmp"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), prefix(path)+rand.Text()+tempSuffix), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, failure(path, err)
 	}

@@ -1,10 +1,13 @@
 package atomicfile
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestWriteKeepsLinksAndPermissions(t *testing.T) {
@@ -26,4 +29,35 @@ func TestWriteKeepsLinksAndPermissions(t *testing.T) {
 			t.Errorf("%s: got %v", path, err)
 		}
 	}
+}
+
+func TestWhatKilledWritesLeftIsRemoved(t *testing.T) {
+	dir := t.TempDir()
+	killed := func(name string, age time.Duration) string {
+		f, err := createBeside(filepath.Join(dir, name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := errors.Join(f.Close(), os.Chtimes(f.Name(), time.Time{}, time.Now().Add(-age))); err != nil {
+			t.Fatal(err)
+		}
+		return f.Name()
+	}
+	expect := func(after string, want ...string) {
+		t.Helper()
+		slices.Sort(want)
+		if got, _ := filepath.Glob(filepath.Join(dir, "*")); !slices.Equal(got, want) {
+			t.Errorf("after %s the folder has %q, want %q", after, got, want)
+		}
+	}
+	killed("old", 2*abandonedAfter)
+	a, b, whole := killed("a", time.Hour), killed("b", 0), filepath.Join(dir, "whole.tmp")
+	if err := Write(whole, nil); err != nil {
+		t.Fatal(err)
+	}
+	expect("a write", a, b, whole)
+	Tidy(filepath.Join(dir, "a"))
+	expect("Tidy", b, whole)
+	TidyFolder(dir)
+	expect("TidyFolder", whole)
 }

@@ -2,13 +2,23 @@
 
 package memory
 
-import "golang.org/x/sys/unix"
+import (
+	"math"
 
-// available is all of the machine's memory, as macOS compresses and swaps to make room.
-func available() float64 {
+	"golang.org/x/sys/unix"
+)
+
+// available is the share of the machine's memory that the kernel can hand out, which memory_pressure prints as free.
+func available(bool) float64 {
 	total, err := unix.SysctlUint64("hw.memsize")
 	if err != nil {
-		return 16 << 30
+		return math.Inf(1)
 	}
-	return float64(total)
+	percent, err := unix.SysctlUint32("kern.memorystatus_level")
+	if err != nil || percent == 0 || percent > 100 {
+		percent = 100
+	}
+	return float64(total) * float64(percent) / 100
 }
+
+func ceiling() float64 { return math.Inf(1) }

@@ -4,22 +4,40 @@ package memory
 
 import (
 	"fmt"
+	"math"
+	"os"
 	"runtime/debug"
+	"sync/atomic"
 )
 
-// unasked is the size up to which an allocation is not worth a look at the machine.
+// unasked is how many bytes may be allocated without a look at the machine, at once or in several parts.
 const unasked = 32 << 20
+
+var sinceAsked atomic.Int64
 
 // Check returns an error that gives both figures if so many bytes will not fit.
 func Check(bytes float64) error {
-	if bytes <= unasked || bytes <= available() {
+	if bytes <= unasked && sinceAsked.Add(int64(bytes)) <= unasked {
+		return nil
+	}
+	sinceAsked.Store(0)
+	if bytes <= available(false) {
 		return nil
 	}
 	debug.FreeOSMemory()
-	if free := available(); !(bytes <= free) {
+	if free := available(true); !(bytes <= free) {
+		sinceAsked.Store(unasked) // so the next small one asks too
 		return fmt.Errorf("needs %s of memory, and %s is free", format(bytes), format(free))
 	}
 	return nil
+}
+
+// PaceCollector makes Go collect garbage before the heap reaches a limit that has been set on the process. By default the heap
+// grows to twice what is in use. The user's own GOMEMLIMIT is left alone.
+func PaceCollector() {
+	if most := ceiling(); os.Getenv("GOMEMLIMIT") == "" && most > 0 && most < math.MaxInt64 {
+		debug.SetMemoryLimit(int64(0.9 * most))
+	}
 }
 
 func format(bytes float64) string {

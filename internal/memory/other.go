@@ -1,6 +1,10 @@
-//go:build !linux && !darwin
+//go:build !linux && !darwin && !windows
 
 package memory
 
+import "math"
+
 // available is a fixed figure where the system is not asked.
-func available() float64 { return 16 << 30 }
+func available(bool) float64 { return 16 << 30 }
+
+func ceiling() float64 { return math.Inf(1) }

@@ -43,6 +43,7 @@ type driver struct {
 	points         []*tracked
 	notes          []string // about the sweep as a whole
 	settled        int      // points that are done, or have failed in this run
+	toldOfDelay    bool     // of results on a shared file system
 	stdout, stderr io.Writer
 }
 
@@ -54,6 +55,8 @@ type tracked struct {
 	job    *job
 	task   int
 	queued bool
+	// missed is when the point was first found to have neither a task in the queue nor a result.
+	missed time.Time
 }
 
 // Run runs the points that are not done, writes the table of all, and prints it. If any is still not
@@ -144,8 +147,15 @@ func (s *driver) load(ctx context.Context) error {
 	if err := s.findJobs(); err != nil {
 		return err
 	}
-	_, err := s.survey(ctx, s.points)
-	return err
+	for points := s.points; len(points) > 0; points = s.those(isLate) {
+		if _, err := s.survey(ctx, points); err != nil {
+			return err
+		}
+		if slices.ContainsFunc(points, isLate) && !sleep(ctx, time.Second) {
+			return errInterrupted
+		}
+	}
+	return nil
 }
 
 func (s *driver) those(match func(*tracked) bool) []*tracked {
@@ -153,6 +163,9 @@ func (s *driver) those(match func(*tracked) bool) []*tracked {
 }
 
 func isQueued(t *tracked) bool { return t.queued }
+
+// isLate reports whether a point's task has left the queue, and its result is still awaited.
+func isLate(t *tracked) bool { return t.queued && !t.missed.IsZero() }
 
 // run gives every point that is neither done nor queued a new attempt, and waits for the queue.
 func (s *driver) run(ctx context.Context) (err error) {
@@ -164,27 +177,28 @@ func (s *driver) run(ctx context.Context) (err error) {
 		if err := remove(s.out.record(t.id)); err != nil {
 			return err
 		}
-		t.record, t.job = nil, nil
+		t.record, t.job, t.missed = nil, nil, time.Time{}
 	}
-	var submitted []*job
+	feeder := &feeder{driver: s}
 	switch {
 	case len(todo) == 0:
 	case s.Slurm:
-		submitted, err = s.submit(ctx, todo)
+		err = feeder.start(ctx, todo)
 	default:
 		err = s.runHere(ctx, todo)
 	}
 	if err == nil && !s.NoWait {
-		err = s.await(ctx)
+		err = s.await(ctx, feeder)
 	}
 	if ctx.Err() != nil {
-		return s.cancel(submitted)
+		return s.cancel(feeder.submitted)
 	}
 	return err
 }
 
-func (s *driver) newJob(name string, points []*tracked) (*job, error) {
-	j := &job{Name: name, Made: time.Now(), Plan: s.plan, Timeout: s.Timeout, Resume: s.Resume}
+// newJob writes the file of a job for some points. The caller gives those of its fields that concern Slurm.
+func (s *driver) newJob(j *job, points []*tracked) (*job, error) {
+	j.Made, j.Plan, j.Timeout, j.Resume = time.Now(), s.plan, s.Timeout, s.Resume
 	for _, t := range points {
 		j.Points = append(j.Points, t.number)
 	}

@@ -87,6 +87,8 @@ func sleep(ctx context.Context, d time.Duration) bool {
 // keep saves the plan and what it reads, so that later edits do not reach points that are waiting.
 // The table of an earlier plan must not pass for this one's.
 func (f folder) keep(p *plan) error {
+	atomicfile.Tidy(f.plan())
+	atomicfile.TidyFolder(f.stored(""))
 	if err := errors.Join(remove(f.table()), writeJSON(f.plan(), p)); err != nil {
 		return err
 	}
@@ -107,6 +109,17 @@ func (f folder) keep(p *plan) error {
 		}
 	}
 	return nil
+}
+
+// fileDelay bounds how long a shared file system takes to show one machine's file to another. By default, NFS trusts
+// what it has cached of a folder for up to 60 s.
+var fileDelay = 90 * time.Second
+
+// refresh opens a folder, which makes NFS ask its server whether that has changed.
+func refresh(dir string) {
+	if f, err := os.Open(dir); err == nil {
+		_ = f.Close()
+	}
 }
 
 func remove(path string) error {

@@ -73,6 +73,9 @@ func (s *driver) gather(interrupted bool) error {
 		return &runner.Failure{Status: 1, Message: summary}
 	case s.Gather:
 		return &runner.Failure{Status: statusUnfinished, Message: summary}
+	case len(done)+queued < len(s.points):
+		summary += "\nSlurm would take no more jobs; to submit the rest, repeat the command later, or without --no-wait"
+		return &runner.Failure{Status: statusUnfinished, Message: summary}
 	default:
 		s.say("%s\nto bring it up to date: piclab sweep --gather '%s'", summary, strings.ReplaceAll(s.Folder, "'", `'\''`))
 	}

@@ -20,7 +20,7 @@ const patience = 10 * time.Second
 
 // runHere runs points on this machine, sharing its cores among those that run at once.
 func (s *driver) runHere(ctx context.Context, todo []*tracked) error {
-	j, err := s.newJob("", todo)
+	j, err := s.newJob(&job{}, todo)
 	if err != nil {
 		return err
 	}

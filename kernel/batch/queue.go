@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -41,27 +42,37 @@ func (s *driver) findJobs() error {
 	return nil
 }
 
+// A taskName is a job's name and a task's number, as squeue prints them.
+type taskName struct{ job, task string }
+
+func (t *tracked) taskName() taskName { return taskName{t.job.Name, strconv.Itoa(t.task)} }
+
 // survey brings points up to date, and returns those that have ended.
 func (s *driver) survey(ctx context.Context, points []*tracked) (ended []*tracked, err error) {
-	records, names := make([]*record, len(points)), map[string]bool{}
-	for i, t := range points {
-		if records[i] = s.out.read(t.point); records[i] == nil && t.job != nil {
-			names[t.job.Name] = true
+	records := map[*tracked]*record{}
+	var awaited, gone []*tracked
+	for _, t := range points {
+		records[t] = s.out.read(t.point)
+		if records[t] == nil && t.job != nil {
+			awaited = append(awaited, t)
 		}
 	}
-	queue, err := queuedTasks(ctx, slices.Sorted(maps.Keys(names)))
+	// A late point's task is known to have left the queue, so Slurm is not asked about it again.
+	queue, err := listTasks(ctx, slices.DeleteFunc(slices.Clone(awaited), isLate), "--format=%j %K")
 	if err != nil {
 		return nil, err
 	}
-	for i, t := range points {
-		t.record = records[i]
-		t.queued = t.record == nil && t.job != nil && queue[fmt.Sprint(t.job.Name, " ", t.task)]
-		if t.record == nil && t.job != nil && !t.queued {
-			// The task may have ended between the two looks.
-			if t.record = s.out.read(t.point); t.record == nil {
-				t.record = s.plan.newRecord(t.point, s.lost(t))
-			}
+	for _, t := range awaited {
+		if _, queued := queue[t.taskName()]; !queued {
+			gone = append(gone, t)
 		}
+	}
+	if err := s.explain(ctx, gone, records); err != nil {
+		return nil, err
+	}
+	for _, t := range points {
+		t.record = records[t]
+		t.queued = t.record == nil && t.job != nil
 		if t.record != nil {
 			ended = append(ended, t)
 		}
@@ -69,46 +80,55 @@ func (s *driver) survey(ctx context.Context, points []*tracked) (ended []*tracke
 	return ended, nil
 }
 
-// queuedTasks returns the tasks of some jobs that are waiting or running, as "NAME TASK".
-func queuedTasks(ctx context.Context, names []string) (map[string]bool, error) {
-	queue := map[string]bool{}
-	if _, err := exec.LookPath("squeue"); err != nil {
-		return queue, nil // the folder has been copied off the cluster
+// listTasks asks squeue about the jobs of some points, and returns what it prints after each task's name.
+func listTasks(ctx context.Context, points []*tracked, args ...string) (map[taskName]string, error) {
+	tasks, names := map[taskName]string{}, map[string]map[string]bool{}
+	if !onCluster() {
+		return tasks, nil
 	}
-	for some := range slices.Chunk(names, 500) {
-		printed, err := slurm(ctx, "squeue", "--all", "--noheader", "--array", "--format=%j %K", "--name="+strings.Join(some, ","))
-		if err != nil {
-			return nil, err
+	for _, t := range points {
+		clusters := t.job.clusters()
+		if names[clusters] == nil {
+			names[clusters] = map[string]bool{}
 		}
-		for line := range strings.Lines(printed) {
-			queue[strings.TrimSpace(line)] = true
+		names[clusters][t.job.Name] = true
+	}
+	for clusters, jobs := range names {
+		for some := range slices.Chunk(slices.Sorted(maps.Keys(jobs)), 500) {
+			rows, err := squeue(ctx, clusters, slices.Concat([]string{"--array"}, args, []string{"--name=" + strings.Join(some, ",")})...)
+			if err != nil {
+				return nil, err
+			}
+			for _, row := range rows {
+				if len(row) >= 2 {
+					tasks[taskName{row[0], row[1]}] = strings.Join(row[2:], " ")
+				}
+			}
 		}
 	}
-	return queue, nil
+	return tasks, nil
 }
 
-// lost says what is known of a task that Slurm no longer has, and that left no record.
-func (s *driver) lost(t *tracked) string {
-	printed, err := os.ReadFile(filepath.Join(s.out.jobs(), fmt.Sprintf("%s-%d.log", t.job.Name, t.task)))
-	if err != nil {
-		return "its Slurm job was refused or cancelled before it began, or ran where this folder is not mounted"
-	}
-	if words := lastWords(string(printed)); words != "" {
-		return "its Slurm job left no result (" + words + ")"
-	}
-	return "its Slurm job left no result"
+// onCluster is false where a sweep's folder has been copied off its cluster.
+func onCluster() bool {
+	_, err := exec.LookPath("squeue")
+	return err == nil
 }
 
-// await waits until no point is queued, or ctx ends. It asks Slurm less often as time goes on, and
-// bears with a controller that does not answer for a while.
-func (s *driver) await(ctx context.Context) error {
+// await submits what the feeder holds as the queue drains, and waits until no point is queued, or ctx ends.
+// It asks Slurm less often as time goes on, and bears with a controller that does not answer for a while.
+func (s *driver) await(ctx context.Context, f *feeder) error {
 	const mostFailures = 20
-	start, failures := time.Now(), 0
-	for queued := s.those(isQueued); len(queued) > 0; queued = s.those(isQueued) {
-		if !sleep(ctx, min(time.Second/2+time.Since(start)/10, time.Minute)) {
+	fed, failures := time.Now(), 0
+	for len(f.waiting) > 0 || slices.ContainsFunc(s.points, isQueued) {
+		pause := min(time.Second/2+time.Since(fed)/10, time.Minute)
+		if !slices.ContainsFunc(s.points, func(t *tracked) bool { return t.queued && !isLate(t) }) && len(f.waiting) == 0 {
+			pause = min(pause, time.Second) // only files are awaited
+		}
+		if !sleep(ctx, pause) {
 			return nil
 		}
-		ended, err := s.survey(ctx, queued)
+		ended, err := s.survey(ctx, s.those(isQueued))
 		switch {
 		case err == nil || ctx.Err() != nil:
 			failures = 0
@@ -117,10 +137,38 @@ func (s *driver) await(ctx context.Context) error {
 		default:
 			failures++
 			s.complain("piclab: %v; trying again", err)
+			continue
 		}
 		for _, t := range ended {
 			s.announce(t)
 		}
+		before := len(f.waiting)
+		if err := f.feed(ctx); err != nil {
+			return err
+		}
+		if len(f.waiting) < before {
+			fed = time.Now()
+		}
+	}
+	return nil
+}
+
+// cancel stops the jobs that this run submitted.
+func (s *driver) cancel(jobs []*job) (err error) {
+	for _, j := range slices.Backward(jobs) { // or the end of one would start the next
+		_, failed := slurm(context.Background(), j.clusters(), "scancel", "--name="+j.Name)
+		err = errors.Join(err, failed)
+	}
+	if err != nil {
+		return fmt.Errorf("interrupted, but the jobs may still be queued: %w", err)
+	}
+	cancelled := s.those(func(t *tracked) bool { return t.queued && slices.Contains(jobs, t.job) })
+	for _, t := range cancelled {
+		t.queued, t.record = false, s.out.reread(t.point)
+	}
+	s.noteEnded(cancelled)
+	if len(jobs) > 0 {
+		s.say("cancelled %s", count(len(jobs), "job"))
 	}
 	return nil
 }

@@ -45,6 +45,13 @@ func (f folder) read(pt point) *record {
 	return nil
 }
 
+// reread is read for a record that another machine may just have written or removed.
+func (f folder) reread(pt point) *record {
+	refresh(f.join("points"))
+	refresh(f.point(pt.id))
+	return f.read(pt)
+}
+
 func (r *record) done() bool { return r != nil && r.Failure == "" }
 
 func (r *record) find(name string) (value, bool) {

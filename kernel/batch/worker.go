@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	"piclab/internal/atomicfile"
 	"piclab/kernel/cell"
 	"piclab/kernel/runner"
 )
@@ -29,6 +31,17 @@ type job struct {
 	Points  []int
 	Timeout time.Duration
 	Resume  bool
+	// Clusters is where Slurm has the job, and "" for the local cluster. The first release did not record it.
+	Clusters *string `json:",omitempty"`
+	// Ended has the tasks that are known to have left no result, so that nobody waits for one again.
+	Ended []int `json:",omitempty"`
+}
+
+func (j *job) clusters() string {
+	if j.Clusters == nil {
+		return chosenClusters(nil)
+	}
+	return *j.Clusters
 }
 
 func (j *job) valid() bool {
@@ -39,10 +52,21 @@ func (f folder) job(j *job) string { return filepath.Join(f.jobs(), cmp.Or(j.Nam
 
 var errInterrupted = &runner.Failure{Status: runner.StatusInterrupted, Message: "interrupted"}
 
+// awaitJob reads a job's file, which a node may not see as soon as Slurm starts the job there.
+func awaitJob(ctx context.Context, path string) (*job, error) {
+	for start := time.Now(); ; refresh(filepath.Dir(path)) {
+		j, err := readJSON[job](path)
+		late := errors.Is(err, fs.ErrNotExist) && os.Getenv("SLURM_ARRAY_TASK_ID") != "" && time.Since(start) < fileDelay
+		if !late || !sleep(ctx, time.Second) {
+			return j, err
+		}
+	}
+}
+
 // Work runs one task of the job in a file, and records what became of its point, unless ctx ends
 // first. It takes over the process's standard streams.
 func Work(ctx context.Context, jobFile string, task int) error {
-	j, err := readJSON[job](jobFile)
+	j, err := awaitJob(ctx, jobFile)
 	if err != nil {
 		return err
 	}
@@ -61,7 +85,8 @@ func Work(ctx context.Context, jobFile string, task int) error {
 		return err
 	}
 	defer release()
-	if out.read(pt).done() {
+	atomicfile.TidyFolder(out.point(pt.id))
+	if out.reread(pt).done() {
 		return nil
 	}
 	r := j.Plan.newRecord(pt, "")

@@ -34,6 +34,7 @@ func newFailure(err *cell.Error) *failure {
 type errorReply struct {
 	reply
 	*failure
+	Count *int `json:"execution_count,omitempty"` // of an execute_reply
 }
 
 type status struct {
@@ -49,6 +50,11 @@ type kernelInfoReply struct {
 	Banner                string         `json:"banner"`
 	HelpLinks             []helpLink     `json:"help_links"`
 	Debugger              bool           `json:"debugger"`
+	SupportedFeatures     []string       `json:"supported_features"`
+}
+
+type welcome struct {
+	Subscription string `json:"subscription"`
 }
 
 type helpLink struct {
@@ -85,6 +91,11 @@ type executeReply struct {
 	Count           int                   `json:"execution_count"`
 	Payload         []page                `json:"payload"`
 	UserExpressions map[string]expression `json:"user_expressions"`
+}
+
+type abortedReply struct {
+	reply
+	Count int `json:"execution_count"`
 }
 
 type page struct {

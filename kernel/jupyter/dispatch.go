@@ -36,7 +36,8 @@ type server func(context.Context, request) (any, error)
 func (k *kernel) handle(r request, serve server) {
 	ctx, cancel := context.WithCancel(k.life)
 	defer cancel()
-	if r.kind == "execute_request" && r.via == k.shell {
+	executes := r.kind == "execute_request" && r.via == k.shell
+	if executes {
 		// An interrupt must work from the moment that a client can see the kernel is busy.
 		k.mu.Lock()
 		k.cancelCell = cancel
@@ -46,7 +47,11 @@ func (k *kernel) handle(r request, serve server) {
 	content, err := k.safely(ctx, r, serve)
 	if err != nil {
 		k.log.Printf("%.40q: %v", r.kind, err)
-		content = errorReply{reply{"error"}, newFailure(&cell.Error{Kind: cell.Failed, Message: err.Error()})}
+		refusal := errorReply{reply: reply{"error"}, failure: newFailure(&cell.Error{Kind: cell.Failed, Message: err.Error()})}
+		if executes {
+			refusal.Count = new(k.session.Count())
+		}
+		content = refusal
 	}
 	if name, answered := strings.CutSuffix(r.kind, "_request"); answered {
 		frames, _ := k.codec.encode(r.route, r.header, name+"_reply", content)
@@ -106,7 +111,7 @@ func (k *kernel) serveControl(_ context.Context, r request) (any, error) {
 	case "kernel_info_request":
 		return kernelInfoReply{
 			reply: ok, ProtocolVersion: protocolVersion, Implementation: about.Name, ImplementationVersion: version.String(),
-			Language: about.Go(), Banner: about.Banner(),
+			Language: about.Go(), Banner: about.Banner(), SupportedFeatures: []string{},
 			HelpLinks: []helpLink{{"Go", "https://go.dev/doc/"}, {"Gonum", "https://pkg.go.dev/gonum.org/v1/gonum"}},
 		}, nil
 	case "interrupt_request":

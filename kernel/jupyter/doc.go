@@ -1,3 +1,3 @@
-// Package jupyter serves a session over version 5.3 of Jupyter's messaging protocol, and registers
+// Package jupyter serves a session over version 5.5 of Jupyter's messaging protocol, and registers
 // the kernel with Jupyter.
 package jupyter

@@ -32,7 +32,7 @@ func (k *kernel) execute(ctx context.Context, r request, c executeRequest) (any,
 
 	parent, count, silent := r.header, answer.Count, c.Silent
 	throttle := output.NewThrottle(func(e output.Event) {
-		if !silent || e.Kind != output.Result {
+		if !silent {
 			k.publishEvent(parent, count, e)
 		}
 	})
@@ -53,10 +53,12 @@ func (k *kernel) execute(ctx context.Context, r request, c executeRequest) (any,
 	}
 	throttle.Flush()
 	if err != nil {
-		if c.StopOnError && !c.Silent {
+		answer.reply, answer.failure = reply{"error"}, newFailure(err)
+	}
+	if err != nil && !c.Silent {
+		if c.StopOnError {
 			k.abortWaiting()
 		}
-		answer.reply, answer.failure = reply{"error"}, newFailure(err)
 		k.publish(r.header, "error", answer.failure)
 	}
 	return answer, nil
@@ -108,7 +110,7 @@ func (k *kernel) abortWaiting() {
 
 func (k *kernel) serveAborted(ctx context.Context, r request) (any, error) {
 	if r.kind == "execute_request" {
-		return reply{"aborted"}, nil
+		return abortedReply{reply{"aborted"}, k.session.Count()}, nil
 	}
 	return k.serveShell(ctx, r)
 }

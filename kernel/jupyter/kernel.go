@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+	"unicode/utf8"
 
 	"piclab/kernel/internal/socket"
 	"piclab/kernel/session"
@@ -66,7 +67,7 @@ func Serve(ctx context.Context, c Connection) error {
 		return err
 	}
 	ready := make(chan struct{})
-	k.iopub = socket.NewPublisher(listeners["iopub"], k.log)
+	k.iopub = socket.NewPublisher(listeners["iopub"], k.log, k.welcome)
 	k.shell = socket.NewRouter(listeners["shell"], k.log, k.receiver(ready, k.enqueue))
 	k.control = socket.NewRouter(listeners["control"], k.log, k.receiver(ready, func(r request) { k.handle(r, k.serveControl) }))
 	k.stdin = socket.NewRouter(listeners["stdin"], k.log, k.receiver(ready, k.takeAnswer))
@@ -134,6 +135,15 @@ func (k *kernel) interrupt() {
 	if k.cancelCell != nil {
 		k.cancelCell()
 	}
+}
+
+// welcome returns the message that tells a client that its subscription holds. A topic that is not text gets none.
+func (k *kernel) welcome(topic []byte) [][]byte {
+	if !utf8.Valid(topic) {
+		return nil
+	}
+	frames, _ := k.codec.encode([][]byte{topic}, nil, "iopub_welcome", welcome{string(topic)})
+	return frames
 }
 
 func (k *kernel) publish(parent []byte, kind string, content any) {

@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	protocolVersion = "5.3"
+	protocolVersion = "5.5"
 	delimiter       = "<IDS|MSG>"
 	// maxHeader bounds the one part of a request that is copied into all that it causes.
 	maxHeader = 64 << 10

@@ -107,7 +107,7 @@ func FuzzMessage(f *testing.F) {
 }
 
 func TestDataDir(t *testing.T) {
-	for variable, value := range map[string]string{"JUPYTER_DATA_DIR": "", "XDG_DATA_HOME": "", "APPDATA": "app", "HOME": "home", "USERPROFILE": "home"} {
+	for variable, value := range map[string]string{"JUPYTER_DATA_DIR": "", "XDG_DATA_HOME": "", "APPDATA": "app", "LOCALAPPDATA": "local", "JUPYTER_PLATFORM_DIRS": "Off", "HOME": "home", "USERPROFILE": "home"} {
 		t.Setenv(variable, value)
 	}
 	check := func(goos, want string) {
@@ -120,6 +120,11 @@ func TestDataDir(t *testing.T) {
 	check("linux", "xdg/jupyter")
 	check("darwin", "home/Library/Jupyter")
 	check("windows", "app/jupyter")
+	t.Setenv("JUPYTER_PLATFORM_DIRS", "1")
+	check("linux", "xdg/jupyter")
+	check("windows", "local/Jupyter")
+	t.Setenv("XDG_DATA_HOME", "")
+	check("darwin", "home/Library/Application Support/Jupyter")
 	t.Setenv("JUPYTER_DATA_DIR", "chosen")
 	check("darwin", "chosen")
 }

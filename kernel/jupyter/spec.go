@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 
 	"piclab/internal/atomicfile"
 	"piclab/kernel/internal/about"
@@ -26,12 +27,13 @@ type Spec struct {
 	Language      string            `json:"language"`
 	InterruptMode string            `json:"interrupt_mode"`
 	Env           map[string]string `json:"env,omitempty"`
+	Protocol      string            `json:"kernel_protocol_version,omitempty"`
 }
 
 // NewSpec returns the spec that starts a piclab binary.
 func NewSpec(program string) Spec {
 	// Interrupts by message work on every system. The kernel honours the signal too.
-	return Spec{[]string{program, "kernel", ConnectionFile}, about.DisplayName, about.Go().Name, "message", nil}
+	return Spec{[]string{program, "kernel", ConnectionFile}, about.DisplayName, about.Go().Name, "message", nil, protocolVersion}
 }
 
 // ReadSpec reads the spec in a folder.
@@ -92,21 +94,32 @@ func SpecDir() (string, error) {
 	return filepath.Abs(filepath.Join(data, "kernels", about.Name))
 }
 
-// dataDir follows jupyter_core.paths.jupyter_data_dir.
+// dataDir follows jupyter_core.paths.jupyter_data_dir, and the package platformdirs, to which that may defer.
 func dataDir(goos string) (string, error) {
 	if dir := os.Getenv("JUPYTER_DATA_DIR"); dir != "" {
 		return dir, nil
 	}
-	variable, underHome := "XDG_DATA_HOME", ".local/share/jupyter"
-	switch goos {
-	case "darwin":
+	// The folder is name within the one that a variable gives, or failing that, a path under the user's home.
+	variable, name, underHome := "XDG_DATA_HOME", "jupyter", ".local/share/jupyter"
+	switch platform := usesPlatformDirs(); {
+	case goos == "darwin" && platform:
+		name, underHome = "Jupyter", "Library/Application Support/Jupyter"
+	case goos == "darwin":
 		variable, underHome = "", "Library/Jupyter"
-	case "windows":
+	case goos == "windows" && platform:
+		variable, name, underHome = "LOCALAPPDATA", "Jupyter", "AppData/Local/Jupyter"
+	case goos == "windows":
 		variable, underHome = "APPDATA", ".jupyter/data"
 	}
 	if dir := os.Getenv(variable); dir != "" {
-		return filepath.Join(dir, "jupyter"), nil
+		return filepath.Join(dir, name), nil
 	}
 	home, err := os.UserHomeDir()
 	return filepath.Join(home, underHome), err
+}
+
+// usesPlatformDirs reads the variable as Jupyter does, for which even an empty value is true.
+func usesPlatformDirs() bool {
+	value, set := os.LookupEnv("JUPYTER_PLATFORM_DIRS")
+	return set && !slices.Contains([]string{"no", "n", "false", "off", "0", "0.0"}, strings.ToLower(value))
 }

@@ -161,6 +161,8 @@ func (s *Series) last() float64 { return s.index.Parts[len(s.index.Parts)-1].Tim
 
 // rewind drops the frames of an earlier run that this one does not carry on.
 func (s *Series) rewind(about dataset.About) error {
+	atomicfile.Tidy(s.path)
+	atomicfile.TidyFolder(s.beside(s.folder()))
 	now, old := provenanceOf(about), s.index.Parts
 	now.Time, now.Steps = nil, nil
 	var before provenance

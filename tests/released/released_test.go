@@ -110,6 +110,10 @@ func TestARunCarriesItsSeriesOn(t *testing.T) {
 		sim := must(s.load(t.Context(), filepath.Join(checkpoints, s.name+".checkpoint")))
 		path, want := filepath.Join(folder, s.name+".pvd"), []float64{0, sim.Time()}
 		frames := must(filepath.Glob(filepath.Join(folder, s.name, "*")))
+		killed := filepath.Join(folder, s.name, ".piclab-0badf00d-UNFINISHED.tmp")
+		if err := os.WriteFile(killed, nil, 0o666); err != nil {
+			t.Fatal(err)
+		}
 		series := must(store.NewSeries(path))
 		if !slices.Equal(series.Times(), want) {
 			t.Errorf("%s opens with frames at %v, want %v", s.name, series.Times(), want)
@@ -122,6 +126,9 @@ func TestARunCarriesItsSeriesOn(t *testing.T) {
 		want = append(want, sim.Time())
 		if got := must(store.NewSeries(path)).Times(); !slices.Equal(got, want) {
 			t.Errorf("%s goes on with frames at %v, want %v", s.name, got, want)
+		}
+		if _, err := os.Stat(killed); err == nil {
+			t.Errorf("%s keeps what a killed write left", s.name)
 		}
 		for _, frame := range frames {
 			if _, err := os.Stat(frame); err != nil {

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"syscall"
 
+	"piclab/internal/memory"
 	"piclab/kernel/batch"
 	"piclab/kernel/runner"
 )
@@ -57,6 +58,7 @@ func (e usageError) Error() string { return string(e) }
 
 func main() {
 	stderr := os.Stderr // a cell may replace it
+	memory.PaceCollector()
 	err := dispatch(os.Args[1:])
 	if err == nil || errors.Is(err, flag.ErrHelp) {
 		return

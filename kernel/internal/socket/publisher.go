@@ -15,18 +15,19 @@ const (
 	maxTopicSize = 1024
 )
 
-// Publisher is a PUB socket. What it publishes while it has no subscriber waits for the first.
+// Publisher is an XPUB socket. What it publishes while it has no subscriber waits for the first.
 type Publisher struct {
 	server
 	topics  map[*Peer][][]byte
 	backlog queue
+	welcome func(topic []byte) [][]byte
 }
 
-// NewPublisher serves l.
-func NewPublisher(l net.Listener, logger *log.Logger) *Publisher {
-	s := &Publisher{topics: map[*Peer][][]byte{}, backlog: queue{limit: maxBacklog}}
+// NewPublisher serves l. For each new subscription, the subscriber first gets the frames that welcome returns, if any.
+func NewPublisher(l net.Listener, logger *log.Logger, welcome func(topic []byte) [][]byte) *Publisher {
+	s := &Publisher{topics: map[*Peer][][]byte{}, backlog: queue{limit: maxBacklog}, welcome: welcome}
 	s.left = func(p *Peer) { delete(s.topics, p) }
-	s.start(l, zmq4.Pub, logger, s.subscribe)
+	s.start(l, zmq4.XPub, logger, s.subscribe)
 	return s
 }
 
@@ -64,6 +65,9 @@ func (s *Publisher) subscribe(p *Peer, frames [][]byte) {
 		s.topics[p] = slices.Delete(s.topics[p], i, i+1)
 	case verb == 1 && i < 0 && len(s.topics[p]) < maxTopics:
 		s.topics[p] = append(s.topics[p], topic)
+		if frames := s.welcome(topic); frames != nil {
+			p.send(item{frames: frames})
+		}
 		for it, ok := s.backlog.pop(); ok; it, ok = s.backlog.pop() {
 			s.deliver(it)
 		}

@@ -122,7 +122,7 @@ func TestAReplyFollowsTheIdentity(t *testing.T) {
 
 func TestAStalledSubscriberLosesOnlyWhatIsExpendable(t *testing.T) {
 	l := listen()
-	p := NewPublisher(l, quiet)
+	p := NewPublisher(l, quiet, func([]byte) [][]byte { return nil })
 	defer p.Close()
 	stalled, live := subscribe(t, l, ""), subscribe(t, l, "status")
 	const rounds = 2 * maxQueued >> 20
@@ -149,7 +149,7 @@ func TestAStalledSubscriberLosesOnlyWhatIsExpendable(t *testing.T) {
 
 func TestEarlyMessagesWaitAndLateOnesAreFlushed(t *testing.T) {
 	l := listen()
-	p := NewPublisher(l, quiet)
+	p := NewPublisher(l, quiet, func([]byte) [][]byte { return nil })
 	p.Publish([][]byte{[]byte("early")}, true)
 	c := dial(t, l, zmq4.Sub, "")
 	send(t, c, []byte{1})
