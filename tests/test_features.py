@@ -30,6 +30,12 @@ class Output(KernelCase):
         late = [m["msg_type"] for m in self.others if m["parent_header"].get("msg_id") == first]
         self.assertEqual(late, ["stream", "stream", "display_data"])
 
+    def test_descriptor_1_leads_to_the_cell(self):
+        for _ in range(2):
+            run = self.ok('os.NewFile(1, "").WriteString("a")\nruntime.GC()\nfmt.Print("b")\nos.WriteFile("/dev/stdout", []byte("c"), 0)')
+            self.assertEqual(run.stream(), "abc")
+            self.ok("os.Stdout.Close()")
+
     def test_a_display_is_updated_from_a_later_cell(self):
         (shown,) = self.ok('live := display.NewLive()\nlive.Markdown("one")').of("display_data")
         updates = self.ok('for i := range 10_000 { live.Markdown(fmt.Sprint(i)) }').of("update_display_data")

@@ -13,7 +13,7 @@ func TestValuesThatLoseTheirNamesAreFreed(t *testing.T) {
 		"same type":          {data, data},
 		"another type":       {data, "data := 0"},
 		"beside a method":    {"type T int\nfunc (T) M() {}\nvar _ any = T(0)" + data, "data := 0"},
-		"shown":              {"func f() {}" + data + "data", data},
+		"shown":              {"func f() {}" + data + "data", data, "`a later result`"},
 		"panicked with":      {data, "go func() { defer func() { recover() }(); _ = ctx; panic(data) }()", "data := 0"},
 		"used, and then not": {data, "func f() float64 { return data[0] }", "data := 0", "func f() float64 { return 0 }"},
 	} {

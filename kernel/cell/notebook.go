@@ -29,6 +29,7 @@ type Notebook struct {
 	// native compiles native cells, unless unavailable says why it cannot.
 	native      *native.Compiler
 	unavailable error
+	last        any // the last result, which cells read as _
 
 	life context.Context // ends with Close
 	end  context.CancelFunc
@@ -71,6 +72,10 @@ func (n *Notebook) finish(ctx context.Context, c Cell, unit *check.Unit, program
 
 	compiler.Lock()
 	notes := unit.Finish(program.Ran, program.Initialised)
+	if values := program.Values(); err == nil && len(values) > 0 {
+		unit.KeepResult(len(values))
+		n.last = values[0]
+	}
 	if len(unit.Cell.Decls) == 0 {
 		n.env.Files.Forget(unit.Cell)
 	}
@@ -120,6 +125,9 @@ func (n *Notebook) compile(c Cell, repeated bool, toolchain func(*check.Unit) er
 	}
 	if err == nil {
 		unit, err = n.env.Check(parsed, toolchain != nil)
+	}
+	if err == nil {
+		err = n.linker.SupplyResult(unit, n.last)
 	}
 	if err == nil && toolchain != nil {
 		err = toolchain(unit)

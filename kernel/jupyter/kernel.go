@@ -75,6 +75,7 @@ func Serve(ctx context.Context, c Connection) error {
 	k.publish(nil, "status", status{"starting"})
 	close(ready)
 
+	session.FreeDescriptor1()
 	if k.session, err = session.New(session.Config{CaptureOutput: true, CaptureInput: true}); err != nil {
 		return err
 	}

@@ -91,6 +91,11 @@ func Run(ctx context.Context, o Options) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", o.Input, err)
 	}
+	// With nothing to record, cells write straight to our own streams, as a compiled program would.
+	captured := dest != nil || o.Quiet
+	if captured {
+		session.FreeDescriptor1()
+	}
 	r := &run{Options: o, document: doc, stderr: os.Stderr, printer: output.NewPrinter(os.Stdout, os.Stderr)}
 	if o.Quiet {
 		r.printer = output.NewPrinter(io.Discard, io.Discard)
@@ -103,8 +108,7 @@ func Run(ctx context.Context, o Options) error {
 		return err
 	}
 	defer leave()
-	// With nothing to record, cells write straight to our own streams, as a compiled program would.
-	config := session.Config{CaptureOutput: dest != nil || o.Quiet, Args: append([]string{o.Input}, o.Args...), Warned: o.Warned}
+	config := session.Config{CaptureOutput: captured, Args: append([]string{o.Input}, o.Args...), Warned: o.Warned}
 	if r.session, err = session.New(config); err != nil {
 		return err
 	}

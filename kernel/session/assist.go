@@ -39,6 +39,9 @@ func goLike(p part, offset int) bool {
 
 // Complete lists the ways to finish what stands before a byte offset of src.
 func (s *Session) Complete(src string, offset int) cell.Completion {
+	if c := completeSymbol(src, offset); len(c.Matches) > 0 {
+		return c
+	}
 	code, p := view(src, offset)
 	if p == nil {
 		return s.notebook.Complete(code, offset)
@@ -56,7 +59,7 @@ func (s *Session) Complete(src string, offset int) cell.Completion {
 	case p.magic == "%help":
 		c = s.notebook.Complete(word, len(word))
 		c.Start, c.End = c.Start+start, c.End+start
-	case p.magic == "%load" || p.kind == shellPart:
+	case p.magic == "%load" || p.magic == "%cd" || p.magic == "%%writefile" || p.kind == shellPart:
 		c.Matches = completePath(word)
 	}
 	return c
@@ -105,6 +108,10 @@ func IsComplete(src string) (r cell.Readiness, indent string) {
 			return cell.Invalid, ""
 		case p.kind == shellPart && last && strings.HasSuffix(p.text, `\`):
 			return cell.Incomplete, ""
+		case p.magic == "%time" || p.magic == "%%time":
+			if r, indent := IsComplete(p.code); r != cell.Complete {
+				return r, indent
+			}
 		case p.code != "":
 			if r, indent := cell.IsComplete(p.code); r != cell.Complete {
 				return r, indent

@@ -21,6 +21,8 @@ type capture struct {
 	mu      sync.Mutex                         // held while a mark is on its way
 	streams [2]stream
 	logged  io.Writer // where the standard logger wrote before
+	// descriptor is what descriptor 1 was before it was led into the pipe, or nil if it was left alone.
+	descriptor *os.File
 }
 
 // stream is one captured file.
@@ -35,11 +37,30 @@ type stream struct {
 // mark is written to a pipe to learn when all before it has been read. No text holds its first byte.
 var mark = []byte("\xff" + rand.Text())
 
+// firstStdout is a copy of what descriptor 1 was, once FreeDescriptor1 has made one.
+var firstStdout *os.File
+
+// FreeDescriptor1 moves os.Stdout to a descriptor of its own, so that a session that captures output can take descriptor 1
+// too, for libraries and C code that write there. It must be called before anything keeps os.Stdout. Descriptor 2 is never
+// taken, since the runtime reports a crash on it, when nothing is left to read a pipe.
+func FreeDescriptor1() {
+	if firstStdout == nil {
+		firstStdout = copyDescriptor1()
+	}
+	if firstStdout != nil && os.Stdout == runtimeStdout {
+		os.Stdout = firstStdout
+	}
+}
+
+// runtimeStdout is the File of descriptor 1, which would close that if it were collected.
+var runtimeStdout = os.Stdout
+
 func newCapture() (*capture, error) {
 	c := &capture{logged: log.Writer(), streams: [2]stream{
 		{name: cell.Stdout, variable: &os.Stdout, original: os.Stdout},
 		{name: cell.Stderr, variable: &os.Stderr, original: os.Stderr},
 	}}
+	c.descriptor = firstStdout
 	log.SetOutput(logWriter{c})
 	return c, c.begin(func(output.Event) {})
 }
@@ -62,6 +83,9 @@ func (c *capture) begin(send func(output.Event)) error {
 		}
 		s.pipe, s.marked, *s.variable = w, make(chan struct{}, 1), w
 		go c.read(s.name, r, s.marked)
+		if s.name == cell.Stdout && c.descriptor != nil {
+			leadDescriptor1(w)
+		}
 	}
 	c.send.Store(&send)
 	return nil
@@ -130,6 +154,9 @@ func (c *capture) close() {
 	}
 	c.sync()
 	log.SetOutput(c.logged)
+	if c.descriptor != nil {
+		leadDescriptor1(c.descriptor)
+	}
 	for i := range c.streams {
 		s := &c.streams[i]
 		*s.variable = s.original

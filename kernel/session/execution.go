@@ -21,6 +21,8 @@ type execution struct {
 	bars      *bars
 	result    string // the plain text of the cell's value
 	loading   int    // how many files are being loaded, one from another
+	// reports print what %time has measured. They are due before the cell's value is shown.
+	reports []func()
 }
 
 func newExecution(ctx context.Context, s *Session, r Request) *execution {
@@ -29,7 +31,8 @@ func newExecution(ctx context.Context, s *Session, r Request) *execution {
 }
 
 // source runs the Go and the magics of src in order, and stops at the first to fail.
-func (x *execution) source(name, src string) error {
+// If last is set, nothing follows src in the cell.
+func (x *execution) source(name, src string, last bool) error {
 	parts := split(src)
 	for _, p := range parts {
 		if err := p.check(); err != nil {
@@ -40,7 +43,7 @@ func (x *execution) source(name, src string) error {
 		if x.interrupt.Err() != nil {
 			return interrupted()
 		}
-		p.name, p.last = name, i == len(parts)-1 && x.loading == 0
+		p.name, p.last = name, last && i == len(parts)-1
 		if err := x.part(p); err != nil {
 			if _, fromCell := err.(*cell.Error); !fromCell { //nolint:errorlint // a wrapped one has its place already
 				err = fmt.Errorf("%s:%d: %w", name, p.line, err)
@@ -92,6 +95,9 @@ func (x *execution) code(p part, evaluate func(context.Context, cell.Cell) (cell
 	result, err := evaluate(ctx, x.cell(p))
 	if err != nil || !p.last || len(result.Values) == 0 {
 		return err
+	}
+	for _, report := range x.reports {
+		report()
 	}
 	return x.showResult(ctx, result.Values)
 }

@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 
 	"piclab/kernel/cell"
@@ -21,6 +20,8 @@ type magic struct {
 	// takesCode says that Go follows the name: the rest of the cell if the name starts with %%,
 	// and otherwise one line of statements. It arrives in part.code.
 	takesCode bool
+	// takesText says that the rest of the cell is not Go. It arrives in part.body.
+	takesText bool
 	// options matches what may stand between the name and the code. It arrives in part.text.
 	options *regexp.Regexp
 	run     func(*execution, part) error
@@ -36,6 +37,10 @@ func init() {
 		{name: "%reset", help: "forget every name, and stop the goroutines of earlier cells", run: (*execution).forget},
 		{name: "%history", help: "print the cells run so far", run: (*execution).printHistory},
 		{name: "%load", usage: "FILE", help: "run a file of Go here, as if it were a cell", run: (*execution).load},
+		{name: "%cd", usage: "[FOLDER]", help: "change the working folder: by default to your home, and with - to the last one", run: (*execution).changeDir},
+		{name: "%pwd", help: "print the working folder", run: (*execution).printDir},
+		{name: "%env", usage: "[NAME[=VALUE]]", help: "list the environment, or print or set one variable", run: (*execution).environment},
+		{name: "%%writefile", usage: "[-a] FILE", help: "write the rest of the cell to a file, or with -a append it", takesText: true, run: (*execution).writeFile},
 		{name: "%time", usage: "STATEMENT", help: "run a statement, and say how long it took", takesCode: true, run: (*execution).time},
 		{name: "%%time", help: "the same for the rest of the cell", takesCode: true, run: (*execution).time},
 		{name: "%timeit", usage: "[-n LOOPS] [-r RUNS] STATEMENT", help: "time a statement by repeating it", takesCode: true, options: timeitOptions, run: (*execution).timeit},
@@ -69,14 +74,14 @@ func (p part) check() error {
 	// IPython's habit of "%reset -f" is harmless.
 	case m.usage == "" && hasTokens(p.text) && p.text != "-f":
 		return fmt.Errorf("%s takes no argument", m.name)
-	case m.usage != "" && m.usage[0] != '[' && p.text == "":
+	case m.usage != "" && !strings.HasSuffix(m.usage, "]") && p.text == "":
 		return fmt.Errorf("usage: %s", m.synopsis())
 	}
 	return nil
 }
 
 const introduction = `A cell is Go: imports, declarations and statements in any order, or a whole package main.
-Known packages import themselves, and a final expression is displayed.
+Known packages import themselves, and a final expression is displayed. Later cells read its value as _.
 ctx is the cell's context, which carries interrupts and progress bars.
 must(v, err) returns v, or fails the cell.
 Package display shows Markdown, LaTeX, HTML and tables from the middle of a cell.
@@ -160,10 +165,7 @@ func (x *execution) load(p part) error {
 	if x.loading == maxDepth {
 		return asCellError(errors.New("%load " + p.text + ": the files load each other without end"))
 	}
-	path := p.text
-	if unquoted, err := strconv.Unquote(path); err == nil {
-		path = unquoted
-	}
+	path := pathArgument(p.text)
 	if strings.HasSuffix(path, ".ipynb") {
 		return fmt.Errorf("%s is a notebook; %%load takes a file of Go", path)
 	}
@@ -173,5 +175,5 @@ func (x *execution) load(p part) error {
 	}
 	x.loading++
 	defer func() { x.loading-- }()
-	return x.source(path, src)
+	return x.source(path, src, false)
 }

@@ -40,3 +40,17 @@ func cpuTime() time.Duration {
 	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
+
+// copyDescriptor1 returns a second descriptor for what descriptor 1 is open on, or nil.
+func copyDescriptor1() *os.File {
+	fd, err := unix.FcntlInt(1, unix.F_DUPFD_CLOEXEC, 3)
+	if err != nil {
+		return nil
+	}
+	return os.NewFile(uintptr(fd), "/dev/stdout")
+}
+
+// leadDescriptor1 opens descriptor 1 on what f is open on. Fd makes writes wait for room, as C code expects.
+func leadDescriptor1(f *os.File) {
+	_ = unix.Dup2(int(f.Fd()), 1) // If this fails, the descriptor stays where it was.
+}

@@ -29,3 +29,7 @@ func cpuTime() time.Duration {
 	}
 	return 100 * (ticks(kernel) + ticks(user))
 }
+
+// Windows has no descriptor 1.
+func copyDescriptor1() *os.File { return nil }
+func leadDescriptor1(*os.File)  {}

@@ -33,6 +33,7 @@ type Session struct {
 	input    *input   // nil unless input is captured
 	history  []Entry
 	args     []string // the process's own
+	leftDir  string   // the folder that %cd last left
 	warned   func(string)
 }
 
@@ -101,7 +102,7 @@ func (s *Session) Execute(ctx context.Context, r Request) *cell.Error {
 	if err := errors.Join(s.capture.begin(r.Output), s.input.begin(r.Input, s.capture)); err != nil {
 		return asCellError(err)
 	}
-	err := x.source(r.Name, textfile.Clean(r.Source))
+	err := x.source(r.Name, textfile.Clean(r.Source), true)
 	s.input.end(ctx.Err() != nil)
 	s.capture.sync()
 	if !r.Unrecorded {

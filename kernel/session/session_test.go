@@ -78,6 +78,19 @@ func TestCellsInTurn(t *testing.T) {
 		{"!true\n\n%time y := nope", `In \[\d+\]:3:12: undefined: nope`},
 		{"%time y := x + 1\ny", `^Wall time: ` + duration + `, CPU time: ` + duration + "\n=21$"},
 		{"%%time\ny++\ny", "\n=22$"},
+		{"%%time\nfmt.Print(1)\n!echo 2\n%pwd\ny", "^12\n/.*\nWall time: .*\n=22$"},
+		{"%time !echo \"it's\"\n1", "^it's\nWall time: .*\n=1$"},
+		{"%%time\ny++\n!exit 2", `^!In \[\d+\]:3: !exit 2: exit status 2$`},
+		{"%%writefile \"a b.txt\"\n%who `\n!exit 1", `^Writing a b.txt\n$`},
+		{"%%writefile -a a b.txt\nmore\n", `^Appending to a b.txt\n$`},
+		{"!cat 'a b.txt'", "^%who `\n!exit 1\nmore\n$"},
+		{"%%writefile a b.txt\n", `^Overwriting a b.txt\n$`},
+		{"%%writefile\ntext", `usage: %%writefile`},
+		{"%%writefile absent/a.txt\ntext", `cannot write absent/a.txt`},
+		{"!mkdir sub\n%cd sub\n!ls ..\n%cd -\n%cd absent", `(?s)^/\S+/sub\n.*bad.go.*\n/\S+\d\n!.*:5: .*absent: no such file`},
+		{"%env PICLAB_TEST_TOKEN=a = $b\n!echo \"$PICLAB_TEST_TOKEN\"\n%env PICLAB_TEST_TOKEN", `^a = \$b\na = \$b\n$`},
+		{"%env", `\nPICLAB_TEST_TOKEN=<hidden>\n`},
+		{"%env PICLAB_TEST_UNSET", `PICLAB_TEST_UNSET is not set`},
 		{"y = 0\n%timeit -n 7 -r3 y++\ny", `^` + duration + ` ± ` + duration + ` per loop .*3 runs, 7 loops each\)` + "\n=21$"},
 		{"%timeit -n 0 y++", `-n must be`},
 		{"%timeit -n 2", `needs Go code`},
@@ -182,6 +195,23 @@ func TestSeconds(t *testing.T) {
 	for s, want := range map[float64]string{0: "0 ns", 1.234e-8: "12.3 ns", 0.00099999: "1 ms", 0.5: "500 ms", 61: "61 s", 4000: "1h6m40s"} {
 		if got := seconds(s); got != want {
 			t.Errorf("%g: got %s, want %s", s, got, want)
+		}
+	}
+}
+
+func TestABackslashNameCompletesToItsSymbol(t *testing.T) {
+	s := start(t)
+	for src, want := range map[string][]string{
+		`x := 2*\alpha`: {"α"}, `d\Omega`: {"Ω"}, `\the`: {"θ"}, `"\eta`: {"η"}, `m\^2`: {"²"}, `\vart`: {"ϑ"},
+		`\varp`: {`\varphi`, `\varpi`}, `\in`: {"∈"}, `"a\\alpha`: nil, `"\nothing`: nil,
+	} {
+		c := s.Complete(src, len(src))
+		var got []string
+		for _, m := range c.Matches {
+			got = append(got, m.Text)
+		}
+		if !slices.Equal(got, want) || want != nil && (c.Start != strings.LastIndexByte(src, '\\') || c.End != len(src)) {
+			t.Errorf("%s completes to %q at %d, want %q", src, got, c.Start, want)
 		}
 	}
 }

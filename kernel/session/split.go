@@ -27,6 +27,7 @@ type part struct {
 	magic  string // the name, with its percent signs
 	text   string // a shell line's command, or a magic's argument
 	code   string // source with all but the Go blanked, so that positions hold
+	body   string // the lines after a magic that takes text
 
 	name string // of the cell
 	last bool   // its value is the cell's
@@ -79,6 +80,9 @@ func nextPart(src string) part {
 		p.magic, p.text = text[:i], strings.TrimSpace(text[i:])
 	}
 	m := findMagic(p.magic)
+	if m != nil && m.takesText {
+		p.body, p.source = src[len(p.source):], src
+	}
 	if m == nil || !m.takesCode {
 		return p
 	}
@@ -88,9 +92,11 @@ func nextPart(src string) part {
 		p.text = m.options.FindString(p.source[start:])
 		start += len(p.text)
 	}
-	if strings.HasPrefix(p.magic, "%%") || !hasTokens(p.source[start:]) {
+	switch rest := strings.TrimSpace(p.source[start:]); {
+	case strings.HasPrefix(p.magic, "%%") || !hasTokens(rest):
 		p.source = src
-	} else {
+	case rest[0] == '!' && !startsGo(rest): // a shell line, which ends where its line does
+	default:
 		p.source = src[:start+statementLength(src[start:])]
 	}
 	p.code = strings.Repeat(" ", start) + p.source[start:]

@@ -1,7 +1,6 @@
 package session
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"regexp"
@@ -10,18 +9,6 @@ import (
 
 	"piclab/kernel/cell"
 )
-
-func (x *execution) time(p part) error {
-	return x.code(p, func(ctx context.Context, c cell.Cell) (cell.Result, error) {
-		start, cpu := time.Now(), cpuTime()
-		result, err := x.notebook.Run(ctx, c)
-		if err == nil {
-			x.print(cell.Stdout, fmt.Sprintf("Wall time: %s, CPU time: %s\n",
-				seconds(time.Since(start).Seconds()), seconds((cpuTime()-cpu).Seconds())))
-		}
-		return result, err
-	})
-}
 
 var (
 	timeitOptions = regexp.MustCompile(`^([ \t]+-[nr][ \t]*\d+\b)*`)

@@ -3,6 +3,7 @@ package mathml
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // pairs reads a list in which each token is followed by what it stands for.
@@ -35,6 +36,19 @@ var delimiters = pairs(`( ( ) ) [ [ ] ] \{ { \} } \lbrace { \rbrace } | | \vert 
 	\lVert ‖ \rVert ‖ \langle ⟨ \rangle ⟩ \lfloor ⌊ \rfloor ⌋ \lceil ⌈ \rceil ⌉ / /`)
 
 var large = pairs(`\sum ∑ \prod ∏ \bigcup ⋃ \bigcap ⋂ \bigoplus ⨁ \bigotimes ⨂ \int ∫ \iint ∬ \iiint ∭ \oint ∮`)
+
+// Characters returns the commands that stand for one character outside ASCII, with those characters.
+func Characters() map[string]string {
+	all := map[string]string{}
+	for _, group := range []map[string]string{letters, ordinary, operators, delimiters, large} {
+		for command, text := range group {
+			if command[0] == '\\' && text[0] >= utf8.RuneSelf {
+				all[command] = text
+			}
+		}
+	}
+	return all
+}
 
 // How the name of a function takes its scripts.
 const (

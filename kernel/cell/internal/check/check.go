@@ -53,7 +53,7 @@ func (e *Env) check(cell *syntax.Cell, native, persist bool) *checker {
 		},
 		reused: map[string]*types.Named{}, declared: map[*ast.FuncDecl]*types.Func{},
 	}
-	for _, phase := range []func(){c.onlyDeclarations, c.imports, c.declarations, c.statements, c.functions, c.orderGlobals, c.followConstants} {
+	for _, phase := range []func(){c.onlyDeclarations, c.lastResult, c.imports, c.declarations, c.statements, c.functions, c.orderGlobals, c.followConstants} {
 		if len(c.problems) == 0 || persist {
 			c.guard(phase)
 		}

@@ -27,6 +27,7 @@ type Env struct {
 	packages map[string]*Package // by directory
 	guessed  map[string]string   // the path last chosen for a package name that was not imported
 	nameless []types.Object      // replaced variables that definitions still use
+	last     types.Type          // of the last result, or nil
 }
 
 // Entity is what stays the same when a name is redefined with an unchanged type. Code refers to

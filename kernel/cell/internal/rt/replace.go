@@ -20,7 +20,7 @@ func Replacement(name string, f reflect.Value) reflect.Value {
 	if r, ok := replacements[name]; ok {
 		return reflect.ValueOf(r)
 	}
-	f = seeded(name, f)
+	f = redefining(name, seeded(name, f))
 	if size, ok := allocators[name]; ok {
 		return reflect.MakeFunc(f.Type(), func(args []reflect.Value) []reflect.Value {
 			reserve(name, size(args), 1)
@@ -53,6 +53,7 @@ var replacements = map[string]any{
 	"(*flag.FlagSet).Parse": parseFlags,
 
 	"runtime.SetFinalizer": setFinalizer,
+	"os.NewFile":           newFile,
 
 	"time.Sleep": sleep,
 	"time.AfterFunc": func(d time.Duration, f func()) *time.Timer {
