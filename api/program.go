@@ -14,7 +14,7 @@ import (
 
 // addProgram reads the commands, flags, magics and environment variables from the program's source.
 func (f *features) addProgram(root string) error {
-	for _, top := range []string{"internal", "kernel", "plots", "sim", "stdlib/display"} {
+	for _, top := range []string{"internal", "kernel", "plots", "sim", "stdlib/display", "stdlib/widget"} {
 		err := filepath.WalkDir(filepath.Join(root, top), func(path string, entry fs.DirEntry, err error) error {
 			switch {
 			case err != nil:
@@ -52,7 +52,9 @@ func (f *features) addFile(file *ast.File) {
 				f.addTable(list.Elt.(*ast.Ident).Name, n.Elts)
 			}
 		case *ast.FuncDecl:
-			f.addFlags(n)
+			if file.Name.Name == "main" { // Other packages' flags are a cell's.
+				f.addFlags(n)
+			}
 		}
 	}
 }
