@@ -4,7 +4,7 @@ package piclab
 
 import "embed"
 
-// Source is a Go module with sim, plots and display.
+// Source is a Go module with sim, plots, display and widget.
 //
-//go:embed go.mod go.sum internal plots sim stdlib/display
+//go:embed go.mod go.sum internal plots sim stdlib/display stdlib/widget
 var Source embed.FS

@@ -11,7 +11,7 @@ import (
 const recordFile = "api/piclab.txt"
 
 // patterns match the packages that cells import from piclab, and the internal ones beneath them.
-var patterns = []string{"./sim/...", "./plots/...", "./stdlib/display"}
+var patterns = []string{"./sim/...", "./plots/...", "./stdlib/display", "./stdlib/widget"}
 
 func main() {
 	log.SetFlags(0)

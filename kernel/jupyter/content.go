@@ -194,12 +194,13 @@ type historyReply struct {
 	History [][3]any `json:"history"` // session, line, and the input or the pair of input and output
 }
 
-type comm struct {
-	ID   string `json:"comm_id"`
-	Data empty  `json:"data"`
+type commTarget struct {
+	Target string `json:"target_name"`
 }
+
+type commInfoRequest commTarget
 
 type commInfoReply struct {
 	reply
-	Comms empty `json:"comms"`
+	Comms map[string]commTarget `json:"comms"`
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"piclab/internal/version"
@@ -15,18 +16,30 @@ import (
 // serveRequests takes the shell's requests in turn. It alone uses the session.
 func (k *kernel) serveRequests() {
 	for k.life.Err() == nil {
-		if len(k.aborted) > 0 {
-			r := k.aborted[0]
-			k.aborted = k.aborted[1:]
-			k.handle(r, k.serveAborted)
-			continue
+		if len(k.ahead) == 0 {
+			select {
+			case r := <-k.waiting:
+				k.ahead = append(k.ahead, r)
+			case <-k.life.Done():
+				return
+			}
 		}
-		select {
-		case r := <-k.waiting:
-			k.handle(r, k.serveShell)
-		case <-k.life.Done():
-		}
+		r := k.ahead[0]
+		k.ahead = slices.Delete(k.ahead, 0, 1)
+		k.serving.Store(&r.header)
+		k.handle(r, k.serveShell)
 	}
+}
+
+// nextKind returns the type of the shell's next request, or "" if none is waiting.
+func (k *kernel) nextKind() string {
+	if len(k.ahead) == 0 && len(k.waiting) > 0 {
+		k.ahead = append(k.ahead, <-k.waiting)
+	}
+	if len(k.ahead) == 0 {
+		return ""
+	}
+	return k.ahead[0].kind
 }
 
 // A server returns the content of the reply to a request, or nil if it takes none.
@@ -37,7 +50,7 @@ func (k *kernel) handle(r request, serve server) {
 	ctx, cancel := context.WithCancel(k.life)
 	defer cancel()
 	executes := r.kind == "execute_request" && r.via == k.shell
-	if executes {
+	if executes || strings.HasPrefix(r.kind, "comm_") && r.via == k.shell {
 		// An interrupt must work from the moment that a client can see the kernel is busy.
 		k.mu.Lock()
 		k.cancelCell = cancel
@@ -84,6 +97,9 @@ func with[T any](r request, content T, serve func(T) (any, error)) (any, error) 
 func (k *kernel) serveShell(ctx context.Context, r request) (any, error) {
 	switch r.kind {
 	case "execute_request":
+		if r.aborted {
+			return abortedReply{reply{"aborted"}, k.session.Count()}, nil
+		}
 		defaults := executeRequest{StoreHistory: true, StopOnError: true}
 		return with(r, defaults, func(c executeRequest) (any, error) { return k.execute(ctx, r, c) })
 	case "complete_request":
@@ -95,12 +111,9 @@ func (k *kernel) serveShell(ctx context.Context, r request) (any, error) {
 	case "history_request":
 		return with(r, historyRequest{}, k.history)
 	case "comm_info_request":
-		return commInfoReply{reply: ok}, nil
-	case "comm_open":
-		// There are no comm targets, and the protocol's answer to an unknown one is to close it.
-		return with(r, comm{}, func(c comm) (any, error) { k.publish(r.header, "comm_close", c); return nil, nil })
-	case "comm_msg", "comm_close":
-		return nil, nil
+		return with(r, commInfoRequest{}, k.commInfo)
+	case "comm_open", "comm_msg", "comm_close":
+		return nil, k.serveComm(ctx, r)
 	}
 	return k.serveControl(ctx, r)
 }

@@ -39,6 +39,9 @@ func (k *kernel) execute(ctx context.Context, r request, c executeRequest) (any,
 	cell := session.Request{Source: *c.Code, Unrecorded: !recorded, Output: throttle.Add, Page: func(text string) {
 		answer.Payload = append(answer.Payload, page{Source: "page", Data: map[string]string{render.Plain: text}})
 	}}
+	if !c.Silent {
+		cell.Panel = k.board.Host(k.retirePanels(r, *c.Code), throttle.Add)
+	}
 	if c.AllowStdin {
 		cell.Input = func(ctx context.Context) (string, error) {
 			throttle.Flush()
@@ -100,17 +103,13 @@ func (k *kernel) abortWaiting() {
 	for start := time.Now(); ; time.Sleep(time.Millisecond) {
 		quiet := len(k.waiting) == 0 && time.Since(*k.arrived.Load()) >= quietTime
 		for range len(k.waiting) {
-			k.aborted = append(k.aborted, <-k.waiting)
+			k.ahead = append(k.ahead, <-k.waiting)
 		}
 		if quiet || time.Since(start) >= maxQuietWait {
-			return
+			break
 		}
 	}
-}
-
-func (k *kernel) serveAborted(ctx context.Context, r request) (any, error) {
-	if r.kind == "execute_request" {
-		return abortedReply{reply{"aborted"}, k.session.Count()}, nil
+	for i := range k.ahead {
+		k.ahead[i].aborted = true
 	}
-	return k.serveShell(ctx, r)
 }

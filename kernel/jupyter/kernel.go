@@ -12,6 +12,7 @@ import (
 
 	"piclab/kernel/internal/socket"
 	"piclab/kernel/session"
+	"piclab/kernel/widgets"
 )
 
 const (
@@ -25,6 +26,7 @@ type kernel struct {
 	codec   *codec
 	log     *log.Logger
 	session *session.Session
+	board   *widgets.Board
 
 	shell, control, stdin *socket.Router
 	iopub                 *socket.Publisher
@@ -33,11 +35,13 @@ type kernel struct {
 	shutDown context.CancelFunc
 	waiting  chan request
 	arrived  atomic.Pointer[time.Time] // when a request last joined waiting
-	aborted  []request                 // taken from waiting after a cell failed
+	ahead    []request                 // taken from waiting, and to be served first
+	serving  atomic.Pointer[[]byte]    // the header of the shell's latest request
 	answers  chan message
 
-	mu         sync.Mutex
-	cancelCell context.CancelFunc // of the latest cell
+	interrupted atomic.Pointer[time.Time] // when the latest interrupt came
+	mu          sync.Mutex
+	cancelCell  context.CancelFunc // of the latest cell or redraw
 }
 
 // request is a message, and the way back to its sender.
@@ -45,6 +49,9 @@ type request struct {
 	message
 	via  *socket.Router
 	from *socket.Peer
+
+	received time.Time
+	aborted  bool // it was waiting when a cell failed
 }
 
 // Serve runs a kernel until a client shuts it down, ctx ends, or the Jupyter process that started it
@@ -76,9 +83,11 @@ func Serve(ctx context.Context, c Connection) error {
 	close(ready)
 
 	session.FreeDescriptor1()
-	if k.session, err = session.New(session.Config{CaptureOutput: true, CaptureInput: true}); err != nil {
+	k.session, err = session.New(session.Config{CaptureOutput: true, CaptureInput: true, Reset: func() { k.board.RetireAll() }})
+	if err != nil {
 		return err
 	}
+	k.board = widgets.NewBoard(k.session, k.publishComm)
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
@@ -118,7 +127,7 @@ func (k *kernel) receiver(ready <-chan struct{}, take func(request)) func(*socke
 			k.log.Printf("dropped a message: %v", err)
 			return
 		}
-		take(request{m, via, from})
+		take(request{message: m, via: via, from: from, received: time.Now()})
 	}
 }
 
@@ -131,6 +140,7 @@ func (k *kernel) enqueue(r request) {
 }
 
 func (k *kernel) interrupt() {
+	k.interrupted.Store(new(time.Now()))
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if k.cancelCell != nil {
@@ -148,6 +158,11 @@ func (k *kernel) welcome(topic []byte) [][]byte {
 }
 
 func (k *kernel) publish(parent []byte, kind string, content any) {
-	frames, _ := k.codec.encode([][]byte{[]byte("kernel." + k.codec.session + "." + kind)}, parent, kind, content)
-	k.iopub.Publish(frames, kind != "status" && kind != "error")
+	k.publishWith(parent, kind, metadata{}, content, kind != "status" && kind != "error")
+}
+
+// publishWith sends a message on iopub. An expendable one may be dropped for a subscriber that is far behind.
+func (k *kernel) publishWith(parent []byte, kind string, meta metadata, content any, expendable bool) {
+	frames, _ := k.codec.encodeWith([][]byte{[]byte("kernel." + k.codec.session + "." + kind)}, parent, kind, meta, content)
+	k.iopub.Publish(frames, expendable)
 }

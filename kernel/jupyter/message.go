@@ -39,7 +39,13 @@ type message struct {
 	id       string
 	kind     string
 	parentID string
+	metadata []byte
 	content  []byte
+}
+
+// metadata is that of a message that the kernel sends.
+type metadata struct {
+	Version string `json:"version,omitzero"` // of the widgets' protocol
 }
 
 // codec signs and verifies messages. It is safe for concurrent use.
@@ -101,7 +107,9 @@ func (c *codec) decode(frames [][]byte) (message, error) {
 	if digest != nil && !c.firstSight([16]byte(digest)) {
 		return message{}, errors.New("it is a replay of an earlier one")
 	}
-	return message{route: frames[:at], header: parts[0], id: own.ID, kind: own.Type, parentID: parent.ID, content: parts[3]}, nil
+	return message{
+		route: frames[:at], header: parts[0], id: own.ID, kind: own.Type, parentID: parent.ID, metadata: parts[2], content: parts[3],
+	}, nil
 }
 
 func (c *codec) firstSight(digest [16]byte) bool {
@@ -114,12 +122,16 @@ func (c *codec) firstSight(digest [16]byte) bool {
 
 // encode returns the frames of a new message, and its id. The parent may be nil.
 func (c *codec) encode(route [][]byte, parent []byte, kind string, content any) (frames [][]byte, id string) {
+	return c.encodeWith(route, parent, kind, metadata{}, content)
+}
+
+func (c *codec) encodeWith(route [][]byte, parent []byte, kind string, meta metadata, content any) (frames [][]byte, id string) {
 	id = c.session + "_" + strconv.FormatUint(c.sent.Add(1), 10)
 	h := header{id, kind, c.session, "piclab", time.Now().UTC().Format("2006-01-02T15:04:05.000000Z"), protocolVersion}
 	if parent == nil {
 		parent = []byte("{}")
 	}
-	parts := [][]byte{marshal(h), parent, []byte("{}"), marshal(content)}
+	parts := [][]byte{marshal(h), parent, marshal(meta), marshal(content)}
 	return slices.Concat(route, [][]byte{[]byte(delimiter), hex.AppendEncode(nil, c.sign(parts))}, parts), id
 }
 

@@ -1,9 +1,11 @@
 package notebook
 
 import (
+	"encoding/json"
 	"strings"
 
 	"piclab/kernel/cell"
+	"piclab/kernel/internal/content"
 	"piclab/kernel/output"
 	"piclab/kernel/render"
 )
@@ -33,14 +35,19 @@ func (o Output) MarshalJSON() ([]byte, error) {
 		}{o.Stream, "stream", Text(o.Text)})
 	}
 	rich := struct {
-		Data     map[string]any         `json:"data"` // lines of text, or one string of base 64
+		Data     map[string]any         `json:"data"` // lines of text, JSON, or one string of base 64
 		Count    *int                   `json:"execution_count,omitempty"`
 		Metadata map[string]render.Size `json:"metadata"`
 		Type     string                 `json:"output_type"`
 	}{map[string]any{}, nil, o.Bundle.Metadata, "display_data"}
 	for mime, data := range o.Bundle.Data {
-		if rich.Data[mime] = data; strings.HasPrefix(mime, "text/") {
+		switch {
+		case content.IsJSON(mime):
+			rich.Data[mime] = json.RawMessage(strings.ToValidUTF8(data, "\uFFFD"))
+		case content.IsText(mime):
 			rich.Data[mime] = Text(data)
+		default:
+			rich.Data[mime] = data
 		}
 	}
 	if o.Kind == output.Result {

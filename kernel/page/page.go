@@ -1,4 +1,5 @@
-// Package page writes a notebook and its outputs as one HTML file that needs no network and no script.
+// Package page writes a notebook and its outputs as one HTML file that needs no network. Only the controls of an
+// animation need a script.
 package page
 
 import (
@@ -102,21 +103,22 @@ func (p *page) code(c *notebook.Cell) {
 
 func (p *page) output(o notebook.Output) string {
 	data := o.Bundle.Data
+	embedded, hasMedia := media(o.Bundle)
 	switch {
 	case o.Err != nil:
 		return preformatted("error", strings.Join(o.Err.Traceback(), "\n"))
 	case o.Kind == output.Stream:
 		return preformatted(string(o.Stream), o.Text)
-	case data[render.PNG] != "":
-		size := o.Bundle.Metadata[render.PNG]
-		return fmt.Sprintf(`<img alt="%s" width="%d" height="%d" src="data:image/png;base64,%s">`,
-			html.EscapeString(o.Bundle.Text()), size.Width, size.Height, data[render.PNG])
 	case data[render.HTML] != "":
 		return data[render.HTML]
+	case hasMedia:
+		return embedded
 	case data[render.Markdown] != "":
 		return p.markdown(data[render.Markdown], nil)
 	case data[render.LaTeX] != "":
 		return p.markdown(data[render.LaTeX], nil)
+	case data["application/json"] != "":
+		return preformatted("value", data["application/json"])
 	}
 	return preformatted("value", o.Bundle.Text())
 }

@@ -29,7 +29,7 @@ func figure(f *plots.Figure) (Bundle, error) {
 	return withPNG(plain.Text(f), palette.Reduce(img), Size{Width: size.X, Height: size.Y})
 }
 
-// animation renders an animated PNG, which plays wherever a browser shows a PNG: unlike HTML it
+// animation renders an animated PNG, which plays wherever a browser shows a PNG: unlike a script it
 // needs no trust, and unlike a GIF it is known to every front end and converter.
 func animation(a *plots.Animation) (Bundle, error) {
 	var file bytes.Buffer
@@ -40,7 +40,8 @@ func animation(a *plots.Animation) (Bundle, error) {
 	if err != nil {
 		return Bundle{}, err
 	}
-	return withFile(plain.Text(a), file.Bytes(), Size{Width: c.Width * cssDPI / a.Dots(), Height: c.Height * cssDPI / a.Dots()}), nil
+	size := Size{Width: c.Width * cssDPI / a.Dots(), Height: c.Height * cssDPI / a.Dots()}
+	return withPlayer(withFile(plain.Text(a), file.Bytes(), size)), nil
 }
 
 func describe(r image.Rectangle) string {

@@ -10,25 +10,29 @@ import (
 
 	"piclab/kernel/internal/content"
 	"piclab/plots"
+	"piclab/stdlib/display"
 	"piclab/stdlib/display/plain"
 	"piclab/stdlib/display/sink"
 )
 
-// The MIME types that a Bundle may hold.
+// The MIME types that piclab itself makes.
 const (
 	Plain    = content.Plain
 	HTML     = "text/html"
 	Markdown = "text/markdown"
 	LaTeX    = "text/latex"
 	PNG      = "image/png"
+	SVG      = "image/svg+xml"
 )
 
-// maxMarkup bounds Markdown, LaTeX and HTML, which cannot be abbreviated.
+// maxMarkup bounds Markdown, LaTeX, HTML and the forms of a display.Bundle, which cannot be abbreviated.
 const maxMarkup = 16 << 20
 
 type (
 	// Bundle is a value in each form that suits it.
 	Bundle = content.Bundle
+	// Forms is a Bundle's data.
+	Forms = content.Forms
 	// Size is the size of an image on the page.
 	Size = content.Size
 )
@@ -36,15 +40,16 @@ type (
 // Value renders v. It fails, and never panics, if v is a figure that cannot be drawn, is markup
 // that is too long, or has a method that panics.
 func Value(v any) (b Bundle, err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			b, err = Bundle{}, fmt.Errorf("cannot display %T: panic: %s", v, plain.Text(r))
-		}
-	}()
+	if v, err = Resolve(v); err != nil {
+		return Bundle{}, err
+	}
+	defer recovered(v, &err)
 	if r := reflect.ValueOf(v); r.Kind() == reflect.Pointer && r.IsNil() {
 		return text("<nil>"), nil
 	}
 	switch v := v.(type) {
+	case display.Bundle:
+		return forms(v)
 	case sink.Markdown:
 		return markup(Markdown, string(v), string(v))
 	case sink.HTML:
@@ -100,10 +105,16 @@ func with(b Bundle, mime, data string) Bundle {
 	return b
 }
 
-func markup(mime, data, source string) (Bundle, error) {
+func checkSize(mime, data string) error {
 	if len(data) > maxMarkup {
-		return Bundle{}, fmt.Errorf("cannot display %d bytes of %s: the limit is %d; write it to a file instead",
-			len(data), mime, maxMarkup)
+		return fmt.Errorf("cannot display %d bytes of %s: the limit is %d; write it to a file instead", len(data), mime, maxMarkup)
+	}
+	return nil
+}
+
+func markup(mime, data, source string) (Bundle, error) {
+	if err := checkSize(mime, data); err != nil {
+		return Bundle{}, err
 	}
 	return with(text(plain.Text(source)), mime, data), nil
 }

@@ -91,6 +91,23 @@ func (c *capture) begin(send func(output.Event)) error {
 	return nil
 }
 
+// redirect is begin for part of a cell, or for code between cells. What is printed after restore goes where it did before,
+// unless a cell has begun since.
+func (c *capture) redirect(send func(output.Event)) (restore func(), err error) {
+	if c == nil {
+		return func() {}, nil
+	}
+	before := c.send.Load()
+	if err := c.begin(send); err != nil {
+		return nil, err
+	}
+	own := c.send.Load()
+	return func() {
+		c.sync()
+		c.send.CompareAndSwap(own, before)
+	}, nil
+}
+
 // sync returns once all that was written before the call has been sent.
 func (c *capture) sync() {
 	if c == nil {
@@ -171,7 +188,7 @@ type logWriter struct{ c *capture }
 func (w logWriter) Write(p []byte) (int, error) {
 	out, ok := sink.Current().(outlet)
 	if !ok {
-		out = outlet{w.c, *w.c.send.Load()}
+		out = outlet{pipes: w.c, send: *w.c.send.Load()}
 	}
 	out.print(cell.Stderr, string(p))
 	return len(p), nil

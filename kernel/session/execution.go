@@ -9,6 +9,7 @@ import (
 	"piclab/kernel/output"
 	"piclab/kernel/render"
 	"piclab/sim/progress"
+	"piclab/stdlib/display/control"
 	"piclab/stdlib/display/sink"
 )
 
@@ -26,7 +27,7 @@ type execution struct {
 }
 
 func newExecution(ctx context.Context, s *Session, r Request) *execution {
-	out := outlet{s.capture, r.Output}
+	out := outlet{s.capture, r.Output, r.Panel}
 	return &execution{Session: s, outlet: out, interrupt: ctx, page: r.Page, bars: &bars{emit: out.emit}}
 }
 
@@ -107,7 +108,7 @@ func (x *execution) showResult(ctx context.Context, values []any) error {
 	var renderErr error
 	err := x.notebook.Call(ctx, func() {
 		for i := 0; i < len(values) && renderErr == nil; i++ {
-			bundles[i], renderErr = render.Value(values[i])
+			bundles[i], renderErr = x.render(values[i])
 		}
 	})
 	switch {
@@ -145,6 +146,7 @@ func oneLine(bundles []render.Bundle) []render.Bundle {
 type outlet struct {
 	pipes *capture
 	send  func(output.Event)
+	panel func(context.Context, control.Panel) render.Bundle // nil without widgets
 }
 
 // emit sends e after whatever has been printed so far.
@@ -156,7 +158,7 @@ func (o outlet) emit(e output.Event) {
 func (o outlet) print(stream cell.Stream, text string) { o.emit(output.Print(stream, text)) }
 
 func (o outlet) show(kind output.Kind, id string, value any) error {
-	b, err := render.Value(value)
+	b, err := o.render(value)
 	if err == nil {
 		o.emit(output.Event{Kind: kind, ID: id, Bundle: b})
 	}

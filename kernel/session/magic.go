@@ -147,6 +147,9 @@ func glimpse(text string) string {
 func (x *execution) forget(part) error {
 	x.notebook.Close()
 	x.notebook = cell.New()
+	if x.reset != nil {
+		x.reset()
+	}
 	go runtime.GC()
 	return nil
 }

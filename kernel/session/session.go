@@ -10,6 +10,8 @@ import (
 	"piclab/kernel/cell"
 	"piclab/kernel/internal/textfile"
 	"piclab/kernel/output"
+	"piclab/kernel/render"
+	"piclab/stdlib/display/control"
 	"piclab/stdlib/display/sink"
 )
 
@@ -24,6 +26,8 @@ type Config struct {
 	Args []string
 	// Warned, if not nil, is given each warning that a cell prints, on any goroutine.
 	Warned func(message string)
+	// Reset, if not nil, is called when %reset has forgotten the notebook.
+	Reset func()
 }
 
 // Session is a notebook's state. Its methods must be called one at a time.
@@ -35,6 +39,7 @@ type Session struct {
 	args     []string // the process's own
 	leftDir  string   // the folder that %cd last left
 	warned   func(string)
+	reset    func()
 }
 
 // Request is a cell to execute.
@@ -52,12 +57,14 @@ type Request struct {
 	Input func(ctx context.Context) (string, error)
 	// Page shows help apart from the output. If it is nil, help is printed.
 	Page func(text string)
+	// Panel makes widgets of a panel, and returns what displays them. If it is nil, a panel is drawn once, as ordinary output.
+	Panel func(context.Context, control.Panel) render.Bundle
 }
 
 // New returns an empty session.
 func New(config Config) (*Session, error) {
 	sink.Install(cell.Context)
-	s := &Session{notebook: cell.New(), args: os.Args, warned: config.Warned}
+	s := &Session{notebook: cell.New(), args: os.Args, warned: config.Warned, reset: config.Reset}
 	if os.Args = config.Args; len(os.Args) == 0 {
 		os.Args = s.args[:1:1]
 	}

@@ -56,7 +56,7 @@ func TestCycles(t *testing.T) {
 	shared := &node{}
 	for want, v := range map[string]any{
 		"&{Next:<cycle>}": n, "[1 <cycle>]": s, "map[0:<cycle>]": m,
-		"[&{Next:<nil>} &{Next:<nil>}]": []*node{shared, shared},
+		"[&{Next:<nil>} &{Next:<nil>}]": []any{shared, shared},
 	} {
 		if got := plain.Text(v); got != want {
 			t.Errorf("got %q, want %q", got, want)

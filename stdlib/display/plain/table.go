@@ -3,7 +3,6 @@ package plain
 import (
 	"fmt"
 	"reflect"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -24,14 +23,15 @@ type Rows struct {
 	Values  [][]any
 }
 
-// Table returns an abbreviated table of v, if v is [Rows], a matrix or has a method Table() table.Table.
+// Table returns an abbreviated table of v, if v is [Rows], a matrix or a list of structs, or has a method Table() table.Table.
 func Table(v any) (table.Table, bool) {
 	if r := reflect.ValueOf(v); r.Kind() == reflect.Pointer && r.IsNil() {
 		return table.Table{}, false
 	}
-	switch v := v.(type) {
-	case Rows:
-		return abbreviate(v.Headers, v.Values, cell), true
+	if rows, ok := v.(Rows); ok {
+		return abbreviate(rows.Headers, rows.Values, cell), true
+	}
+	switch v := Addressed(v).(type) {
 	case interface{ Table() table.Table }:
 		return shortTable(v.Table()), true
 	case mat.Matrix:
@@ -41,7 +41,7 @@ func Table(v any) (table.Table, bool) {
 		r, c := v.Dims()
 		return matrix(r, c, func(i, j int) table.Cell { return cell(v.At(i, j)) }), true
 	}
-	return table.Table{}, false
+	return structs(reflect.ValueOf(v))
 }
 
 func shortTable(whole table.Table) table.Table {
@@ -125,20 +125,9 @@ func grid(rows, columns []int, at func(i, j int) table.Cell) table.Table {
 // matrix heads its rows and columns with their indices.
 func matrix(r, c int, at func(i, j int) table.Cell) table.Table {
 	rows, columns := kept(r, matrixRows), kept(c, matrixColumns)
-	index := func(i int) string {
-		if i == gap {
-			return "…"
-		}
-		return "[" + strconv.Itoa(i) + "]"
-	}
 	t := grid(rows, columns, at)
-	t.Title, t.Columns = fmt.Sprintf("%d × %d matrix", r, c), []string{""}
-	for _, j := range columns {
-		t.Columns = append(t.Columns, index(j))
-	}
-	for k, i := range rows {
-		t.Rows[k] = append([]table.Cell{table.Text(index(i))}, t.Rows[k]...)
-	}
+	t.Title = fmt.Sprintf("%d × %d matrix", r, c)
+	addHeadings(&t, rows, columns, indexLabel)
 	return t
 }
 

@@ -32,9 +32,11 @@ func Text(v any) (text string) {
 	return line(v, textBytes)
 }
 
-func line(v any, room int) string {
+func line(v any, room int) string { return valueLine(reflect.ValueOf(v), room) }
+
+func valueLine(v reflect.Value, room int) string {
 	w := walker{room: room, keys: sortableKeys, open: map[visit]bool{}}
-	w.value(reflect.ValueOf(v), 0)
+	w.value(v, 0)
 	return w.String()
 }
 

@@ -36,7 +36,7 @@ func main() {
 
 func generate() error {
 	l := newLoader()
-	own, err := l.load("piclab/sim/...", "piclab/plots/...", "piclab/stdlib/display/...")
+	own, err := l.load("piclab/sim/...", "piclab/plots/...", "piclab/stdlib/display/...", "piclab/stdlib/widget")
 	if err != nil {
 		return err
 	}

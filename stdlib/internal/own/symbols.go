@@ -30,6 +30,7 @@ import (
 	piclab_sim_table "piclab/sim/table"
 	piclab_sim_transfer "piclab/sim/transfer"
 	piclab_stdlib_display "piclab/stdlib/display"
+	piclab_stdlib_widget "piclab/stdlib/widget"
 
 	"piclab/stdlib/internal/symbol"
 )
@@ -406,14 +407,33 @@ var Packages = []symbol.Package{
 		{Name: "XPIC", Value: piclab_sim_transfer.XPIC},
 	}},
 	{Path: "piclab/stdlib/display", Name: "display", Symbols: []symbol.Symbol{
+		{Name: "Bundle", Value: (*piclab_stdlib_display.Bundle)(nil)},
 		{Name: "Clear", Value: piclab_stdlib_display.Clear},
 		{Name: "ClearNow", Value: piclab_stdlib_display.ClearNow},
 		{Name: "HTML", Value: piclab_stdlib_display.HTML},
 		{Name: "LaTeX", Value: piclab_stdlib_display.LaTeX},
 		{Name: "Live", Value: (*piclab_stdlib_display.Live)(nil)},
+		{Name: "MIME", Value: piclab_stdlib_display.MIME},
 		{Name: "Markdown", Value: piclab_stdlib_display.Markdown},
 		{Name: "NewLive", Value: piclab_stdlib_display.NewLive},
+		{Name: "SVG", Value: piclab_stdlib_display.SVG},
 		{Name: "Show", Value: piclab_stdlib_display.Show},
 		{Name: "Table", Value: piclab_stdlib_display.Table},
+	}},
+	{Path: "piclab/stdlib/widget", Name: "widget", Symbols: []symbol.Symbol{
+		{Name: "Bool", Value: (*piclab_stdlib_widget.Bool)(nil)},
+		{Name: "Button", Value: piclab_stdlib_widget.Button},
+		{Name: "Checkbox", Value: piclab_stdlib_widget.Checkbox},
+		{Name: "Choice", Value: piclab_stdlib_widget.Choice},
+		{Name: "Control", Value: (*piclab_stdlib_widget.Control)(nil)},
+		{Name: "Float", Value: (*piclab_stdlib_widget.Float)(nil)},
+		{Name: "Int", Value: (*piclab_stdlib_widget.Int)(nil)},
+		{Name: "IntSlider", Value: piclab_stdlib_widget.IntSlider},
+		{Name: "Interact", Value: piclab_stdlib_widget.Interact},
+		{Name: "Line", Value: (*piclab_stdlib_widget.Line)(nil)},
+		{Name: "Menu", Value: (*piclab_stdlib_widget.Menu)(nil)},
+		{Name: "Slider", Value: piclab_stdlib_widget.Slider},
+		{Name: "Text", Value: piclab_stdlib_widget.Text},
+		{Name: "Trigger", Value: (*piclab_stdlib_widget.Trigger)(nil)},
 	}},
 }
