@@ -52,7 +52,7 @@ func (f *features) addFile(file *ast.File) {
 				f.addTable(list.Elt.(*ast.Ident).Name, n.Elts)
 			}
 		case *ast.FuncDecl:
-			if file.Name.Name == "main" { // Other packages' flags are a cell's.
+			if file.Name.Name != "rt" { // Its flags are a cell's.
 				f.addFlags(n)
 			}
 		}
