@@ -36,6 +36,9 @@ type Unit struct {
 	// Revised lists the types of earlier cells whose method sets change.
 	Revised []*types.Named
 
+	// Repeated is set if the statements will run many times.
+	Repeated bool
+
 	// Unused lists the declarations of variables that nothing reads.
 	Unused []token.Pos
 	// Compiled must be set before a native cell is lowered.
@@ -76,6 +79,7 @@ func (u *Unit) Body(e *Entity) *Func {
 
 // Privatize makes the cell's variables its own, for a cell that will run but not be committed.
 func (u *Unit) Privatize() {
+	u.Repeated = true
 	for _, v := range u.variables {
 		delete(u.entities, v)
 	}

@@ -77,7 +77,7 @@ func (f *function) storeTo(e ast.Expr, v value) {
 		if is[*types.Map](f.typeOf(e.X)) {
 			m, key := f.mapAndKey(e.X, e.Index)
 			f.at(e.Lbrack)
-			f.invoke(f.export(rt.MapSet(m.work)), m, key, v)
+			f.invoke(f.slow("writes a map", rt.MapSet(m.work)), m, key, v)
 			return
 		}
 	}

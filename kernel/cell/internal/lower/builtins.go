@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"piclab/kernel/cell/internal/check"
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 )
 
@@ -26,6 +27,7 @@ func (f *function) builtinName(e *ast.CallExpr) string {
 func (f *function) prepareBuiltin(name string, e *ast.CallExpr) invocation {
 	c := invocation{callee: callee{nature: instant}, args: f.operands(e.Args)}
 	var fn reflect.Value
+	meaning := core.Meaning{Name: "calls " + name}
 	switch name {
 	case "panic":
 		fn, c.args[0] = reflect.ValueOf(rt.Throw), f.assignable(c.args[0], anyType)
@@ -36,11 +38,12 @@ func (f *function) prepareBuiltin(name string, e *ast.CallExpr) invocation {
 	case "close":
 		fn = rt.Close(c.args[0].work)
 	case "clear":
-		fn = rt.Clear(c.args[0].work)
+		fn, meaning.Role = rt.Clear(c.args[0].work), core.Clear
 	case "copy":
 		if c.args[0] = f.plain(c.args[0]); !isString(c.args[1].typ) {
 			c.args[1] = f.plain(c.args[1])
 		}
+		meaning.Role = core.Copy
 		fn, c.results = rt.Copy(c.args[0].work, c.args[1].work), []types.Type{types.Typ[types.Int]}
 	case "delete":
 		c.args[0] = f.plain(c.args[0])
@@ -48,7 +51,7 @@ func (f *function) prepareBuiltin(name string, e *ast.CallExpr) invocation {
 	default: // must, which checks its last argument
 		fn, c.args = reflect.ValueOf(rt.Must), []value{f.assignable(c.args[len(c.args)-1], errorType)}
 	}
-	c.value = f.export(fn)
+	c.value = f.known(meaning, fn)
 	return c
 }
 
@@ -122,7 +125,7 @@ func (f *function) make(e *ast.CallExpr, t types.Type) value {
 		capacity = f.integer(e.Args[2])
 	}
 	f.at(e.Pos())
-	return f.apply(rt.Make(f.types.Work(t)), length, capacity)
+	return f.applyAs(core.Make, rt.Make(f.types.Work(t)), length, capacity)
 }
 
 func (f *function) append(e *ast.CallExpr, t types.Type) value {
@@ -130,6 +133,7 @@ func (f *function) append(e *ast.CallExpr, t types.Type) value {
 	args := f.operands(e.Args)
 	s, more := f.plain(f.assignable(args[0], t)), slices.Clone(args[1:])
 	var fn reflect.Value
+	role := core.AppendSlice
 	switch elements := types.NewSlice(elem(t)); {
 	case e.Ellipsis.IsValid():
 		if isNil(more[0]) || !isString(more[0].typ) {
@@ -143,10 +147,15 @@ func (f *function) append(e *ast.CallExpr, t types.Type) value {
 		for i := range more {
 			more[i] = f.assignable(more[i], elem(t))
 		}
-		fn = rt.Append(s.work, len(more))
+		fn, role = rt.Append(s.work, len(more)), core.Append
 	}
 	f.at(e.Pos())
-	return f.retype(f.apply(fn, append([]value{s}, more...)...), t)
+	return f.retype(f.applyAs(role, fn, append([]value{s}, more...)...), t)
+}
+
+// builtin applies the compiled form of a built-in function on floats.
+func (f *function) builtin(name string, fn reflect.Value, args ...value) value {
+	return f.invoke(f.known(core.Meaning{Role: core.Library, Name: name}, fn), args...)[0]
 }
 
 // extreme is min or max. Those of floats go to the compiler's, which know of NaN and negative zero.
@@ -159,7 +168,7 @@ func (f *function) extreme(name string, args []value, t types.Type) value {
 		wide := types.Typ[types.Float64]
 		best := f.convert(args[0], wide)
 		for _, v := range args[1:] {
-			best = f.apply(reflect.ValueOf(fn), best, f.convert(v, wide)).as(wide)
+			best = f.builtin(name, reflect.ValueOf(fn), best, f.convert(v, wide)).as(wide)
 		}
 		return f.convert(best, t)
 	}
@@ -176,10 +185,10 @@ func (f *function) complexPart(name string, args []value, t types.Type) value {
 	switch name {
 	case "complex":
 		fn := reflect.ValueOf(func(re, im float64) complex128 { return complex(re, im) })
-		return f.convert(f.apply(fn, f.convert(args[0], float), f.convert(args[1], float)).as(wide), t)
+		return f.convert(f.builtin(name, fn, f.convert(args[0], float), f.convert(args[1], float)).as(wide), t)
 	case "real":
-		return f.convert(f.apply(reflect.ValueOf(func(z complex128) float64 { return real(z) }), f.convert(args[0], wide)).as(float), t)
+		return f.convert(f.builtin(name, reflect.ValueOf(func(z complex128) float64 { return real(z) }), f.convert(args[0], wide)).as(float), t)
 	default:
-		return f.convert(f.apply(reflect.ValueOf(func(z complex128) float64 { return imag(z) }), f.convert(args[0], wide)).as(float), t)
+		return f.convert(f.builtin(name, reflect.ValueOf(func(z complex128) float64 { return imag(z) }), f.convert(args[0], wide)).as(float), t)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"strings"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/rtype"
 	"piclab/kernel/cell/internal/typewalk"
@@ -59,15 +60,15 @@ func (f *function) call(e *ast.CallExpr) []value {
 func (f *function) perform(c invocation, pos token.Pos) []value {
 	f.at(pos)
 	if c.nature == computing {
-		f.invoke(helper(f.unit, rt.Begin))
+		f.invoke(marked(f.unit, core.Begin, rt.Begin))
 	}
 	results := f.invoke(c.value, c.args...)
 	// The poll comes before the results are used, so that an abandoned cell does not resume.
 	switch c.nature {
 	case computing:
-		f.invoke(helper(f.unit, rt.End))
+		f.invoke(marked(f.unit, core.End, rt.End))
 	case unknown, dispatched, compiled:
-		f.invoke(helper(f.unit, rt.Poll))
+		f.invoke(marked(f.unit, core.Poll, rt.Poll))
 	default:
 	}
 	for i, t := range c.results {
@@ -157,13 +158,14 @@ func (f *function) native(obj *types.Func, symbol reflect.Value, work reflect.Ty
 	case strings.HasPrefix(path, "gonum.org/") || path == "sort" || path == "main":
 		nature = computing
 	}
-	return callee{value: f.export(reflect.ValueOf(rtype.Cast(symbol, work).Interface())).as(obj.Type()), nature: nature}
+	meaning := core.Meaning{Role: core.Library, Name: obj.FullName()}
+	return callee{value: f.known(meaning, reflect.ValueOf(rtype.Cast(symbol, work).Interface())).as(obj.Type()), nature: nature}
 }
 
 // deferCall lowers a defer statement. The operands are read now.
 func (f *function) deferCall(e *ast.CallExpr) {
 	c := f.prepareLater(e)
-	f.invoke(f.export(rt.Defer(c.work, c.nature <= interpreted)), append([]value{f.exit.frame, c.value}, c.args...)...)
+	f.invoke(f.slow("defers a call", rt.Defer(c.work, c.nature <= interpreted)), append([]value{f.exit.frame, c.value}, c.args...)...)
 }
 
 // prepareLater prepares a call that is made later. The method of a nil interface panics now.
@@ -177,5 +179,5 @@ func (f *function) prepareLater(e *ast.CallExpr) invocation {
 
 func (f *function) goCall(e *ast.CallExpr) {
 	c := f.prepareLater(e)
-	f.invoke(f.export(rt.Go(c.work)), append([]value{c.value}, c.args...)...)
+	f.invoke(f.slow("starts a goroutine", rt.Go(c.work)), append([]value{c.value}, c.args...)...)
 }

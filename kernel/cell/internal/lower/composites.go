@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/typewalk"
 )
@@ -85,8 +86,8 @@ func (f *function) fillElements(v value, e *ast.CompositeLit) {
 func (f *function) container(e *ast.CompositeLit, t types.Type) value {
 	work := f.types.Work(t.Underlying())
 	if m, ok := t.Underlying().(*types.Map); ok {
-		v := f.apply(rt.Make(work), literal(len(e.Elts)), literal(0))
-		set := f.export(rt.MapSet(work))
+		v := f.applyAs(core.Make, rt.Make(work), literal(len(e.Elts)), literal(0))
+		set := f.slow("writes a map", rt.MapSet(work))
 		for _, element := range e.Elts {
 			f.scoped(&f.temporaries, func() {
 				pair := element.(*ast.KeyValueExpr)
@@ -104,9 +105,9 @@ func (f *function) container(e *ast.CompositeLit, t types.Type) value {
 		for i, element := range values {
 			table.Index(indices[i]).Set(fold(f.info.Types[element].Value, work.Elem()))
 		}
-		return f.retype(f.apply(rt.Clone(table)), t)
+		return f.retype(f.applyAs(core.Clone, rt.Clone(table)), t)
 	}
-	v := f.apply(rt.Make(work), literal(length), literal(length)).as(t.Underlying())
+	v := f.applyAs(core.Make, rt.Make(work), literal(length), literal(length)).as(t.Underlying())
 	f.fillElements(v, e)
 	return f.retype(v, t)
 }
@@ -116,7 +117,7 @@ func (f *function) pack(values []value, t types.Type) value {
 	if len(values) == 0 {
 		return f.zero(t)
 	}
-	v := f.apply(rt.Make(f.types.Work(t)), literal(len(values)), literal(len(values))).as(t)
+	v := f.applyAs(core.Make, rt.Make(f.types.Work(t)), literal(len(values)), literal(len(values))).as(t)
 	for i, x := range values {
 		f.scoped(&f.temporaries, func() {
 			x = f.assignable(x, elem(t))

@@ -4,6 +4,8 @@ import (
 	"go/constant"
 	"go/types"
 	"reflect"
+
+	"piclab/kernel/cell/internal/loops/core"
 )
 
 // constant returns a value that the checker has folded, as an operand of type t.
@@ -62,7 +64,7 @@ func (f *function) zero(t types.Type) value {
 	case basic(work):
 		return f.export(reflect.Zero(work)).as(t)
 	default:
-		return pointee(f.export(reflect.New(work)), t)
+		return pointee(f.known(core.Meaning{Role: core.Zero}, reflect.New(work)), t)
 	}
 }
 

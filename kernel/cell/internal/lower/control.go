@@ -6,6 +6,7 @@ import (
 	"go/types"
 	"slices"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 )
 
@@ -156,7 +157,8 @@ func (f *function) forStatement(s *ast.ForStmt, next, end string) {
 
 // tick stands on every way back. It polls for an interrupt now and then.
 func (f *function) tick(pos token.Pos) {
-	f.emit("ticks++; if ticks > 63 { ticks = 0; %s; %s() }", f.site(pos), helper(f.unit, rt.Poll))
+	f.once = false
+	f.emit("ticks++; if ticks > 63 { ticks = 0; %s; %s() }", f.site(pos), marked(f.unit, core.Poll, rt.Poll))
 }
 
 func (f *function) labelName(l *types.Label) string {

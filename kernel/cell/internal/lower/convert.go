@@ -5,6 +5,7 @@ import (
 	"go/types"
 	"reflect"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/reify"
 	"piclab/kernel/cell/internal/rt"
 )
@@ -17,7 +18,7 @@ func (f *function) asWork(v value, to reflect.Type) value {
 	case v.work.AssignableTo(to):
 		return f.compute(to, "%s", v).as(v.typ)
 	default:
-		return f.apply(rt.Cast(v.work, to), v).as(v.typ)
+		return f.applyAs(core.Cast, rt.Cast(v.work, to), v).as(v.typ)
 	}
 }
 
@@ -50,7 +51,7 @@ func (f *function) assignable(v value, t types.Type) value {
 	case f.types.Real(v.typ) == v.work:
 		return f.compute(to, "%s", v).as(t)
 	default:
-		return f.apply(rt.Box(v.work, f.types.Real(v.typ), to), v).as(t)
+		return f.invoke(f.slow("puts a value in an interface", rt.Box(v.work, f.types.Real(v.typ), to)), v)[0].as(t)
 	}
 }
 
@@ -87,9 +88,9 @@ func (f *function) convert(v value, t types.Type) value {
 	if to.Kind() == reflect.String && v.work.Kind() == reflect.Slice {
 		v = f.asWork(v, textSlice(v.work))
 	} else if to.Kind() == reflect.Slice {
-		return f.retype(f.apply(rt.Convert(v.work, textSlice(to)), v), t)
+		return f.retype(f.applyAs(core.Convert, rt.Convert(v.work, textSlice(to)), v), t)
 	}
-	return f.apply(rt.Convert(v.work, to), v).as(t)
+	return f.applyAs(core.Convert, rt.Convert(v.work, to), v).as(t)
 }
 
 func textSlice(t reflect.Type) reflect.Type {
@@ -116,7 +117,7 @@ func yaegiConverts(from, to reflect.Kind) bool {
 
 // assert is a type assertion, with a second value if it is checked.
 func (f *function) assert(v value, t types.Type, checked bool) []value {
-	results := f.invoke(f.export(rt.Assert(v.work, f.types.Work(t), f.types.Real(t), checked)), v)
+	results := f.invoke(f.slow("asserts a type", rt.Assert(v.work, f.types.Work(t), f.types.Real(t), checked)), v)
 	results[0].typ = t
 	return results
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/syntax"
 	"piclab/kernel/cell/internal/typewalk"
@@ -83,6 +84,8 @@ type function struct {
 	enclosing []enclosing
 	exit      exit
 	iteration *iteration
+	// once is set for code that runs once and has no loop, which is not worth compiling.
+	once bool
 }
 
 func (s *source) newFunction(name string, pos token.Pos) *function {
@@ -204,6 +207,11 @@ func (f *function) apply(fn reflect.Value, args ...value) value {
 	return f.invoke(f.export(fn), args...)[0]
 }
 
+// applyAs is apply for a function that has a role.
+func (f *function) applyAs(role core.Role, fn reflect.Value, args ...value) value {
+	return f.invoke(f.known(core.Meaning{Role: role}, fn), args...)[0]
+}
+
 // failIf calls a function that panics if the condition holds.
 func (f *function) failIf(condition string, pos token.Pos, fail value, args ...value) {
 	f.emit("if %s { %s; %s(%s) }", condition, f.site(pos), fail, joined(args))
@@ -234,5 +242,10 @@ func (f *function) finish(fn *rt.Func, params []value, results []reflect.Type, f
 		fmt.Fprintf(w, "var %s %s\n", v, f.typeName(v.work))
 	}
 	w.WriteString(strings.Join(slices.Concat([]string{"start: frame.At = &at"}, f.lines, []string{"}\n"}), "\n"))
-	f.bodies = append(f.bodies, pendingBody{fn, &rt.Body{Name: f.name, Sites: f.sites, Forwards: forwards}, name, w.String(), f.inOrder})
+	text := &core.Function{
+		Name: f.name, Text: w.String(), Captured: len(params) - fn.Value.Type().NumIn(), Sites: f.sites,
+		Statements: len(f.lines), Version: core.NextVersion(),
+	}
+	f.findSymbols(text)
+	f.bodies = append(f.bodies, pendingBody{fn, &rt.Body{Name: f.name, Sites: f.sites, Forwards: forwards}, name, text, f.inOrder, f.once})
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"piclab/kernel/cell/internal/check"
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/reify"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/typewalk"
@@ -58,7 +59,7 @@ func (f *function) bind(fn *rt.Func, args []value) value {
 		captured = append(captured, arg.work)
 	}
 	reify.CheckParameters(len(captured) + fn.Value.Type().NumIn() + fn.Value.Type().NumOut())
-	return f.apply(fn.Closure(fn.Value.Type(), captured), args...)
+	return f.invoke(f.known(core.Meaning{Role: core.Closure, Function: fn.Entry}, fn.Closure(fn.Value.Type(), captured)), args...)[0]
 }
 
 // define lowers a body as that of fn, whose first parameters are given.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/traefik/yaegi/interp"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/rtype"
 )
@@ -19,17 +20,36 @@ type pendingBody struct {
 	of   *rt.Func
 	body *rt.Body
 	// name and core are the function as yaegi gets it. A native one has neither.
-	name, core string
+	name string
+	core *core.Function
 	// statements marks the cell's statements and their closures.
 	statements bool
+	once       bool
 }
 
-// interpret has yaegi compile the functions, and installs them. A function keeps its interpreter
-// alive, with every symbol there, and a method lives for ever. So the statements, whose symbols lead
+// findSymbols gives a function the symbols that its text names.
+func (u *unit) findSymbols(fn *core.Function) {
+	fn.Symbols = map[string]core.Symbol{}
+	frames := 0
+	for word := range strings.FieldsFuncSeq(fn.Text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '.' }) {
+		word, _, _ = strings.Cut(word, ".") // A field may have any name.
+		if symbol, ok := u.symbols[word]; ok {
+			fn.Symbols[word] = symbol
+		} else if word == ownFrame.text {
+			frames++
+		}
+	}
+	// Every function declares its frame, and sets frame.At.
+	fn.UsesFrame = frames > 2
+}
+
+// interpret has yaegi compile the functions that it does not hand over, and installs them all. A function keeps its
+// interpreter alive, with every symbol there, and a method lives for ever. So the statements, whose symbols lead
 // to the cell's variables and its value, have an interpreter apart from the declarations.
 func (u *unit) interpret() {
+	u.handOver()
 	for _, statements := range []bool{false, true} {
-		u.compile(slices.DeleteFunc(slices.Clone(u.bodies), func(p pendingBody) bool { return p.core == "" || p.statements != statements }))
+		u.compile(slices.DeleteFunc(slices.Clone(u.bodies), func(p pendingBody) bool { return p.body.Code != nil || p.statements != statements }))
 	}
 	for _, p := range u.bodies {
 		p.of.SetBody(p.body)
@@ -43,13 +63,11 @@ func (u *unit) compile(bodies []pendingBody) {
 	}
 	var file strings.Builder
 	file.WriteString("package core\nimport . \"symbols\"\n")
-	for _, p := range bodies {
-		file.WriteString(p.core)
-	}
 	symbols := map[string]reflect.Value{}
-	for word := range strings.FieldsFuncSeq(file.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
-		if v, ok := u.symbols[word]; ok {
-			symbols[word] = v
+	for _, p := range bodies {
+		file.WriteString(p.core.Text)
+		for name, symbol := range p.core.Symbols {
+			symbols[name] = symbol.Value
 		}
 	}
 	in := interp.New(interp.Options{Stdout: io.Discard, Stderr: io.Discard})

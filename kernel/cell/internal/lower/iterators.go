@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/typewalk"
 )
@@ -49,7 +50,7 @@ func (f *function) iterate(s *ast.RangeStmt) {
 	f.perform(invocation{callee: callee{value: seq}, args: []value{f.retype(f.bind(fn, args), yield)}}, s.X.Pos())
 	final := f.copyOf(state)
 	f.emit("%s = %d", state, rt.RangeExhausted)
-	f.failIf(fmt.Sprint(final, " == ", rt.RangeRunning), s.Pos(), helper(f.unit, rt.BadRange), final, value{text: "true"})
+	f.failIf(fmt.Sprint(final, " == ", rt.RangeRunning), s.Pos(), marked(f.unit, core.Fails, rt.BadRange), final, value{text: "true"})
 	for i, exit := range body.iteration.exits {
 		other := f.fresh("L")
 		f.emit("if %s != %d { goto %s }", final, i+1, other)
@@ -68,7 +69,7 @@ func (f *function) defineYield(fn *rt.Func, params []value, s *ast.RangeStmt, si
 	}
 	params = append(params, values...)
 
-	f.failIf(fmt.Sprint(state, " != ", rt.RangeReady), s.Pos(), helper(f.unit, rt.BadRange), state, value{text: "false"})
+	f.failIf(fmt.Sprint(state, " != ", rt.RangeReady), s.Pos(), marked(f.unit, core.Fails, rt.BadRange), state, value{text: "false"})
 	f.emit("%s = %d", state, rt.RangeRunning)
 	f.assignTurn(s, values)
 	f.block(s.Body.List)

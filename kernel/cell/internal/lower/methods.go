@@ -42,7 +42,7 @@ func (f *function) method(v value, m *types.Func, pos token.Pos) (callee, value)
 	}
 	if v.work.Kind() == reflect.Interface {
 		dispatch := rt.Dispatch(f.withReceiver(v.work, m.Signature()), m.Name(), f.types.Method(m, m.Signature()).PkgPath)
-		return callee{value: f.export(dispatch), nature: dispatched}, v
+		return callee{value: f.slow("calls a method of an interface", dispatch), nature: dispatched}, v
 	}
 
 	t, isPointer := typewalk.Deref(v.typ)
@@ -73,7 +73,7 @@ func (f *function) methodValue(e *ast.SelectorExpr) value {
 		f.checkNotNil(receiver, e.Sel.Pos())
 	}
 	t := f.typeOf(e)
-	return f.apply(rt.MethodValue(f.symbols[fn.text], f.types.Work(t)), receiver).as(t)
+	return f.apply(rt.MethodValue(f.symbols[fn.text].Value, f.types.Work(t)), receiver).as(t)
 }
 
 // methodFunc returns the method expression t.m.

@@ -7,6 +7,7 @@ import (
 	"go/types"
 	"reflect"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 )
 
@@ -53,7 +54,7 @@ func (f *function) arithmetic(op token.Token, x value, right ast.Expr, pos token
 		y = f.constant(c, types.Typ[types.Uint64])
 	} else if y = f.variable(f.operand(right)); !hasInfo(y.typ, types.IsUnsigned) {
 		n := f.convert(y, types.Typ[types.Int])
-		f.failIf(n.text+" < 0", pos, helper(f.unit, rt.NegativeShift), n)
+		f.failIf(n.text+" < 0", pos, marked(f.unit, core.NegativeShift, rt.NegativeShift), n)
 	}
 	if y.constant || op == token.SHL || op == token.SHR {
 		x = f.variable(x)
@@ -101,7 +102,7 @@ func (f *function) compare(op token.Token, x, y value, pos token.Pos) condition 
 		return relation(x, op, y)
 	}
 	f.at(pos)
-	equal := isTrue(f.apply(rt.Equal(x.work), x, y))
+	equal := isTrue(f.applyAs(core.Equal, rt.Equal(x.work), x, y))
 	if op == token.NEQ {
 		return condition{equal.fails, equal.holds}
 	}

@@ -7,6 +7,7 @@ import (
 	"go/types"
 	"reflect"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/typewalk"
 )
@@ -21,7 +22,7 @@ func pointee(p value, t types.Type) value {
 }
 
 func (f *function) checkNotNil(v value, pos token.Pos) {
-	f.failIf(f.variable(v).text+" == nil", pos, helper(f.unit, rt.NilPointer))
+	f.failIf(f.variable(v).text+" == nil", pos, marked(f.unit, core.NilPointer, rt.NilPointer))
 }
 
 func (f *function) deref(p value, pos token.Pos) value {
@@ -66,13 +67,18 @@ func (f *function) field(v value, i int, pos token.Pos) value {
 	work := f.types.Work(declared.Type())
 	if large(work) || stored.Type != work || !stored.IsExported() {
 		p := f.address(v)
-		return pointee(f.apply(rt.Offset(p.work, work, stored.Offset), p, literal(1)), declared.Type())
+		return pointee(f.offset(p, work, stored.Offset, literal(1)), declared.Type())
 	}
 	base := v.text
 	if _, symbol := f.symbols[v.pointer]; v.pointer != "" && !symbol {
 		base = v.pointer
 	}
 	return value{text: base + "." + stored.Name, work: work, typ: declared.Type()}
+}
+
+// offset returns the pointer to a value of type work that is n times stride bytes on from p.
+func (f *function) offset(p value, work reflect.Type, stride uintptr, n value) value {
+	return f.invoke(f.known(core.Meaning{Role: core.Offset, Stride: stride}, rt.Offset(p.work, work, stride)), p, n)[0]
 }
 
 func (f *function) index(e *ast.IndexExpr) value {
@@ -85,7 +91,7 @@ func (f *function) index(e *ast.IndexExpr) value {
 	}
 	v, i := f.variable(v), f.integer(e.Index)
 	if n := f.length(v); !i.constant || !n.constant {
-		fail := helper(f.unit, rt.OutOfRange)
+		fail := marked(f.unit, core.OutOfRange, rt.OutOfRange)
 		f.failIf(fmt.Sprintf("%s >= %s", i, n), e.Lbrack, fail, i, n)
 		if !i.constant {
 			f.failIf(i.text+" < 0", e.Lbrack, fail, i, n)
@@ -104,10 +110,10 @@ func (f *function) element(v, i value) value {
 	switch {
 	case v.work.Kind() == reflect.Array && (large(v.work) || v.work.Elem() != work):
 		p := f.address(v)
-		return pointee(f.apply(rt.Offset(p.work, work, work.Size()), p, i), t)
+		return pointee(f.offset(p, work, work.Size(), i), t)
 	case large(work) || v.work.Elem() != work:
 		v = f.asWork(v, reflect.SliceOf(work))
-		return pointee(f.apply(rt.Element(v.work), v, i), t)
+		return pointee(f.applyAs(core.Element, rt.Element(v.work), v, i), t)
 	}
 	return value{text: fmt.Sprintf("%s[%s]", v, i), work: work, typ: t}
 }
@@ -116,7 +122,7 @@ func (f *function) element(v, i value) value {
 func (f *function) lookup(e *ast.IndexExpr) []value {
 	m, key := f.mapAndKey(e.X, e.Index)
 	f.at(e.Lbrack)
-	found := f.invoke(f.export(rt.MapGet(m.work)), m, key)
+	found := f.invoke(f.slow("reads a map", rt.MapGet(m.work)), m, key)
 	return []value{found[0].as(elem(m.typ)), found[1]}
 }
 
@@ -168,5 +174,5 @@ func (f *function) slice(e *ast.SliceExpr) value {
 		result = reflect.SliceOf(result.Elem().Elem())
 	}
 	f.at(e.Lbrack)
-	return f.retype(f.apply(rt.Slice(v.work, result, e.Slice3), args...), t)
+	return f.retype(f.applyAs(core.Slice, rt.Slice(v.work, result, e.Slice3), args...), t)
 }

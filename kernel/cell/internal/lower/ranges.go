@@ -127,7 +127,7 @@ func (f *function) overMap(m value, t *types.Map) cursor {
 	start, next := rt.MapRange(m.work)
 	iterator := f.apply(start, m)
 	return cursor{turn: func(end string) []value {
-		entry := f.invoke(f.export(next), iterator)
+		entry := f.invoke(f.slow("ranges over a map", next), iterator)
 		f.jumpIf(isTrue(entry[2]), false, end)
 		return []value{entry[0].as(t.Key()), entry[1].as(t.Elem())}
 	}}

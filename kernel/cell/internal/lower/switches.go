@@ -128,7 +128,7 @@ func (f *function) communicate(c communication, pos token.Pos) (chosen, ok value
 		refuse("a select has more than %d cases; use reflect.Select", mostCases)
 	}
 	f.at(pos)
-	results := f.invoke(f.export(rt.Select(c.cases)), c.args...)
+	results := f.invoke(f.slow("uses a channel", rt.Select(c.cases)), c.args...)
 	return results[0], results[1], results[2:]
 }
 

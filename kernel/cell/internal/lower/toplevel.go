@@ -38,7 +38,7 @@ func (u *unit) topLevel(name string, info *types.Info, body func(*function)) *rt
 	s := u.newSource(info, nil)
 	s.inOrder = name == "cell"
 	f := s.newFunction(name, token.NoPos)
-	f.exit = exit{frame: ownFrame}
+	f.exit, f.once = exit{frame: ownFrame}, !u.cell.Repeated
 	body(f)
 	fn := rt.NewFunc(reflect.TypeFor[func()]())
 	f.finish(fn, nil, nil, false)

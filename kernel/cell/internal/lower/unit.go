@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"piclab/kernel/cell/internal/check"
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/reify"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/rtype"
@@ -70,7 +71,7 @@ type unit struct {
 	cell    *check.Unit
 	program *Program
 
-	symbols map[string]reflect.Value
+	symbols map[string]core.Symbol
 	named   map[reflect.Type]string
 	serial  int
 	bodies  []pendingBody
@@ -117,7 +118,7 @@ func (l *Linker) Prepare(cell *check.Unit, variables []*types.Var) error {
 func (l *Linker) newUnit(cell *check.Unit) *unit {
 	return &unit{
 		Linker: l, cell: cell, program: &Program{ran: map[*types.Var]*atomic.Bool{}},
-		symbols: map[string]reflect.Value{}, named: map[reflect.Type]string{},
+		symbols: map[string]core.Symbol{}, named: map[reflect.Type]string{},
 		instantiated: map[*check.Entity]int{}, queued: map[*rt.Func]bool{},
 	}
 }
@@ -171,18 +172,29 @@ func (u *unit) fresh(prefix string) string {
 func (u *unit) typeName(t reflect.Type) string {
 	if u.named[t] == "" {
 		u.named[t] = u.fresh("T")
-		u.symbols[u.named[t]] = reflect.Zero(reflect.PointerTo(t))
+		u.symbols[u.named[t]] = core.Symbol{Value: reflect.Zero(reflect.PointerTo(t))}
 	}
 	return u.named[t]
 }
 
 // export returns a compiled value as an operand. It must not be a nil pointer, which yaegi would take
 // for a type.
-func (u *unit) export(v reflect.Value) value {
+func (u *unit) export(v reflect.Value) value { return u.known(core.Meaning{}, v) }
+
+// known is export for a value whose meaning the compiled tier can use.
+func (u *unit) known(m core.Meaning, v reflect.Value) value {
 	name := u.fresh("S")
-	u.symbols[name] = v
+	u.symbols[name] = core.Symbol{Value: v, Meaning: m}
 	return value{text: name, work: v.Type(), constant: true}
 }
 
 // helper exports a function of package rt.
 func helper[F any](u *unit, f F) value { return u.export(reflect.ValueOf(f)) }
+
+// marked is helper for a function that has a role.
+func marked[F any](u *unit, role core.Role, f F) value {
+	return u.known(core.Meaning{Role: role}, reflect.ValueOf(f))
+}
+
+// slow exports a function of package rt that compiled loops have to call. A report says that the statement does this.
+func (u *unit) slow(does string, f reflect.Value) value { return u.known(core.Meaning{Name: does}, f) }

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"unsafe"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 )
 
@@ -37,5 +38,5 @@ func (f *function) rawMemory(name string, e *ast.CallExpr, t types.Type) value {
 	default:
 		v = f.operand(e.Args[0]) // SliceData or StringData: the first word
 	}
-	return f.apply(rt.Cast(v.work, f.types.Work(t)), v)
+	return f.applyAs(core.Cast, rt.Cast(v.work, f.types.Work(t)), v)
 }

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"piclab/kernel/cell/internal/check"
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/rtype"
 	"piclab/kernel/cell/internal/typewalk"
@@ -27,7 +28,7 @@ func (f *function) place(v *types.Var, pos token.Pos) value {
 	}
 	pointer := pointee(f.export(f.storage(v, e)), nil)
 	if !f.inOrder && e.Storage.Elem().IsNil() {
-		f.failIf(pointer.text+" == nil", pos, helper(f.unit, rt.Undefined), f.export(reflect.ValueOf(v.Name())))
+		f.failIf(pointer.text+" == nil", pos, marked(f.unit, core.Fails, rt.Undefined), f.export(reflect.ValueOf(v.Name())))
 	}
 	return pointee(pointer, v.Type())
 }
@@ -90,7 +91,7 @@ func (f *function) renew(v *types.Var) {
 func (f *function) allocate(t types.Type) value {
 	work := f.types.Work(t)
 	if large(work) {
-		return pointee(f.apply(rt.New(work)), t)
+		return pointee(f.applyAs(core.New, rt.New(work)), t)
 	}
 	return pointee(f.compute(reflect.PointerTo(work), "new(%s)", f.typeName(work)), t)
 }

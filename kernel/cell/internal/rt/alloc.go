@@ -9,10 +9,13 @@ import (
 	"piclab/kernel/cell/internal/rtype"
 )
 
+// Unchecked is the most bytes that are allocated without asking whether they fit.
+const Unchecked = 1 << 16
+
 // reserve panics unless n values of this size will fit in memory. It also polls, since one large
 // allocation takes as long as many turns of a loop.
 func reserve(what string, n float64, size uintptr) {
-	if bytes := n * float64(size); bytes > 1<<16 {
+	if bytes := n * float64(size); bytes > Unchecked {
 		Poll()
 		if err := memory.Check(bytes); err != nil {
 			Throw(runtimeError(fmt.Sprintf("out of memory: %s %v", what, err)))
@@ -66,6 +69,16 @@ func AppendSlice(t, more reflect.Type) reflect.Value {
 			return reflect.AppendSlice(args[0], reflect.ValueOf([]byte(args[1].String())))
 		}
 		return reflect.AppendSlice(args[0], args[1])
+	})
+}
+
+// Grow returns the function that gives a slice the room that appending n elements would.
+func Grow(t reflect.Type, n int) reflect.Value {
+	return maker(list(t), t, func(args []reflect.Value) reflect.Value {
+		reserveGrowth(args[0], n)
+		s := copyOf(args[0])
+		s.Grow(n)
+		return s
 	})
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"runtime"
+	"slices"
 	"sync"
 	"unsafe"
 
@@ -50,16 +51,27 @@ func (f *Failure) Error() string { return "the cell was stopped" }
 const traceEnds = 6
 
 func (g *goroutine) trace() (calls []Call, omitted int) {
-	calls = nativeCalls()
+	add := func(c Call) {
+		if c.At.Source == nil {
+			return
+		}
+		if len(calls) == 2*traceEnds {
+			calls, omitted = slices.Delete(calls, traceEnds, traceEnds+1), omitted+1
+		}
+		calls = append(calls, c)
+	}
+	for _, c := range nativeCalls() {
+		add(c)
+	}
 	for fr := g.top; fr != nil; fr = fr.parent {
-		if fr.At != nil && fr.body.Sites[*fr.At].Source != nil {
-			calls = append(calls, Call{fr.body.Name, fr.body.Sites[*fr.At]})
+		for _, site := range slices.Backward(fr.compiled) {
+			add(Call{site.Function, site.At})
+		}
+		if fr.At != nil {
+			add(Call{fr.body.Name, fr.body.Sites[*fr.At]})
 		}
 	}
-	if omitted = len(calls) - 2*traceEnds; omitted <= 0 {
-		return calls, 0
-	}
-	return append(calls[:traceEnds:traceEnds], calls[len(calls)-traceEnds:]...), omitted
+	return calls, omitted
 }
 
 // callers returns the innermost n frames of the Go stack.

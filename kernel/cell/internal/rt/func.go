@@ -4,11 +4,12 @@ import (
 	"reflect"
 	"runtime"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 
+	"piclab/kernel/cell/internal/loops/core"
+	"piclab/kernel/cell/internal/loops/exec"
 	"piclab/kernel/cell/internal/rtype"
 	"piclab/kernel/cell/internal/syntax"
 )
@@ -23,10 +24,12 @@ var raiseStackLimit = sync.OnceFunc(func() { debug.SetMaxStack(1 << 30) })
 type Func struct {
 	// Value has the function's work type, with a receiver or captured variables as first parameters.
 	Value reflect.Value
+	// Entry is what compiled loops call.
+	Entry *exec.Function
 	body  atomic.Pointer[Body]
 }
 
-// Body is a function as yaegi has compiled it.
+// Body is a function as yaegi or the compiled tier has compiled it.
 type Body struct {
 	Name string
 	// Sites are the places that Frame.At can stand for.
@@ -37,24 +40,65 @@ type Body struct {
 	Direct reflect.Value
 	// Forwards marks a generated function that only calls another, and so lets that one recover.
 	Forwards bool
+	// Core is what the compiled tier was given, and Compiled what it made of that. If there is none, Refusal says why.
+	Core     *core.Function
+	Compiled *exec.Code
+	Refusal  error
+}
+
+// SetCompiled makes b run code that the compiled tier has made of fn.
+func (b *Body) SetCompiled(fn *core.Function, code *exec.Code) {
+	b.Core, b.Compiled = fn, code
+	b.Code = func(args []reflect.Value) []reflect.Value {
+		frame, args := args[0], args[1:]
+		if fn.UsesFrame {
+			args = append(args, frame)
+		}
+		return code.Call((*host)(frame.Interface().(*Frame)), fn.Captured, args)
+	}
 }
 
 // NewFunc returns a function that has no body yet.
 func NewFunc(t reflect.Type) *Func {
 	raiseStackLimit()
 	f := &Func{}
-	f.Value = reflect.MakeFunc(t, func(args []reflect.Value) []reflect.Value { return f.call(nil, args) })
+	f.Entry = exec.NewFunction(t, (*definition)(f))
+	f.Value = f.Entry.Bind(nil).Value()
 	return f
 }
 
 // SetBody defines or redefines the function.
-func (f *Func) SetBody(b *Body) { f.body.Store(b) }
+func (f *Func) SetBody(b *Body) {
+	f.body.Store(b)
+	if b.Compiled == nil || b.Core.UsesFrame {
+		f.Entry.Define(nil, 0, b.Direct)
+	} else {
+		f.Entry.Define(b.Compiled, b.Core.Version, b.Direct)
+	}
+}
+
+// Body returns the definition, or nil.
+func (f *Func) Body() *Body { return f.body.Load() }
+
+// FuncOf returns the function that has an entry.
+func FuncOf(entry *exec.Function) *Func { return (*Func)(entry.General().(*definition)) }
+
+// definition is a Func as an exec.General.
+type definition Func
+
+func (d *definition) Call(env, args []reflect.Value) []reflect.Value {
+	return (*Func)(d).call(env, args)
+}
 
 // Closure returns a function that takes the captured variables of f and returns a closure of type t.
 func (f *Func) Closure(t reflect.Type, captured []reflect.Type) reflect.Value {
+	f.Entry.Captures(captured)
 	return maker(captured, t, func(env []reflect.Value) reflect.Value {
-		env = slices.Clone(env)
-		return reflect.MakeFunc(t, func(args []reflect.Value) []reflect.Value { return f.call(env, args) })
+		pointers := make([]exec.Slot, len(env))
+		for i, p := range env {
+			pointers[i].Pointer = p.UnsafePointer()
+		}
+		return f.Entry.Bind(pointers).Value()
 	})
 }
 
@@ -72,6 +116,10 @@ type Frame struct {
 	// results points at the result variables of a function with defers, which may change them.
 	results   []reflect.Value
 	computing int32
+	// compiled lists the calls that compiled loops were in when they last handed over to Go, the outermost first.
+	compiled []*exec.Site
+	// foreign marks the frame for which a goroutine that no cell started was registered.
+	foreign bool
 }
 
 func (f *Func) call(env, args []reflect.Value) []reflect.Value {
@@ -84,6 +132,9 @@ func (f *Func) call(env, args []reflect.Value) []reflect.Value {
 	body := f.body.Load()
 	if strings.HasSuffix(body.Name, "Error") && yaegiIsLogging() {
 		return []reflect.Value{reflect.Zero(f.Value.Type().Out(0))}
+	}
+	if g.run.Profile != nil {
+		body.profile(g.run.Profile)
 	}
 	fr := &Frame{body: body, g: g, parent: g.top, computing: g.computing}
 	if !fr.body.Forwards {
@@ -101,6 +152,15 @@ func (f *Func) call(env, args []reflect.Value) []reflect.Value {
 		}
 	}
 	return out
+}
+
+func (b *Body) profile(p *Profile) {
+	switch {
+	case b.Refusal != nil:
+		p.note(b.Sites[0], b.Name+" is interpreted, because "+b.Refusal.Error())
+	case b.Compiled != nil && b.Core.UsesFrame:
+		p.note(b.Sites[0], b.Name+" is entered through the interpreter, because it defers, recovers or ranges over a function")
+	}
 }
 
 // yaegiIsLogging reports whether the nearest of yaegi's frames is the one that calls Error on every

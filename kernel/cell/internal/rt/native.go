@@ -48,7 +48,7 @@ func ConnectNative(hooks any, file string, source *syntax.Source) {
 		return
 	}
 	*hooks.(*nativeHooks) = nativeHooks{
-		Stopping: &stopping, Poll: Poll, Exit: exit, Must: Must,
+		Stopping: stopping, Poll: Poll, Exit: exit, Must: Must,
 		Fatal:   func(a ...any) { fatal(log.Default(), fmt.Sprint(a...)) },
 		Fatalln: func(a ...any) { fatal(log.Default(), fmt.Sprintln(a...)) },
 		Fatalf:  func(format string, a ...any) { fatal(log.Default(), fmt.Sprintf(format, a...)) },

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"piclab/kernel/cell/internal/loops/exec"
 )
 
 // grace is how long a stopped run has to unwind before its goroutines are abandoned. An abandoned
@@ -23,6 +25,8 @@ type Run struct {
 	Revive func() bool
 	// Program makes a goroutine's panic end the run at once, and the end of the cell end its goroutines.
 	Program bool
+	// Profile may be nil.
+	Profile *Profile
 
 	interrupt, life context.Context
 	// ctx is what the cell sees. It is tied to life only once the cell has asked for it, since life
@@ -65,8 +69,8 @@ func NewRun(ctx, life context.Context) *Run {
 var (
 	// foreground is the run to which a goroutine that no cell started belongs while it calls back.
 	foreground atomic.Pointer[Run]
-	// stopping counts the runs that are stopped and still have goroutines. Native code polls only then.
-	stopping atomic.Int32
+	// stopping counts the runs that are stopped and still have goroutines. Compiled code polls only then.
+	stopping = &exec.Stopping
 	idle     = sync.OnceValue(func() *Run { return NewRun(context.Background(), context.Background()) })
 )
 

@@ -24,3 +24,14 @@ dispatch:
 	MOVQ (R12)(DX*8), DX
 	MOVQ (DX), R12
 	JMP  R12
+
+// func forwarder() uintptr
+TEXT ·forwarder(SB), NOSPLIT, $0-8
+	LEAQ ·forward(SB), AX
+	MOVQ AX, ret+0(FP)
+	RET
+
+TEXT ·forward(SB), NOSPLIT|NOFRAME, $0-0
+	MOVQ 8(DX), DX
+	MOVQ (DX), R12
+	JMP  R12

@@ -24,3 +24,14 @@ dispatch:
 	MOVD (R16)(R26<<3), R26
 	MOVD (R26), R16
 	JMP  (R16)
+
+// func forwarder() uintptr
+TEXT ·forwarder(SB), NOSPLIT, $0-8
+	MOVD $·forward(SB), R0
+	MOVD R0, ret+0(FP)
+	RET
+
+TEXT ·forward(SB), NOSPLIT|NOFRAME, $0-0
+	MOVD 8(R26), R26
+	MOVD (R26), R16
+	JMP  (R16)

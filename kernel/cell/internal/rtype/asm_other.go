@@ -9,3 +9,5 @@ const portedHere = false
 func getg() unsafe.Pointer { return nil }
 
 func firstStub() unsafe.Pointer { return nil }
+
+func forwarder() uintptr { return 0 }

@@ -1,0 +1,287 @@
+package exec
+
+import (
+	"math"
+	"unsafe"
+
+	"piclab/kernel/cell/internal/loops/ir"
+)
+
+// A step is an instruction for the portable executor. Its operands and its result are slots of the frame.
+type step struct {
+	code        opcode
+	op          ir.Op
+	width       ir.Width
+	cond        ir.Cond
+	shift       uint8
+	to, a, b, c int32
+	imm         int64
+}
+
+// An opcode is an operation on one kind of value. The rarer ones are grouped, and told apart by step.op.
+type opcode uint8
+
+const (
+	setNumber opcode = iota
+	setPointer
+	moveNumber
+	movePointer
+	getNumber // from slot imm + b
+	getPointer
+	putNumber
+	putPointer
+
+	addInt
+	subInt
+	mulInt
+	otherInt
+	extend
+	addFloat
+	subFloat
+	mulFloat
+	divFloat
+	otherFloat
+	anyFloat32
+
+	intToFloat
+	intToFloat32
+	floatToInt
+	floatToInt32
+	widen
+	narrow
+
+	address
+	loadWord
+	loadNarrow
+	loadPointer
+	storeWord
+	storeNarrow
+	storePointer
+
+	// A test has the Compare, Check or Branch in step.op.
+	testInt
+	testPointer
+	testFloat
+	testFloat32
+
+	jump
+	pollStop
+	exitToGo
+	callClosure
+	returnToCaller
+	unreachable
+)
+
+func (s *Slot) float() float64     { return math.Float64frombits(s.Bits) }
+func (s *Slot) float32() float32   { return math.Float32frombits(uint32(s.Bits)) }
+func (s *Slot) setFloat(x float64) { s.Bits = math.Float64bits(x) }
+
+// frame is the slots of one call. Allocate has seen to it that steps stay inside them.
+type frame struct{ first *Slot }
+
+func (f frame) at(i int32) *Slot {
+	return (*Slot)(unsafe.Add(unsafe.Pointer(f.first), int(i)*slotSize))
+}
+
+// address is that of a Load, a Store or an Address.
+func (f frame) address(s *step) unsafe.Pointer {
+	offset := s.imm
+	if s.b >= 0 {
+		offset += int64(f.at(s.b).Bits << (s.shift & 3))
+	}
+	return unsafe.Add(f.at(s.a).Pointer, offset)
+}
+
+// execute is the portable twin of enter. A place in the code is the index of a step, and step 0 is never run.
+func execute(stack []Slot, base int, resume uintptr) (next uintptr, frameBase int) {
+	f, pc := frame{&stack[base]}, int(resume)
+	code := (*Code)(f.at(ir.CodeSlot).Pointer)
+	steps := code.steps
+	for {
+		s := &steps[pc]
+		pc++
+		switch s.code {
+		case setNumber:
+			f.at(s.to).Bits = uint64(s.imm)
+		case setPointer:
+			f.at(s.to).Pointer = *(*unsafe.Pointer)(unsafe.Pointer(&s.imm)) // Code.Keep holds it.
+		case moveNumber:
+			f.at(s.to).Bits = f.at(s.a).Bits
+		case movePointer:
+			f.at(s.to).Pointer = f.at(s.a).Pointer
+		case getNumber:
+			f.at(s.to).Bits = f.at(int32(s.imm) + int32(f.at(s.b).Bits)).Bits
+		case getPointer:
+			f.at(s.to).Pointer = f.at(int32(s.imm) + int32(f.at(s.b).Bits)).Pointer
+		case putNumber:
+			f.at(int32(s.imm) + int32(f.at(s.b).Bits)).Bits = f.at(s.c).Bits
+		case putPointer:
+			f.at(int32(s.imm) + int32(f.at(s.b).Bits)).Pointer = f.at(s.c).Pointer
+
+		case addInt:
+			f.at(s.to).Bits = f.at(s.a).Bits + f.at(s.b).Bits
+		case subInt:
+			f.at(s.to).Bits = f.at(s.a).Bits - f.at(s.b).Bits
+		case mulInt:
+			f.at(s.to).Bits = f.at(s.a).Bits * f.at(s.b).Bits
+		case otherInt:
+			f.at(s.to).Bits = uint64(s.op.Integer(int64(f.at(s.a).Bits), int64(f.at(s.b).Bits)))
+		case extend:
+			f.at(s.to).Bits = uint64(s.width.Extend(int64(f.at(s.a).Bits)))
+		case addFloat:
+			f.at(s.to).setFloat(f.at(s.a).float() + f.at(s.b).float())
+		case subFloat:
+			f.at(s.to).setFloat(f.at(s.a).float() - f.at(s.b).float())
+		case mulFloat:
+			f.at(s.to).setFloat(f.at(s.a).float() * f.at(s.b).float())
+		case divFloat:
+			f.at(s.to).setFloat(f.at(s.a).float() / f.at(s.b).float())
+		case otherFloat:
+			f.at(s.to).setFloat(floatResult(s.op, f.at(s.a).float(), f.at(max(s.b, 0)).float()))
+		case anyFloat32:
+			// A float64 has enough bits for rounding twice to be the same as rounding once.
+			wide := floatResult(s.op, float64(f.at(s.a).float32()), float64(f.at(max(s.b, 0)).float32()))
+			f.at(s.to).Bits = uint64(math.Float32bits(float32(wide)))
+
+		case intToFloat:
+			f.at(s.to).setFloat(float64(int64(f.at(s.a).Bits)))
+		case intToFloat32:
+			f.at(s.to).Bits = uint64(math.Float32bits(float32(int64(f.at(s.a).Bits))))
+		case floatToInt:
+			f.at(s.to).Bits = uint64(int64(f.at(s.a).float()))
+		case floatToInt32:
+			f.at(s.to).Bits = uint64(int32(f.at(s.a).float()))
+		case widen:
+			f.at(s.to).setFloat(float64(f.at(s.a).float32()))
+		case narrow:
+			f.at(s.to).Bits = uint64(math.Float32bits(float32(f.at(s.a).float())))
+
+		case address:
+			f.at(s.to).Pointer = f.address(s)
+		case loadWord:
+			f.at(s.to).Bits = *(*uint64)(f.address(s))
+		case loadNarrow:
+			f.at(s.to).Bits = loadNumber(f.address(s), s.width)
+		case loadPointer:
+			f.at(s.to).Pointer = *(*unsafe.Pointer)(f.address(s))
+		case storeWord:
+			*(*uint64)(f.address(s)) = f.at(s.c).Bits
+		case storeNarrow:
+			storeNumber(f.address(s), s.width, f.at(s.c).Bits)
+		case storePointer:
+			*(*unsafe.Pointer)(f.address(s)) = f.at(s.c).Pointer
+
+		case testInt, testPointer, testFloat, testFloat32:
+			a, b := f.at(s.a), f.at(s.b)
+			var holds bool
+			switch s.code {
+			case testInt:
+				holds = s.cond.Holds(int64(a.Bits), int64(b.Bits))
+			case testPointer:
+				holds = (a.Pointer == b.Pointer) == (s.cond == ir.Equal)
+			case testFloat:
+				holds = floatHolds(s.cond, a.float(), b.float())
+			default:
+				holds = floatHolds(s.cond, float64(a.float32()), float64(b.float32()))
+			}
+			switch {
+			case s.op == ir.Branch && holds:
+				pc = int(s.to)
+			case s.op == ir.Branch:
+				pc = int(s.c)
+			case s.op == ir.Compare && holds:
+				f.at(s.to).Bits = 1
+			case s.op == ir.Compare:
+				f.at(s.to).Bits = 0
+			case holds:
+				args := arguments(stack[base+code.size:])
+				args[0], args[1], f.at(ir.ClosureSlot).Bits = *a, *b, uint64(s.imm)
+				return uintptr(pc), base
+			}
+
+		case jump:
+			pc = int(s.to)
+		case pollStop:
+			if Stopping.Load() != 0 {
+				f.at(ir.ClosureSlot).Bits = uint64(s.imm)
+				return uintptr(pc), base
+			}
+		case exitToGo:
+			f.at(ir.ClosureSlot).Bits = uint64(s.imm)
+			return uintptr(pc), base
+		case callClosure:
+			f.at(ir.ClosureSlot).Bits = uint64(s.imm)
+			above := stack[base+code.size:]
+			callee := compiled(above[ir.ClosureSlot].Pointer)
+			if callee == nil || callee.steps == nil || callee.need > len(above)*slotSize {
+				return uintptr(pc), base
+			}
+			above[ir.CodeSlot] = Slot{uint64(code.size)<<32 | uint64(pc), unsafe.Pointer(callee)}
+			base += code.size
+			f, code, steps, pc = frame{&above[0]}, callee, callee.steps, int(callee.start)
+		case returnToCaller:
+			link := f.at(ir.CodeSlot).Bits
+			if link == 0 {
+				return 0, 0
+			}
+			base -= int(link >> 32)
+			f, pc = frame{&stack[base]}, int(uint32(link))
+			code = (*Code)(f.at(ir.CodeSlot).Pointer)
+			steps = code.steps
+		default:
+			panic("piclab: compiled code went on after a panic")
+		}
+	}
+}
+
+// compiled returns the code of a func value, or nil.
+func compiled(f unsafe.Pointer) *Code {
+	if c := AsClosure(f); c != nil {
+		return c.function.code.Load()
+	}
+	return nil
+}
+
+func floatResult(op ir.Op, a, b float64) float64 {
+	switch op {
+	case ir.Add:
+		return a + b
+	case ir.Sub:
+		return a - b
+	case ir.Mul:
+		return a * b
+	case ir.Div:
+		return a / b
+	case ir.Neg:
+		return -a
+	case ir.Abs:
+		return math.Abs(a)
+	case ir.Sqrt:
+		return math.Sqrt(a)
+	case ir.Floor:
+		return math.Floor(a)
+	case ir.Ceil:
+		return math.Ceil(a)
+	case ir.Trunc:
+		return math.Trunc(a)
+	case ir.RoundEven:
+		return math.RoundToEven(a)
+	case ir.Min:
+		return min(a, b)
+	default:
+		return max(a, b)
+	}
+}
+
+func floatHolds(c ir.Cond, a, b float64) bool {
+	switch c {
+	case ir.Equal:
+		return a == b
+	case ir.NotEqual:
+		return a != b
+	case ir.Less:
+		return a < b
+	default:
+		return a <= b
+	}
+}

@@ -1,0 +1,202 @@
+package exec
+
+import (
+	"runtime"
+	"slices"
+	"sync/atomic"
+	"unsafe"
+
+	"piclab/kernel/cell/internal/loops/ir"
+	"piclab/kernel/cell/internal/rtype"
+)
+
+// A Host is the interpreter's record of a call: its place in tracebacks, its panic and its interrupts.
+type Host interface {
+	// Reach is told of an exit, and returns the list to fill with the calls in progress, the outermost first.
+	Reach(exit *Exit) *[]*Site
+	// Poll panics if the cell has been stopped.
+	Poll()
+	// Compute is told when a call marked Computing begins (+1) and returns (-1).
+	Compute(change int32)
+	// Caught is given the result of recover, and Leave then passes that panic on.
+	Caught(value any)
+	Leave()
+}
+
+var (
+	// NewHost returns a host for the calling goroutine. A run goes without one for as long as it only computes.
+	NewHost func() Host
+	// Stopping counts the cells that have been stopped and still have goroutines. Runs poll only while there are some.
+	Stopping atomic.Int32
+)
+
+// The sizes of stacks, in slots. A run starts on the smallest that will do, since it has to be cleared, and moves to a
+// larger one when a callee does not fit. From the largest, the callee is a new run. The compiler puts a variable of
+// over 128 KB on the heap.
+const (
+	smallestStack = 40
+	largestStack  = 8000
+)
+
+// An activation is one run: a call from Go, and the compiled calls that it makes.
+type activation struct {
+	stack []Slot
+	// base is the first slot of the innermost frame, and resume is where that goes on.
+	base   int
+	resume uintptr
+	host   Host
+	root   *Code
+}
+
+// unescaped hides a pointer to a local variable from escape analysis. The pointer must not be stored in the heap.
+//
+//go:nosplit
+//go:nocheckptr
+func unescaped[T any](p *T) *T {
+	address := uintptr(unsafe.Pointer(p))
+	return *(**T)(unsafe.Pointer(&address))
+}
+
+// run calls c with the arguments in frame, and leaves the results there. A frame that is large enough for c to run in
+// must be on the goroutine's stack.
+func (c *Code) run(frame []Slot, closure *Closure, host Host) {
+	frame[ir.CodeSlot], frame[ir.ClosureSlot].Pointer = Slot{Pointer: unsafe.Pointer(c)}, unsafe.Pointer(closure)
+	state := activation{stack: frame, resume: c.start, host: host, root: c}
+	a := unescaped(&state)
+	if Stopping.Load() != 0 {
+		poll()
+	}
+	if room := int(c.room.Load()); room > len(frame) {
+		a.grow(room)
+	} else {
+		a.proceed()
+	}
+}
+
+// poll lets an interrupt end a library's loop over a cell's function.
+func poll() {
+	host := NewHost()
+	defer host.Leave()
+	defer func() { host.Caught(recover()) }()
+	host.Poll()
+}
+
+// proceed runs until the outermost frame returns.
+func (a *activation) proceed() {
+	for {
+		if a.root.steps != nil {
+			a.resume, a.base = execute(a.stack, a.base, a.resume)
+		} else {
+			a.resume, a.base = enter(&a.stack[0], a.base, len(a.stack), a.resume)
+		}
+		if a.resume == 0 {
+			return
+		}
+		frame := a.stack[a.base:]
+		code := (*Code)(frame[ir.CodeSlot].Pointer)
+		exit, callee := code.Exits[frame[ir.ClosureSlot].Bits], frame[code.size:]
+		served := exit.Signature == nil
+		if exit.Quick != nil {
+			served = exit.Quick(arguments(callee))
+		}
+		switch {
+		case served && Stopping.Load() == 0:
+		case exit == Barrier: // To stop here would leave half of a slice or an interface stored.
+		case a.host == nil:
+			a.attach(exit, callee, served)
+			return
+		case a.serve(exit, callee, served):
+			return
+		}
+	}
+}
+
+// attach gets a host, serves an exit, and runs to the end.
+func (a *activation) attach(exit *Exit, callee []Slot, served bool) {
+	a.host = NewHost()
+	defer a.host.Leave()
+	func() {
+		defer func() { a.host.Caught(recover()) }()
+		if !a.serve(exit, callee, served) {
+			a.proceed()
+		}
+	}()
+}
+
+// serve makes an exit's call, unless it has been served, and polls. It reports true if it has gone on to the end of
+// the run, on a larger stack.
+func (a *activation) serve(exit *Exit, callee []Slot, served bool) (ended bool) {
+	a.trace(a.host.Reach(exit))
+	if served {
+		a.host.Poll()
+		return false
+	}
+	f, computing, cramped := exit.Func, exit.Computing, false
+	if f == nil {
+		f = callee[ir.ClosureSlot].Pointer
+		if c := AsClosure(f); c != nil {
+			cramped = c.function.code.Load() != nil
+			if native := c.function.native.Load(); native != nil {
+				f, computing = unsafe.Pointer(native), true
+			}
+		}
+	}
+	if computing {
+		a.host.Compute(1)
+	}
+	exit.Signature.Call(f, arguments(callee))
+	if computing {
+		a.host.Compute(-1)
+	}
+	a.host.Poll()
+	if !cramped || len(a.stack) == largestStack {
+		return false
+	}
+	// The next runs start with more room, up to what is cleared in less time than a move takes.
+	if len(a.stack) < 1000 {
+		a.root.room.Store(int32(len(a.stack) + 1))
+	}
+	a.grow(len(a.stack) + 1)
+	return true
+}
+
+func (a *activation) trace(sites *[]*Site) {
+	list := (*sites)[:0]
+	for base := 0; base <= a.base; {
+		code, outermost := (*Code)(a.stack[base+ir.CodeSlot].Pointer), len(list)
+		for site := code.Exits[a.stack[base+ir.ClosureSlot].Bits].Site; site != nil; site = site.Caller {
+			list = append(list, site)
+		}
+		slices.Reverse(list[outermost:])
+		base += code.size
+	}
+	*sites = list
+}
+
+// grow goes on to the end of the run on a stack of at least so many slots.
+func (a *activation) grow(slots int) {
+	switch {
+	case slots <= 120:
+		moveTo[[120]Slot](a)
+	case slots <= 1000:
+		moveTo[[1000]Slot](a)
+	default:
+		moveTo[[largestStack]Slot](a)
+	}
+}
+
+//go:noinline
+func moveTo[Stack any](a *activation) {
+	var stack Stack
+	first := unescaped((*Slot)(unsafe.Pointer(&stack)))
+	if !rtype.OnStack(unsafe.Pointer(first)) {
+		panic("piclab: the frames of compiled loops are not on the goroutine's stack; set " + Variable + "=off")
+	}
+	old := a.stack
+	a.stack = unsafe.Slice(first, int(unsafe.Sizeof(stack))/slotSize)
+	copy(a.stack, old)
+	a.proceed()
+	copy(old, a.stack)
+	a.stack = old
+	runtime.KeepAlive(&stack)
+}
