@@ -49,12 +49,14 @@ type activation struct {
 }
 
 // unescaped hides a pointer to a local variable from escape analysis. The pointer must not be stored in the heap.
+// Inlined, it would let the caller keep the address as an integer, which is not adjusted when the stack moves.
 //
+//go:noinline
 //go:nosplit
 //go:nocheckptr
-func unescaped[T any](p *T) *T {
-	address := uintptr(unsafe.Pointer(p))
-	return *(**T)(unsafe.Pointer(&address))
+func unescaped(p unsafe.Pointer) unsafe.Pointer {
+	address := uintptr(p)
+	return *(*unsafe.Pointer)(unsafe.Pointer(&address))
 }
 
 // run calls c with the arguments in frame, and leaves the results there. A frame that is large enough for c to run in
@@ -62,7 +64,7 @@ func unescaped[T any](p *T) *T {
 func (c *Code) run(frame []Slot, closure *Closure, host Host) {
 	frame[ir.CodeSlot], frame[ir.ClosureSlot].Pointer = Slot{Pointer: unsafe.Pointer(c)}, unsafe.Pointer(closure)
 	state := activation{stack: frame, resume: c.start, host: host, root: c}
-	a := unescaped(&state)
+	a := (*activation)(unescaped(unsafe.Pointer(&state)))
 	if Stopping.Load() != 0 {
 		poll()
 	}
@@ -141,6 +143,10 @@ func (a *activation) serve(exit *Exit, callee []Slot, served bool) (ended bool) 
 			}
 		}
 	}
+	// The next runs start with more room, up to what is cleared in less time than a move takes.
+	if cramped && len(a.stack) < 1000 {
+		a.root.room.Store(int32(len(a.stack) + 1))
+	}
 	if computing {
 		a.host.Compute(1)
 	}
@@ -151,10 +157,6 @@ func (a *activation) serve(exit *Exit, callee []Slot, served bool) (ended bool) 
 	a.host.Poll()
 	if !cramped || len(a.stack) == largestStack {
 		return false
-	}
-	// The next runs start with more room, up to what is cleared in less time than a move takes.
-	if len(a.stack) < 1000 {
-		a.root.room.Store(int32(len(a.stack) + 1))
 	}
 	a.grow(len(a.stack) + 1)
 	return true
@@ -188,7 +190,7 @@ func (a *activation) grow(slots int) {
 //go:noinline
 func moveTo[Stack any](a *activation) {
 	var stack Stack
-	first := unescaped((*Slot)(unsafe.Pointer(&stack)))
+	first := (*Slot)(unescaped(unsafe.Pointer(&stack)))
 	if !rtype.OnStack(unsafe.Pointer(first)) {
 		panic("piclab: the frames of compiled loops are not on the goroutine's stack; set " + Variable + "=off")
 	}

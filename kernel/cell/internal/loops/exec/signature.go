@@ -211,7 +211,7 @@ func addShape[A, B, R any](t shapeTable) {
 				var stack [smallestStack]Slot
 				write(unsafe.Pointer(&a), unsafe.Sizeof(a), inA, stack[ir.FirstArgument:])
 				write(unsafe.Pointer(&b), unsafe.Sizeof(b), inB, stack[ir.FirstArgument+unsafe.Sizeof(a)/8:])
-				c.callSlots(unescaped(&stack)[:])
+				c.callSlots((*[smallestStack]Slot)(unescaped(unsafe.Pointer(&stack)))[:])
 				read(unsafe.Pointer(&r), unsafe.Sizeof(r), inR, stack[ir.FirstArgument:])
 				runtime.KeepAlive(&stack)
 				return r
