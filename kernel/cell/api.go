@@ -1,6 +1,9 @@
 package cell
 
-import "piclab/kernel/internal/content"
+import (
+	"piclab/kernel/cell/internal/rt"
+	"piclab/kernel/internal/content"
+)
 
 // Cell is one piece of source to run.
 type Cell struct {
@@ -12,6 +15,8 @@ type Cell struct {
 	// piclab adds to the cell. While a cell runs it prints to os.Stdout and os.Stderr as any program
 	// does. Stream may be called from any goroutine; if it is nil, those files receive everything.
 	Stream func(name Stream, text []byte)
+
+	profile *rt.Profile
 }
 
 // Stream names an output stream.

@@ -13,7 +13,7 @@ import (
 func (n *Notebook) run(ctx context.Context, c Cell, program bool, body func()) error {
 	var r *rt.Run
 	r = rt.NewRun(catch.With(ctx, func(f func()) error { return caught(ctx, r.Catch(f)) }), n.life)
-	r.Program = program
+	r.Program, r.Profile = program, c.profile
 	r.Revive = func() bool { return n.watch(r) }
 	r.Crash = func(f *rt.Failure) { c.note(runError(ctx, f).Report...) }
 	if c.Stream != nil {

@@ -61,7 +61,7 @@ func Run(ctx context.Context, out io.Writer) error {
 	}{
 		{"program", e.program}, {"PATH", e.path}, {"Jupyter", e.jupyter}, {"kernel spec", e.kernelSpec},
 		{"temp folder", tempFolder}, {"cells", e.cells}, {"kernel", e.kernel},
-		{"vectors", vectors}, {"formulas", formulas}, {"threads", threads},
+		{"loops", loops}, {"vectors", vectors}, {"formulas", formulas}, {"threads", threads},
 		{"cache", cache}, {"%%native", native},
 	} {
 		limited, cancel := context.WithTimeout(ctx, patience)

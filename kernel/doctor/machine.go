@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"piclab/internal/execmem"
+	"piclab/kernel/cell"
 	"piclab/kernel/internal/toolchain"
 	"piclab/sim/transfer"
 )
@@ -66,6 +67,24 @@ func native(ctx context.Context) finding {
 		return poor.because("these cells are interpreted, because %v", err)
 	}
 	return good.because("%s is %s, and %s works", g.Path, runtime.Version(), g.CC)
+}
+
+func loops(context.Context) finding {
+	switch mode, err := cell.Loops(); {
+	case mode == cell.MachineCode:
+		return good.because("compiled to machine code")
+	case errors.Is(err, errors.ErrUnsupported):
+		return good.because("run by the portable executor, since %v", err)
+	case mode == cell.Portable && err != nil:
+		return poor.because("run by the portable executor, which is about ten times slower, because %v; "+
+			"lift the rule, such as systemd's MemoryDenyWriteExecute or SELinux's deny_execmem", err)
+	case mode == cell.Portable:
+		return poor.because("run by the portable executor, as %s says; unset it for machine code, where there is that", cell.LoopsVariable)
+	case err != nil:
+		return poor.because("interpreted, because %v; unset it", err)
+	default:
+		return poor.because("interpreted, which is hundreds of times slower, as %s says; unset it", cell.LoopsVariable)
+	}
 }
 
 const simd = "PICLAB_SIMD"

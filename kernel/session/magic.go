@@ -43,8 +43,8 @@ func init() {
 		{name: "%%writefile", usage: "[-a] FILE", help: "write the rest of the cell to a file, or with -a append it", takesText: true, run: (*execution).writeFile},
 		{name: "%time", usage: "STATEMENT", help: "run a statement, and say how long it took", takesCode: true, run: (*execution).time},
 		{name: "%%time", help: "the same for the rest of the cell", takesCode: true, run: (*execution).time},
-		{name: "%timeit", usage: "[-n LOOPS] [-r RUNS] STATEMENT", help: "time a statement by repeating it", takesCode: true, options: timeitOptions, run: (*execution).timeit},
-		{name: "%%timeit", usage: "[-n LOOPS] [-r RUNS]", help: "the same for the rest of the cell", takesCode: true, options: timeitOptions, run: (*execution).timeit},
+		{name: "%timeit", usage: "[-n LOOPS] [-r RUNS] [--explain] STATEMENT", help: "time a statement by repeating it", takesCode: true, options: timeitOptions, run: (*execution).timeit},
+		{name: "%%timeit", usage: "[-n LOOPS] [-r RUNS] [--explain]", help: "the same for the rest of the cell", takesCode: true, options: timeitOptions, run: (*execution).timeit},
 		{name: "%%native", help: "compile the cell's declarations, to run at full speed", takesCode: true, run: (*execution).native},
 	}
 }

@@ -5,13 +5,14 @@ import (
 	"math"
 	"regexp"
 	"strconv"
+	"strings"
 	"time"
 
 	"piclab/kernel/cell"
 )
 
 var (
-	timeitOptions = regexp.MustCompile(`^([ \t]+-[nr][ \t]*\d+\b)*`)
+	timeitOptions = regexp.MustCompile(`^([ \t]+-([nr][ \t]*\d+|-explain)\b)*`)
 	timeitOption  = regexp.MustCompile(`-([nr])\s*(\d+)`)
 )
 
@@ -49,6 +50,41 @@ func (x *execution) timeit(p part) error {
 	mean, deviation := spread(times)
 	x.print(cell.Stdout, fmt.Sprintf("%s ± %s per loop (mean ± std. dev. of %s, %s each)\n",
 		seconds(mean), seconds(deviation), plural(len(times), "run"), plural(loops, "loop")))
+	if strings.Contains(p.text, "--explain") {
+		return x.explain(p)
+	}
+	return nil
+}
+
+// explain runs the code once more, and prints the lines that are not compiled.
+func (x *execution) explain(p part) error {
+	const most = 20
+	var report strings.Builder
+	switch mode, why := cell.Loops(); {
+	case why != nil && mode == cell.Portable:
+		fmt.Fprintf(&report, "Loops are run by the portable executor, because %v.\n", why)
+	case mode == cell.Portable:
+		fmt.Fprintf(&report, "Loops are run by the portable executor, as %s says.\n", cell.LoopsVariable)
+	case mode == cell.Interpreted:
+		x.print(cell.Stdout, fmt.Sprintf("Every line is interpreted, as %s says.\n", cell.LoopsVariable))
+		return nil
+	}
+	lines, err := x.notebook.Explain(x.context(), x.cell(p))
+	if err != nil {
+		return err
+	}
+	if len(lines) == 0 {
+		report.WriteString("Every line that ran is compiled.\n")
+	} else {
+		report.WriteString("In one loop, these lines went through the interpreter's support:\n")
+	}
+	for _, line := range lines[:min(len(lines), most)] {
+		fmt.Fprintf(&report, "%s: %s\n    %s: %s\n", line.Place, line.Text, plural(line.Count, "time"), strings.Join(line.Reasons, "; "))
+	}
+	if len(lines) > most {
+		fmt.Fprintf(&report, "and %s\n", plural(len(lines)-most, "more line"))
+	}
+	x.print(cell.Stdout, report.String())
 	return nil
 }
 

@@ -38,7 +38,7 @@ func (f *Sim) step(ctx context.Context, dt, end float64) error {
 	f.warn(ctx, dt)
 	f.spent += time.Since(start)
 	f.meter.Lap(ctx, time.Since(start), f.grid.Len()*f.grid.Dim(), "the case's Force", "call",
-		"set SteadyForce if it does not change with time, or define it in a %%native cell")
+		"set SteadyForce if it does not change with time, or see whether %timeit --explain lists lines of it that are not compiled")
 	return nil
 }
 

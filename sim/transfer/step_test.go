@@ -229,7 +229,7 @@ func TestWarnsOnceOfSlowHooks(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if len(warnings) != 1 || !strings.Contains(warnings[0], "%%native") {
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "whole-array operators") {
 		t.Errorf("the warnings are %q", warnings)
 	}
 }

@@ -42,17 +42,27 @@ var machineCode = sync.OnceValue(func() error {
 	e, ok := emitters[runtime.GOARCH]
 	switch {
 	case raceDetector:
-		return errors.New("the race detector cannot see into machine code")
+		return unsupported("the race detector cannot see into machine code")
 	case !ok:
-		return fmt.Errorf("piclab writes no machine code for %s", runtime.GOARCH)
+		return unsupported("piclab writes no machine code for " + runtime.GOARCH)
 	case !e.supported():
-		return fmt.Errorf("this processor lacks %s", e.needs)
+		return unsupported("this processor lacks " + e.needs)
 	}
-	if err := execmem.Allowed(); err != nil {
-		return fmt.Errorf("this system allows no new machine code (%w)", err)
+	switch err := execmem.Allowed(); {
+	case errors.Is(err, errors.ErrUnsupported):
+		return unsupported("piclab writes no machine code on " + runtime.GOOS)
+	case err != nil:
+		return fmt.Errorf("executable memory is refused (%w)", err)
+	default:
+		return nil
 	}
-	return nil
 })
+
+// unsupported is a reason that the user can do nothing about.
+type unsupported string
+
+func (u unsupported) Error() string { return string(u) }
+func (unsupported) Unwrap() error   { return errors.ErrUnsupported }
 
 // Mode returns how functions that are compiled now will run. If that is not as the environment asks, the error says why.
 func Mode() (exec.Mode, error) {

@@ -25,7 +25,7 @@ func (s *seedable) Uint64() uint64 {
 
 var (
 	randomSource seedable
-	generator    = reflect.ValueOf(rand.New(&randomSource))
+	generator    = rand.New(&randomSource)
 )
 
 // Seed makes the functions of math/rand and math/rand/v2 give cells a sequence that can be repeated.
@@ -37,12 +37,20 @@ func Seed(seed int64) {
 	randomSource.seeded = rand.NewPCG(mix.Uint64(), mix.Uint64()^uint64(seed))
 }
 
-// seeded returns f, or if it is one of those functions of math/rand/v2, its twin that obeys Seed.
+// seededTwins are the functions of math/rand/v2 that obey Seed.
+var seededTwins = map[string]any{
+	"ExpFloat64": generator.ExpFloat64, "NormFloat64": generator.NormFloat64, "Float32": generator.Float32, "Float64": generator.Float64,
+	"Int": generator.Int, "Int32": generator.Int32, "Int64": generator.Int64,
+	"IntN": generator.IntN, "Int32N": generator.Int32N, "Int64N": generator.Int64N,
+	"Uint": generator.Uint, "Uint32": generator.Uint32, "Uint64": generator.Uint64,
+	"UintN": generator.UintN, "Uint32N": generator.Uint32N, "Uint64N": generator.Uint64N,
+	"Perm": generator.Perm, "Shuffle": generator.Shuffle,
+}
+
+// seeded returns f, or if it is one of those functions, its twin.
 func seeded(name string, f reflect.Value) reflect.Value {
-	if short, ok := strings.CutPrefix(name, "math/rand/v2."); ok {
-		if method := generator.MethodByName(short); method.IsValid() {
-			return method
-		}
+	if short, ok := strings.CutPrefix(name, "math/rand/v2."); ok && seededTwins[short] != nil {
+		return reflect.ValueOf(seededTwins[short])
 	}
 	return f
 }

@@ -31,6 +31,12 @@ func (l Location) String() string {
 	return fmt.Sprintf("%s:%d:%d", l.Source.Name, line, column)
 }
 
+// Line returns "name:line", and the text of that line.
+func (l Location) Line() (place, text string) {
+	line, _, text := l.position()
+	return fmt.Sprintf("%s:%d", l.Source.Name, line), text
+}
+
 // Excerpt returns the line, numbered, and under it a line with a caret.
 func (l Location) Excerpt() []string {
 	const tab, window = "    ", 100

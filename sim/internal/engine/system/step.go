@@ -91,7 +91,7 @@ func (s *System) StepWith(ctx context.Context, dt float64, extra *grid.Field, up
 
 func (s *System) lap(ctx context.Context, start time.Time) {
 	s.meter.Lap(ctx, time.Since(start), s.Len(), "the scheme's own code", "particle",
-		"if it runs interpreted code for each particle, use whole-array operators, or move that code to a %%native cell")
+		"whole-array operators are the fastest, and %timeit --explain lists the lines of a cell that are not compiled")
 }
 
 func (s *System) move(ctx context.Context, dt float64, extra *grid.Field) error {
