@@ -9,26 +9,25 @@ import (
 	"strings"
 	"testing"
 
+	"piclab/kernel/cell"
 	"piclab/kernel/cell/internal/smith"
 )
 
 var (
-	programs  = flag.Int("programs", 60, "how many random programs to compare with the Go compiler")
+	programs  = flag.Int("programs", 30, "how many random programs of each kind to compare with the Go compiler")
 	firstSeed = flag.Uint64("first", 1, "the seed of the first")
 )
 
-// compiled returns what a package main prints when the Go compiler builds it.
+// compiled returns what a package main prints when the Go compiler builds it in this module.
 func compiled(t *testing.T, src string) string {
 	t.Helper()
-	dir := t.TempDir()
-	for name, text := range map[string]string{"main.go": src, "go.mod": "module compared\n\ngo 1.26\n"} {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
+	file := filepath.Join(t.TempDir(), "main.go")
+	if err := os.WriteFile(file, []byte(src), 0o600); err != nil {
+		t.Fatal(err)
 	}
 	var complaints strings.Builder
-	cmd := exec.Command("go", "run", ".")
-	cmd.Dir, cmd.Stderr = dir, &complaints
+	cmd := exec.Command("go", "run", file)
+	cmd.Stderr = &complaints
 	out, err := cmd.Output()
 	if err != nil {
 		t.Fatalf("%v\n%s", err, &complaints)
@@ -59,29 +58,45 @@ func TestPasses(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if d := difference(newBook(t).printed(string(src)), compiled(t, string(src))); d != "" {
-				t.Error(d)
-			}
+			want := compiled(t, string(src))
+			inEachMode(t, func(t *testing.T) {
+				if d := difference(newBook(t).printed(string(src)), want); d != "" {
+					t.Error(d)
+				}
+			})
 		})
 	}
 }
 
-// TestRandomPrograms compares generated programs with the Go compiler, whole and cut into cells.
+// TestRandomPrograms compares generated programs with the Go compiler, in each mode, whole and cut into cells.
 func TestRandomPrograms(t *testing.T) {
+	t.Run("general", func(t *testing.T) { comparePrograms(t, smith.Generate, *programs) })
+	t.Run("numerical", func(t *testing.T) { comparePrograms(t, smith.Numerical, *programs) })
+}
+
+func comparePrograms(t *testing.T, generate func(seed uint64) smith.Program, count int) {
 	const batch, separator = 100, "=== next program ===\n"
-	for done := 0; done < *programs; done += batch {
+	for done := 0; done < count; done += batch {
 		var all []smith.Program
 		var source, calls strings.Builder
-		for i := done; i < min(done+batch, *programs); i++ {
-			p := smith.Generate(*firstSeed + uint64(i))
+		for i := done; i < min(done+batch, count); i++ {
+			p := generate(*firstSeed + uint64(i))
 			all = append(all, p)
 			source.WriteString(p.Source(fmt.Sprint("main", p.Seed)))
 			fmt.Fprintf(&calls, "main%d()\nfmt.Print(%q)\n", p.Seed, separator)
 		}
-		outputs := strings.Split(compiled(t, fmt.Sprintf("package main\n%s%s\nfunc main() {\n%s}\n", smith.Imports, &source, &calls)), separator)
+		outputs := strings.Split(compiled(t, fmt.Sprintf("package main\n%s%s\nfunc main() {\n%s}\n", all[0].Imports, &source, &calls)), separator)
 		for i, p := range all {
-			for form, cells := range map[string][]string{"whole": {p.Main()}, "cells": p.Cells()} {
-				t.Run(fmt.Sprint(p.Seed, "/", form), func(t *testing.T) {
+			for k, mode := range modes {
+				form, cells := "cells", p.Cells()
+				if (p.Seed+uint64(k))%3 == 0 {
+					form, cells = "whole", []string{p.Main()}
+				}
+				t.Run(fmt.Sprint(p.Seed, "/", mode, "/", form), func(t *testing.T) {
+					t.Setenv(cell.LoopsVariable, string(mode))
+					if mode != cell.Interpreted {
+						collectAllTheTime(t)
+					}
 					if d := difference(newBook(t).printed(cells...), outputs[i]); d != "" {
 						t.Error(d)
 						t.Log("\n" + strings.Join(cells, "\n// next cell\n"))

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -45,6 +46,29 @@ func newBook(t testing.TB) *book {
 		}
 	})
 	return b
+}
+
+var modes = []cell.Mode{cell.MachineCode, cell.Portable, cell.Interpreted}
+
+// inEachMode runs a test with machine code, where there is that, with the portable executor, and with the interpreter.
+func inEachMode(t *testing.T, test func(t *testing.T)) {
+	for _, mode := range modes {
+		t.Run(string(mode), func(t *testing.T) {
+			t.Setenv(cell.LoopsVariable, string(mode))
+			test(t)
+		})
+	}
+}
+
+// collectAllTheTime starts one garbage collection after another, until the test ends.
+func collectAllTheTime(t *testing.T) {
+	var collector sync.WaitGroup
+	collector.Go(func() {
+		for t.Context().Err() == nil {
+			runtime.GC()
+		}
+	})
+	t.Cleanup(collector.Wait)
 }
 
 // try runs a cell, and returns what it printed with its values after that.

@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"go/types"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/rt"
 )
 
@@ -77,7 +78,7 @@ func (f *function) storeTo(e ast.Expr, v value) {
 		if is[*types.Map](f.typeOf(e.X)) {
 			m, key := f.mapAndKey(e.X, e.Index)
 			f.at(e.Lbrack)
-			f.invoke(f.slow("writes a map", rt.MapSet(m.work)), m, key, v)
+			f.invoke(f.known(core.Meaning{Role: core.MapSet, Name: "writes a map"}, rt.MapSet(m.work)), m, key, v)
 			return
 		}
 	}

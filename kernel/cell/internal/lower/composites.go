@@ -87,7 +87,7 @@ func (f *function) container(e *ast.CompositeLit, t types.Type) value {
 	work := f.types.Work(t.Underlying())
 	if m, ok := t.Underlying().(*types.Map); ok {
 		v := f.applyAs(core.Make, rt.Make(work), literal(len(e.Elts)), literal(0))
-		set := f.slow("writes a map", rt.MapSet(work))
+		set := f.known(core.Meaning{Role: core.MapSet, Name: "writes a map"}, rt.MapSet(work))
 		for _, element := range e.Elts {
 			f.scoped(&f.temporaries, func() {
 				pair := element.(*ast.KeyValueExpr)

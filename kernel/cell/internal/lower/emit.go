@@ -244,7 +244,7 @@ func (f *function) finish(fn *rt.Func, params []value, results []reflect.Type, f
 	w.WriteString(strings.Join(slices.Concat([]string{"start: frame.At = &at"}, f.lines, []string{"}\n"}), "\n"))
 	text := &core.Function{
 		Name: f.name, Text: w.String(), Captured: len(params) - fn.Value.Type().NumIn(), Sites: f.sites,
-		Statements: len(f.lines), Version: core.NextVersion(),
+		Statements: len(f.lines), Forwards: forwards, Version: core.NextVersion(),
 	}
 	f.findSymbols(text)
 	f.bodies = append(f.bodies, pendingBody{fn, &rt.Body{Name: f.name, Sites: f.sites, Forwards: forwards}, name, text, f.inOrder, f.once})

@@ -2,6 +2,7 @@ package lower
 
 import (
 	"errors"
+	"reflect"
 	"strings"
 
 	"piclab/kernel/cell/internal/loops"
@@ -45,13 +46,10 @@ func (u *unit) handOver() {
 
 // keptBack returns why a function needs what only the interpreter's calls do, or nil.
 func (p pendingBody) keptBack() error {
-	switch {
-	case p.body.Forwards:
-		return errors.New("it is a promoted method")
-	case strings.HasSuffix(p.body.Name, "Error") && p.of.Value.Type().NumIn() == 1 && p.of.Value.Type().NumOut() == 1 &&
-		p.of.Value.Type().Out(0).String() == "string":
+	// yaegi calls this method of a panic's value, and rt.Func must be there to prevent that.
+	t := p.of.Value.Type()
+	if strings.HasSuffix(p.body.Name, "Error") && t.NumIn() == 1 && t.NumOut() == 1 && t.Out(0).Kind() == reflect.String {
 		return errors.New("it is the method of an error")
-	default:
-		return nil
 	}
+	return nil
 }

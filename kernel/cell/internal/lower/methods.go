@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 
+	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/reify"
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/rtype"
@@ -41,8 +42,9 @@ func (f *function) method(v value, m *types.Func, pos token.Pos) (callee, value)
 		v = f.field(v, i, pos)
 	}
 	if v.work.Kind() == reflect.Interface {
-		dispatch := rt.Dispatch(f.withReceiver(v.work, m.Signature()), m.Name(), f.types.Method(m, m.Signature()).PkgPath)
-		return callee{value: f.slow("calls a method of an interface", dispatch), nature: dispatched}, v
+		index := rt.MethodIndex(v.work, m.Name(), f.types.Method(m, m.Signature()).PkgPath)
+		dispatch := rt.Dispatch(f.withReceiver(v.work, m.Signature()), index)
+		return callee{value: f.known(core.Meaning{Role: core.Dispatch, Method: index}, dispatch), nature: dispatched}, v
 	}
 
 	t, isPointer := typewalk.Deref(v.typ)
@@ -82,10 +84,9 @@ func (u *unit) methodFunc(t types.Type, m *types.Func) reflect.Value {
 	base, isPointer := typewalk.Deref(t)
 	if entity := u.cell.Entity(m); entity != nil && len(path) == 0 && u.types.Native(base) == nil {
 		fn := u.instance(entity, typewalk.Args(types.Unalias(base).(*types.Named)))
-		if isPointer && !wantsPointer(m) {
-			return rt.ThroughPointer(fn)
+		if isPointer == wantsPointer(m) {
+			return fn.Value
 		}
-		return fn.Value
 	}
 
 	fn := rt.NewFunc(u.withReceiver(u.types.Work(t), m.Signature()))

@@ -122,7 +122,7 @@ func (f *function) element(v, i value) value {
 func (f *function) lookup(e *ast.IndexExpr) []value {
 	m, key := f.mapAndKey(e.X, e.Index)
 	f.at(e.Lbrack)
-	found := f.invoke(f.slow("reads a map", rt.MapGet(m.work)), m, key)
+	found := f.invoke(f.known(core.Meaning{Role: core.MapGet, Name: "reads a map"}, rt.MapGet(m.work)), m, key)
 	return []value{found[0].as(elem(m.typ)), found[1]}
 }
 

@@ -130,7 +130,7 @@ func (f *Func) call(env, args []reflect.Value) []reflect.Value {
 	g.poll()
 	checkStack()
 	body := f.body.Load()
-	if strings.HasSuffix(body.Name, "Error") && yaegiIsLogging() {
+	if body.Compiled == nil && strings.HasSuffix(body.Name, "Error") && yaegiIsLogging() {
 		return []reflect.Value{reflect.Zero(f.Value.Type().Out(0))}
 	}
 	if g.run.Profile != nil {

@@ -2,6 +2,7 @@ package rt
 
 import (
 	"runtime"
+	"slices"
 
 	"piclab/kernel/cell/internal/loops/exec"
 )
@@ -19,15 +20,19 @@ func newHost() exec.Host {
 	} else {
 		checkStack()
 	}
-	g.top, g.deferrer = &Frame{g: g, parent: g.top, computing: g.computing, foreign: foreign}, nil
+	g.top = &Frame{g: g, parent: g.top, computing: g.computing, foreign: foreign}
 	return (*host)(g.top)
 }
 
-func (h *host) Reach(exit *exec.Exit) *[]*exec.Site {
+func (h *host) Reach(exit *exec.Exit, calls []*exec.Site) {
+	h.compiled = calls
+	// What is called from here is not itself a deferred call, unless only generated functions lie between.
+	if h.g.deferrer != nil && slices.ContainsFunc(calls, func(s *exec.Site) bool { return !s.Forwards }) {
+		h.g.deferrer = nil
+	}
 	if exit.Why != "" {
 		h.g.run.Profile.note(exit.Site.At, exit.Why)
 	}
-	return &h.compiled
 }
 
 func (h *host) Poll() { h.g.poll() }

@@ -77,13 +77,16 @@ func Equal(t reflect.Type) reflect.Value {
 	})
 }
 
-// Dispatch returns a function of type t that calls the named method of its first argument, which is
-// an interface value.
-func Dispatch(t reflect.Type, name, pkgPath string) reflect.Value {
-	index := slices.IndexFunc(slices.Collect(t.In(0).Methods()), func(m reflect.Method) bool {
+// MethodIndex returns the place of a method in an interface.
+func MethodIndex(iface reflect.Type, name, pkgPath string) int {
+	return slices.IndexFunc(slices.Collect(iface.Methods()), func(m reflect.Method) bool {
 		return m.Name == name && m.PkgPath == pkgPath || m.Name == NativeName(name)
 	})
-	concrete := withReceiver(t, reflect.TypeFor[unsafe.Pointer]())
+}
+
+// Dispatch returns a function of type t that calls a method of its first argument, which is an interface value.
+func Dispatch(t reflect.Type, index int) reflect.Value {
+	concrete := Concrete(t)
 	return reflect.MakeFunc(t, func(args []reflect.Value) []reflect.Value {
 		if args[0].IsNil() {
 			NilPointer()
@@ -94,22 +97,11 @@ func Dispatch(t reflect.Type, name, pkgPath string) reflect.Value {
 	})
 }
 
-func withReceiver(t, receiver reflect.Type) reflect.Type {
+// Concrete returns the type that a method has in the table of an interface: its receiver is one pointer.
+func Concrete(t reflect.Type) reflect.Type {
 	in := slices.Collect(t.Ins())
-	in[0] = receiver
+	in[0] = reflect.TypeFor[unsafe.Pointer]()
 	return reflect.FuncOf(in, slices.Collect(t.Outs()), t.IsVariadic())
-}
-
-// ThroughPointer returns a method with a value receiver as the method of a pointer.
-func ThroughPointer(f *Func) reflect.Value {
-	t := f.Value.Type()
-	return reflect.MakeFunc(withReceiver(t, reflect.PointerTo(t.In(0))), func(args []reflect.Value) []reflect.Value {
-		if args[0].IsNil() {
-			NilPointer()
-		}
-		args[0] = args[0].Elem()
-		return f.call(nil, args)
-	})
 }
 
 // MethodValue returns the function that binds a copy of a receiver to a method, giving a value of type t.

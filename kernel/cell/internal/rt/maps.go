@@ -9,6 +9,12 @@ import (
 // must not end the kernel, as it ends a compiled program.
 var mapLock sync.Mutex
 
+// LockMaps and UnlockMaps stand round a use of a map by compiled loops.
+func LockMaps() { mapLock.Lock() }
+
+// UnlockMaps is the counterpart of LockMaps.
+func UnlockMaps() { mapLock.Unlock() }
+
 func locked(body func([]reflect.Value) []reflect.Value) func([]reflect.Value) []reflect.Value {
 	return func(args []reflect.Value) []reflect.Value {
 		mapLock.Lock()

@@ -25,6 +25,15 @@ func PointerValue(t reflect.Type, p unsafe.Pointer) reflect.Value {
 	return reflect.ValueOf(v)
 }
 
+// MethodCode is the offset of the first method's code in the table that an interface value starts with.
+const MethodCode = unsafe.Offsetof(itab{}.code)
+
+// Stubs describes the code that stands for cells' methods in method tables. Stub i is size bytes at first + i*size, and
+// calls the func value in word i of the array at funcs.
+func Stubs() (first uintptr, count, size int, funcs unsafe.Pointer) {
+	return uintptr(firstStub()), stubCount, stubSize, unsafe.Pointer(&targets)
+}
+
 // OnStack reports whether p points into the calling goroutine's stack.
 //
 //go:nosplit
@@ -73,6 +82,20 @@ func (r RawType) Copy(to, from Slice) int { return typedSliceCopy(r.t, to, from)
 
 // Grow returns s with room for n more elements, which it lacks, as reflect.Append would make it.
 func (r RawType) Grow(s Slice, n int) Slice { return growSlice(r.t, s, n) }
+
+// MapFind returns the element for a key in a map of this type, or nil.
+func (r RawType) MapFind(m, key unsafe.Pointer) unsafe.Pointer { return mapAccess(r.t, m, key) }
+
+// MapPlace is MapFind for an assignment, which adds the key.
+func (r RawType) MapPlace(m, key unsafe.Pointer) unsafe.Pointer { return mapAssign(r.t, m, key) }
+
+//go:linkname mapAccess reflect.mapaccess
+//go:noescape
+func mapAccess(t, m, key unsafe.Pointer) unsafe.Pointer
+
+//go:linkname mapAssign runtime.mapassign
+//go:noescape
+func mapAssign(t, m, key unsafe.Pointer) unsafe.Pointer
 
 //go:linkname unsafeNew reflect.unsafe_New
 func unsafeNew(t unsafe.Pointer) unsafe.Pointer

@@ -12,13 +12,14 @@ import (
 // can share a package.
 type Program struct {
 	Seed uint64
+	// Imports is the same for all programs of a kind.
+	Imports string
 	// Decls come after those that they use.
 	Decls      []string
 	Statements []string
 }
 
-// Imports is what every program imports.
-const Imports = "import (\n\t\"cmp\"\n\t\"fmt\"\n\t\"maps\"\n\t\"math\"\n\t\"slices\"\n)\n"
+const generalImports = "import (\n\t\"cmp\"\n\t\"fmt\"\n\t\"maps\"\n\t\"math\"\n\t\"slices\"\n)\n"
 
 // Source returns the declarations, and the statements as a function of this name.
 func (p Program) Source(name string) string {
@@ -26,7 +27,7 @@ func (p Program) Source(name string) string {
 }
 
 // Main returns the program as a package main.
-func (p Program) Main() string { return "package main\n" + Imports + p.Source("main") }
+func (p Program) Main() string { return "package main\n" + p.Imports + p.Source("main") }
 
 // Cells returns the program cut into cells at random places, with nothing imported.
 func (p Program) Cells() (cells []string) {
@@ -76,7 +77,7 @@ type function struct {
 
 // Generate returns the program for a seed.
 func Generate(seed uint64) Program {
-	g := &generator{Rand: rand.New(rand.NewPCG(seed, 1)), program: Program{Seed: seed}}
+	g := &generator{Rand: rand.New(rand.NewPCG(seed, 1)), program: Program{Seed: seed, Imports: generalImports}}
 	g.declare(support)
 	g.declareConstants()
 	g.declareTypes()
@@ -92,12 +93,17 @@ func Generate(seed uint64) Program {
 		g.program.Statements = append(g.program.Statements, g.show(v.name, v.t))
 	}
 	g.program.Statements = append(g.program.Statements, "fmt.Println(trail§, fuel§)")
-	for _, list := range [][]string{g.program.Decls, g.program.Statements} {
+	g.program.resolve()
+	return g.program
+}
+
+// resolve puts the seed into the names.
+func (p Program) resolve() {
+	for _, list := range [][]string{p.Decls, p.Statements} {
 		for i := range list {
-			list[i] = strings.ReplaceAll(list[i], "§", fmt.Sprint("_", seed))
+			list[i] = strings.ReplaceAll(list[i], "§", fmt.Sprint("_", p.Seed))
 		}
 	}
-	return g.program
 }
 
 // support is in every program. § stands for the seed.

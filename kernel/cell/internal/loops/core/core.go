@@ -26,6 +26,8 @@ type Function struct {
 	Statements int
 	// UsesFrame is set if it defers, recovers or ranges over a function, and so needs a frame of the interpreter's.
 	UsesFrame bool
+	// Forwards marks a generated function that only calls a method.
+	Forwards bool
 	// Version is different for each.
 	Version int64
 
@@ -61,8 +63,9 @@ type Meaning struct {
 	Role Role
 	// Name is what a report calls it. For a Library function it is the full name, as in "(*math/rand.Rand).Intn".
 	Name string
-	// Stride is that of an Offset.
+	// Stride is that of an Offset, and Method the place of a Dispatch's method in its interface.
 	Stride uintptr
+	Method int
 	// Function is what a Closure binds.
 	Function *exec.Function
 }
@@ -92,9 +95,12 @@ const (
 	Closure
 	Convert
 	Copy
+	Dispatch
 	Element
 	Equal
 	Make
+	MapGet
+	MapSet
 	New
 	Offset
 	Slice

@@ -35,6 +35,8 @@ type Site struct {
 	Function string
 	At       syntax.Location
 	Caller   *Site
+	// Forwards marks a generated function that only calls a method, and so lets that one recover.
+	Forwards bool
 }
 
 // An Exit is a piece of work for Go. One with neither Quick nor Signature only lets the goroutine yield.

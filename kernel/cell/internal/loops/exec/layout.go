@@ -116,21 +116,36 @@ func storedWidth(kind ir.Kind, w ir.Width) ir.Width {
 	return w
 }
 
-// Pack writes v, which is assignable to t, to the first slots, and returns the others.
-func Pack(slots []Slot, t reflect.Type, v reflect.Value) []Slot {
-	held := reflect.New(t)
-	held.Elem().Set(v)
-	if Large(t) {
-		slots[0].Pointer = held.UnsafePointer()
-		return slots[1:]
-	}
-	leaves := Leaves(t)
+// Load reads a value's leaves from memory into slots.
+func Load(slots []Slot, leaves []Leaf, from unsafe.Pointer) {
 	for i, leaf := range leaves {
-		if p := unsafe.Add(held.UnsafePointer(), leaf.Offset); leaf.Kind == ir.Pointer {
+		if p := unsafe.Add(from, leaf.Offset); leaf.Kind == ir.Pointer {
 			slots[i].Pointer = *(*unsafe.Pointer)(p)
 		} else {
 			slots[i].Bits = loadNumber(p, storedWidth(leaf.Kind, leaf.Width))
 		}
+	}
+}
+
+// Store is the reverse of Load.
+func Store(to unsafe.Pointer, leaves []Leaf, slots []Slot) {
+	for i, leaf := range leaves {
+		if p := unsafe.Add(to, leaf.Offset); leaf.Kind == ir.Pointer {
+			*(*unsafe.Pointer)(p) = slots[i].Pointer
+		} else {
+			storeNumber(p, storedWidth(leaf.Kind, leaf.Width), slots[i].Bits)
+		}
+	}
+}
+
+// Pack writes v, which is assignable to t, to the first slots, and returns the others.
+func Pack(slots []Slot, t reflect.Type, v reflect.Value) []Slot {
+	held, leaves := reflect.New(t), Leaves(t)
+	held.Elem().Set(v)
+	if Large(t) {
+		slots[0].Pointer = held.UnsafePointer()
+	} else {
+		Load(slots, leaves, held.UnsafePointer())
 	}
 	return slots[len(leaves):]
 }
@@ -138,20 +153,14 @@ func Pack(slots []Slot, t reflect.Type, v reflect.Value) []Slot {
 // unpack returns the values that are in slots.
 func unpack(slots []Slot, types []reflect.Type) []reflect.Value {
 	values := make([]reflect.Value, len(types))
-	for k, t := range types {
+	for i, t := range types {
 		held, leaves := reflect.New(t), Leaves(t)
-		values[k] = held.Elem()
-		for i, leaf := range leaves {
-			switch p := unsafe.Add(held.UnsafePointer(), leaf.Offset); {
-			case Large(t):
-				values[k].Set(reflect.NewAt(t, slots[i].Pointer).Elem())
-			case leaf.Kind == ir.Pointer:
-				*(*unsafe.Pointer)(p) = slots[i].Pointer
-			default:
-				storeNumber(p, storedWidth(leaf.Kind, leaf.Width), slots[i].Bits)
-			}
+		if Large(t) {
+			held.Elem().Set(reflect.NewAt(t, slots[0].Pointer).Elem())
+		} else {
+			Store(held.UnsafePointer(), leaves, slots)
 		}
-		slots = slots[len(leaves):]
+		values[i], slots = held.Elem(), slots[len(leaves):]
 	}
 	return values
 }

@@ -7,14 +7,15 @@ import (
 	"piclab/kernel/cell/internal/loops/ir"
 )
 
-// A step is an instruction for the portable executor. Its operands and its result are slots of the frame.
+// A step is an instruction for the portable executor. Its operands and its result are slots, as offsets in bytes from the
+// start of the frame. A jump or a branch goes to step to.
 type step struct {
 	code        opcode
 	op          ir.Op
 	width       ir.Width
 	cond        ir.Cond
 	shift       uint8
-	to, a, b, c int32
+	to, a, b, c uint32
 	imm         int64
 }
 
@@ -34,6 +35,7 @@ const (
 	addInt
 	subInt
 	mulInt
+	shiftLeft // by less than 64
 	otherInt
 	extend
 	addFloat
@@ -50,6 +52,7 @@ const (
 	widen
 	narrow
 
+	// An access is at a + b<<shift + imm. With no index, b is the constant 0.
 	address
 	loadWord
 	loadNarrow
@@ -58,18 +61,19 @@ const (
 	storeNarrow
 	storePointer
 
-	// A test has the Compare, Check or Branch in step.op.
-	testInt
-	testPointer
-	testFloat
-	testFloat32
+	checkIndex
+	checkPointer
+	ifEqual
+	ifNotEqual
+	ifLess
+	ifLessEqual
+	// anyTest has the Compare, Check or Branch in step.op, and the kind of its operands in step.shift. If step.c
+	// is not 0, a branch is taken when the relation does not hold.
+	anyTest
 
 	jump
 	pollStop
-	exitToGo
-	callClosure
-	returnToCaller
-	unreachable
+	leaveFrame
 )
 
 func (s *Slot) float() float64     { return math.Float64frombits(s.Bits) }
@@ -79,24 +83,68 @@ func (s *Slot) setFloat(x float64) { s.Bits = math.Float64bits(x) }
 // frame is the slots of one call. Allocate has seen to it that steps stay inside them.
 type frame struct{ first *Slot }
 
-func (f frame) at(i int32) *Slot {
-	return (*Slot)(unsafe.Add(unsafe.Pointer(f.first), int(i)*slotSize))
+func (f frame) at(offset uint32) *Slot { return (*Slot)(unsafe.Add(unsafe.Pointer(f.first), offset)) }
+
+// indexed is the slot of a Get or a Put.
+func (f frame) indexed(s *step) *Slot {
+	return f.at(uint32(s.imm) + uint32(f.at(s.b).Bits)*uint32(slotSize))
 }
 
 // address is that of a Load, a Store or an Address.
 func (f frame) address(s *step) unsafe.Pointer {
-	offset := s.imm
-	if s.b >= 0 {
-		offset += int64(f.at(s.b).Bits << (s.shift & 3))
-	}
-	return unsafe.Add(f.at(s.a).Pointer, offset)
+	return unsafe.Add(f.at(s.a).Pointer, s.imm+int64(f.at(s.b).Bits<<(s.shift&63)))
 }
 
-// execute is the portable twin of enter. A place in the code is the index of a step, and step 0 is never run.
+func (f frame) holds(s *step) bool {
+	switch a, b := f.at(s.a), f.at(s.b); ir.Kind(s.shift) {
+	case ir.Int:
+		return s.cond.Holds(int64(a.Bits), int64(b.Bits))
+	case ir.Pointer:
+		return (a.Pointer == b.Pointer) == (s.cond == ir.Equal)
+	case ir.Float64:
+		return floatHolds(s.cond, a.float(), b.float())
+	default:
+		return floatHolds(s.cond, float64(a.float32()), float64(b.float32()))
+	}
+}
+
+// execute is the portable twin of enter. A place in the code is the index of a step, and step 0 is never run. A frame's
+// link to its caller is the caller's size and place.
 func execute(stack []Slot, base int, resume uintptr) (next uintptr, frameBase int) {
-	f, pc := frame{&stack[base]}, int(resume)
-	code := (*Code)(f.at(ir.CodeSlot).Pointer)
-	steps := code.steps
+	for pc := int(resume); ; {
+		here := stack[base:]
+		code := (*Code)(here[ir.CodeSlot].Pointer)
+		pc = frame{&here[0]}.compute(code.steps, pc)
+		s, above := &code.steps[pc-1], here[code.size:]
+		switch s.op {
+		case ir.Return:
+			link := here[ir.CodeSlot].Bits
+			if link == 0 {
+				return 0, 0
+			}
+			base, pc = base-int(link>>32), int(uint32(link))
+			continue
+		case ir.Check:
+			arguments(above)[0], arguments(above)[1] = *frame{&here[0]}.at(s.a), *frame{&here[0]}.at(s.b)
+		case ir.Unreachable:
+			panic("piclab: compiled code went on after a panic")
+		default:
+		}
+		here[ir.ClosureSlot].Bits = uint64(s.imm)
+		if s.op != ir.Call {
+			return uintptr(pc), base
+		}
+		callee := compiled(above[ir.ClosureSlot].Pointer)
+		if callee == nil || callee.steps == nil || callee.need > len(above)*slotSize {
+			return uintptr(pc), base
+		}
+		above[ir.CodeSlot] = Slot{uint64(code.size)<<32 | uint64(pc), unsafe.Pointer(callee)}
+		base, pc = base+code.size, int(callee.start)
+	}
+}
+
+// compute runs steps until one has to leave the frame, and returns the place after that one.
+func (f frame) compute(steps []step, pc int) int {
 	for {
 		s := &steps[pc]
 		pc++
@@ -110,13 +158,13 @@ func execute(stack []Slot, base int, resume uintptr) (next uintptr, frameBase in
 		case movePointer:
 			f.at(s.to).Pointer = f.at(s.a).Pointer
 		case getNumber:
-			f.at(s.to).Bits = f.at(int32(s.imm) + int32(f.at(s.b).Bits)).Bits
+			f.at(s.to).Bits = f.indexed(s).Bits
 		case getPointer:
-			f.at(s.to).Pointer = f.at(int32(s.imm) + int32(f.at(s.b).Bits)).Pointer
+			f.at(s.to).Pointer = f.indexed(s).Pointer
 		case putNumber:
-			f.at(int32(s.imm) + int32(f.at(s.b).Bits)).Bits = f.at(s.c).Bits
+			f.indexed(s).Bits = f.at(s.c).Bits
 		case putPointer:
-			f.at(int32(s.imm) + int32(f.at(s.b).Bits)).Pointer = f.at(s.c).Pointer
+			f.indexed(s).Pointer = f.at(s.c).Pointer
 
 		case addInt:
 			f.at(s.to).Bits = f.at(s.a).Bits + f.at(s.b).Bits
@@ -124,6 +172,8 @@ func execute(stack []Slot, base int, resume uintptr) (next uintptr, frameBase in
 			f.at(s.to).Bits = f.at(s.a).Bits - f.at(s.b).Bits
 		case mulInt:
 			f.at(s.to).Bits = f.at(s.a).Bits * f.at(s.b).Bits
+		case shiftLeft:
+			f.at(s.to).Bits = f.at(s.a).Bits << (f.at(s.b).Bits & 63)
 		case otherInt:
 			f.at(s.to).Bits = uint64(s.op.Integer(int64(f.at(s.a).Bits), int64(f.at(s.b).Bits)))
 		case extend:
@@ -137,10 +187,10 @@ func execute(stack []Slot, base int, resume uintptr) (next uintptr, frameBase in
 		case divFloat:
 			f.at(s.to).setFloat(f.at(s.a).float() / f.at(s.b).float())
 		case otherFloat:
-			f.at(s.to).setFloat(floatResult(s.op, f.at(s.a).float(), f.at(max(s.b, 0)).float()))
+			f.at(s.to).setFloat(floatResult(s.op, f.at(s.a).float(), f.at(s.b).float()))
 		case anyFloat32:
 			// A float64 has enough bits for rounding twice to be the same as rounding once.
-			wide := floatResult(s.op, float64(f.at(s.a).float32()), float64(f.at(max(s.b, 0)).float32()))
+			wide := floatResult(s.op, float64(f.at(s.a).float32()), float64(f.at(s.b).float32()))
 			f.at(s.to).Bits = uint64(math.Float32bits(float32(wide)))
 
 		case intToFloat:
@@ -171,65 +221,51 @@ func execute(stack []Slot, base int, resume uintptr) (next uintptr, frameBase in
 		case storePointer:
 			*(*unsafe.Pointer)(f.address(s)) = f.at(s.c).Pointer
 
-		case testInt, testPointer, testFloat, testFloat32:
-			a, b := f.at(s.a), f.at(s.b)
-			var holds bool
-			switch s.code {
-			case testInt:
-				holds = s.cond.Holds(int64(a.Bits), int64(b.Bits))
-			case testPointer:
-				holds = (a.Pointer == b.Pointer) == (s.cond == ir.Equal)
-			case testFloat:
-				holds = floatHolds(s.cond, a.float(), b.float())
-			default:
-				holds = floatHolds(s.cond, float64(a.float32()), float64(b.float32()))
+		case checkIndex:
+			if f.at(s.a).Bits <= f.at(s.b).Bits {
+				return pc
 			}
-			switch {
-			case s.op == ir.Branch && holds:
+		case checkPointer:
+			if f.at(s.a).Pointer == f.at(s.b).Pointer {
+				return pc
+			}
+		case ifEqual:
+			if f.at(s.a).Bits == f.at(s.b).Bits {
+				pc = int(s.to)
+			}
+		case ifNotEqual:
+			if f.at(s.a).Bits != f.at(s.b).Bits {
+				pc = int(s.to)
+			}
+		case ifLessEqual:
+			if int64(f.at(s.a).Bits) <= int64(f.at(s.b).Bits) {
+				pc = int(s.to)
+			}
+		case ifLess:
+			if int64(f.at(s.a).Bits) < int64(f.at(s.b).Bits) {
+				pc = int(s.to)
+			}
+		case anyTest:
+			switch holds := f.holds(s); {
+			case s.op == ir.Branch && holds == (s.c == 0):
 				pc = int(s.to)
 			case s.op == ir.Branch:
-				pc = int(s.c)
 			case s.op == ir.Compare && holds:
 				f.at(s.to).Bits = 1
 			case s.op == ir.Compare:
 				f.at(s.to).Bits = 0
 			case holds:
-				args := arguments(stack[base+code.size:])
-				args[0], args[1], f.at(ir.ClosureSlot).Bits = *a, *b, uint64(s.imm)
-				return uintptr(pc), base
+				return pc
 			}
 
 		case jump:
 			pc = int(s.to)
 		case pollStop:
 			if Stopping.Load() != 0 {
-				f.at(ir.ClosureSlot).Bits = uint64(s.imm)
-				return uintptr(pc), base
+				return pc
 			}
-		case exitToGo:
-			f.at(ir.ClosureSlot).Bits = uint64(s.imm)
-			return uintptr(pc), base
-		case callClosure:
-			f.at(ir.ClosureSlot).Bits = uint64(s.imm)
-			above := stack[base+code.size:]
-			callee := compiled(above[ir.ClosureSlot].Pointer)
-			if callee == nil || callee.steps == nil || callee.need > len(above)*slotSize {
-				return uintptr(pc), base
-			}
-			above[ir.CodeSlot] = Slot{uint64(code.size)<<32 | uint64(pc), unsafe.Pointer(callee)}
-			base += code.size
-			f, code, steps, pc = frame{&above[0]}, callee, callee.steps, int(callee.start)
-		case returnToCaller:
-			link := f.at(ir.CodeSlot).Bits
-			if link == 0 {
-				return 0, 0
-			}
-			base -= int(link >> 32)
-			f, pc = frame{&stack[base]}, int(uint32(link))
-			code = (*Code)(f.at(ir.CodeSlot).Pointer)
-			steps = code.steps
 		default:
-			panic("piclab: compiled code went on after a panic")
+			return pc
 		}
 	}
 }

@@ -12,8 +12,8 @@ import (
 
 // A Host is the interpreter's record of a call: its place in tracebacks, its panic and its interrupts.
 type Host interface {
-	// Reach is told of an exit, and returns the list to fill with the calls in progress, the outermost first.
-	Reach(exit *Exit) *[]*Site
+	// Reach is told of an exit, and of the calls in progress, the outermost first. The list is used again for the next exit.
+	Reach(exit *Exit, calls []*Site)
 	// Poll panics if the cell has been stopped.
 	Poll()
 	// Compute is told when a call marked Computing begins (+1) and returns (-1).
@@ -46,6 +46,7 @@ type activation struct {
 	resume uintptr
 	host   Host
 	root   *Code
+	calls  []*Site
 }
 
 // unescaped hides a pointer to a local variable from escape analysis. The pointer must not be stored in the heap.
@@ -128,7 +129,7 @@ func (a *activation) attach(exit *Exit, callee []Slot, served bool) {
 // serve makes an exit's call, unless it has been served, and polls. It reports true if it has gone on to the end of
 // the run, on a larger stack.
 func (a *activation) serve(exit *Exit, callee []Slot, served bool) (ended bool) {
-	a.trace(a.host.Reach(exit))
+	a.host.Reach(exit, a.trace())
 	if served {
 		a.host.Poll()
 		return false
@@ -162,8 +163,8 @@ func (a *activation) serve(exit *Exit, callee []Slot, served bool) (ended bool) 
 	return true
 }
 
-func (a *activation) trace(sites *[]*Site) {
-	list := (*sites)[:0]
+func (a *activation) trace() []*Site {
+	list := a.calls[:0]
 	for base := 0; base <= a.base; {
 		code, outermost := (*Code)(a.stack[base+ir.CodeSlot].Pointer), len(list)
 		for site := code.Exits[a.stack[base+ir.ClosureSlot].Bits].Site; site != nil; site = site.Caller {
@@ -172,7 +173,8 @@ func (a *activation) trace(sites *[]*Site) {
 		slices.Reverse(list[outermost:])
 		base += code.size
 	}
-	*sites = list
+	a.calls = list
+	return list
 }
 
 // grow goes on to the end of the run on a stack of at least so many slots.

@@ -4,43 +4,63 @@ import "piclab/kernel/cell/internal/loops/ir"
 
 // SetPortable makes c run f with the portable executor. f has been allocated for the zero ir.Target.
 func (c *Code) SetPortable(f *ir.Func) {
-	steps, starts := []step{{code: unreachable}}, make([]int32, len(f.Blocks))
+	steps, starts := []step{{code: leaveFrame, op: ir.Unreachable}}, make([]uint32, len(f.Blocks))
 	for i, b := range f.Blocks {
-		starts[i] = int32(len(steps))
+		starts[i] = uint32(len(steps))
 		for _, v := range b.Values {
-			s := stepFor(f, v)
-			switch {
-			case v.Op == ir.Jump && b.Succs[0].Index == i+1:
-				continue
-			case v.Op == ir.Jump || v.Op == ir.Branch:
-				s.to, s.c = int32(b.Succs[0].Destination().Index), int32(b.Succs[len(b.Succs)-1].Destination().Index)
+			if v.Op != ir.Jump && v.Op != ir.Branch {
+				steps = append(steps, stepFor(f, v))
 			}
-			steps = append(steps, s)
+		}
+		if len(b.Succs) == 0 {
+			continue
+		}
+		next := b.Succs[len(b.Succs)-1]
+		if b.Last().Op == ir.Branch {
+			s, taken := stepFor(f, b.Last()), b.Succs[0]
+			if s.c = 0; taken.Index == i+1 {
+				s.c, taken, next = 1, next, taken
+			}
+			s.to = uint32(taken.Destination().Index)
+			steps = append(steps, specialised(s))
+		}
+		if next.Index != i+1 {
+			steps = append(steps, step{code: jump, op: ir.Jump, to: uint32(next.Destination().Index)})
 		}
 	}
 	for i, s := range steps {
 		if s.op == ir.Jump || s.op == ir.Branch {
-			steps[i].to, steps[i].c = starts[s.to], starts[s.c]
+			steps[i].to = starts[s.to]
 		}
 	}
 	c.steps, c.start = steps, 1
 	c.setFrame(f)
 }
 
-var (
-	plainCodes = map[ir.Op]opcode{
-		ir.Extend: extend, ir.Bits: moveNumber, ir.Address: address, ir.Poll: pollStop, ir.Exit: exitToGo, ir.Call: callClosure,
-		ir.Jump: jump, ir.Return: returnToCaller, ir.Unreachable: unreachable,
+// specialised gives a branch on signed integers an opcode of its own.
+func specialised(s step) step {
+	if ir.Kind(s.shift) != ir.Int || s.cond > ir.LessEqual {
+		return s
 	}
-	testCodes = [...]opcode{ir.Int: testInt, ir.Pointer: testPointer, ir.Float64: testFloat, ir.Float32: testFloat32}
-)
+	if s.c != 0 {
+		// The opposite of a < b is b <= a.
+		s.cond, s.a, s.b = s.cond^1, s.b, s.a
+	}
+	s.code = ifEqual + opcode(s.cond)
+	return s
+}
+
+var plainCodes = map[ir.Op]opcode{
+	ir.Extend: extend, ir.Bits: moveNumber, ir.Address: address, ir.Poll: pollStop,
+	ir.Exit: leaveFrame, ir.Call: leaveFrame, ir.Return: leaveFrame, ir.Unreachable: leaveFrame,
+}
 
 func stepFor(f *ir.Func, v *ir.Value) step {
-	slot := func(v *ir.Value) int32 {
+	slot := func(v *ir.Value) uint32 {
 		if v == nil {
-			return -1
+			v = f.Int(0)
 		}
-		return int32(v.Place.N)
+		return uint32(v.Place.N * slotSize)
 	}
 	s := step{op: v.Op, width: v.Width, cond: v.Cond, shift: v.Shift, to: slot(v), a: slot(v.A), b: slot(v.B), c: slot(v.C), imm: v.Imm}
 	kind := v.Kind
@@ -53,8 +73,12 @@ func stepFor(f *ir.Func, v *ir.Value) step {
 		}
 		return number
 	}
-	if v.Op == ir.Result || v.Op == ir.Argument {
-		s.imm += int64(f.Size)
+	switch v.Op {
+	case ir.Result, ir.Argument:
+		s.imm = (s.imm + int64(f.Size)) * int64(slotSize)
+	case ir.Get, ir.Put:
+		s.imm *= int64(slotSize)
+	default:
 	}
 	switch code, plain := plainCodes[v.Op]; {
 	case plain:
@@ -68,9 +92,9 @@ func stepFor(f *ir.Func, v *ir.Value) step {
 	case v.Op == ir.Put && v.B != nil:
 		s.code = choose(putNumber, putPointer)
 	case v.Op == ir.Get || v.Op == ir.Result:
-		s.code, s.a = choose(moveNumber, movePointer), int32(s.imm)
+		s.code, s.a = choose(moveNumber, movePointer), uint32(s.imm)
 	case v.Op == ir.Put || v.Op == ir.Argument:
-		s.code, s.to, s.a = choose(moveNumber, movePointer), int32(s.imm), s.c
+		s.code, s.to, s.a = choose(moveNumber, movePointer), uint32(s.imm), s.c
 	case v.Op == ir.Load || v.Op == ir.Store:
 		s.code, s.width = choose(loadWord, loadPointer), storedWidth(kind, v.Width)
 		if s.width != ir.Word {
@@ -79,12 +103,20 @@ func stepFor(f *ir.Func, v *ir.Value) step {
 		if v.Op == ir.Store {
 			s.code += storeWord - loadWord
 		}
+	case v.Op == ir.Check && v.Cond == ir.BelowEqual:
+		s.code = checkIndex
+	case v.Op == ir.Check && v.Cond == ir.Equal && v.A.Kind == ir.Pointer:
+		s.code = checkPointer
 	case v.Op == ir.Compare || v.Op == ir.Check || v.Op == ir.Branch:
-		s.code = testCodes[v.A.Kind]
+		s.code, s.shift = anyTest, uint8(v.A.Kind)
 	case v.Op == ir.Convert:
 		s.code = conversionCode(v)
+	case v.Op == ir.ShiftLeft && v.B.IsConst() && uint64(v.B.Imm) < 64:
+		s.code = shiftLeft
+	case kind == ir.Int && v.Op <= ir.Mul:
+		s.code = addInt + opcode(v.Op-ir.Add)
 	case kind == ir.Int:
-		s.code = min(addInt+opcode(v.Op-ir.Add), otherInt)
+		s.code = otherInt
 	case kind == ir.Float64:
 		s.code = min(addFloat+opcode(v.Op-ir.Add), otherFloat)
 	default:

@@ -9,7 +9,8 @@ import (
 type Target struct {
 	// General and Float count the registers for integers and pointers, and for floats.
 	General, Float int
-	// Immediates is set if instructions can name constants, which then need no place.
+	// Immediates is set if instructions can name constants, which then need no place. Otherwise the integer 0 keeps
+	// its place throughout, to stand for a missing operand.
 	Immediates bool
 }
 
@@ -21,7 +22,11 @@ func (f *Func) Allocate(t Target) {
 		f.Blocks[0].Values = slices.Concat(f.pool, f.Blocks[0].Values)
 	}
 	f.layOut()
-	groups := f.coalesce(f.findSpans())
+	groups := f.findSpans()
+	if !t.Immediates {
+		f.Int(0).group.spans = []span{{0, f.Blocks[len(f.Blocks)-1].end}}
+	}
+	groups = f.coalesce(groups)
 	var exits []*Value
 	for _, b := range f.Blocks {
 		for _, v := range b.Values {

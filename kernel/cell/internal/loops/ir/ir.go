@@ -171,10 +171,12 @@ type Value struct {
 	Cond  Cond
 	Shift uint8
 	// Header marks a load of a pointer, a length or a capacity, which no store of a float can change.
-	Header  bool
-	Imm     int64
-	A, B, C *Value
-	Inputs  []*Value
+	Header bool
+	// Recycles marks the accesses to a slot that keeps memory for the next turn of a loop; see Builder.Recycled.
+	Recycles bool
+	Imm      int64
+	A, B, C  *Value
+	Inputs   []*Value
 
 	// Place is where the result is, and Saved lists the values in registers that outlast an exit. Allocate sets them.
 	Place Place

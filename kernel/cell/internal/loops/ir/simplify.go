@@ -14,6 +14,7 @@ func (f *Func) Simplify() {
 	}
 	f.dropTrivialPhis()
 	f.dropUnused()
+	f.recycle()
 }
 
 // findDominators follows Cooper, Harvey and Kennedy 2001, "A Simple, Fast Dominance Algorithm".
@@ -78,6 +79,7 @@ func (f *Func) dropUnused() {
 		}
 		return v
 	}
+	use(f.Int(0))
 	for _, b := range f.Blocks {
 		for _, v := range b.Values {
 			if v.Op >= Store {
@@ -158,6 +160,9 @@ const remembered = 48
 
 // access notes what v does to memory. If it reads what an earlier instruction read or wrote, it returns that value.
 func (b *Block) access(v *Value) *Value {
+	if v.Recycles {
+		return nil
+	}
 	switch v.Op {
 	case Load, Get:
 		for _, m := range b.memory {

@@ -8,6 +8,7 @@ import (
 	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/loops/exec"
 	"piclab/kernel/cell/internal/loops/ir"
+	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/rtype"
 )
 
@@ -23,7 +24,7 @@ func (b *body) call(e *ast.CallExpr) []value {
 		return []value{b.measure(name == "cap", b.operand(e.Args[0]))}
 	case name == "new":
 		t := b.typeOf(e.Args[0])
-		return []value{scalar(reflect.PointerTo(t), b.allocate(t))}
+		return []value{scalar(reflect.PointerTo(t), b.fresh(t))}
 	case !isSymbol:
 		f := b.operand(e.Fun)
 		return b.callValue(f, b.arguments(e, f.t))
@@ -110,6 +111,24 @@ func (b *body) callValue(f value, args []value) []value {
 	b.poll()
 	b.Emit(ir.Value{Op: ir.Argument, Imm: ir.ClosureSlot, C: f.parts[0]})
 	return b.take(ir.Call, e, args, s.Out)
+}
+
+// dispatch calls a method of an interface value. That of a cell's type is called without the stub in its method table.
+func (b *body) dispatch(symbol core.Symbol, args []value) []value {
+	table, receiver := args[0].parts[0], args[0].parts[1]
+	b.checkNotNil(table)
+	// The address of a pointer to code is a func value.
+	entry := b.advance(memory(intType, table), int64(rtype.MethodCode)+8*int64(symbol.Method))
+	f, after := b.Variable(ir.Pointer), &ir.Block{}
+	b.Assign(f, b.address(entry))
+	first, count, size, funcs := rtype.Stubs()
+	offset := b.Binary(ir.Sub, b.load(entry).parts[0], b.Int(int64(first)))
+	b.JumpIf(ir.Test{Cond: ir.BelowEqual, A: b.Int(int64(count * size)), B: offset}, after)
+	stub := b.Binary(ir.DivUnsigned, offset, b.Int(int64(size)))
+	b.Assign(f, b.load(b.stride(memory(pointerType, b.pointer(funcs)), stub, 8)).parts[0])
+	b.Start(after)
+	t := rt.Concrete(symbol.Value.Type())
+	return b.callValue(scalar(t, b.Read(f)), append([]value{scalar(t.In(0), receiver)}, args[1:]...))
 }
 
 // The limits of inlining, in statements of the core, of which a line of Go makes about ten.

@@ -42,6 +42,21 @@ func (b *body) helper(symbol core.Symbol, args []value) []value {
 		}
 	case core.Slice:
 		return b.unlessPanic(symbol, args, func(rare *ir.Block) []value { return []value{b.slice(args, out, rare)} })
+	case core.Make:
+		length, capacity := args[0].parts[0], args[1].parts[0]
+		if out.Kind() == reflect.Slice && length.IsConst() && capacity.IsConst() && !exec.Large(out.Elem()) &&
+			uint64(length.Imm) <= uint64(capacity.Imm) && uint64(capacity.Imm) <= mostRecycled {
+			return []value{scalar(out, b.fresh(reflect.ArrayOf(int(capacity.Imm), out.Elem())), length, capacity)}
+		}
+	case core.Clone:
+		if table := symbol.Value.Call(nil)[0]; table.Len() <= mostRecycled {
+			array := reflect.ArrayOf(table.Len(), out.Elem())
+			p, n := b.fresh(array), b.Int(int64(table.Len()))
+			b.store(memory(array, p), b.constant(table.Convert(array)))
+			return []value{scalar(out, p, n, n)}
+		}
+	case core.Dispatch:
+		return b.dispatch(symbol, args)
 	case core.Append:
 		return []value{b.append(symbol, args[0], args[1:])}
 	default:
@@ -197,6 +212,8 @@ func quickHelper(symbol core.Symbol, out reflect.Type) func([]exec.Slot) bool {
 			args[0].Bits = uint64(raw.Copy(sliceIn(args), sliceIn(args[3:])))
 			return true
 		}
+	case symbol.Role == core.MapGet || symbol.Role == core.MapSet:
+		return quickMap(t.In(0), symbol.Role == core.MapSet)
 	case symbol.Role == core.Clear && t.In(0).Kind() == reflect.Slice && onlyNumbers(t.In(0).Elem()):
 		size := int(t.In(0).Elem().Size())
 		return func(args []exec.Slot) bool {

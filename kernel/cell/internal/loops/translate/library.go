@@ -2,7 +2,10 @@ package translate
 
 import (
 	"math"
+	"reflect"
 	"strings"
+
+	"gonum.org/v1/gonum/mat"
 
 	"piclab/kernel/cell/internal/loops/core"
 	"piclab/kernel/cell/internal/loops/exec"
@@ -38,7 +41,7 @@ func (b *body) library(symbol core.Symbol, args []value) []value {
 		if results, done := b.matrixElement(symbol, args); done {
 			return results
 		}
-	case pure(name):
+	case pure(name) && (len(args) == 0 || args[0].t.Kind() != reflect.Pointer): // A pointer may be nil.
 		return b.callPure(symbol.Value, args...)
 	}
 	why := ""
@@ -108,40 +111,34 @@ func (b *body) formula(name string, x []*ir.Value) []*ir.Value {
 
 // matrixElement reads or writes an element of one of gonum's dense matrices or vectors, if the method does that.
 func (b *body) matrixElement(symbol core.Symbol, args []value) (results []value, done bool) {
-	var bounds []string
+	sizes, failures := []string{"Rows", "Cols", "Stride"}, []error{mat.ErrRowAccess, mat.ErrColAccess}
 	switch shortName(symbol.Name) {
 	case "(*mat.Dense).At", "(*mat.Dense).Set":
-		bounds = []string{"Rows", "Cols", "Stride"}
-	case "(*mat.VecDense).AtVec", "(*mat.VecDense).SetVec":
-		bounds = []string{"N", "Inc"}
+	case "(*mat.VecDense).AtVec":
+		sizes, failures = []string{"N", "Inc"}, []error{mat.ErrRowAccess}
+	case "(*mat.VecDense).SetVec":
+		sizes, failures = []string{"N", "Inc"}, []error{mat.ErrVectorAccess}
 	default:
 		return nil, false
 	}
-	if args[0].t.Elem().PkgPath() != "gonum.org/v1/gonum/mat" {
+	if args[0].t != reflect.TypeFor[*mat.Dense]() && args[0].t != reflect.TypeFor[*mat.VecDense]() {
 		return nil, false // It has been promoted to another type.
 	}
-	return b.unlessPanic(symbol, args, func(outside *ir.Block) []value {
-		m, indices := args[0].parts[0], len(bounds)-1
-		b.JumpIf(ir.Test{A: m, B: b.Const(ir.Pointer, 0)}, outside)
-		raw := b.field(memory(args[0].t.Elem(), m), "mat")
-		size := func(name string) *ir.Value {
-			n := b.load(b.field(raw, name)).parts[0]
-			n.Header = true
-			return n
-		}
-		for i := range indices {
-			b.JumpIf(ir.Test{Cond: ir.BelowEqual, A: size(bounds[i]), B: args[1+i].parts[0]}, outside)
-		}
-		at := b.Binary(ir.Mul, args[1].parts[0], size(bounds[indices]))
-		if indices == 2 {
-			at = b.Binary(ir.Add, at, args[2].parts[0])
-		}
-		data := b.field(raw, "Data")
-		b.JumpIf(ir.Test{Cond: ir.BelowEqual, A: b.load(data).parts[1], B: at}, outside)
-		if len(args) == 1+indices {
-			return []value{b.load(b.element(data, at))}
-		}
-		b.store(b.element(data, at), args[1+indices])
-		return nil
-	}), true
+	m, indices := args[0].parts[0], len(failures)
+	b.checkNotNil(m)
+	raw := b.field(memory(args[0].t.Elem(), m), "mat")
+	size := func(i int) *ir.Value { return b.loadWord(ir.Int, m, uintptr(b.field(raw, sizes[i]).offset)) }
+	for i, err := range failures {
+		b.check(ir.BelowEqual, size(i), args[1+i].parts[0], reflect.ValueOf(func() { panic(err) }))
+	}
+	at, data := b.Binary(ir.Mul, args[1].parts[0], size(indices)), b.field(raw, "Data")
+	if indices == 2 {
+		at = b.Binary(ir.Add, at, args[2].parts[0])
+	}
+	b.check(ir.BelowEqual, b.load(data).parts[1], at, outOfRange)
+	if len(args) == 1+indices {
+		return []value{b.load(b.element(data, at))}, true
+	}
+	b.store(b.element(data, at), args[1+indices])
+	return nil, true
 }

@@ -135,6 +135,25 @@ func (b *body) allocate(t reflect.Type) *ir.Value {
 	}, nil, pointerType)[0].parts[0]
 }
 
+// mostRecycled is the most parts that are cleared in place of allocating.
+const mostRecycled = 32
+
+// fresh is allocate, but in a loop it uses the memory of the last turn again if nothing has kept a pointer to that.
+func (b *body) fresh(t reflect.Type) *ir.Value {
+	if !b.looping() || t.Size() == 0 || exec.Large(t) || len(exec.Leaves(t)) > mostRecycled {
+		return b.allocate(t)
+	}
+	slot, held := b.Recycling()
+	none, after, p := &ir.Block{Cold: true}, &ir.Block{}, b.Variable(ir.Pointer)
+	b.JumpIf(ir.Test{A: held, B: b.Const(ir.Pointer, 0)}, none)
+	b.aside(none, func() { b.Assign(p, b.allocate(t)) }, after)
+	b.Assign(p, held)
+	b.store(memory(t, held), b.load(place{t: t, kind: allZero}))
+	b.Start(after)
+	b.Recycled(b.Read(p), slot)
+	return b.Read(p)
+}
+
 func (b *body) place(e ast.Expr) place {
 	switch e := e.(type) {
 	case *ast.ParenExpr:

@@ -20,8 +20,14 @@ func (b *body) statements(list []ast.Stmt) {
 		switch s := s.(type) {
 		case *ast.LabeledStmt:
 			b.Start(b.label(s.Label))
+			if b.turns[s.Label.Name] != nil {
+				b.loops++
+			}
 		case *ast.BranchStmt:
 			b.End(ir.Jump, b.label(s.Label))
+			if b.turns[s.Label.Name] == s {
+				b.loops--
+			}
 		case *ast.IfStmt:
 			b.ifStatement(s)
 		case *ast.AssignStmt:
@@ -40,6 +46,24 @@ func (b *body) statements(list []ast.Stmt) {
 		}
 	}
 }
+
+// findLoops returns the last jump back to each label that has one.
+func findLoops(list []ast.Stmt) map[string]ast.Stmt {
+	passed, turns := map[string]bool{}, map[string]ast.Stmt{}
+	for _, s := range list {
+		switch s := s.(type) {
+		case *ast.LabeledStmt:
+			passed[s.Label.Name] = true
+		case *ast.BranchStmt:
+			if passed[s.Label.Name] {
+				turns[s.Label.Name] = s
+			}
+		}
+	}
+	return turns
+}
+
+func (b *body) looping() bool { return b != nil && (b.loops > 0 || b.caller.looping()) }
 
 func (b *body) label(name *ast.Ident) *ir.Block {
 	if b.labels[name.Name] == nil {

@@ -52,6 +52,9 @@ type body struct {
 	site      *exec.Site
 	// computing is set between the helpers Begin and End.
 	computing bool
+	// loops counts the loops that this place is in, and turns has the labels that are jumped back to, with the last such jump.
+	loops int
+	turns map[string]ast.Stmt
 
 	// A copy assigns its results to variables, and goes on in the caller.
 	caller  *body
@@ -94,7 +97,7 @@ func (t *translator) newBody(fn *core.Function, caller *body) *body {
 
 // reach notes the place that a panic would come from.
 func (b *body) reach(site int) {
-	b.site = &exec.Site{Function: b.fn.Name, At: b.fn.Sites[site]}
+	b.site = &exec.Site{Function: b.fn.Name, At: b.fn.Sites[site], Forwards: b.fn.Forwards}
 	if b.caller != nil {
 		b.site.Caller = b.caller.site
 	}
@@ -135,6 +138,7 @@ func (b *body) translate(params []*ast.Field, args []value) {
 			b.variables[name] = b.declare(b.typeOf(spec.Type), needs[name])
 		}
 	}
+	b.turns = findLoops(list)
 	b.statements(list[1:])
 	if len(b.out) == 0 {
 		b.leave(nil)
