@@ -5,8 +5,10 @@ import (
 	"errors"
 
 	"piclab/kernel/cell/internal/check"
+	"piclab/kernel/cell/internal/lower"
 	"piclab/kernel/cell/internal/native"
 	"piclab/kernel/cell/internal/rt"
+	"piclab/kernel/cell/internal/syntax"
 	"piclab/sim/progress"
 )
 
@@ -21,7 +23,7 @@ func (n *Notebook) RunNative(ctx context.Context, c Cell) (Result, error) {
 		n.native, err = native.NewCompiler(ctx)
 	}
 	if n.native != nil && n.unavailable == nil {
-		unit, program, compileErr := n.compile(c, false, func(u *check.Unit) error { return n.build(ctx, u) })
+		unit, program, compileErr := n.compileNative(ctx, c)
 		if err = compileErr; err == nil {
 			return n.finish(ctx, c, unit, program)
 		}
@@ -39,11 +41,56 @@ func (n *Notebook) RunNative(ctx context.Context, c Cell) (Result, error) {
 	return n.Run(ctx, c)
 }
 
-func (n *Notebook) build(ctx context.Context, u *check.Unit) error {
-	p, err := native.Translate(u)
-	if err != nil {
-		return err
+// A nativeBuild compiles a cell, without the types that are kept.
+type nativeBuild struct {
+	kept check.Kept
+	run  func(*check.Unit) error
+}
+
+// errKept ends the first look at a cell, which has found types to keep.
+var errKept = errors.New("the cell has types that the notebook has already")
+
+// compileNative compiles a cell without those of its types that have not changed, so that their values stay usable.
+func (n *Notebook) compileNative(ctx context.Context, c Cell) (*check.Unit, *lower.Program, error) {
+	var kept check.Kept
+	var whole *native.Package
+	mayKeep := true
+	wholly := &nativeBuild{run: func(u *check.Unit) (err error) {
+		if whole, err = native.Translate(u); err != nil {
+			return err
+		}
+		kept = u.Keep()
+		if mayKeep && len(kept.Names) > 0 {
+			return errKept
+		}
+		u.Kept = kept
+		u.Kept.Names = nil
+		return n.load(ctx, u, whole)
+	}}
+	unit, program, err := n.compile(c, false, wholly)
+	if !errors.Is(err, errKept) {
+		return unit, program, err
 	}
+	unit, program, err = n.compile(c, false, &nativeBuild{kept, func(u *check.Unit) error {
+		u.Kept = kept
+		if whole.Declares(n.env, kept.Names) {
+			return n.load(ctx, u, whole.For(u))
+		}
+		p, err := native.Translate(u)
+		if err != nil {
+			return err
+		}
+		return n.load(ctx, u, p)
+	}})
+	if _, faulty := errors.AsType[syntax.Problems](err); !faulty {
+		return unit, program, err
+	}
+	// Some code compiles only in the package of its types, such as a conversion between structs with lower-case fields.
+	mayKeep = false
+	return n.compile(c, false, wholly)
+}
+
+func (n *Notebook) load(ctx context.Context, u *check.Unit, p *native.Package) (err error) {
 	// Completion goes on meanwhile. A native cell's Unit has changed nothing that it could see.
 	compiler.Unlock()
 	defer compiler.Lock()

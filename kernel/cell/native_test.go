@@ -1,6 +1,7 @@
 package cell_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -111,6 +112,42 @@ fmt.Printf("%v %+v %v %v %v %v", sum(data), p, p.energy(), calls, twice(2.5), fi
 			t.Errorf("%d plugins, then %d", len(plugins), len(again))
 		}
 	})
+}
+
+func TestNativeCellsKeepTheirTypes(t *testing.T) {
+	t.Setenv("PICLAB_CACHE", t.TempDir())
+	const version = `%%%%native
+type (
+	ball struct{ r float64 }
+	bag  []ball
+)
+const pi = 3
+func square(x float64) float64 { return %s }
+func (b ball) area() float64 { return pi * square(b.r) }
+func grown(b ball) ball { b.r += %d; return b }
+func count(started chan struct{}) (sum int) { close(started); for i := 0; i < 1<<62; i++ { sum += i }; return }
+func turns(started chan struct{}) (sum int) { close(started); for i := range 1 << 62 { sum += i }; return }`
+	b := newBook(t)
+	b.run(fmt.Sprintf(version, "x * x", 1), "balls := bag{{2}}")
+	for _, growth := range []int{1, 5, 5, 1} {
+		b.run(fmt.Sprintf(version, "x * x", growth))
+		if b.notes() != "" {
+			t.Errorf("notes: %q", b.notes())
+		}
+		b.expect("grown(balls[0]).area()", fmt.Sprint("=> ", 3*(2+growth)*(2+growth)))
+	}
+	b.interrupt("count(started)")
+	b.interrupt("turns(started)")
+	b.run("1")
+	if b.notes() != "" {
+		t.Errorf("the loop has not stopped: %q", b.notes())
+	}
+	// A method that would do something else makes a new type.
+	b.run(fmt.Sprintf(version, "x", 1))
+	if !strings.Contains(b.notes(), "the earlier bag is still used by balls") {
+		t.Errorf("notes: %q", b.notes())
+	}
+	b.expect("ball{2}.area()", "=> 6")
 }
 
 func TestNativeCellWithNoToolchain(t *testing.T) {

@@ -112,8 +112,8 @@ func (n *Notebook) Call(ctx context.Context, f func()) error {
 }
 
 // compile takes a cell up to the point of running, and commits its declarations, unless it is only
-// to be repeated. If toolchain is not nil, the cell is native, and that compiles it.
-func (n *Notebook) compile(c Cell, repeated bool, toolchain func(*check.Unit) error) (unit *check.Unit, program *lower.Program, err error) {
+// to be repeated. If build is not nil, the cell is native, and that compiles it.
+func (n *Notebook) compile(c Cell, repeated bool, build *nativeBuild) (unit *check.Unit, program *lower.Program, err error) {
 	if err := rtype.Supported(); err != nil {
 		return nil, nil, err
 	}
@@ -123,14 +123,17 @@ func (n *Notebook) compile(c Cell, repeated bool, toolchain func(*check.Unit) er
 	if err == nil && repeated && len(parsed.Decls) > 0 {
 		err = errors.New("only statements can be repeated; declare types, constants and functions in a cell of their own")
 	}
+	if err == nil && build != nil {
+		build.kept.Omit(parsed)
+	}
 	if err == nil {
-		unit, err = n.env.Check(parsed, toolchain != nil)
+		unit, err = n.env.Check(parsed, build != nil)
 	}
 	if err == nil {
 		err = n.linker.SupplyResult(unit, n.last)
 	}
-	if err == nil && toolchain != nil {
-		err = toolchain(unit)
+	if err == nil && build != nil {
+		err = build.run(unit)
 	}
 	if err == nil {
 		if repeated {

@@ -17,6 +17,7 @@ import (
 	piclab_sim_material "piclab/sim/material"
 	piclab_sim_mesh "piclab/sim/mesh"
 	piclab_sim_mpm "piclab/sim/mpm"
+	piclab_sim_parallel "piclab/sim/parallel"
 	piclab_sim_particles "piclab/sim/particles"
 	piclab_sim_progress "piclab/sim/progress"
 	piclab_sim_report "piclab/sim/report"
@@ -255,6 +256,12 @@ var Packages = []symbol.Package{
 		{Name: "Surface", Value: (*piclab_sim_mpm.Surface)(nil)},
 		{Name: "SurfaceLoad", Value: (*piclab_sim_mpm.SurfaceLoad)(nil)},
 		{Name: "Term", Value: (*piclab_sim_mpm.Term)(nil)},
+	}},
+	{Path: "piclab/sim/parallel", Name: "parallel", Symbols: []symbol.Symbol{
+		{Name: "Blocks", Value: piclab_sim_parallel.Blocks},
+		{Name: "For", Value: piclab_sim_parallel.For},
+		{Name: "Sum", Value: piclab_sim_parallel.Sum},
+		{Name: "SumBlocks", Value: piclab_sim_parallel.SumBlocks},
 	}},
 	{Path: "piclab/sim/particles", Name: "particles", Symbols: []symbol.Symbol{
 		{Name: "At", Value: piclab_sim_particles.At},

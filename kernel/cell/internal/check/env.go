@@ -24,10 +24,11 @@ type Env struct {
 	names    map[string]types.Object
 	entities map[types.Object]*Entity
 	compiled map[types.Object]string
-	packages map[string]*Package // by directory
-	guessed  map[string]string   // the path last chosen for a package name that was not imported
-	nameless []types.Object      // replaced variables that definitions still use
-	last     types.Type          // of the last result, or nil
+	recipes  map[types.Object]string // of native cells' types; see Kept
+	packages map[string]*Package     // by directory
+	guessed  map[string]string       // the path last chosen for a package name that was not imported
+	nameless []types.Object          // replaced variables that definitions still use
+	last     types.Type              // of the last result, or nil
 }
 
 // Entity is what stays the same when a name is redefined with an unchanged type. Code refers to
@@ -65,7 +66,7 @@ func NewEnv() *Env {
 	return &Env{
 		Files: syntax.NewFiles(), pkg: types.NewPackage("main", "main"),
 		names: map[string]types.Object{}, entities: map[types.Object]*Entity{}, guessed: map[string]string{},
-		compiled: map[types.Object]string{}, packages: map[string]*Package{},
+		compiled: map[types.Object]string{}, recipes: map[types.Object]string{}, packages: map[string]*Package{},
 	}
 }
 

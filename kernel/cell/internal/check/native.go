@@ -65,6 +65,7 @@ func (c *checker) onlyDeclarations() {
 
 // commitCompiled records what a native cell has built in, and so will not see redefined.
 func (u *Unit) commitCompiled() {
+	u.commitKept()
 	for _, obj := range u.Own() {
 		u.Env.compiled[obj] = u.Compiled.Path
 	}

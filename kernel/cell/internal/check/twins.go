@@ -32,9 +32,9 @@ func TwinName(f *types.Func) string {
 	return name + f.Name()
 }
 
-// twin returns the source of a compiled package's generic function, or nil if there is none.
+// twin returns the source of a compiled package's generic function or parallel loop, or nil if there is none.
 func twin(f *types.Func) *Entity {
-	if !Generic(f) || Prelude(f) != "" {
+	if !Generic(f) && f.Pkg().Path() != "piclab/sim/parallel" || Prelude(f) != "" {
 		return nil
 	}
 	return twins()[TwinName(f)]

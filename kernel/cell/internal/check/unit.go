@@ -43,6 +43,8 @@ type Unit struct {
 	Unused []token.Pos
 	// Compiled must be set before a native cell is lowered.
 	Compiled *Compiled
+	// Kept is set with it.
+	Kept Kept
 
 	holds     map[types.Object][]types.Object
 	names     map[string]types.Object // the cell's own, as far as they have been checked

@@ -97,7 +97,7 @@ func (f *function) update(x ast.Expr, op token.Token, y ast.Expr, pos token.Pos)
 		// A string that is added to in a loop is the usual way to run out of memory.
 		more := f.operandAs(y, old.typ)
 		f.at(pos)
-		v = f.apply(rt.Concat(old.work), old, more)
+		v = f.invoke(f.slow("adds to a string", rt.Concat(old.work)), old, more)[0]
 	default:
 		v = f.arithmetic(op, old, y, pos)
 	}

@@ -48,11 +48,14 @@ func (f *function) assignable(v value, t types.Type) value {
 		return f.retype(v, t)
 	case rt.StraddlesNative(f.types.Real(v.typ), to):
 		panic(reify.Unsupported(rt.Straddle))
-	case f.types.Real(v.typ) == v.work:
-		return f.compute(to, "%s", v).as(t)
-	default:
-		return f.invoke(f.slow("puts a value in an interface", rt.Box(v.work, f.types.Real(v.typ), to)), v)[0].as(t)
 	}
+	if f.sites[0].Source != nil || f.inOrder {
+		f.at(f.pos) // for a report of what is not compiled
+	}
+	if f.types.Real(v.typ) == v.work {
+		return f.compute(to, "%s", v).as(t)
+	}
+	return f.invoke(f.slow("puts a value in an interface", rt.Box(v.work, f.types.Real(v.typ), to)), v)[0].as(t)
 }
 
 func (f *function) conversion(e *ast.CallExpr) value {

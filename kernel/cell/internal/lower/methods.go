@@ -75,7 +75,8 @@ func (f *function) methodValue(e *ast.SelectorExpr) value {
 		f.checkNotNil(receiver, e.Sel.Pos())
 	}
 	t := f.typeOf(e)
-	return f.apply(rt.MethodValue(f.symbols[fn.text].Value, f.types.Work(t)), receiver).as(t)
+	f.at(e.Sel.Pos())
+	return f.invoke(f.slow("takes a method as a value", rt.MethodValue(f.symbols[fn.text].Value, f.types.Work(t))), receiver)[0].as(t)
 }
 
 // methodFunc returns the method expression t.m.

@@ -12,6 +12,7 @@ import (
 	"plugin"
 	"reflect"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -58,6 +59,25 @@ func Translate(u *check.Unit) (*Package, error) {
 	return p, nil
 }
 
+// Declares reports whether the notebook's types of these names are from this very package.
+func (p *Package) Declares(e *check.Env, names []string) bool {
+	return !slices.ContainsFunc(e.Objects(), func(obj types.Object) bool {
+		return slices.Contains(names, obj.Name()) && e.CompiledIn(obj) != p.path()
+	})
+}
+
+// For returns the package as that of another check of its cell, which may leave types out.
+func (p *Package) For(u *check.Unit) *Package {
+	other, own := *p, u.Own()
+	other.exports = make([]types.Object, len(p.exports))
+	for i, obj := range p.exports {
+		if k := slices.IndexFunc(own, func(o types.Object) bool { return o.Name() == obj.Name() }); k >= 0 {
+			other.exports[i] = own[k]
+		}
+	}
+	return &other
+}
+
 func (c *Compiler) plugin(p *Package) string { return filepath.Join(c.workspace.cache, p.id+".so") }
 
 // Cached reports whether the package has been built before.
@@ -93,7 +113,9 @@ func (c *Compiler) Load(ctx context.Context, p *Package) (*check.Compiled, error
 	c.packages[p.path()] = p.source
 	compiled := &check.Compiled{Path: p.path(), Init: initialize, Symbols: map[types.Object]reflect.Value{}}
 	for i, obj := range p.exports {
-		compiled.Symbols[obj] = reflect.ValueOf(symbols[i])
+		if obj != nil {
+			compiled.Symbols[obj] = reflect.ValueOf(symbols[i])
+		}
 	}
 	return compiled, nil
 }

@@ -3,8 +3,12 @@ package native
 import (
 	"fmt"
 	"go/ast"
+	"go/constant"
+	"go/token"
 	"go/types"
 	"slices"
+
+	"golang.org/x/tools/go/types/typeutil"
 )
 
 // support is the second file of every cell's package. The kernel sets the hooks.
@@ -44,16 +48,18 @@ func mustˍ3[A, B any](a A, b B, err error) (A, B) { mustˍ1(err); return a, b }
 func mustˍ4[A, B, C any](a A, b B, c C, err error) (A, B, C) { mustˍ1(err); return a, b, c }
 `
 
-// guard keeps compiled code from taking the kernel with it, where that costs a hot loop nothing.
+// guard keeps compiled code from taking the kernel with it, and lets an interrupt stop its loops.
 func (t *translation) guard(root ast.Node) {
 	for n := range ast.Preorder(root) {
 		switch n := n.(type) {
 		case *ast.ForStmt:
-			if n.Cond == nil || n.Post == nil || hasLoop(n.Body) {
-				t.insert(n.Body.Lbrace+1, "pollˍ();")
+			t.insert(n.Body.Lbrace+1, "pollˍ();")
+		case *ast.BranchStmt:
+			if n.Tok == token.GOTO {
+				t.insert(n.Pos(), "pollˍ();")
 			}
 		case *ast.RangeStmt:
-			if hasLoop(n.Body) {
+			if !t.brief(n) {
 				t.insert(n.Body.Lbrace+1, "pollˍ();")
 			}
 		case *ast.GoStmt:
@@ -71,14 +77,29 @@ func (t *translation) guard(root ast.Node) {
 	}
 }
 
-func hasLoop(body *ast.BlockStmt) bool {
-	for n := range ast.Preorder(body) {
-		switch n.(type) {
-		case *ast.ForStmt, *ast.RangeStmt:
-			return true
+// brief reports whether a loop ends soon by itself: it passes once over memory or a small constant range, and only computes.
+func (t *translation) brief(loop *ast.RangeStmt) bool {
+	const few = 1000
+	switch over := t.Info.Types[loop.X]; over.Type.Underlying().(type) {
+	case *types.Slice, *types.Array, *types.Pointer:
+	default:
+		if over.Value == nil || over.Value.Kind() != constant.Int || constant.Compare(over.Value, token.GTR, constant.MakeInt64(few)) {
+			return false
 		}
 	}
-	return false
+	for n := range ast.Preorder(loop.Body) {
+		switch n := n.(type) {
+		case *ast.ForStmt, *ast.RangeStmt:
+			return false
+		case *ast.CallExpr:
+			callee := typeutil.Callee(t.Info, n)
+			inMath := callee != nil && callee.Pkg() != nil && callee.Pkg().Path() == "math"
+			if fun := t.Info.Types[n.Fun]; !fun.IsType() && !fun.IsBuiltin() && !inMath {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // guardRecursion makes the functions that can call themselves watch the depth of the stack.

@@ -54,7 +54,10 @@ func (b *Body) SetCompiled(fn *core.Function, code *exec.Code) {
 		if fn.UsesFrame {
 			args = append(args, frame)
 		}
-		return code.Call((*host)(frame.Interface().(*Frame)), fn.Captured, args)
+		fr := frame.Interface().(*Frame)
+		results := code.Call((*host)(fr), fn.Captured, args)
+		fr.compiled = fr.compiled[:min(1, len(fr.compiled))] // Its deferred calls are not inside those that it made.
+		return results
 	}
 }
 

@@ -10,7 +10,10 @@ import (
 // host is a Frame as an exec.Host. It does for a run of compiled loops what Func.call does for an interpreted call.
 type host Frame
 
-func init() { exec.NewHost = newHost }
+func init() {
+	exec.NewHost = newHost
+	exec.Stopped = func() bool { return currentRun().stop.failure.Load() != nil }
+}
 
 func newHost() exec.Host {
 	g := current()
@@ -37,7 +40,12 @@ func (h *host) Reach(exit *exec.Exit, calls []*exec.Site) {
 
 func (h *host) Poll() { h.g.poll() }
 
-func (h *host) Compute(change int32) { h.g.setComputing(h.g.computing + change) }
+// Compute leaves out a library's worker, whose caller is counted already: threads would take turns at the run's counter.
+func (h *host) Compute(change int32) {
+	if !h.foreign && h.computing == 0 {
+		h.g.setComputing(h.g.computing + change)
+	}
+}
 
 func (h *host) Caught(value any) {
 	h.g.setComputing(h.computing)

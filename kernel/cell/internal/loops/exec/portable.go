@@ -111,7 +111,7 @@ func (f frame) holds(s *step) bool {
 // execute is the portable twin of enter. A place in the code is the index of a step, and step 0 is never run. A frame's
 // link to its caller is the caller's size and place.
 func execute(stack []Slot, base int, resume uintptr) (next uintptr, frameBase int) {
-	for pc := int(resume); ; {
+	for pc, polls := int(resume), uint8(0); ; {
 		here := stack[base:]
 		code := (*Code)(here[ir.CodeSlot].Pointer)
 		pc = frame{&here[0]}.compute(code.steps, pc)
@@ -124,6 +124,10 @@ func execute(stack []Slot, base int, resume uintptr) (next uintptr, frameBase in
 			}
 			base, pc = base-int(link>>32), int(uint32(link))
 			continue
+		case ir.Poll:
+			if polls++; polls != 0 {
+				continue
+			}
 		case ir.Check:
 			arguments(above)[0], arguments(above)[1] = *frame{&here[0]}.at(s.a), *frame{&here[0]}.at(s.b)
 		case ir.Unreachable:

@@ -28,13 +28,17 @@ var (
 	NewHost func() Host
 	// Stopping counts the cells that have been stopped and still have goroutines. Runs poll only while there are some.
 	Stopping atomic.Int32
+	// Stopped reports whether the calling goroutine works for one of them. One that is stuck may count for ever.
+	Stopped func() bool
 )
+
+func mustPoll() bool { return Stopping.Load() != 0 && Stopped() }
 
 // The sizes of stacks, in slots. A run starts on the smallest that will do, since it has to be cleared, and moves to a
 // larger one when a callee does not fit. From the largest, the callee is a new run. The compiler puts a variable of
 // over 128 KB on the heap.
 const (
-	smallestStack = 40
+	smallestStack = 32
 	largestStack  = 8000
 )
 
@@ -66,7 +70,7 @@ func (c *Code) run(frame []Slot, closure *Closure, host Host) {
 	frame[ir.CodeSlot], frame[ir.ClosureSlot].Pointer = Slot{Pointer: unsafe.Pointer(c)}, unsafe.Pointer(closure)
 	state := activation{stack: frame, resume: c.start, host: host, root: c}
 	a := (*activation)(unescaped(unsafe.Pointer(&state)))
-	if Stopping.Load() != 0 {
+	if mustPoll() {
 		poll()
 	}
 	if room := int(c.room.Load()); room > len(frame) {
@@ -84,32 +88,45 @@ func poll() {
 	host.Poll()
 }
 
+// goOn takes over a run that has been entered, at its first exit.
+func (c *Code) goOn(stack []Slot, base int, resume uintptr) {
+	state := activation{stack: stack, root: c}
+	(*activation)(unescaped(unsafe.Pointer(&state))).serveAll(resume, base)
+}
+
 // proceed runs until the outermost frame returns.
 func (a *activation) proceed() {
-	for {
-		if a.root.steps != nil {
-			a.resume, a.base = execute(a.stack, a.base, a.resume)
-		} else {
-			a.resume, a.base = enter(&a.stack[0], a.base, len(a.stack), a.resume)
-		}
-		if a.resume == 0 {
-			return
-		}
-		frame := a.stack[a.base:]
-		code := (*Code)(frame[ir.CodeSlot].Pointer)
-		exit, callee := code.Exits[frame[ir.ClosureSlot].Bits], frame[code.size:]
+	if a.root.entry != 0 {
+		a.serveAll(enter(&a.stack[0], a.base, len(a.stack), a.resume))
+	} else {
+		a.serveAll(execute(a.stack, a.base, a.resume))
+	}
+}
+
+// serveAll is proceed from an exit that the frame at base has taken. All the code of one run is of one kind.
+func (a *activation) serveAll(resume uintptr, base int) {
+	for stack, machine := a.stack, a.root.entry != 0; resume != 0; {
+		code := (*Code)(stack[base+ir.CodeSlot].Pointer)
+		exit := code.Exits[stack[base+ir.ClosureSlot].Bits]
 		served := exit.Signature == nil
 		if exit.Quick != nil {
-			served = exit.Quick(arguments(callee))
+			served = exit.Quick(stack[base+code.size+ir.FirstArgument:])
 		}
-		switch {
-		case served && Stopping.Load() == 0:
-		case exit == Barrier: // To stop here would leave half of a slice or an interface stored.
-		case a.host == nil:
-			a.attach(exit, callee, served)
-			return
-		case a.serve(exit, callee, served):
-			return
+		// To stop at a barrier would leave half of a slice or an interface stored.
+		if !served || mustPoll() && exit != Barrier {
+			a.base, a.resume = base, resume
+			if a.host == nil {
+				a.attach(exit, stack[base+code.size:], served)
+				return
+			}
+			if a.serve(exit, stack[base+code.size:], served) {
+				return
+			}
+		}
+		if machine {
+			resume, base = enter(&stack[0], base, len(stack), resume)
+		} else {
+			resume, base = execute(stack, base, resume)
 		}
 	}
 }
@@ -180,8 +197,10 @@ func (a *activation) trace() []*Site {
 // grow goes on to the end of the run on a stack of at least so many slots.
 func (a *activation) grow(slots int) {
 	switch {
-	case slots <= 120:
-		moveTo[[120]Slot](a)
+	case slots <= 64:
+		moveTo[[64]Slot](a)
+	case slots <= 200:
+		moveTo[[200]Slot](a)
 	case slots <= 1000:
 		moveTo[[1000]Slot](a)
 	default:

@@ -62,7 +62,6 @@ func hasArray(t reflect.Type) bool {
 // A shape is compiled Go for calls of one convention, in both directions.
 type shape struct {
 	call    func(f unsafe.Pointer, args []Slot)
-	quick   func(f unsafe.Pointer) func(args []Slot) bool
 	adapter func(c *Closure) unsafe.Pointer
 }
 
@@ -142,24 +141,20 @@ func addShape[A, B, R any](t shapeTable) {
 			r := (*(*func(A, B) R)(unsafe.Pointer(&f)))(a, b)
 			write(unsafe.Pointer(&r), unsafe.Sizeof(r), inR, args)
 		},
-		quick: func(f unsafe.Pointer) func([]Slot) bool {
-			call := *(*func(A, B) R)(unsafe.Pointer(&f))
-			return func(args []Slot) bool {
-				var a A
-				var b B
-				read(unsafe.Pointer(&a), unsafe.Sizeof(a), inA, args)
-				read(unsafe.Pointer(&b), unsafe.Sizeof(b), inB, args[unsafe.Sizeof(a)/8:])
-				r := call(a, b)
-				write(unsafe.Pointer(&r), unsafe.Sizeof(r), inR, args)
-				return true
-			}
-		},
 		adapter: func(c *Closure) unsafe.Pointer {
 			f := func(a A, b B) (r R) {
 				var stack [smallestStack]Slot
 				write(unsafe.Pointer(&a), unsafe.Sizeof(a), inA, stack[ir.FirstArgument:])
 				write(unsafe.Pointer(&b), unsafe.Sizeof(b), inB, stack[ir.FirstArgument+unsafe.Sizeof(a)/8:])
-				c.callSlots((*[smallestStack]Slot)(unescaped(unsafe.Pointer(&stack)))[:])
+				// The usual case is spelled out here, since each further call would add a tenth to the time.
+				if code := c.function.code.Load(); code != nil && code.entry != 0 && code.room.Load() <= smallestStack && Stopping.Load() == 0 {
+					stack[ir.CodeSlot].Pointer, stack[ir.ClosureSlot].Pointer = unsafe.Pointer(code), unsafe.Pointer(c)
+					if resume, base := enter(&stack[0], 0, smallestStack, code.start); resume != 0 {
+						code.goOn((*[smallestStack]Slot)(unescaped(unsafe.Pointer(&stack)))[:], base, resume)
+					}
+				} else {
+					c.callSlots((*[smallestStack]Slot)(unescaped(unsafe.Pointer(&stack)))[:])
+				}
 				read(unsafe.Pointer(&r), unsafe.Sizeof(r), inR, stack[ir.FirstArgument:])
 				runtime.KeepAlive(&stack)
 				return r
@@ -179,17 +174,18 @@ func pointerWords(t reflect.Type) (mask uint) {
 	return mask
 }
 
-// read fills a value of whole words, or a boolean, from slots.
+// read fills a value of whole words, or a boolean, from slots. The size is a constant where it is inlined.
 func read(p unsafe.Pointer, size uintptr, pointers uint, slots []Slot) {
 	if size == 1 {
 		*(*bool)(p) = slots[0].Bits != 0
 	}
-	for i := range size / 8 {
-		if pointers>>i&1 != 0 {
+	for i := range slots[:size/8] {
+		if pointers&1 != 0 {
 			*(*unsafe.Pointer)(unsafe.Add(p, 8*i)) = slots[i].Pointer
 		} else {
 			*(*uint64)(unsafe.Add(p, 8*i)) = slots[i].Bits
 		}
+		pointers >>= 1
 	}
 }
 
@@ -198,11 +194,12 @@ func write(p unsafe.Pointer, size uintptr, pointers uint, slots []Slot) {
 	if size == 1 {
 		slots[0].Bits = uint64(*(*uint8)(p))
 	}
-	for i := range size / 8 {
-		if pointers>>i&1 != 0 {
+	for i := range slots[:size/8] {
+		if pointers&1 != 0 {
 			slots[i].Pointer = *(*unsafe.Pointer)(unsafe.Add(p, 8*i))
 		} else {
 			slots[i].Bits = *(*uint64)(unsafe.Add(p, 8*i))
 		}
+		pointers >>= 1
 	}
 }

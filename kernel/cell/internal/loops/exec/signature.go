@@ -55,11 +55,26 @@ func (s *Signature) Call(f unsafe.Pointer, args []Slot) {
 
 // Quick returns an Exit.Quick that calls the func value f.
 func (s *Signature) Quick(f unsafe.Pointer) func(args []Slot) bool {
-	if s.shape != nil {
-		return s.shape.quick(f)
-	}
-	return func(args []Slot) bool {
-		s.Call(f, args)
-		return true
+	switch call := rtype.FuncValue(s.Type, f).Interface().(type) {
+	case func() float64:
+		return func(args []Slot) bool {
+			args[0].setFloat(call())
+			return true
+		}
+	case func(float64) float64:
+		return func(args []Slot) bool {
+			args[0].setFloat(call(args[0].float()))
+			return true
+		}
+	case func(float64, float64) float64:
+		return func(args []Slot) bool {
+			args[0].setFloat(call(args[0].float(), args[1].float()))
+			return true
+		}
+	default:
+		return func(args []Slot) bool {
+			s.Call(f, args)
+			return true
+		}
 	}
 }

@@ -13,6 +13,14 @@ import (
 	"piclab/kernel/cell/internal/rtype"
 )
 
+// reasons say, for a report, what a statement does whose helper is called by reflection. Those that have none are cheap, or
+// go with another that has one.
+var reasons = map[core.Role]string{
+	core.AppendSlice: "appends a string", core.Clear: "clears a map, or a slice that has pointers", core.Copy: "copies a string",
+	core.Convert: "converts a string or a slice", core.Equal: "compares interfaces, strings inside values, or large values",
+	core.Make: "makes a map or a channel", core.Cast: "converts an unsafe pointer",
+}
+
 // helper does the work of one of package rt's functions.
 func (b *body) helper(symbol core.Symbol, args []value) []value {
 	var out reflect.Type
@@ -61,7 +69,7 @@ func (b *body) helper(symbol core.Symbol, args []value) []value {
 		return []value{b.append(symbol, args[0], args[1:])}
 	default:
 	}
-	e := goExit(symbol.Value, cmp.Or(symbol.Name, "uses the interpreter's support"))
+	e := goExit(symbol.Value, cmp.Or(symbol.Name, reasons[symbol.Role]))
 	if e.Quick, e.Computing = quickHelper(symbol, out), b.computing; e.Quick != nil {
 		e.Why = ""
 	}
