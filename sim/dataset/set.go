@@ -32,6 +32,7 @@ type Lattice struct {
 // About says what made a set. Every file records it, with piclab's version.
 type About struct {
 	File       string // that the set was read from, for messages
+	Reading    string // of a file of text: what each line was taken for, such as a title, names, units or a comment
 	Solver     string // its package, if a solver made the set
 	Time       float64
 	Steps      int
@@ -115,11 +116,13 @@ func (s Set) find(name string, width int) ([]float64, error) {
 	if where == "" {
 		where = "the data"
 	}
+	all := make([]string, len(s.Arrays))
+	for i, a := range s.Arrays {
+		all[i] = a.Name
+	}
 	var found []Array
-	for _, form := range []func(string) string{strings.TrimSpace, label.Fold, label.Key} {
-		if found = slices.DeleteFunc(slices.Clone(s.Arrays), func(a Array) bool { return form(a.Name) != form(name) }); len(found) > 0 {
-			break
-		}
+	for _, i := range label.Matches(all, name) {
+		found = append(found, s.Arrays[i])
 	}
 	switch {
 	case len(found) == 0:

@@ -15,6 +15,8 @@ type Table struct {
 	Columns []string
 	Rows    [][]Cell
 	Notes   []string // shown below the rows, one a line
+	// Reading says what each line of another program's file was taken for, if the table was read from one. It is not shown.
+	Reading string
 }
 
 // A Cell is a piece of text or a number.

@@ -26,11 +26,29 @@ func AppendText(line []byte, text string) []byte {
 	if formula(text) {
 		text = "'" + text
 	}
-	_, notNumber := strconv.ParseFloat(text, 64)
-	if notNumber == nil || strings.ContainsAny(text, ",;|\t\"\r\n#%`") || text != strings.TrimSpace(text) {
+	if NeedsQuotes(text) {
 		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
 	return append(line, text...)
+}
+
+// NeedsQuotes reports whether a reader could take bare text for a number, a comment or several fields.
+func NeedsQuotes(text string) bool {
+	_, notNumber := strconv.ParseFloat(text, 64)
+	numeral := strings.ContainsAny(text, "0123456789∞") && strings.Trim(text, "0123456789∞+-−–.eEdD '’\u00a0\u202f\u2009()[]") == ""
+	comment := strings.HasPrefix(text, "//") || strings.HasPrefix(text, "!") || strings.HasPrefix(text, "<!--")
+	return notNumber == nil || numeral || comment ||
+		strings.ContainsAny(text, ",;|\t\"\r\n#%`\x1a\uFEFF") || text != strings.TrimSpace(text)
+}
+
+// Missing reports whether a field stands for no value.
+func Missing(text string) bool {
+	text = strings.TrimSpace(text)
+	switch strings.ToLower(text) {
+	case "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "missing":
+		return true
+	}
+	return strings.Trim(text, "-–—") == ""
 }
 
 // Unguard takes off the apostrophe that [AppendText] puts on.

@@ -18,9 +18,27 @@ func Fold(name string) string {
 	}, norm.NFKC.String(name))
 }
 
-// Key is [Fold] with a final unit in brackets dropped too, as in "x (m)" or "x [m]".
+// Matches returns the indices of the names that equal the wanted one. Failing those, it compares by [Fold], and then by [Key].
+func Matches(names []string, wanted string) (found []int) {
+	for _, form := range []func(string) string{func(s string) string { return s }, strings.TrimSpace, Fold, Key} {
+		for i, name := range names {
+			if form(name) == form(wanted) {
+				found = append(found, i)
+			}
+		}
+		if found != nil {
+			break
+		}
+	}
+	return found
+}
+
+// Key is [Fold] with a final unit in brackets dropped too, as in "x (m)" or "x [m]", and so is the mark of a comment.
 func Key(name string) string {
 	name = Fold(name)
+	if len(name) > 1 {
+		name = strings.TrimPrefix(strings.TrimPrefix(name, "#"), "%")
+	}
 	if i := strings.IndexAny(name, "(["); i > 0 && strings.ContainsAny(name[len(name)-1:], ")]") {
 		return name[:i]
 	}

@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"unicode/utf8"
 
@@ -38,37 +37,15 @@ type Reader struct {
 	in     *bufio.Reader
 	err    error
 	warned map[string]bool
+	asked  float64 // bytes reserved since the free memory was last looked at
 
 	end      byte             // of a line
 	codePage *charmap.Charmap // nil unless the user named one
 	line     int              // the number of the last line read; 0 once there has been binary data
 	previous string
+	ending   string // of the last line
 	offset   int64
 	row      string // what is left of the line that values are coming from
-}
-
-// File calls read with a file's reader, and returns the reader's error.
-func File(ctx context.Context, path string, read func(r *Reader)) error {
-	f, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer f.Close() //nolint:errcheck // nothing was written
-	info, err := f.Stat()
-	if err != nil {
-		return err
-	}
-	if !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a regular file", path)
-	}
-	r := New(ctx, path, f, info.Size())
-	if r.Reserve(3 * float64(r.Size)); r.Size == 0 {
-		r.FailAt(0, "the file is empty")
-	}
-	if r.Ok() {
-		read(r)
-	}
-	return r.Err()
 }
 
 // New returns a reader of so many bytes.
@@ -115,11 +92,43 @@ func (r *Reader) place(line int) string {
 	return fmt.Sprintf("%s:%d", r.Name, line)
 }
 
-// Reserve fails unless so many bytes of memory are free.
+// Reserve fails unless so many bytes of memory are free. Small amounts add up, since the guard lets each pass unseen.
 func (r *Reader) Reserve(bytes float64) {
-	if err := check.Room(bytes, "reading it", "use a smaller file"); err != nil {
+	const large = 64 << 20
+	r.asked += bytes
+	if r.asked < large {
+		return
+	}
+	if err := check.Room(r.asked, "reading it", "use a smaller file"); err != nil {
 		r.FailAt(0, "%w", err)
 	}
+	r.asked = 0
+}
+
+// Context returns that of the reading, for the files that this one names.
+func (r *Reader) Context() context.Context { return r.ctx }
+
+// Poll fails if the reading has been interrupted, and reports whether it may go on.
+func (r *Reader) Poll() bool {
+	if err := r.ctx.Err(); err != nil {
+		r.FailAt(0, "reading stopped: %w", err)
+	}
+	return r.Ok()
+}
+
+// All returns the rest of the file.
+func (r *Reader) All() []byte {
+	all := bytes.NewBuffer(make([]byte, 0, r.Size+bytes.MinRead))
+	for r.Poll() {
+		_, err := io.CopyN(all, r.in, 16<<20)
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			r.FailAt(0, "%w", err)
+		}
+	}
+	return all.Bytes()
 }
 
 // Count checks how many things the file says that it has, before room is made for them. Each takes
@@ -142,8 +151,9 @@ func (r *Reader) Count(n int, what string, inFile, inMemory int) int {
 // advance counts bytes that have been used, and now and then looks for an interrupt.
 func (r *Reader) advance(n int) {
 	before := r.offset
-	if r.offset += int64(n); before>>16 != r.offset>>16 && r.ctx.Err() != nil {
-		r.FailAt(0, "reading stopped: %w", r.ctx.Err())
+	r.offset += int64(n)
+	if before>>16 != r.offset>>16 {
+		r.Poll()
 	}
 }
 
@@ -165,22 +175,27 @@ func (r *Reader) Line() (string, bool) {
 	if r.advance(len(data)); r.Order == nil {
 		r.line++
 	}
+	whole := string(data)
 	data = bytes.TrimRight(data, "\r\n\x1a\x00")
+	r.ending = whole[len(data):]
 	switch {
 	case errors.Is(err, bufio.ErrBufferFull):
 		r.Fail("the line is longer than the limit of %d bytes", MaxLine)
 	case err != nil && !errors.Is(err, io.EOF):
 		r.Fail("%w", err)
 	case r.Order == nil && bytes.IndexByte(data, 0) >= 0:
-		r.Fail("this is not text; if the file is a workbook or an archive, save its data as CSV")
+		r.Fail("this is not text, for it has a zero byte; if the file is a workbook or an archive, save its data as CSV")
 	}
-	line := strings.TrimLeft(string(data), "\uFEFF")
+	line := strings.TrimLeft(whole[:len(data)], "\uFEFF")
 	if err != nil && lastDigits(line) > 0 && lastDigits(line) < lastDigits(r.previous) {
 		r.Warn(r.line, "the last line has no end, and its last number is shorter than the one above; check that the file is not cut short")
 	}
 	r.previous = line
 	return line, r.err == nil
 }
+
+// Ending returns what [Reader.Line] took off the end of the last line.
+func (r *Reader) Ending() string { return r.ending }
 
 func lastDigits(line string) int { return len(line) - len(strings.TrimRight(line, "0123456789.eE+-")) }
 

@@ -10,20 +10,6 @@ import (
 	"strings"
 )
 
-// A Scalar is a type of binary value.
-type Scalar struct {
-	Kind byte // 'f', 'i' or 'u'
-	Size int  // in bytes: 1, 2, 4 or 8
-}
-
-// Some scalars.
-var (
-	Float32, Float64 = Scalar{'f', 4}, Scalar{'f', 8}
-	Int32, Uint64    = Scalar{'i', 4}, Scalar{'u', 8}
-)
-
-const exact = 1 << 53 // the largest whole number up to which a float64 holds them all
-
 // Binary says that values are binary from here on.
 func (r *Reader) Binary(order binary.ByteOrder) { r.Order, r.line = order, 0 }
 
@@ -125,37 +111,13 @@ func (r *Reader) Value(s Scalar) float64 {
 		}
 		return v
 	}
-	var bits uint64
-	switch data := r.Bytes(s.Size); s.Size {
-	case 1:
-		bits = uint64(data[0])
-	case 2:
-		bits = uint64(r.Order.Uint16(data))
-	case 4:
-		bits = uint64(r.Order.Uint32(data))
-	default:
-		bits = r.Order.Uint64(data)
-	}
-	switch s {
-	case Float64:
-		return math.Float64frombits(bits)
-	case Float32:
-		return float64(math.Float32frombits(uint32(bits)))
-	}
-	whole := int64(bits)
-	if unused := 64 - 8*s.Size; s.Kind == 'i' {
-		whole = whole << unused >> unused
-	}
-	if whole > exact || whole < -exact || whole < 0 && s.Kind == 'u' {
-		r.Fail("a whole number is beyond 2^53, and would be rounded")
-	}
-	return float64(whole)
+	return r.Convert(s, r.Order, r.Bytes(s.Size))
 }
 
 // Int returns the next value, which must be a whole number.
 func (r *Reader) Int(s Scalar) int {
 	v := r.Value(s)
-	if v != math.Trunc(v) || math.Abs(v) > exact {
+	if v != math.Trunc(v) || math.Abs(v) >= exact {
 		r.Fail("%g is not a whole number of a sensible size", v)
 		return 0
 	}
@@ -163,6 +125,12 @@ func (r *Reader) Int(s Scalar) int {
 }
 
 var (
+	// notFinite has the spellings of the C libraries of GNU and of Microsoft.
+	notFinite = map[string]float64{
+		"-nan": math.NaN(), "+nan": math.NaN(), "nan(ind)": math.NaN(), "-nan(ind)": math.NaN(),
+		"1.#qnan": math.NaN(), "-1.#qnan": math.NaN(), "1.#ind": math.NaN(), "-1.#ind": math.NaN(),
+		"1.#inf": math.Inf(1), "-1.#inf": math.Inf(-1),
+	}
 	spellings = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e", "∞", "inf")
 	// Fortran leaves out the letter to make room for an exponent of three digits. With under four
 	// decimals the text is likelier a range, such as 0.5-100.
@@ -172,15 +140,15 @@ var (
 // Parse reads a number with a decimal point, as Go, C, Fortran or a typesetter writes it.
 func Parse(text string) (float64, bool) {
 	if v, err := strconv.ParseFloat(text, 64); err == nil {
-		return v, !strings.ContainsRune(text, '_')
+		return v, !strings.ContainsAny(text, "_xX")
 	}
-	if strings.EqualFold(text, "-nan") {
-		return math.NaN(), true
+	if v, ok := notFinite[strings.ToLower(text)]; ok {
+		return v, true
 	}
 	text = spellings.Replace(text)
 	if n := len(text); n > 4 && (text[n-4] == '-' || text[n-4] == '+') {
 		text = bareExponent.ReplaceAllString(text, "${1}e$2")
 	}
 	v, err := strconv.ParseFloat(text, 64)
-	return v, err == nil
+	return v, err == nil && !strings.ContainsAny(text, "_xX")
 }

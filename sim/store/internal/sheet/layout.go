@@ -1,10 +1,7 @@
 package sheet
 
 import (
-	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"piclab/sim/internal/base/csvtext"
@@ -12,28 +9,26 @@ import (
 
 // A layout is the first lines of a file, as one separator cuts them.
 type layout struct {
-	separator byte
-	records   []record // comments among them
-	run       []record // the longest stretch with one number of fields, comments aside
+	dialect
+	records []record // comments among them
+	run     []record // the longest stretch with one number of fields, comments aside
 }
 
-func cut(lines []string, before int, separator byte) layout {
-	l, s := layout{separator: separator}, splitter{separator: separator, held: lines, line: before}
+func cut(lines []line, before int, d dialect) layout {
+	l, s := layout{dialect: d}, splitter{dialect: d, held: lines, line: before}
 	var run []record
 	numbers, found := false, false // in this run, and in the best
 	for rec := (record{}); s.next(&rec); rec = (record{}) {
 		number := slices.ContainsFunc(rec.fields, isNumber)
-		if separator == blanks && !number {
-			rec.fields = joinUnits(rec.fields)
-		}
-		if l.records = append(l.records, rec); rec.comment {
+		l.records = append(l.records, rec)
+		if rec.mark != "" {
 			continue
 		}
-		if len(run) > 0 && len(rec.fields) != len(run[0].fields) || separator == none && !number && !Missing(rec.fields[0]) {
+		if len(run) > 0 && len(rec.fields) != len(run[0].fields) || d.separator == none && !number && !csvtext.Missing(rec.fields[0]) {
 			run, numbers = nil, false
 		}
 		run, numbers = append(run, rec), numbers || number
-		if (len(rec.fields) > 1 || separator == none) && (numbers && !found || numbers == found && len(run) > len(l.run)) {
+		if (len(rec.fields) > 1 || d.separator == none) && (numbers && !found || numbers == found && len(run) > len(l.run)) {
 			l.run, found = run, numbers
 		}
 	}
@@ -45,7 +40,8 @@ func (l layout) numbers() float64 {
 	count, all := 0, 1
 	for _, rec := range l.run {
 		for _, field := range rec.fields {
-			if all++; isNumber(field) {
+			all++
+			if isNumber(field) {
 				count++
 			}
 		}
@@ -55,182 +51,119 @@ func (l layout) numbers() float64 {
 
 // guess picks the separator that cuts most lines in a row alike. A tie goes to the earlier one, so
 // a semicolon or a tab beats a comma, which may be a decimal mark.
-func guess(lines []string, before int) (best layout) {
+func guess(lines []line, before int, marks []string) (best layout) {
+	by := func(separator byte) layout { return cut(lines, before, dialect{separator: separator, marks: marks}) }
+	if l := by(pipes); l.isMarkdown() {
+		return l
+	}
 	for _, separator := range []byte{'\t', ';', '|', ',', blanks, none} {
-		if l := cut(lines, before, separator); l.beats(best) {
+		if l := by(separator); l.beats(best) {
 			best = l
+		}
+	}
+	if best.separator == ',' || best.separator == blanks {
+		if l := by(commaSpace); l.hasDecimalCommas(best) {
+			return l
 		}
 	}
 	return best
 }
+
+func (l layout) isMarkdown() bool { return len(l.run) > 1 && 2*len(l.run) > len(l.records)-8 }
 
 func (l layout) beats(best layout) bool {
 	own, other := l.numbers(), best.numbers()
 	switch {
 	case l.run == nil || best.run == nil:
 		return l.run != nil
-	case (own > 0) != (other > 0): // blanks find numbers within labels too
-		return own > 0 && (l.separator != blanks || 2*len(l.run) > len(best.run))
-	case l.separator == none && own > 0 && best.run[0].line <= l.run[0].line: // "1,2" is no number just because a later row is short
-		return false
-	case l.separator == blanks && best.separator == ',' && len(l.run) == len(best.run):
+	case l.separator == blanks && l.run[len(l.run)-1].tuples != nil && len(l.run) >= len(best.run)-1:
 		return own > other
+	case l.separator == blanks && best.coversAll() && best.run[0].line < l.run[0].line:
+		return false // blanks find numbers within labels, but do not fit the names
+	case (own > 0) != (other > 0):
+		return own > 0 && (l.separator != blanks && l.separator != none || 2*len(l.run) > len(best.run))
+	case l.separator == none && own > 0 && best.run[0].line <= l.run[0].line:
+		return false // "1,2" is no number just because a later row is short
+	case l.separator == blanks && best.separator == ',' && len(l.run) == len(best.run):
+		return own > other && !slices.ContainsFunc(l.run[len(l.run)-1].fields, isCutByComma)
 	}
 	return len(l.run) > len(best.run)
 }
 
-// numeric reports, for each column, whether at least half of what it has below the run's first row is numbers.
-func (l layout) numeric() []bool {
-	numeric := make([]bool, len(l.run[0].fields))
-	for i := range numeric {
-		numbers, texts := 0, 0
-		for _, rec := range l.run[min(1, len(l.run)-1):] {
-			if isNumber(rec.fields[i]) {
-				numbers++
-			} else if !Missing(rec.fields[i]) {
-				texts++
-			}
-		}
-		numeric[i] = numbers > 0 && (numbers >= texts || isNumber(l.run[len(l.run)-1].fields[i]))
-	}
-	return numeric
+// isCutByComma reports whether a field between blanks has a comma that is no decimal mark.
+func isCutByComma(field string) bool { return strings.Contains(field, ",") && !isNumber(field) }
+
+// coversAll reports whether the run goes on to the last record, under a first one of words.
+func (l layout) coversAll() bool {
+	return len(l.run) > 1 && l.run[len(l.run)-1].line == l.records[len(l.records)-1].line &&
+		!slices.ContainsFunc(l.run[0].fields, isNumber)
 }
 
-// census counts a record's numbers and texts in the numeric columns.
-func census(rec record, numeric []bool) (numbers, texts int) {
-	for i, field := range rec.fields[:min(len(rec.fields), len(numeric))] {
-		if numeric[i] && isNumber(field) {
-			numbers++
-		} else if numeric[i] && !Missing(field) {
-			texts++
-		}
+// hasDecimalCommas recognises rows such as "0,41, 1,11", unless the names fit the other way to cut them.
+func (l layout) hasDecimalCommas(other layout) bool {
+	if len(l.run) < len(other.run) || other.separator == ',' && other.coversAll() {
+		return false
 	}
-	return numbers, texts
-}
-
-// findHeader sets the columns' names, and returns the line after which the rows start.
-func (s *Sheet) findHeader(l layout) (last int) {
-	numeric := l.numeric()
-	first := slices.IndexFunc(l.records, func(rec record) bool {
-		numbers, texts := census(rec, numeric)
-		return !rec.comment && numbers > 0 && texts == 0 && (len(rec.fields) == len(numeric) || rec.line > l.run[0].line || allNumbers(rec))
-	})
-	if first < 0 { // nothing tells names from rows
-		s.setNames(l.run[0], nil)
-		return l.run[0].line
-	}
-	data := l.records[first]
-	above := slices.DeleteFunc(slices.Clone(l.records[:first]), func(rec record) bool { return rec.comment })
-	used := 0 // columns
+	found := false
 	for _, rec := range l.run {
-		if rec.line >= data.line {
-			used = max(used, width(rec.fields))
+		if !slices.ContainsFunc(rec.fields, isNumber) {
+			continue
 		}
-	}
-	// Names stand over numbers. Those that are themselves numbers come second to a row of words.
-	for _, wordsOnly := range []bool{true, false} {
-		for i, rec := range slices.Backward(above) {
-			numbers, texts := census(rec, numeric)
-			if texts == 0 || isRule(rec) || wordsOnly && numbers > 0 || width(rec.fields) < min(2, used) || width(rec.fields) > len(numeric) ||
-				len(rec.fields) < used && len(rec.fields) != len(numeric) {
-				continue
+		if strings.Count(rec.text, ", ") < width(rec.fields)-1 || slices.Contains(rec.quoted, true) {
+			return false
+		}
+		for _, field := range rec.fields {
+			if isCutByComma(field) {
+				return false
 			}
-			if i > 0 && len(above[i-1].fields) == len(rec.fields) && width(above[i-1].fields) >= used && areUnits(rec.fields) {
-				s.setNames(above[i-1], rec.fields)
-			} else {
-				s.setNames(rec, nil)
+			found = found || strings.Contains(field, ",")
+		}
+	}
+	return found
+}
+
+// A column is what the first lines show of one.
+type column struct {
+	numeric  bool // it is mostly numbers, or ends in one
+	labels   bool // it has a number in quotes that it does not need, so quotes mark text
+	fraction bool // it has a number that is not whole
+	used     bool // it has something in it
+}
+
+// allQuoted reports whether a writer has put every field in quotes, so that they say nothing of its type.
+func allQuoted(records []record) bool {
+	for _, rec := range records {
+		for i, field := range rec.fields {
+			if !rec.quoted[i] && !csvtext.Missing(field) {
+				return false
 			}
-			s.Names = s.Names[:min(len(s.Names), max(used, width(s.Names)))]
-			if i+1 < len(above) && isRule(above[i+1]) {
-				return above[i+1].line
+		}
+	}
+	return true
+}
+
+// body is the run without its first record, which may be names.
+func (l layout) body() []record { return l.run[min(1, len(l.run)-1):] }
+
+func (l layout) columns(quotesAreText bool) []column {
+	columns, body := make([]column, len(l.run[0].fields)), l.body()
+	for i := range columns {
+		c := &columns[i]
+		c.labels = quotesAreText && slices.ContainsFunc(body, func(rec record) bool {
+			return rec.quoted[i] && isNumber(rec.fields[i]) && l.endOfField(rec.fields[i]) == len(rec.fields[i])
+		})
+		numbers, texts, endsInNumber := 0, 0, false
+		for _, rec := range body {
+			field := rec.fields[i]
+			c.used = c.used || field != ""
+			if isNumber(field) && !(c.labels && rec.quoted[i]) {
+				numbers, endsInNumber = numbers+1, true
+				c.fraction = c.fraction || !isWhole(field)
+			} else if !csvtext.Missing(field) && !isFailure(field) {
+				texts, endsInNumber = texts+1, false
 			}
-			return rec.line
 		}
+		c.numeric = numbers > 0 && (numbers >= texts || endsInNumber)
 	}
-	return s.noHeader(l, first, above, used)
-}
-
-// noHeader deals with a file that has no plain row of names over its first row of numbers.
-func (s *Sheet) noHeader(l layout, first int, above []record, used int) (last int) {
-	data := l.records[first]
-	if n := len(above); n > 0 && len(above[n-1].fields) != len(data.fields) {
-		// Blanks cut a title into words, so only a near miss is taken for a header that does not fit.
-		if names := width(above[n-1].fields); names > 1 && (l.separator != blanks || names == used-1 || names == used+1) {
-			s.reader.FailAt(above[n-1].line, "the line has %d names, and line %d has %d values; if this is a title, set Skip in store.Options", names, data.line, used)
-		}
-	}
-	counting := len(data.fields) > 1 // as pandas names columns that have no names
-	labels := data.fields
-	if labels[0] == "" {
-		labels = labels[1:]
-	}
-	for i, field := range labels {
-		counting = counting && field == strconv.Itoa(i)
-	}
-	if counting && len(labels) < len(data.fields) {
-		s.setNames(data, nil)
-		return data.line
-	}
-	if first > 0 && l.records[first-1].comment {
-		rec := l.records[first-1]
-		if len(rec.fields) == 1 && used > 1 {
-			rec.fields = joinUnits(strings.Fields(rec.fields[0]))
-		}
-		if width(rec.fields) == used && !slices.ContainsFunc(rec.fields, isNumber) {
-			s.setNames(rec, nil)
-		}
-	}
-	if s.Names == nil {
-		if s.Names = make([]string, used); counting {
-			s.reader.Warn(data.line, "the line was read as data; if it numbers the columns, set Skip in store.Options")
-		}
-	}
-	for _, rec := range slices.Backward(above) { // rows whose numbers are all missing, unless they are a title
-		if len(rec.fields) != len(data.fields) || width(rec.fields) < 2 {
-			if s.HeaderLine == 0 {
-				s.reader.Warn(rec.line, "the line was passed over as a title, and the columns have no names")
-			}
-			break
-		}
-		data = rec
-	}
-	return data.line - 1
-}
-
-// isRule reports whether a record only underlines the names, or says that they have no units.
-func isRule(rec record) bool { return strings.Trim(strings.Join(rec.fields, ""), "-=:") == "" }
-
-func allNumbers(rec record) bool {
-	return !slices.ContainsFunc(rec.fields, func(field string) bool { return field != "" && !isNumber(field) })
-}
-
-// joinUnits keeps "x (m)" one name where blanks part the fields.
-func joinUnits(fields []string) (names []string) {
-	for _, field := range fields {
-		if n := len(names); n > 0 && bracketed.MatchString(field) && !bracketed.MatchString(names[n-1]) {
-			names[n-1] += " " + field
-		} else {
-			names = append(names, field)
-		}
-	}
-	return names
-}
-
-var (
-	bracketed = regexp.MustCompile(`^[(\[].*[)\]]$`)
-	unit      = regexp.MustCompile(`^(|-|%|°[CF]?|K|rad|deg|min|h|[nµμumckMG]?(m|s|g|N|Pa|J|Hz|V|A|W))([/*·^²³].*)?$`)
-)
-
-func areUnits(fields []string) bool {
-	return !slices.ContainsFunc(fields, func(field string) bool { return !bracketed.MatchString(field) && !unit.MatchString(field) })
-}
-
-func (s *Sheet) setNames(header record, units []string) {
-	s.HeaderLine, s.Names = header.line, make([]string, len(header.fields))
-	for i, name := range header.fields {
-		if units != nil && units[i] != "" {
-			name = fmt.Sprintf("%s (%s)", name, strings.Trim(units[i], "()[]"))
-		}
-		s.Names[i] = csvtext.Unguard(s.reader.Decode(header.line, name))
-	}
+	return columns
 }

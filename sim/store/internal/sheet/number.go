@@ -1,9 +1,9 @@
 package sheet
 
 import (
+	"cmp"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -55,15 +55,6 @@ func isNumber(text string) bool {
 	return byPoint || byComma
 }
 
-// Missing reports whether a field stands for no value.
-func Missing(text string) bool {
-	switch strings.ToLower(strings.TrimSpace(text)) {
-	case "", "na", "n/a", "#n/a", "null", "none", "-", "--", "—":
-		return true
-	}
-	return false
-}
-
 // decimals is what is known of a file's decimal mark.
 type decimals struct {
 	mark  byte // 0 until a number needs one
@@ -85,20 +76,53 @@ func (d *decimals) learn(text string) {
 	}
 }
 
+// learnDecimals looks for the decimal mark in the rows after a line.
+func (s *Sheet) learnDecimals(l layout, last int) {
+	s.decimals = decimals{mark: byte(s.options.Decimal), given: s.options.Decimal != 0, usual: '.'}
+	if l.separator == ';' || l.separator == commaSpace {
+		s.decimals.usual = ','
+	}
+	for _, rec := range l.run {
+		for i := 0; rec.line > last && i < min(len(rec.fields), len(s.kinds)); i++ {
+			if s.kinds[i].numeric && !(s.kinds[i].labels && rec.quoted[i]) {
+				s.decimals.learn(rec.fields[i])
+			}
+		}
+	}
+}
+
+// IsLabel reports whether a field of the current row is in quotes that make it text.
+func (s *Sheet) IsLabel(index int) bool {
+	field := s.row.fields[index]
+	needsQuotes := s.row.quoted[index] && s.splitter.endOfField(field) < len(field)
+	return s.row.quoted[index] && s.quotesAreText && (s.own || s.kinds[index].labels || !needsQuotes)
+}
+
 // Number reads a field of the current row, given with its index, if it is a number. One that
 // could mean two things, or that goes against the rest of the file, is the reader's error.
 func (s *Sheet) Number(index int, text string) (float64, bool) {
+	if s.Withheld(text) {
+		return 0, false
+	}
 	if s.own {
 		v, err := strconv.ParseFloat(text, 64)
-		return v, err == nil && !slices.Contains(s.row.quoted, index)
+		return v, err == nil
 	}
 	d := &s.decimals
+	if c := s.kinds[index]; c.used && !c.numeric { // among labels, one such as 1,2 says nothing of the file
+		return plain(text, cmp.Or(d.mark, d.usual))
+	}
 	if d.mark == 0 && strings.ContainsAny(text, ".,") {
-		if d.learn(text); d.mark == 0 && isNumber(text) {
+		d.learn(text)
+		if d.mark == 0 && isNumber(text) {
 			d.mark = d.usual
 		}
 	}
-	if v, ok := plain(text, max(d.mark, ',')); ok { // with no mark yet, either serves
+	mark := cmp.Or(d.mark, ',') // with no mark yet, either serves
+	if v, ok := plain(text, mark); ok {
+		if math.Abs(v) >= 1<<53 && strings.Trim(text, "+-0123456789") == "" && strconv.FormatFloat(v, 'f', 0, 64) != text {
+			s.reader.Warn(s.Line(), input.Rounding+"; to keep %s as it is, set Text in store.Options", text)
+		}
 		return v, true
 	}
 	point, comma, byPoint, byComma := readings(text)
@@ -107,7 +131,7 @@ func (s *Sheet) Number(index int, text string) (float64, bool) {
 		v, ok = comma, byComma
 	}
 	twoWays := byPoint && byComma && point != comma && !math.IsNaN(v)
-	if _, ungrouped := plain(strings.TrimSpace(text), max(d.mark, ',')); ungrouped {
+	if _, ungrouped := plain(strings.TrimSpace(text), mark); ungrouped {
 		twoWays = false
 	}
 	switch {

@@ -7,110 +7,237 @@ import (
 	"piclab/sim/store/internal/input"
 )
 
-// Separators other than these two are themselves.
+// Separators other than these are themselves.
 const (
-	blanks = ' ' // any run of spaces and tabs
-	none   = 0   // the file has one column
+	none       = 0   // the file has one column
+	commaSpace = 1   // a comma that is not between two digits, where it is the decimal mark
+	pipes      = 2   // a table in Markdown
+	blanks     = ' ' // any run of spaces and tabs
 )
+
+// A line is one of the file, with the characters that ended it.
+type line struct{ text, ending string }
 
 // A record is the fields of a line, or of several that a quoted field joins.
 type record struct {
-	line     int
-	fields   []string
-	quoted   []int // which of them were in quotes
-	comment  bool  // the fields are those after its mark
-	unclosed bool  // a quote is still open at the end
+	line, last int    // the numbers of its first and last lines
+	text       string // of its first line
+	fields     []string
+	quoted     []bool // for each field
+	tuples     []int  // if numbers were in brackets: the length of each group, with 1 for a number outside any
+	mark       string // of a comment, if the line starts with one; it is still part of the first field
+	remark     string // a comment after the fields
+	afterGap   bool   // an empty line comes before it
+	unclosed   bool   // a quote is still open at the end
 }
+
+// A dialect says how lines are cut.
+type dialect struct {
+	separator byte
+	marks     []string // that start a comment
+	exact     bool     // empty rows count, and so do carriage returns within quotes
+}
+
+var usualMarks = []string{"#", "%", "//", "!", "@", "```", "<!--"}
 
 // A splitter cuts lines into records: first those that it holds, and then those of a reader, if any.
 type splitter struct {
-	separator byte
-	held      []string
-	reader    *input.Reader
-	line      int // the number of the last line taken
+	dialect
+	held   []line
+	reader *input.Reader
+	line   int    // the number of the last line taken
+	ending string // of that line
 }
 
-func (s *splitter) take() (line string, ok bool) {
+func (s *splitter) take() (text string, ok bool) {
 	if len(s.held) > 0 {
-		line, s.held, ok = s.held[0], s.held[1:], true
+		text, s.ending, s.held, ok = s.held[0].text, s.held[0].ending, s.held[1:], true
 	} else if s.reader != nil {
-		line, ok = s.reader.Line()
+		text, ok = s.reader.Line()
+		s.ending = s.reader.Ending()
 	}
 	s.line++
-	return line, ok
+	return text, ok
 }
 
 // next fills rec, reusing its memory, with the next record that is not all empty.
 func (s *splitter) next(rec *record) bool {
-	for {
-		line, ok := s.take()
+	for gap := false; ; gap = true {
+		text, ok := s.take()
 		if !ok {
 			return false
 		}
-		*rec = record{line: s.line, fields: rec.fields[:0], quoted: rec.quoted[:0]}
-		if rec.comment = isComment(line); rec.comment {
-			alone := splitter{separator: s.separator}
-			alone.split(rec, strings.TrimLeft(line, " \t#%"))
+		*rec = record{line: s.line, text: text, fields: rec.fields[:0], quoted: rec.quoted[:0], mark: s.markOf(text), afterGap: gap}
+		if rec.mark != "" { // a quote that a comment leaves open does not take in the next line
+			(&splitter{dialect: s.dialect}).split(rec, text)
 		} else {
-			s.split(rec, line)
+			s.split(rec, text)
 		}
-		if width(rec.fields) > 0 {
+		rec.last = s.line
+		if width(rec.fields) > 0 || s.exact && text != "" {
 			return true
 		}
 	}
 }
 
-// isComment takes in Markdown's fences, and passes over the errors that a spreadsheet writes in place of a number.
-func isComment(line string) bool {
-	line = strings.TrimLeft(line, " ")
-	return line != "" && (line[0] == '#' || line[0] == '%' || strings.HasPrefix(line, "```")) &&
-		!slices.ContainsFunc([]string{"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"}, func(e string) bool { return strings.HasPrefix(line, e) })
+// spreadsheetErrors stand in place of a number, and are no comments.
+var spreadsheetErrors = []string{"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"}
+
+func (d dialect) markOf(text string) string {
+	text = strings.TrimLeft(text, " ")
+	if d.separator != '\t' {
+		text = strings.TrimLeft(text, " \t")
+	}
+	starts := func(prefix string) bool { return strings.HasPrefix(text, prefix) }
+	if i := slices.IndexFunc(d.marks, starts); i >= 0 && !slices.ContainsFunc(spreadsheetErrors, starts) {
+		return d.marks[i]
+	}
+	return ""
 }
 
-func (s *splitter) split(rec *record, line string) {
+// fieldsOf cuts one line.
+func (d dialect) fieldsOf(text string) []string {
+	var rec record
+	(&splitter{dialect: d}).split(&rec, text)
+	return rec.fields
+}
+
+func (s *splitter) split(rec *record, text string) {
+	if s.separator == pipes {
+		splitPipes(rec, text)
+		return
+	}
+	brackets := !s.exact && (strings.IndexByte(text, '(') >= 0 || strings.IndexByte(text, '[') >= 0)
 	for len(rec.fields) <= input.MaxColumns {
-		for line != "" && (line[0] == ' ' || line[0] == '\t' && s.separator != '\t') {
-			line = line[1:]
+		for text != "" && (text[0] == ' ' || text[0] == '\t' && s.separator != '\t') {
+			text = text[1:]
 		}
-		if s.separator == blanks && (line == "" || len(rec.fields) > 0 && strings.HasPrefix(line, "# ")) {
-			return
+		if s.separator == blanks && (text == "" || len(rec.fields) > 0 && rec.mark == "" && s.startsRemark(text)) {
+			rec.remark = text
+			break
 		}
-		quoted := ""
-		if strings.HasPrefix(line, `"`) {
-			rec.quoted = append(rec.quoted, len(rec.fields))
-			quoted, line = s.unquote(rec, line[1:])
+		field, quoted := "", strings.HasPrefix(text, `"`)
+		if quoted {
+			field, text = s.unquote(rec, text[1:])
 		}
-		end := strings.IndexByte(line, s.separator)
-		if s.separator == blanks {
-			end = strings.IndexAny(line, " \t")
+		end := s.endOfField(text)
+		rec.fields, rec.quoted = append(rec.fields, field+strings.TrimSpace(text[:end])), append(rec.quoted, quoted)
+		if end == len(text) {
+			break
 		}
-		if end < 0 {
-			rec.fields = append(rec.fields, quoted+strings.TrimSpace(line))
-			return
-		}
-		rec.fields, line = append(rec.fields, quoted+strings.TrimSpace(line[:end])), line[end+1:]
+		text = text[end+1:]
+	}
+	if brackets {
+		openTuples(rec)
 	}
 }
 
+// startsRemark reports whether the rest of a row is a comment. A lone % is likelier a unit.
+func (d dialect) startsRemark(text string) bool {
+	mark := d.markOf(text)
+	return mark != "" && (mark != "%" && mark != "@" || len(d.marks) == 1) && strings.HasPrefix(text[len(mark):], " ")
+}
+
+func (d dialect) endOfField(text string) int {
+	end := -1
+	switch d.separator {
+	case none:
+	case blanks:
+		end = strings.IndexAny(text, " \t")
+	case commaSpace:
+		for i := range len(text) {
+			if text[i] == ',' && (i == 0 || i+1 == len(text) || !isDigit(text[i-1]) || !isDigit(text[i+1])) {
+				return i
+			}
+		}
+	default:
+		end = strings.IndexByte(text, d.separator)
+	}
+	if end < 0 {
+		return len(text)
+	}
+	return end
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
 // unquote returns the text up to the closing quote, and what follows that on its line.
-func (s *splitter) unquote(rec *record, line string) (text, rest string) {
+func (s *splitter) unquote(rec *record, text string) (field, rest string) {
 	var b strings.Builder
 	for more := true; more && b.Len() <= input.MaxLine; {
-		before, after, found := strings.Cut(line, `"`)
+		before, after, found := strings.Cut(text, `"`)
 		b.WriteString(before)
 		switch {
+		case !found && s.exact:
+			b.WriteString(s.ending)
+			text, more = s.take()
 		case !found:
 			b.WriteByte('\n')
-			line, more = s.take()
+			text, more = s.take()
 		case strings.HasPrefix(after, `"`):
 			b.WriteByte('"')
-			line = after[1:]
+			text = after[1:]
 		default:
 			return b.String(), after
 		}
 	}
 	rec.unclosed = true
 	return b.String(), ""
+}
+
+// splitPipes cuts a row of a Markdown table, in which a backslash escapes punctuation. Any other line is one field.
+func splitPipes(rec *record, text string) {
+	text, isRow := strings.CutPrefix(strings.TrimSpace(text), "|")
+	var field []byte
+	end := func() {
+		rec.fields, rec.quoted = append(rec.fields, strings.TrimSpace(string(field))), append(rec.quoted, false)
+		field = field[:0]
+	}
+	for i := 0; i < len(text); i++ {
+		switch {
+		case text[i] == '\\' && i+1 < len(text) && strings.IndexByte("\\`*_[]<>|&$~#-+.)", text[i+1]) >= 0:
+			i++
+			field = append(field, text[i])
+		case text[i] == '|' && isRow:
+			end()
+		default:
+			field = append(field, text[i])
+		}
+	}
+	if len(field) > 0 {
+		end()
+	}
+}
+
+// openTuples takes the brackets off a row of numbers such as 0.1 (1 2 3), as OpenFOAM and Python print vectors.
+// Brackets round one number stay, since they may mean that it is negative.
+func openTuples(rec *record) {
+	var fields []string
+	var tuples []int
+	depth, length := 0, 0
+	for i, field := range rec.fields {
+		opened := strings.TrimLeft(field, "([ ")
+		bare := strings.TrimRight(opened, ")] ")
+		if rec.quoted[i] || bare != "" && !isNumber(bare) {
+			return
+		}
+		depth += strings.Count(field, "(") + strings.Count(field, "[")
+		closing := strings.Count(field, ")") + strings.Count(field, "]")
+		if bare != "" || field == "" {
+			fields, length = append(fields, bare), length+1
+		}
+		if closing > 0 && length == 1 {
+			return
+		}
+		if length > 0 && (closing > 0 || depth == 0) {
+			tuples, length = append(tuples, length), 0
+		}
+		depth -= closing
+	}
+	// An interval such as (0, 1] is a label.
+	if depth == 0 && len(tuples) < len(fields) && strings.Count(rec.text, "(") == strings.Count(rec.text, ")") {
+		rec.fields, rec.quoted, rec.tuples = fields, rec.quoted[:len(fields)], tuples
+	}
 }
 
 // width returns the number of fields up to the last that is not empty.
@@ -120,4 +247,19 @@ func width(fields []string) int {
 		n--
 	}
 	return n
+}
+
+// filled returns the number of fields that are not empty.
+func filled(fields []string) (n int) {
+	for _, field := range fields {
+		if field != "" {
+			n++
+		}
+	}
+	return n
+}
+
+// isRule reports whether a record only draws a line, or opens or closes a list.
+func isRule(rec record) bool {
+	return !slices.Contains(rec.quoted, true) && strings.Trim(strings.Join(rec.fields, ""), "-=:+|_~()[] ") == ""
 }

@@ -1,8 +1,13 @@
-// Package sheet reads rows and columns from text, as spreadsheets, instruments and programs write
-// it. It works out the separator, the header and the decimal mark from the first lines.
+// Package sheet reads rows and columns from text, as spreadsheets, instruments and programs write it.
+//
+// From the first lines it works out the separator (layout.go), the names (header.go and conventions.go) and the
+// decimal mark (number.go). It then gives the rows one by one (rows.go). Every line that is not empty becomes a row,
+// or has an entry in the account (account.go).
 package sheet
 
 import (
+	"slices"
+	"strconv"
 	"strings"
 
 	"piclab/sim/internal/base/csvtext"
@@ -15,10 +20,12 @@ const (
 	sampleBytes = 256 << 10
 )
 
-// Options replace guesses, where they are not zero.
+// Options replace guesses, where they are not zero. They are described in store.Options.
 type Options struct {
-	Separator, Decimal rune
-	Skip               int // lines
+	Separator, Decimal        rune
+	Skip, Header, Units, Rows int
+	Comment                   string
+	Missing                   []string
 	// Own says that piclab wrote the file. Unless it has been saved in another form since, its first
 	// row is names, and what is quoted is text.
 	Own bool
@@ -26,130 +33,198 @@ type Options struct {
 
 // A Sheet gives the rows of a file one by one. Errors are kept by its reader.
 type Sheet struct {
-	Names      []string // "" for a column that has none
-	HeaderLine int      // 0 if there is no header
-	Numeric    []bool   // the columns that are mostly numbers in the first lines
+	Names          []string // "" for a column that has none
+	HeaderLine     int      // 0 if there is no header
+	NamedByComment bool     // the names may be no more than the words of a remark
 
-	reader   *input.Reader
-	splitter splitter
-	decimals decimals
-	own      bool
-	least    int // fields in a row
-	row      record
-	rows     int
+	reader        *input.Reader
+	options       Options
+	splitter      splitter
+	kinds         []column
+	decimals      decimals
+	account       account
+	missing       []string // besides the usual words
+	own           bool
+	quotesAreText bool
+	header        string // the line of the names
+
+	count, countLine    int // what a line above the rows says that their number is
+	row                 record
+	rows                int
+	firstLine, lastLine int // of the rows
+	summaryLine         int // of the last row, if it looks like a total
 }
 
 // Open finds the layout of a file, for which [input.Reader.Text] has been called.
 func Open(r *input.Reader, o Options) *Sheet {
-	s := &Sheet{reader: r}
-	if o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',' || o.Separator < 0 || o.Separator > '~' || o.Separator == '"' {
-		r.FailAt(0, "the Decimal is %q and the Separator %q; use '.' or ',' for the one, and an ASCII character for the other", o.Decimal, o.Separator)
-	}
-	var lines []string
-	for size := 0; len(lines) < sampleLines && (size < sampleBytes || len(lines) < 4); {
-		line, ok := r.Line()
-		if !ok {
-			break
-		}
-		if mark, found := strings.CutPrefix(strings.Trim(line, `"`), "sep="); found && r.Number() == 1 && len(mark) == 1 && o.Separator == 0 {
-			o.Separator = rune(mark[0]) // Excel's way to name it
-		} else if r.Number() > o.Skip {
-			lines, size = append(lines, line), size+len(line)
-		}
-	}
+	s := &Sheet{reader: r, options: o, missing: slices.Clone(o.Missing), account: account{lines: map[int]entry{}}}
+	s.checkOptions()
+	lines := s.sample()
 	before := r.Number() - len(lines)
-	l := s.choose(lines, before, o)
+	l := s.choose(lines, before)
 	if l.run == nil {
-		r.FailAt(0, "it has no rows of data in its first %d lines; if they come later, set Skip in store.Options", sampleLines)
+		r.FailAt(0, "it has no rows of data in its first %d lines; if they come later or look like comments, "+
+			"set Skip or Comment in store.Options", sampleLines)
 	} else if len(l.run[0].fields) > input.MaxColumns {
 		r.FailAt(l.run[0].line, "the line has more than the limit of %d columns", input.MaxColumns)
 	}
 	if !r.Ok() {
 		return s
 	}
-	last := l.run[0].line
+	s.quotesAreText = s.own || !allQuoted(l.body()) || len(l.run[0].fields) == 1 && !allQuoted(l.run)
+	s.kinds = l.columns(s.quotesAreText)
+	last := l.run[0].last
 	if s.own {
-		s.setNames(l.run[0], nil)
+		(&head{Sheet: s, used: len(s.kinds)}).setNames(1, l.run[0].fields)
 	} else {
-		last = s.findHeader(l)
+		last = s.findHead(l, s.options)
+		s.doubtLayout(l, last)
 	}
-	s.Numeric = append(l.numeric(), make([]bool, len(s.Names))...)[:len(s.Names)]
-	if s.least = width(s.Names); s.HeaderLine == 0 {
-		s.least = len(s.Names)
-	}
-	s.decimals = decimals{mark: byte(o.Decimal), given: o.Decimal != 0, usual: '.'}
-	if l.separator == ';' {
-		s.decimals.usual = ','
-	}
-	for _, rec := range l.run {
-		for i := 0; rec.line > last && i < min(len(rec.fields), len(s.Numeric)); i++ {
-			if s.Numeric[i] {
-				s.decimals.learn(rec.fields[i])
-			}
+	s.kinds = append(s.kinds, make([]column, len(s.Names))...)[:len(s.Names)]
+	s.learnDecimals(l, last)
+	for _, rec := range l.records {
+		if rec.line == s.HeaderLine {
+			s.header = rec.text
+		}
+		if rec.line <= last && rec.mark != "" {
+			s.account.note(rec, "a comment")
 		}
 	}
-	s.splitter = splitter{separator: l.separator, held: lines, reader: r, line: before}
-	for s.splitter.line < last && len(s.splitter.held) > 0 {
-		if ahead := s.splitter; !s.splitter.next(&s.row) || s.row.line > last {
-			s.splitter = ahead
-			break
-		}
-	}
+	s.splitter = splitter{dialect: l.dialect, held: lines[last-before:], reader: r, line: last}
 	return s
 }
 
-func (s *Sheet) choose(lines []string, before int, o Options) layout {
-	if o == (Options{Own: true}) {
-		l := cut(lines, before, ',')
-		if len(l.run) > 0 && l.run[0].line == 1 && len(l.run[0].quoted) < len(l.run[0].fields) && !strings.ContainsAny(lines[0], ";\t") {
+func (s *Sheet) checkOptions() {
+	r, o := s.reader, s.options
+	separator := o.Separator == 0 || o.Separator == '\t' || ' ' <= o.Separator && o.Separator <= '~' && o.Separator != '"'
+	switch {
+	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',' || !separator && (o.Separator < 3 || o.Separator > ' '):
+		r.FailAt(0, "the Decimal is %q and the Separator %q; use '.' or ',' for the one, and an ASCII character for the other",
+			o.Decimal, o.Separator)
+	case o.Rows < 0:
+		r.FailAt(0, "Rows is %d; give the number of rows to read, or 0 for all", o.Rows)
+	case o.Header > 0 && o.Header <= o.Skip:
+		r.FailAt(0, "the Header, line %d, is among the %d lines to Skip; lines count from the start of the file", o.Header, o.Skip)
+	case o.Units > 0 && (o.Units <= o.Header || o.Header <= 0):
+		r.FailAt(0, "the Units are on line %d, so set Header to the line of the names above them", o.Units)
+	}
+}
+
+// sample returns the first lines, after those to skip.
+func (s *Sheet) sample() (lines []line) {
+	r, o := s.reader, &s.options
+	most := sampleLines
+	if o.Rows > 0 && o.Header != 0 { // so that a longer table below is not taken for this one
+		most = min(most, o.Rows+4)
+	}
+	for size := 0; len(lines) < most && (size < sampleBytes || len(lines) < 4); {
+		text, ok := r.Line()
+		if !ok {
+			break
+		}
+		mark, found := strings.CutPrefix(strings.Trim(text, `"`), "sep=")
+		switch rec := (record{line: r.Number(), text: text}); {
+		case found && rec.line == 1 && len(mark) == 1 && mark[0] >= '\t' && o.Separator == 0: // Excel's way to name it
+			o.Separator = rune(mark[0])
+			s.account.note(rec, "the separator")
+		case rec.line <= max(o.Skip, o.Header-1):
+			s.account.note(rec, "skipped")
+		case len(lines) == sampleLines/2 && !slices.ContainsFunc(lines, s.isData): // comments may go on for any length
+			for i, l := range lines[:len(lines)/2] {
+				s.account.note(record{line: rec.line - len(lines) + i, text: l.text}, "a comment")
+				size -= len(l.text)
+			}
+			lines = append(lines[len(lines)/2:], line{text, r.Ending()})
+		default:
+			lines, size = append(lines, line{text, r.Ending()}), size+len(text)
+		}
+	}
+	return lines
+}
+
+func (s *Sheet) isData(l line) bool {
+	return s.options.Header > 0 || strings.TrimSpace(l.text) != "" && dialect{marks: s.marks()}.markOf(l.text) == ""
+}
+
+func (s *Sheet) marks() []string {
+	switch comment := s.options.Comment; comment {
+	case "":
+		return usualMarks
+	case "none":
+		return nil
+	default:
+		return []string{comment}
+	}
+}
+
+func (s *Sheet) choose(lines []line, before int) layout {
+	o := s.options
+	if o.Separator == 0 && o.Decimal == 0 && o.Skip == 0 && o.Header == 0 && o.Comment == "" && len(lines) > 0 {
+		if l, ok := ownLayout(lines, o.Own); ok {
 			s.own = true
 			return l
 		}
 	}
 	if o.Separator == 0 {
-		return guess(lines, before)
+		return guess(lines, before, s.marks())
 	}
-	if l := cut(lines, before, byte(o.Separator)); l.run != nil {
+	d := dialect{separator: byte(o.Separator), marks: s.marks()}
+	if o.Separator == ',' && o.Decimal == ',' && !slices.ContainsFunc(lines, func(l line) bool { return strings.Contains(l.text, `"`) }) {
+		d.separator = commaSpace
+	}
+	if l := cut(lines, before, d); l.run != nil {
 		return l
 	}
-	return cut(lines, before, none)
+	d.separator = none
+	return cut(lines, before, d)
 }
 
-// Next returns the next row, with a field for each name, until there is none or there is an error.
-// The row is good until the next call.
-func (s *Sheet) Next() ([]string, bool) {
-	r := s.reader
-	for r.Ok() && s.splitter.next(&s.row) {
-		fields := s.row.fields
-		switch s.rows++; {
-		case s.row.comment:
-			continue
-		case s.row.unclosed:
-			r.FailAt(s.Line(), "a quote opens here and does not close; the file may be cut short")
-		case len(fields) < s.least:
-			r.FailAt(s.Line(), "the row has %d fields, and there are %d columns; the file may be cut short%s", len(fields), s.least, s.hint())
-		case width(fields) > len(s.Names):
-			r.FailAt(s.Line(), "the row has %d fields, and there are %d columns%s", width(fields), len(s.Names), s.hint())
-		case s.rows > input.MaxCount:
-			r.FailAt(s.Line(), "there are more than the limit of %d rows", input.MaxCount)
-		}
-		for len(fields) < len(s.Names) {
-			fields = append(fields, "")
-		}
-		return fields[:len(s.Names)], r.Ok()
+// sweepEnding ends the names in the results of piclab sweep, which have no file beside them to say who wrote them.
+const sweepEnding = ",random seed,piclab version,point folder"
+
+// ownLayout returns the layout of a file whose names are spelt as piclab spells them.
+func ownLayout(lines []line, claimed bool) (layout, bool) {
+	if !claimed && !strings.HasSuffix(lines[0].text, sweepEnding) {
+		return layout{}, false
 	}
-	return nil, false
-}
-
-func (s *Sheet) hint() string {
-	if s.HeaderLine > 0 {
-		return ""
+	l := cut(lines, 0, dialect{separator: ',', exact: true})
+	if len(l.records) == 0 || l.records[0].line != 1 {
+		return l, false
 	}
-	return "; if the first lines are not data, set Skip in store.Options"
+	names := l.records[0]
+	for i, name := range names.fields {
+		_, notNumber := strconv.ParseFloat(name, 64)
+		if names.quoted[i] && name != "" && !csvtext.NeedsQuotes(name) || !names.quoted[i] && (notNumber == nil || strings.ContainsAny(name, ";\t|#")) {
+			return l, false
+		}
+	}
+	l.run = slices.DeleteFunc(slices.Clone(l.records), func(rec record) bool { return len(rec.fields) != len(names.fields) })
+	return l, true
 }
 
-// Line returns the number of the line on which the current row starts.
-func (s *Sheet) Line() int { return s.row.line }
+// doubtLayout warns of the unusual ways to cut and to type fields.
+func (s *Sheet) doubtLayout(l layout, last int) {
+	row := l.run[len(l.run)-1]
+	padded := func(rec record) bool {
+		return rec.line > last && slices.ContainsFunc(rec.fields[1:], func(f string) bool { return len(f) > 1 && f[0] == '0' && isWhole(f) })
+	}
+	switch {
+	case s.options.Separator != 0:
+	case l.separator == commaSpace:
+		s.reader.Warn(row.line, "a comma between digits was read as a decimal mark, as in %.40q; "+
+			"to settle it, set Separator to ',' and Decimal in store.Options", row.text)
+	case l.separator == ',' && s.HeaderLine == 0 && !slices.ContainsFunc(s.kinds, func(c column) bool { return c.fraction || !c.numeric }) &&
+		slices.ContainsFunc(l.run, padded):
+		s.reader.Warn(row.line, "commas were read as separators, but could be decimal marks; set Separator in store.Options")
+	}
+	if !s.quotesAreText && row.line > last && !allQuoted(l.run) && slices.ContainsFunc(row.fields, isWhole) {
+		s.reader.Warn(row.line, "all the values are in quotes, so numbers in quotes were read as numbers; "+
+			"to keep a column as text, set Text in store.Options")
+	}
+}
 
-// Text reads a field of the current row as a label.
-func (s *Sheet) Text(field string) string { return csvtext.Unguard(s.reader.Decode(s.Line(), field)) }
+// Numeric reports whether a column is mostly numbers in the first lines.
+func (s *Sheet) Numeric(index int) bool { return s.kinds[index].numeric }
+
+// Own reports whether the file is as piclab wrote it.
+func (s *Sheet) Own() bool { return s.own }

@@ -1,0 +1,141 @@
+package sheet
+
+import (
+	"slices"
+	"strings"
+
+	"piclab/sim/internal/base/csvtext"
+	"piclab/sim/store/internal/input"
+)
+
+// Next returns the next row, with a field for each name, until there is none or there is an error.
+// The row is good until the next call.
+func (s *Sheet) Next() ([]string, bool) {
+	r := s.reader
+	for r.Ok() && (s.options.Rows == 0 || s.rows < s.options.Rows) && s.splitter.next(&s.row) {
+		if role := s.roleOf(s.row); role != "" {
+			s.account.note(s.row, role)
+			continue
+		}
+		s.checkRow()
+		s.countRow()
+		for len(s.row.fields) < len(s.Names) {
+			s.row.fields, s.row.quoted = append(s.row.fields, ""), append(s.row.quoted, false)
+		}
+		return s.row.fields[:len(s.Names)], r.Ok()
+	}
+	s.finish()
+	return nil, false
+}
+
+// roleOf says what a record among the rows is, or returns "" for a row.
+func (s *Sheet) roleOf(rec record) string {
+	switch {
+	case s.own:
+		return ""
+	case rec.line > s.HeaderLine && rec.text == s.header && !allNumbers(rec) && slices.ContainsFunc(s.kinds, func(c column) bool { return c.numeric }):
+		s.reader.Warn(rec.line, "the line repeats the names, and was passed over; the rows above and below it are one table")
+		return "the names again"
+	case rec.mark != "":
+		return s.roleOfMarked(rec)
+	case len(rec.fields) < len(s.Names) && isRule(rec):
+		return "a rule"
+	case s.splitter.separator == pipes && !strings.HasPrefix(strings.TrimSpace(rec.text), "|"):
+		return "a note"
+	}
+	return ""
+}
+
+// roleOfMarked decides on a line that starts as a comment does. With the shape of a row it may be one whose label
+// starts so, as "#2" does, or a row that someone has commented out.
+func (s *Sheet) roleOfMarked(rec record) string {
+	const settle = `; to settle it, set Comment in store.Options to %q or "none"`
+	if s.options.Comment != "" || rec.mark == "```" {
+		return "a comment"
+	}
+	after := strings.TrimPrefix(strings.TrimLeft(rec.text, " \t"), rec.mark)
+	spaced := after == "" || after[0] == ' ' || after[0] == '\t'
+	switch {
+	case !spaced && !s.kinds[0].numeric && s.hasShapeOfRow(rec.fields):
+		s.reader.Warn(rec.line, "the line was read as a row, though it starts as a comment does"+settle, rec.mark)
+		return ""
+	case s.hasShapeOfRow(dialect{separator: s.splitter.separator}.fieldsOf(after)) || !s.kinds[0].numeric && s.hasShapeOfRow(rec.fields):
+		s.reader.Warn(rec.line, "the line was passed over as a comment, though it has the shape of a row"+settle, rec.mark)
+	}
+	return "a comment"
+}
+
+func (s *Sheet) hasShapeOfRow(fields []string) bool {
+	if len(fields) < width(s.Names) || width(fields) > len(s.Names) || width(fields) == 0 {
+		return false
+	}
+	numeric, numbers := 0, 0
+	for i, c := range s.kinds {
+		if !c.numeric {
+			continue
+		}
+		numeric++
+		if i < len(fields) && (isNumber(fields[i]) || s.Missing(fields[i]) || isFailure(fields[i])) {
+			numbers++
+		}
+	}
+	return 2*numbers > numeric || numeric == 0 || s.splitter.separator != blanks && len(fields) > 1 && !s.kinds[0].numeric
+}
+
+func (s *Sheet) checkRow() {
+	r, fields := s.reader, s.row.fields
+	least, hint := width(s.Names), "; if the table ends above it, set Rows in store.Options"
+	if s.HeaderLine == 0 {
+		least, hint = len(s.Names), "; if not all the lines are data, set Skip or Rows in store.Options"
+	}
+	switch {
+	case s.row.unclosed:
+		r.FailAt(s.Line(), "a quote opens here and does not close; the file may be cut short")
+	case len(fields) < least:
+		r.FailAt(s.Line(), "the row has %d fields, and there are %d columns; the file may be cut short%s", len(fields), least, hint)
+	case width(fields) > len(s.Names):
+		r.FailAt(s.Line(), "the row has %d fields, and there are %d columns%s", width(fields), len(s.Names), hint)
+	case s.rows == input.MaxCount:
+		r.FailAt(s.Line(), "there are more than the limit of %d rows", input.MaxCount)
+	}
+}
+
+func (s *Sheet) countRow() {
+	if s.rows == 0 {
+		s.firstLine = s.row.line
+	}
+	s.rows, s.lastLine, s.summaryLine = s.rows+1, s.row.last, 0
+	if first := s.row.fields[0]; first != "" && first[0] >= 'A' && !s.own && summary.MatchString(first) {
+		s.summaryLine = s.row.line
+	}
+	if s.row.remark != "" {
+		s.account.note(record{line: s.row.line, text: s.row.remark}, "a row that ends in a comment")
+	}
+}
+
+// finish makes the checks that need the number of rows.
+func (s *Sheet) finish() {
+	r := s.reader
+	switch {
+	case s.options.Rows > 0:
+	case s.countLine > 0 && s.rows < s.count:
+		r.FailAt(s.countLine, "the line says that there are %d rows, and there are %d; the file may be cut short; "+
+			"if this is not their number, set Skip in store.Options", s.count, s.rows)
+	case s.countLine > 0 && s.rows > s.count:
+		r.Warn(s.countLine, "the line was passed over as the number of rows, but there are %d", s.rows)
+	case s.summaryLine > 0 && s.rows > 2:
+		r.Warn(s.summaryLine, "the last row looks like a summary of the others; to leave it out, set Rows in store.Options to %d", s.rows-1)
+	}
+}
+
+// Line returns the number of the line on which the current row starts.
+func (s *Sheet) Line() int { return s.row.line }
+
+// Text reads a field of the current row as a label.
+func (s *Sheet) Text(field string) string { return csvtext.Unguard(s.reader.Decode(s.Line(), field)) }
+
+// Missing reports whether a field stands for no value.
+func (s *Sheet) Missing(field string) bool { return csvtext.Missing(field) || s.Withheld(field) }
+
+// Withheld reports whether a field is one of this file's own marks for no value, such as -9999.
+func (s *Sheet) Withheld(field string) bool { return slices.Contains(s.missing, field) }
