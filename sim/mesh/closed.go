@@ -25,10 +25,10 @@ func (e *OpenError) Error() string {
 	if len(e.At) == 1 {
 		return fmt.Sprintf("the outline is open at %d ends, such as that of segment %d at %.6g; join them", e.Count, e.Element, e.At[0])
 	}
-	return fmt.Sprintf("the surface is open along %d edges, such as that of triangle %d from %.6g to %.6g; fill its holes", e.Count, e.Element, e.At[0], e.At[1])
+	return fmt.Sprintf("the surface is open along %d edges, such as that of triangle %d from %.6g to %.6g; fill its holes, as the mesh's FillHoles(1) does", e.Count, e.Element, e.At[0], e.At[1])
 }
 
-// CheckClosed returns the error that [Mesh.Shape] would.
+// CheckClosed returns an error unless the mesh encloses a region, with no hole of any size.
 func (m Mesh) CheckClosed() error {
 	_, _, err := m.skin()
 	return err
@@ -56,7 +56,7 @@ func (m Mesh) skin() (skin Mesh, oriented bool, err error) {
 	if len(open) > 0 {
 		m = m.stitch(open)
 		if open, oriented = m.gaps(); len(open) > 0 {
-			return m, false, m.locate(open)
+			return m, false, m.locate(open, nil)
 		}
 	}
 	return m, oriented, nil
@@ -111,9 +111,17 @@ func (m Mesh) stitch(open []face) Mesh {
 	return m
 }
 
-// locate finds the first element that has an open face.
-func (m Mesh) locate(open []face) error {
+// locate finds the first element that has an open face, which must be on a rim if one is given.
+func (m Mesh) locate(open []face, rim []int) error {
 	err := &OpenError{Count: len(open)}
+	if rim != nil {
+		rim = slices.Sorted(slices.Values(rim))
+		isOff := func(v int32) bool {
+			_, found := slices.BinarySearch(rim, int(v))
+			return !found
+		}
+		open = slices.DeleteFunc(slices.Clone(open), func(f face) bool { return slices.ContainsFunc(f.corners[:2], isOff) })
+	}
 	for ; ; err.Element++ {
 		corners := m.Element(err.Element)
 		for omit := range corners {

@@ -2,12 +2,17 @@ package mesh
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
+	"os"
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/numerics/facet"
 )
+
+// smallHole is the share of a surface's area up to which a shape passes over a hole.
+const smallHole = 0.02
 
 // Shape returns the exact signed distance to the boundary of a solid, to a closed surface, or to
 // a closed 2D outline. A 2D shape has no end along z. The shape keeps its own copy of the mesh, and
@@ -15,7 +20,8 @@ import (
 //
 // A surface may have flat triangles, repeated vertices and parts that overlap. A part inside
 // another is a cavity if the two face opposite ways. If neighbouring triangles disagree on which
-// side is out, every crossing of the surface leads in or out. A hole gives an [*OpenError].
+// side is out, every crossing of the surface leads in or out. Holes of up to 2% of the area are filled, as by
+// [Mesh.FillHoles], with a warning on standard error. A larger one gives an [*OpenError].
 func (m Mesh) Shape() (geom.Shape, error) { return m.ShapeWithin(math.Inf(1)) }
 
 // ShapeWithin is [Mesh.Shape] with its values cut off at ±reach, which makes it many times faster
@@ -25,6 +31,14 @@ func (m Mesh) ShapeWithin(reach float64) (geom.Shape, error) {
 		return nil, fmt.Errorf("the reach is %g; give it a positive length, such as four grid cells", reach)
 	}
 	skin, oriented, err := m.skin()
+	if open, ok := errors.AsType[*OpenError](err); ok {
+		if m, err = m.FillHoles(smallHole); err != nil {
+			return nil, err
+		}
+		fmt.Fprintf(os.Stderr, "warning: the surface is open along %d edges, such as one at %.6g; its holes are small, and were filled\n",
+			open.Count, open.At[0])
+		skin, oriented, err = m.skin()
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -1,18 +1,22 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
+	"piclab/sim/dataset"
 	"piclab/sim/geom"
 	"piclab/sim/mesh"
+	"piclab/sim/progress"
 	"piclab/sim/store/internal/input"
 )
 
-// ReadMesh reads a surface from .obj, .stl or .ply, or a solid from Gmsh's .msh or from the .node
-// and .ele pair of TetGen or Triangle. Polygons are cut into triangles.
+// ReadMesh reads a surface from .obj, .off, .stl or .ply, a solid from Gmsh's .msh or from the .node and .ele
+// pair of TetGen or Triangle, and either from VTK or .npz. Polygons are cut into triangles. [Read] gives the arrays too.
 func ReadMesh(ctx context.Context, path string) (mesh.Mesh, error) {
 	b, err := readMesh(ctx, path)
 	if err != nil {
@@ -21,44 +25,49 @@ func ReadMesh(ctx context.Context, path string) (mesh.Mesh, error) {
 	return b.Mesh, nil
 }
 
-// ReadSurface is [ReadMesh] for a mesh that is to be a shape. It refuses one that is not closed, and
-// gives the line of a face beside the hole.
+// smallHole is the share of a surface's area up to which [ReadSurface] fills a hole.
+const smallHole = 0.05
+
+// ReadSurface is [ReadMesh] for a mesh that is to be a shape. It fills holes of up to 5% of the surface's area, as
+// most scans have, with a warning. It refuses a larger one, and gives the line of a face beside it.
 func ReadSurface(ctx context.Context, path string) (mesh.Mesh, error) {
 	b, err := readMesh(ctx, path)
 	if err != nil {
 		return mesh.Mesh{}, err
 	}
-	if err := b.CheckClosed(); err != nil {
-		if open, ok := errors.AsType[*mesh.OpenError](err); ok && b.lines[open.Element] > 0 {
-			path = fmt.Sprintf("%s:%d", path, b.lines[open.Element])
-		}
+	gap := b.CheckClosed()
+	if gap == nil {
+		return b.Mesh, nil
+	}
+	closed, err := b.FillHoles(smallHole)
+	open, isOpen := errors.AsType[*mesh.OpenError](cmp.Or(err, gap))
+	if isOpen && b.lines[open.Element] > 0 {
+		path = fmt.Sprintf("%s:%d", path, b.lines[open.Element])
+	}
+	if err != nil {
 		return mesh.Mesh{}, fmt.Errorf("%s: %w", path, err)
 	}
-	return b.Mesh, nil
+	progress.Warn(ctx, fmt.Sprintf("%s: the surface is open along %d edges, such as one at %.6g; its holes are small, and were filled with %d triangles",
+		path, open.Count, open.At[0], closed.Len()-b.Len()))
+	return closed, nil
 }
 
 func readMesh(ctx context.Context, path string) (*builder, error) {
 	b := new(builder)
-	var read func(b *builder)
-	switch extension(path) {
-	case ".obj":
-		read = readOBJ
-	case ".stl":
-		read = readSTL
-	case ".ply":
-		read = func(b *builder) { readPLY(b.reader, b) }
-	case ".msh":
-		read = readGmsh
-	case ".node", ".ele":
-		return b, readTetGen(ctx, path, b)
-	default:
-		return nil, fmt.Errorf("cannot read %s as a mesh: its name must end with .obj, .stl, .ply, .msh, .node or .ele", path)
-	}
-	return b, b.from(ctx, path, func() {
-		read(b)
+	return b, input.File(ctx, path, func(r *input.Reader) {
+		if !slices.Contains(meshFormats, formatOf(r)) {
+			r.Adopt(fmt.Errorf("cannot read %s as a mesh: its name must end with one of %s", path, strings.Join(meshFormats, ", ")))
+			return
+		}
+		c := load(r, request{placed: true, mesh: b})
+		if c.grid != (dataset.Lattice{}) {
+			r.FailAt(0, "it is a grid, and not a mesh; use store.Read")
+		}
 		b.finish()
 	})
 }
+
+var meshFormats = []string{".obj", ".off", ".stl", ".ply", ".msh", ".node", ".ele", ".vtk", ".vtu", ".pvd", ".npz"}
 
 // A builder gathers a mesh from a reader. Of the elements it keeps those with most corners, since
 // files list a solid's faces and edges too.
@@ -67,13 +76,24 @@ type builder struct {
 	reader *input.Reader
 	first  int     // the number that the file gives its first vertex
 	lines  []int32 // where each element is, or 0 in binary data
+
+	extraLine int // the first on which a vertex has more than its position
 }
 
-func (b *builder) from(ctx context.Context, path string, read func()) error {
-	return input.File(ctx, path, func(r *input.Reader) {
-		b.reader = r
-		read()
-	})
+// vertex reads a row that starts with one.
+func (b *builder) vertex() {
+	b.Vertices = append(b.Vertices, b.point(3, input.Float64))
+	if b.reader.Rest() != "" && b.extraLine == 0 {
+		b.extraLine = b.reader.Number()
+	}
+}
+
+// corners returns how many the elements have so far.
+func (b *builder) corners() int {
+	if b.Len() == 0 {
+		return 0
+	}
+	return len(b.Element(0))
 }
 
 // point reads the coordinates of a vertex.
@@ -98,10 +118,7 @@ func (b *builder) exist(corners []int) bool {
 
 // element adds a segment, a triangle or a tetrahedron.
 func (b *builder) element(corners ...int) {
-	kept := 0
-	if b.Len() > 0 {
-		kept = len(b.Element(0))
-	}
+	kept := b.corners()
 	if len(corners) < kept || !b.exist(corners) {
 		return
 	}
@@ -178,7 +195,7 @@ func (b *builder) dropUnused() {
 
 func (b *builder) finish() {
 	if b.Len() == 0 {
-		b.reader.FailAt(0, "it has %d vertices and no faces or elements; it may be cut short", len(b.Vertices))
+		b.reader.FailAt(0, "it has %d vertices and no faces or elements; it may be cut short; store.ReadParticles reads bare points", len(b.Vertices))
 	} else if err := b.CheckIndices(); err != nil {
 		b.reader.FailAt(0, "%w", err)
 	}

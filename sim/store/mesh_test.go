@@ -130,7 +130,7 @@ func TestBadMeshes(t *testing.T) {
 		"m.stl: at byte 84: it says that it has 1 triangl": "solid" + binarySTL[5:80] + "\x01\x00\x00\x00" + binarySTL[84:],
 		"m.msh:2: it has Gmsh's format 4;":                 "$MeshFormat\n4 0 8\n$EndMeshFormat\n",
 		"m.msh:6: it has an element of type 5":             "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Elements\n1\n1 5 0 1 2 3 4 5 6 7 8\n",
-		"m.vtk as a mesh: its name must end with":          "x",
+		"m.3mf as a mesh: its name must end with":          "x",
 	} {
 		_, err := store.ReadSurface(t.Context(), file(t, want[:5], text))
 		wantError(t, err, want)

@@ -16,8 +16,7 @@ import (
 	"piclab/sim/internal/base/raw"
 )
 
-// npyHeader starts a .npy file. npyio's own writer is not used, since it passes on one value at a
-// time, and finds shapes beyond a matrix's by visiting every value through reflection.
+// npyHeader starts a .npy file.
 func npyHeader(w *bufio.Writer, descr string, shape []int) {
 	const start, alignment = "\x93NUMPY\x02\x00", 64
 	text := fmt.Sprintf("{'descr': %s, 'fortran_order': False, 'shape': %s, }", descr, tuple(shape))

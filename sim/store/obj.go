@@ -15,7 +15,7 @@ func readOBJ(b *builder) {
 	for r.Text(""); r.Next(); {
 		switch word := strings.ToLower(r.Word()); word {
 		case "v":
-			b.Vertices = append(b.Vertices, b.point(3, input.Float64))
+			b.vertex()
 		case "f", "l":
 			for corners = corners[:0]; r.More(); {
 				text, _, _ := strings.Cut(r.Word(), "/")
@@ -36,6 +36,10 @@ func readOBJ(b *builder) {
 			}
 		case "surf":
 			r.Fail("it has a free-form surface; export it as polygons")
+		default:
+			if _, isNumber := input.Parse(word); isNumber {
+				r.Fail("the line starts with a number, where OBJ has a keyword such as v or f")
+			}
 		}
 	}
 }

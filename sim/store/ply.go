@@ -2,6 +2,7 @@ package store
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"slices"
@@ -75,18 +76,34 @@ func plyScalar(r *input.Reader, name string) input.Scalar {
 	return input.Scalar{Kind: "iuiuiuiuff"[i/2], Size: []int{1, 1, 2, 2, 4, 4, 8, 8, 4, 8}[i/2]}
 }
 
-func readPLYHeader(r *input.Reader) (elements []plyElement) {
+// isRemark reports whether a line of a header that starts with an unknown word is prose, and neither data nor a misspelt keyword.
+func isRemark(word string) bool {
+	_, isNumber := input.Parse(word)
+	return !isNumber && !strings.HasPrefix(word, "prop") && !strings.HasPrefix(word, "elem")
+}
+
+// plyStatement moves to the next line of the header that is not a comment. It adds comments to the text.
+func plyStatement(r *input.Reader, comments *[]byte) {
+	r.Finish()
+	for bytes.HasPrefix(r.Peek(8), []byte("comment ")) && r.Ok() {
+		line, _ := r.Line()
+		*comments = append(*comments, strings.TrimPrefix(line, "comment ")...)
+	}
+	r.Row()
+}
+
+func readPLYHeader(r *input.Reader) (elements []plyElement, comments []byte) {
 	if r.Text(""); !r.Next() || !strings.EqualFold(r.Rest(), "ply") {
 		r.Fail(`it is not a PLY file, which starts with "ply"`)
 	}
 	var order binary.ByteOrder
-	for r.Row(); r.Ok(); r.Row() {
+	for plyStatement(r, &comments); r.Ok(); plyStatement(r, &comments) {
 		switch word := strings.ToLower(r.Word()); {
 		case word == "end_header":
 			if order != nil {
 				r.Binary(order)
 			}
-			return elements
+			return elements, comments
 		case word == "format":
 			switch format := strings.ToLower(r.Word()); format {
 			case "binary_little_endian":
@@ -118,16 +135,23 @@ func readPLYHeader(r *input.Reader) (elements []plyElement) {
 			}
 		case word == "comment" || word == "obj_info":
 			r.Rest()
+		case isRemark(word):
+			r.Warn(r.Number(), "the line has no keyword of PLY, and was taken for a comment")
+			r.Rest()
 		default:
 			r.Fail("%.40q has no place in a header; end_header may be missing", word)
 		}
 	}
-	return nil
+	return nil, nil
 }
 
 // readPLY returns the vertices' properties. With a builder it makes a mesh of the file too.
-func readPLY(r *input.Reader, b *builder) (c columns) {
-	for _, e := range readPLYHeader(r) {
+func readPLY(r *input.Reader, q request) (c columns) {
+	b := q.mesh
+	elements, comments := readPLYHeader(r)
+	c.about, _ = parseProvenance(comments)
+	c.hasPositions = true
+	for _, e := range elements {
 		if len(e.properties) == 0 {
 			continue
 		}
@@ -175,9 +199,11 @@ func readPLY(r *input.Reader, b *builder) (c columns) {
 		}
 		if b != nil && e.name == "vertex" && r.Ok() {
 			p := newPicker(r, c)
+			p.arrays = slices.Clone(c.arrays)
 			b.Vertices, _ = p.positions()
 		}
 	}
 	r.End()
+	c.restoreColumns(q, plyLetter)
 	return c
 }

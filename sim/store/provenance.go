@@ -3,7 +3,9 @@ package store
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"os"
+	"slices"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -25,6 +27,7 @@ type provenance struct {
 	Parameters map[string]string `json:"parameters,omitempty"`
 	Title      string            `json:"title,omitempty"`
 	Notes      []string          `json:"notes,omitempty"`
+	Holds      *outline          `json:"holds,omitempty"`
 }
 
 func provenanceOf(a dataset.About) provenance {
@@ -56,11 +59,22 @@ func (p provenance) String() string {
 
 // readBeside returns what [provenance.writeBeside] has written for a path, if anything.
 func readBeside(path string) (p provenance, found bool) {
-	data, err := os.ReadFile(path + ".json")
-	if err != nil || json.Unmarshal(data, &p) != nil || p.Program != program {
+	data, _ := os.ReadFile(path + ".json")
+	return parseProvenance(data)
+}
+
+func parseProvenance(data []byte) (p provenance, ours bool) {
+	if json.Unmarshal(data, &p) != nil || p.Program != program {
 		return provenance{}, false
 	}
 	return p, true
+}
+
+func (p provenance) parameters() (list []dataset.Parameter) {
+	for _, name := range slices.Sorted(maps.Keys(p.Parameters)) {
+		list = append(list, dataset.Parameter{Name: name, Value: p.Parameters[name]})
+	}
+	return list
 }
 
 func (p provenance) writeBeside(path string) error {

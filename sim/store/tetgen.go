@@ -1,7 +1,6 @@
 package store
 
 import (
-	"context"
 	"path/filepath"
 	"strings"
 
@@ -10,17 +9,26 @@ import (
 
 // readTetGen reads the .node and .ele files that share a path's name. Each starts with a row of
 // counts, and its other rows start with their number and may end with attributes.
-func readTetGen(ctx context.Context, path string, b *builder) error {
+func readTetGen(b *builder) {
+	r := b.reader
+	path := r.Name
 	suffix := filepath.Ext(path)
 	stem, node, ele := strings.TrimSuffix(path, suffix), ".node", ".ele"
 	if suffix == strings.ToUpper(suffix) {
 		node, ele = ".NODE", ".ELE"
 	}
 	dim := 0
-	if err := b.from(ctx, stem+node, func() { dim = readTetGenNodes(b) }); err != nil {
-		return err
+	from := func(path string, read func()) {
+		if r.Ok() {
+			r.Adopt(input.File(r.Context(), path, func(file *input.Reader) {
+				b.reader = file
+				read()
+			}))
+		}
 	}
-	return b.from(ctx, stem+ele, func() { readTetGenElements(b, dim) })
+	from(stem+node, func() { dim = readTetGenNodes(b) })
+	from(stem+ele, func() { readTetGenElements(b, dim) })
+	b.reader = r
 }
 
 func readTetGenNodes(b *builder) (dim int) {

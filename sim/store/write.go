@@ -11,7 +11,6 @@ import (
 
 	"piclab/internal/atomicfile"
 	"piclab/sim/dataset"
-	"piclab/sim/geom"
 	"piclab/sim/internal/base/raw"
 	"piclab/sim/mesh"
 )
@@ -68,6 +67,9 @@ func Write(path string, source dataset.Source) error {
 		}
 		if suitable = append(suitable, f.extension); f.extension != extension(path) {
 			continue
+		}
+		if !strings.HasPrefix(f.extension, ".vt") {
+			c.about.Holds = c.outline()
 		}
 		if err := atomicfile.Stream(path, func(w *bufio.Writer) error { return f.write(w, c) }); err != nil || !f.bare {
 			return err
@@ -133,17 +135,14 @@ const position = "position"
 // rows returns all that a format of rows has to hold, the positions first if there are any.
 func (c content) rows() ([]dataset.Array, error) {
 	points := c.mesh.Vertices
-	switch n := c.grid.Size; c.support {
+	switch c.support {
 	case onNothing:
 		if i := slices.IndexFunc(c.arrays, func(a dataset.Array) bool { return a.Len() != c.n }); i >= 0 {
 			return nil, fmt.Errorf("%q has %d items and %q has %d; give them the same number, or use .npz", c.arrays[0].Name, c.n, c.arrays[i].Name, c.arrays[i].Len())
 		}
 		return c.arrays, nil
 	case onGrid:
-		points = make([]geom.Vec, c.n)
-		for i := range points {
-			points[i] = c.grid.First.Add(geom.Vec{float64(i % n[0]), float64(i / n[0] % n[1]), float64(i / (n[0] * n[1]))}.Scale(c.grid.Step))
-		}
+		points = pointsOf(c.grid)
 	}
 	return append([]dataset.Array{dataset.Vectors(position, points)}, c.arrays...), nil
 }

@@ -1,8 +1,6 @@
 package table
 
 import (
-	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -96,60 +94,4 @@ func aligned(numeric []bool, left, right string) (marks string) {
 		}
 	}
 	return marks
-}
-
-// latexSigns spells what LaTeX would obey, and the symbols that it cannot set without a package.
-var latexSigns = func() *strings.Replacer {
-	pairs := strings.Fields(`\ \textbackslash{} { \{ } \} & \& % \% $ \$ # \# _ \_ ~ \textasciitilde{} ^ \textasciicircum{}
-		< \textless{} > \textgreater{} | \textbar{} [ {[} * {*} -- -{}-{} − $-$ ` + "` \\textasciigrave{}")
-	names := strings.Fields(`α alpha β beta γ gamma δ delta ε epsilon ζ zeta η eta θ theta ι iota κ kappa λ lambda μ mu ν nu ξ xi
-		π pi ρ rho σ sigma τ tau υ upsilon φ phi χ chi ψ psi ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Φ Phi Ψ Psi Ω Omega
-		∞ infty ≈ approx ≤ leq ≥ geq ≠ neq ∇ nabla ∂ partial √ surd`)
-	for pair := range slices.Chunk(names, 2) {
-		pairs = append(pairs, pair[0], `$\`+pair[1]+`$`)
-	}
-	for digit := range 10 {
-		pairs = append(pairs, string([]rune("⁰¹²³⁴⁵⁶⁷⁸⁹")[digit]), fmt.Sprintf("$^%d$", digit), string(rune('₀'+digit)), fmt.Sprintf("$_%d$", digit))
-	}
-	return strings.NewReplacer(append(pairs, "⁻", "$^-$", "⁺", "$^+$")...)
-}()
-
-var plainNumber = regexp.MustCompile(`^(-?[\d.]+)(?:e(?:\+|(-))0*(\d+))?$`)
-
-func latex(c Cell) string {
-	switch m := plainNumber.FindStringSubmatch(c.Text); {
-	case c.Numeric && math.IsInf(c.Value, 1):
-		return `$\infty$`
-	case c.Numeric && math.IsInf(c.Value, -1):
-		return `$-\infty$`
-	case c.Numeric && m != nil && m[3] != "":
-		return `$` + m[1] + `\times10^{` + m[2] + m[3] + `}$`
-	case c.Numeric && m != nil:
-		return `$` + m[1] + `$`
-	}
-	return latexSigns.Replace(oneLine.Replace(c.Text))
-}
-
-// LaTeX returns the table as it is shown, as a table environment that needs no package.
-func (t Table) LaTeX() string {
-	var b strings.Builder
-	b.WriteString("\\begin{table}\n\\centering\n")
-	if t.Title != "" {
-		b.WriteString(`\caption{` + latex(Text(t.Title)) + "}\n")
-	}
-	rows, numeric := t.squared()
-	b.WriteString(`\begin{tabular}{` + aligned(numeric, "l", "r") + "}\n\\hline\n")
-	for r, row := range rows {
-		if r > 0 || len(t.Columns) > 0 {
-			b.WriteString(joined(row, " & ", latex) + " \\\\\n")
-		}
-		if r == 0 && len(t.Columns) > 0 {
-			b.WriteString("\\hline\n")
-		}
-	}
-	b.WriteString("\\hline\n\\end{tabular}\n")
-	for _, note := range t.Notes {
-		b.WriteString(`\par{\footnotesize ` + latex(Text(note)) + "}\n")
-	}
-	return b.String() + "\\end{table}\n"
 }

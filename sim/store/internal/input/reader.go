@@ -77,6 +77,13 @@ func (r *Reader) FailAt(line int, format string, args ...any) {
 	}
 }
 
+// Adopt records an error that already says where it is.
+func (r *Reader) Adopt(err error) {
+	if r.err == nil {
+		r.err = err
+	}
+}
+
 // Warn tells the user, once for each format, of a guess or of something left out.
 func (r *Reader) Warn(line int, format string, args ...any) {
 	if r.err == nil && !r.warned[format] {

@@ -29,6 +29,13 @@ func (r *Reader) Bytes(n int) []byte {
 	return data
 }
 
+// Skip passes over n bytes.
+func (r *Reader) Skip(n int) {
+	for ; n > 0 && r.Ok(); n -= 1 << 12 {
+		r.Bytes(min(n, 1<<12))
+	}
+}
+
 // Next moves to the next line that has more than a comment, if there is one, for [Reader.Word] and
 // [Reader.Value] to read.
 func (r *Reader) Next() bool {

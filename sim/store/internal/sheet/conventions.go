@@ -31,12 +31,12 @@ func (h *head) uncommented(rec record) record {
 
 // refit cuts a line of names in the other ways that people part them, and returns them if they then fit.
 func (h *head) refit(rec record) []string {
-	if width(rec.fields) == h.used || h.separator != blanks && len(rec.fields) > 1 || h.used < 2 {
+	if width(rec.fields) == h.used || h.separator != blanks && h.separator != '\t' && len(rec.fields) > 1 || h.used < 2 {
 		return nil
 	}
 	text := strings.TrimSpace(rec.text)
 	ways := [][]string{wideGap.Split(text, -1)}
-	if h.separator == blanks || rec.mark != "" {
+	if h.separator == blanks || h.separator == '\t' && len(rec.fields) > 1 || rec.mark != "" {
 		ways = append(ways, joinUnits(dialect{separator: blanks}.fieldsOf(text)))
 	}
 	byCommas := dialect{separator: ','}.fieldsOf(text)

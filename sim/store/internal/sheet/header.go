@@ -36,7 +36,7 @@ func (h *head) census(rec record) (c census) {
 		case !h.kinds[i].numeric || h.Missing(field):
 		case isNumber(field) && !h.isLabel(rec, i):
 			c.numbers = append(c.numbers, field)
-		case isFailure(field):
+		case IsFailure(field):
 			c.failures++
 		default:
 			c.words++
@@ -142,7 +142,7 @@ func (h *head) couldBeRow(at int) bool {
 		return at > 0 && h.fits(h.rows[at-1]) && !h.isSparse(h.rows[at-1])
 	}
 	for i, field := range rec.fields[:min(len(rec.fields), len(h.kinds))] {
-		if !h.kinds[i].numeric || h.Missing(field) || isFailure(field) || isNumber(field) && !h.isLabel(rec, i) {
+		if !h.kinds[i].numeric || h.Missing(field) || IsFailure(field) || isNumber(field) && !h.isLabel(rec, i) {
 			continue
 		}
 		recurs := slices.ContainsFunc(h.run, func(below record) bool {

@@ -127,6 +127,7 @@ type column struct {
 	numeric  bool // it is mostly numbers, or ends in one
 	labels   bool // it has a number in quotes that it does not need, so quotes mark text
 	fraction bool // it has a number that is not whole
+	worded   bool // it has text
 	used     bool // it has something in it
 }
 
@@ -159,10 +160,11 @@ func (l layout) columns(quotesAreText bool) []column {
 			if isNumber(field) && !(c.labels && rec.quoted[i]) {
 				numbers, endsInNumber = numbers+1, true
 				c.fraction = c.fraction || !isWhole(field)
-			} else if !csvtext.Missing(field) && !isFailure(field) {
+			} else if !csvtext.Missing(field) && !IsFailure(field) {
 				texts, endsInNumber = texts+1, false
 			}
 		}
+		c.worded = texts > 0
 		c.numeric = numbers > 0 && (numbers >= texts || endsInNumber)
 	}
 	return columns

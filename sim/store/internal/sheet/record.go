@@ -185,6 +185,9 @@ func (s *splitter) unquote(rec *record, text string) (field, rest string) {
 	return b.String(), ""
 }
 
+// MarkdownRow returns the fields of a row of a table in Markdown.
+func MarkdownRow(text string) []string { return dialect{separator: pipes}.fieldsOf(text) }
+
 // splitPipes cuts a row of a Markdown table, in which a backslash escapes punctuation. Any other line is one field.
 func splitPipes(rec *record, text string) {
 	text, isRow := strings.CutPrefix(strings.TrimSpace(text), "|")

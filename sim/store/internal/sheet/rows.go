@@ -1,8 +1,10 @@
 package sheet
 
 import (
+	"cmp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"piclab/sim/internal/base/csvtext"
 	"piclab/sim/store/internal/input"
@@ -42,8 +44,29 @@ func (s *Sheet) roleOf(rec record) string {
 		return "a rule"
 	case s.splitter.separator == pipes && !strings.HasPrefix(strings.TrimSpace(rec.text), "|"):
 		return "a note"
+	case s.isNote(rec):
+		s.noteLine = cmp.Or(s.noteLine, rec.line)
+		return "a note"
+	case s.noteLine > 0:
+		s.reader.FailAt(s.noteLine, "the line is not a row, and more follow from line %d; "+
+			"to read one part of the file, set Skip or Rows in store.Options", rec.line)
 	}
 	return ""
+}
+
+// isNote reports whether a record is prose below the rows, such as their source. No row, even one cut short, is like that.
+func (s *Sheet) isNote(rec record) bool {
+	if s.rows == 0 || rec.unclosed || s.noteLine == 0 && len(rec.fields) == len(s.Names) && rec.fields[len(s.Names)-1] != "" {
+		return false
+	}
+	first := rec.fields[0]
+	if s.kinds[0].numeric {
+		isWord := strings.ContainsFunc(first, unicode.IsLetter) && !isNumber(first) && !s.Missing(first) && !IsFailure(first)
+		return isWord && (len(rec.fields) != len(s.Names) || filled(rec.fields) == 1 || s.noteLine > 0)
+	}
+	hasNumbers := slices.ContainsFunc(s.kinds, func(c column) bool { return c.numeric })
+	return hasNumbers && len(rec.fields) != len(s.Names) && !slices.ContainsFunc(rec.fields, isNumber) &&
+		strings.ContainsAny(strings.TrimSpace(rec.text), " :") && (len(rec.fields) == 1 || rec.afterGap || s.noteLine > 0)
 }
 
 // roleOfMarked decides on a line that starts as a comment does. With the shape of a row it may be one whose label
@@ -75,7 +98,7 @@ func (s *Sheet) hasShapeOfRow(fields []string) bool {
 			continue
 		}
 		numeric++
-		if i < len(fields) && (isNumber(fields[i]) || s.Missing(fields[i]) || isFailure(fields[i])) {
+		if i < len(fields) && (isNumber(fields[i]) || s.Missing(fields[i]) || IsFailure(fields[i])) {
 			numbers++
 		}
 	}
@@ -116,6 +139,9 @@ func (s *Sheet) countRow() {
 // finish makes the checks that need the number of rows.
 func (s *Sheet) finish() {
 	r := s.reader
+	if s.noteLine > 0 {
+		r.Warn(s.noteLine, "the table ends above this line, and the rest was passed over as notes")
+	}
 	switch {
 	case s.options.Rows > 0:
 	case s.countLine > 0 && s.rows < s.count:

@@ -53,6 +53,7 @@ type Sheet struct {
 	rows                int
 	firstLine, lastLine int // of the rows
 	summaryLine         int // of the last row, if it looks like a total
+	noteLine            int // where prose starts below the rows
 }
 
 // Open finds the layout of a file, for which [input.Reader.Text] has been called.
@@ -225,6 +226,9 @@ func (s *Sheet) doubtLayout(l layout, last int) {
 
 // Numeric reports whether a column is mostly numbers in the first lines.
 func (s *Sheet) Numeric(index int) bool { return s.kinds[index].numeric }
+
+// Labels reports whether a column is mostly text in the first lines.
+func (s *Sheet) Labels(index int) bool { return s.kinds[index].worded && !s.kinds[index].numeric }
 
 // Own reports whether the file is as piclab wrote it.
 func (s *Sheet) Own() bool { return s.own }

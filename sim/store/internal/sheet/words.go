@@ -21,7 +21,8 @@ var (
 	summary = regexp.MustCompile(`(?i)^((grand )?totals?|sum|mean|average|avg):?$`)
 )
 
-func isFailure(field string) bool { return failure.MatchString(field) }
+// IsFailure reports whether a field says that its number could not be had.
+func IsFailure(field string) bool { return failure.MatchString(field) }
 
 func isUnit(field string) bool {
 	field = norm.NFKC.String(field)
@@ -82,15 +83,18 @@ func joinUnits(fields []string) (names []string) {
 	return names
 }
 
-// withUnits returns names such as "time (s)".
-func withUnits(names, units []string) []string {
-	names = slices.Clone(names)
+// withUnits adds its unit, as in "depth (ft)", to each name that would otherwise be missing or the same as another.
+func withUnits(bare, units []string) []string {
+	names := slices.Clone(bare)
 	for i, unit := range units[:min(len(units), len(names))] {
+		if bare[i] != "" && slices.Index(bare, bare[i]) == i && !slices.Contains(bare[i+1:], bare[i]) {
+			continue
+		}
 		if bracketed.MatchString(unit) {
 			unit = unit[1 : len(unit)-1]
 		}
 		if strings.Trim(unit, "-") != "" {
-			names[i] += " (" + unit + ")"
+			names[i] = strings.TrimSpace(names[i] + " (" + unit + ")")
 		}
 	}
 	return names
