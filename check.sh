@@ -14,7 +14,7 @@ lint_version=2.15.0
 debian_packages=(
 	git gcc libc6-dev python3 python3-nbclient python3-nbformat python3-jupyter-client
 	python3-jupyter-kernel-test python3-zmq python3-selenium jupyter-notebook chromium chromium-driver
-	python3-numpy python3-scipy python3-meshio python3-vtk9
+	python3-numpy python3-scipy python3-meshio python3-vtk9 python3-pandas texlive-latex-base
 	slurm-wlm-basic-plugins slurm-wlm-mysql-plugin mariadb-server-core mariadb-client-core libreadline8 iproute2
 )
 # These build plugins, for which Go needs a C compiler.

@@ -45,7 +45,7 @@ var signatures = []struct {
 	{".off", regexp.MustCompile(`^C?N?OFF\s+\d+[ \t]+\d+[ \t]+\d+\s`)},
 	{lammpsDump, regexp.MustCompile(`^\s*ITEM:\s`)},
 	{lammpsData, regexp.MustCompile(`(?m)^\s*\d+\s+atoms\s*$[\s\S]*xlo\s+xhi`)},
-	{atomsXYZ, regexp.MustCompile(`^\s*\d+[ \t\r]*\n(.*Properties=|.*\n[ \t]*[A-Za-z]\w{0,3}([ \t]+[-+.\d][-+.\deEdD]*){3})`)},
+	{atomsXYZ, regexp.MustCompile(`^\s*\d+[ \t\r]*\n(.*Properties=|Atoms\. Timestep|.*\n[ \t]*[A-Za-z]\w{0,3}([ \t]+[-+.\d][-+.\deEdD]*){3})`)},
 }
 
 // foreign has the formats that are not read, by their first bytes or their extension.
@@ -53,6 +53,7 @@ var foreign = []struct{ mark, advice string }{
 	{"\x89HDF", "it is HDF5, which is not read; save the arrays with numpy.savez, or as .vtu from ParaView"},
 	{"MATLAB 5", "it is a MATLAB file, which is not read; save the arrays with writetable"},
 	{"PAR1\x15", "it is Parquet, which is not read; save it as CSV"},
+	{"# .PCD", "it is PCL's format, which is not read; save the cloud as .ply"},
 	{"LASF\x00", "it is LAS, which is not read; save the cloud as .ply"},
 	{".bgeo", "Houdini's geometry is not read; save it as .ply"},
 	{".geo", "this geometry is not read; save it as .ply from Houdini, or as .msh from Gmsh"},
@@ -83,7 +84,7 @@ func formatOf(r *input.Reader) string {
 		text = bytes.ReplaceAll(text, []byte("\r"), []byte("\n"))
 	}
 	for _, s := range signatures {
-		if s.start.Match(text) && (s.format != atomsXYZ || strings.HasSuffix(format, "xyz")) {
+		if format != ".csv" && s.start.Match(text) && (s.format != atomsXYZ || strings.HasSuffix(format, "xyz")) {
 			return s.format
 		}
 	}

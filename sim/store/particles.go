@@ -46,6 +46,10 @@ func (c columns) assumedNames(r *input.Reader) []string {
 	switch {
 	case n == 0 || !remark && slices.ContainsFunc(c.arrays, func(a dataset.Array) bool { return a.Name != "" }):
 		return nil
+	case n > 3 && slices.Contains([]string{".xyz", ".xyzn", ".xyzrgb", ".pts", ".asc"}, extension(r.Name)) && !isIndex(c.arrays[0].Values):
+		r.Warn(0, "the first three of its %d columns were taken for positions, as is usual in a point cloud; to name the others, %s",
+			n, "set Columns in store.Options")
+		return numbered(append([]string{"x", "y", "z"}, make([]string, n-3)...))
 	case n != 2 && n != 3 || len(c.texts) > 1:
 		r.FailAt(0, "its %d columns of numbers have no names, so they could be anything; %s%s", n, settle, c.leftOut())
 		return nil

@@ -101,6 +101,10 @@ func cellOf(r *input.Reader, s *sheet.Sheet, index int, field string) table.Cell
 	case s.Withheld(field):
 		return table.Cell{}
 	case !numeric:
+		if s.Numeric(index) && !s.Own() && !s.Missing(field) && !sheet.IsFailure(field) {
+			r.Warn(s.Line(), "%.40q, in column %d (%s), is text among numbers; if the line is not a row, set Header or Rows in store.Options",
+				s.Text(field), index+1, s.Names[index])
+		}
 		return table.Text(s.Text(field))
 	case s.Own():
 	case s.Labels(index) && field != strconv.FormatFloat(v, 'f', -1, 64): // among labels, 1.10 is not 1.1

@@ -73,3 +73,15 @@ func TestTextStaysText(t *testing.T) {
 		}
 	}
 }
+
+func TestLaTeXSymbols(t *testing.T) {
+	for text, want := range map[string]string{
+		"∆ϕℓ∑":    `\caption{$\Delta$$\phi$$\ell$$\sum$}`,
+		"ẋ m⁻¹ é": `\caption{$\dot{x}$ m$^{-}$$^{1}$ é}`,
+		"λ 水":     "% This table needs lualatex or xelatex, and a font with these, which pdflatex cannot set: 水\n",
+	} {
+		if got := table.New(text).LaTeX(); !strings.Contains(got, want) {
+			t.Errorf("%q gave %s", text, got)
+		}
+	}
+}

@@ -5,16 +5,30 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"piclab/sim/internal/base/csvtext"
+	"piclab/sim/internal/base/label"
 )
+
+// index finds a column. Failing an exact match, it ignores case, spacing and a unit in brackets.
+func (t Table) index(name string) (int, error) {
+	switch found := label.Matches(t.Columns, name); {
+	case found == nil:
+		return 0, fmt.Errorf("the table has no column %q; it has %q", name, t.Columns)
+	case len(found) > 1 && t.Columns[found[0]] == t.Columns[found[1]]:
+		return 0, fmt.Errorf("the table has two columns called %q", name)
+	case len(found) > 1:
+		return 0, fmt.Errorf("%q could be the column %q or %q; give the name in full", name, t.Columns[found[0]], t.Columns[found[1]])
+	default:
+		return found[0], nil
+	}
+}
 
 // column returns the cells under a heading. A row that is too short gives an empty one.
 func (t Table) column(name string) ([]Cell, error) {
-	j := slices.Index(t.Columns, name)
-	switch {
-	case j < 0:
-		return nil, fmt.Errorf("the table has no column %q; it has %q", name, t.Columns)
-	case slices.Contains(t.Columns[j+1:], name):
-		return nil, fmt.Errorf("the table has two columns called %q", name)
+	j, err := t.index(name)
+	if err != nil {
+		return nil, err
 	}
 	cells := make([]Cell, len(t.Rows))
 	for i, row := range t.Rows {
@@ -25,12 +39,12 @@ func (t Table) column(name string) ([]Cell, error) {
 	return cells, nil
 }
 
-// Numbers returns a column at full precision. An empty cell gives NaN, and text an error.
+// Numbers returns a column at full precision. An empty cell, or one such as NA or -, gives NaN, and other text an error.
 func (t Table) Numbers(column string) ([]float64, error) {
 	cells, err := t.column(column)
 	var numbers []float64
 	for i, c := range cells {
-		if !c.Numeric && c.Text != "" {
+		if !c.Numeric && !csvtext.Missing(c.Text) {
 			return nil, fmt.Errorf("row %d of the column %q is the text %.40q, not a number", i+1, column, c.Text)
 		}
 		if !c.Numeric {

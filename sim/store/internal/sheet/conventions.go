@@ -13,6 +13,8 @@ var (
 	wideGap   = regexp.MustCompile(`\s*\t\s*|\s{2,}`)
 	namesLead = regexp.MustCompile(`(?i)^((columns?|fields|names|format)\s*[:=]|fields\s)\s*`)
 	variables = regexp.MustCompile(`(?i)^\s*variables\s*=`)
+	tecplot   = regexp.MustCompile(`(?i)^\s*(zone\s|\w+\s*=)`)
+	group     = regexp.MustCompile(`(\w+)\(([\w ]+ [\w ]+)\)`)
 	variable  = regexp.MustCompile(`"[^"]*"|'[^']*'|[^\s,]+`)
 	probe     = regexp.MustCompile(`^#\s*Probe\s+(\d+)\s+\(`)
 )
@@ -38,6 +40,9 @@ func (h *head) refit(rec record) []string {
 	ways := [][]string{wideGap.Split(text, -1)}
 	if h.separator == blanks || h.separator == '\t' && len(rec.fields) > 1 || rec.mark != "" {
 		ways = append(ways, joinUnits(dialect{separator: blanks}.fieldsOf(text)))
+	}
+	if inner, ok := strings.CutPrefix(text, `("`); ok { // as Fluent has them
+		ways = append(ways, dialect{separator: blanks}.fieldsOf(`"`+strings.TrimSuffix(inner, ")")))
 	}
 	byCommas := dialect{separator: ','}.fieldsOf(text)
 	if !slices.ContainsFunc(byCommas, func(name string) bool { return len(joinUnits(strings.Fields(name))) != 1 }) {
@@ -136,7 +141,13 @@ func (h *head) tupleNames(row record) (record, bool) {
 		return record{}, false
 	}
 	rec := h.uncommented(comments[0])
-	groups := rec.fields
+	groups := strings.Fields(group.ReplaceAllStringFunc(rec.text, func(text string) string { // such as "forces(pressure viscous)"
+		parts := group.FindStringSubmatch(text)
+		return parts[1] + "_" + strings.Join(strings.Fields(parts[2]), " "+parts[1]+"_")
+	}))
+	if len(rec.fields) == len(row.tuples) && !group.MatchString(rec.text) {
+		groups = rec.fields
+	}
 	if len(groups) != len(row.tuples) {
 		return record{}, false
 	}
@@ -149,21 +160,30 @@ func (h *head) tupleNames(row record) (record, bool) {
 
 // probeNames reads OpenFOAM's probes, which are listed in comments such as "# Probe 0 (0.5 0.1 0)".
 func (h *head) probeNames(row record) bool {
-	var probes []record
-	for _, rec := range slices.Backward(h.commentsAbove(row.line)) {
-		if probe.MatchString(rec.text) {
-			probes = append(probes, rec)
+	var probes []string
+	comments := h.commentsAbove(row.line)
+	for _, rec := range slices.Backward(comments) {
+		if number := probe.FindStringSubmatch(rec.text); number != nil {
+			probes = append(probes, number[1])
+		}
+	}
+	if words := func(i int) []string { return strings.Fields(comments[i].text) }; len(comments) == 4 && len(words(3)) > 2 &&
+		words(3)[1] == "x" && slices.Equal(words(0), []string{"#", "Time"}) { // old releases give rows of x, y and z
+		for i := range words(3)[2:] {
+			probes = append(probes, fmt.Sprint(i))
 		}
 	}
 	if len(probes) == 0 || h.used < 2 || (h.used-1)%len(probes) != 0 {
 		return false
 	}
 	names := []string{"Time"}
-	for _, rec := range probes {
-		h.account.note(rec, "a probe")
-		names = append(names, components("probe "+probe.FindStringSubmatch(rec.text)[1], (h.used-1)/len(probes))...)
+	for _, rec := range comments {
+		h.account.note(rec, "the list of probes")
 	}
-	h.setNames(probes[0].line, names)
+	for _, number := range probes {
+		names = append(names, components("probe "+number, (h.used-1)/len(probes))...)
+	}
+	h.setNames(comments[0].line, names)
 	h.missing = append(h.missing, "-1e+300") // the value of a probe that is outside the mesh
 	return true
 }

@@ -6,6 +6,7 @@ package sheet
 // and what is below them is units, a rule or rows. A choice that could fairly go the other way gets a warning.
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,7 +14,10 @@ import (
 	"piclab/sim/internal/base/csvtext"
 )
 
-const settleHeader = "to settle it, set Header in store.Options to the line of the names, or to store.None"
+const (
+	settleHeader  = "to settle it, set Header in store.Options to the line of the names, or to store.None"
+	doubtfulNames = "the line was taken for the names, though it could be a row; " + settleHeader
+)
 
 // A head is the search for the names.
 type head struct {
@@ -71,7 +75,8 @@ func (s *Sheet) findHead(l layout, o Options) (last int) {
 		return h.rows[0].line - 1
 	}
 	h.findFirstRow()
-	if at := h.findNames(); at >= 0 {
+	isTecplot := slices.ContainsFunc(h.rows[:h.first], func(rec record) bool { return variables.MatchString(rec.text) })
+	if at := h.findNames(); at >= 0 && !isTecplot {
 		return h.takeNames(at, o.Units)
 	}
 	return h.withoutNames()
@@ -93,10 +98,13 @@ func (h *head) givenNames(o Options) (last int) {
 
 func (h *head) findFirstRow() {
 	h.findCount()
+	named := h.numericColumns() > 1 && h.census(h.run[0]).words == h.numericColumns() && len(h.run) > 1 && h.run[0].afterGap
 	h.first = slices.IndexFunc(h.rows, func(rec record) bool {
 		c := h.census(rec)
 		inTable := len(rec.fields) == len(h.kinds) || rec.line > h.run[0].line || allNumbers(rec)
-		return len(c.numbers) > 0 && c.words+c.failures == 0 && inTable
+		groups := rec.line == h.run[0].line && len(h.run) > 2 && repeats(h.run[1].fields) && h.census(h.run[1]).words == h.used &&
+			filled(rec.fields) < h.used
+		return len(c.numbers) > 0 && c.words+c.failures == 0 && inTable && !groups && !(named && rec.line < h.run[0].line)
 	})
 	if h.first < 0 {
 		h.first = 1 + slices.IndexFunc(h.rows, func(rec record) bool { return rec.line >= h.run[0].line })
@@ -112,17 +120,45 @@ func (h *head) findFirstRow() {
 func (h *head) findCount() {
 	for i, rec := range h.rows {
 		fields := rec.fields[:width(rec.fields)]
+		if i == 0 && h.countsTheRest(fields) {
+			h.reader.Warn(rec.line, "the line was passed over as the number of rows; if it is a row, set Header in store.Options to store.None")
+			h.takeCount(0)
+			return
+		}
 		if len(fields) >= h.used && (slices.ContainsFunc(fields, isNumber) || h.separator != blanks || i+1 < len(h.rows)) {
 			return
 		}
 		if len(fields) > 0 && len(rec.fields) < h.used && !slices.ContainsFunc(fields, func(f string) bool { return !isWhole(f) }) {
-			h.countLine = rec.line
-			h.count, _ = strconv.Atoi(fields[0])
-			h.account.note(rec, "the number of rows")
-			h.rows = slices.Delete(h.rows, i, i+1)
+			h.takeCount(i)
 			return
 		}
 	}
+}
+
+func (h *head) takeCount(at int) {
+	rec := h.rows[at]
+	h.countLine = rec.line
+	h.count, _ = strconv.Atoi(rec.fields[0])
+	h.account.note(rec, "the number of rows")
+	h.rows = slices.Delete(h.rows, at, at+1)
+}
+
+// countsTheRest recognises a first line as wide as a row, such as "4096 2", over rows that start with much smaller fractions.
+func (h *head) countsTheRest(fields []string) bool {
+	if len(fields) != h.used || len(h.rows) < 3 || slices.ContainsFunc(fields, func(f string) bool { return !isWhole(f) }) {
+		return false
+	}
+	count, _ := strconv.Atoi(fields[0])
+	margin := 2.0
+	if !h.sampledAll {
+		margin = 100
+	}
+	isLarge := func(rec record) bool {
+		v, ok := plain(rec.fields[0], '.')
+		return !ok || margin*math.Abs(v) > float64(count)
+	}
+	fits := count == len(h.rows)-1 || !h.sampledAll && count >= len(h.rows)
+	return fits && h.kinds[0].fraction && !slices.ContainsFunc(h.rows[1:], isLarge)
 }
 
 // fits reports whether a record has the table's width.
@@ -167,7 +203,10 @@ func (h *head) findNames() int {
 		if isRule(rec) || h.isSparse(rec) || h.couldBeRow(at) || len(h.census(rec).numbers) > 0 {
 			continue
 		}
-		if names >= 0 && !h.displaces(at, names) {
+		if names >= 0 && !h.displaces(at, names) && !h.isUnderSettings(at, names) {
+			if h.isUnderSettings(h.first-1, names) {
+				continue
+			}
 			break
 		}
 		names = at
@@ -206,7 +245,7 @@ func (h *head) displaces(at, above int) bool {
 	switch {
 	case strings.HasSuffix(upper.fields[0], ":") || rec.afterGap && !spaced:
 		return true
-	case h.unitsIn(rec) > 0 && !repeats(upper.fields) && filled(upper.fields) >= filled(rec.fields):
+	case (h.unitsIn(rec) == 1 || h.unitsIn(rec) > 0 && !repeats(upper.fields)) && filled(upper.fields) >= filled(rec.fields):
 		return false
 	case filled(upper.fields) < filled(rec.fields) && (upper.fields[0] != "" || filled(upper.fields) < filled(rec.fields)-1):
 		return true
@@ -214,7 +253,16 @@ func (h *head) displaces(at, above int) bool {
 		return true
 	}
 	// Words under every column are no row of a table that has only numbers.
-	return at == above+1 && h.numericColumns() == h.used && !repeats(rec.fields) && filled(rec.fields) == h.used
+	return at == above+1 && h.numericColumns() == h.used && !repeats(rec.fields) && h.census(rec).words == h.used
+}
+
+// isUnderSettings reports whether a record is the last of words in a table that has only numbers, and those from an
+// earlier one down to it are settings such as "rate,100": each starts with a word.
+func (h *head) isUnderSettings(at, above int) bool {
+	rec := h.rows[at]
+	startsAsRow := func(rec record) bool { return isNumber(rec.fields[0]) || h.Missing(rec.fields[0]) }
+	return at == h.first-1 && at > above+1 && h.numericColumns() == h.used && h.census(rec).words == h.used && !repeats(rec.fields) &&
+		!areUnits(rec.fields) && !slices.ContainsFunc(h.rows[above:at], startsAsRow)
 }
 
 // unitsIn returns the share of a record's words that are units, or 0 if it has a number or a label.
@@ -244,7 +292,11 @@ func (h *head) hasNumbersForNames(at int) bool {
 	c, corner := h.census(rec), rec.fields[0]
 	fractions := !slices.ContainsFunc(h.kinds[1:], func(c column) bool { return c.numeric && !c.fraction })
 	ordered := len(c.numbers) > 1 && ascending(c.numbers)
+	_, namedAbove := h.commentNames(rec.line)
 	switch {
+	case namedAbove && c.words == 0:
+		return false
+	case h.separator == ',' && h.used > 2 && h.fits(rec) && counting(rec.fields) && fractions && h.kinds[0].fraction: // of pandas, with no index
 	case !h.fits(rec) || h.used < 2 || repeats(rec.fields) || isNumber(corner) && !h.isLabel(rec, 0):
 		return false
 	case corner == "": // as pandas heads its index
@@ -263,7 +315,7 @@ func (h *head) hasNumbersForNames(at int) bool {
 	case c.words > 0 && !h.kinds[0].numeric && !ordered && h.couldBeRow(at):
 		return false
 	}
-	h.reader.Warn(rec.line, "the line was taken for the names, though it could be a row; "+settleHeader)
+	h.reader.Warn(rec.line, doubtfulNames)
 	return true
 }
 
@@ -276,6 +328,9 @@ func (h *head) takeNames(at, unitsLine int) (last int) {
 		rec, names = comment, comment.fields
 	}
 	h.account.note(rec, "the names")
+	if h.numericColumns() == 0 && slices.ContainsFunc(names, isNumber) {
+		h.reader.Warn(rec.line, doubtfulNames)
+	}
 	for len(above) > 0 {
 		upper := above[len(above)-1]
 		if h.separator == blanks || len(upper.fields) > len(names) || upper.last+1 != h.rows[len(above)].line ||
@@ -287,6 +342,12 @@ func (h *head) takeNames(at, unitsLine int) (last int) {
 	}
 	h.passOver(above)
 	last = rec.last
+	if below := h.rows[at+1:]; repeats(names) && names[0] == "" && len(below) > 2 && h.fits(below[0]) && width(below[1].fields) == 1 {
+		h.account.note(below[0], "the second level of the names") // as pandas writes them, over the name of its index
+		h.account.note(below[1], "the name of the first column")
+		h.setNames(rec.line, append(below[1].fields[:1:1], withGroups(below[0].fields, names)[1:]...))
+		return below[1].last
+	}
 	for i, below := range h.rows[at+1:] {
 		share := h.unitsIn(below)
 		switch {
@@ -321,6 +382,9 @@ func (h *head) doubtRow(at int) {
 
 func (h *head) setNames(line int, names []string) {
 	h.HeaderLine, h.Names = line, nil
+	if n := len(names); h.separator == blanks && n > 1 && !slices.ContainsFunc(names[:n-1], func(s string) bool { return !strings.HasSuffix(s, ",") }) {
+		names = strings.Split(strings.Join(names, "\n"), ",\n") // "x, y, z" over columns that blanks part
+	}
 	for _, name := range names[:min(len(names), max(h.used, width(names)))] {
 		h.Names = append(h.Names, csvtext.Unguard(h.reader.Decode(line, name)))
 	}
@@ -346,8 +410,10 @@ func (h *head) passOver(title []record) {
 // withoutNames deals with a file that has no plain row of names, and may have them in a comment.
 func (h *head) withoutNames() (last int) {
 	start := min(h.first, len(h.rows)-1)
-	for start > 0 && h.fits(h.rows[start-1]) && !isRule(h.rows[start-1]) && !h.isSparse(h.rows[start-1]) {
-		start--
+	for ; start > 0; start-- {
+		if above := h.rows[start-1]; !h.fits(above) || isRule(above) || h.isSparse(above) || tecplot.MatchString(above.text) {
+			break
+		}
 	}
 	row, title := h.rows[start], h.rows[:start]
 	h.used = max(h.used, min(width(row.fields), len(h.kinds)))

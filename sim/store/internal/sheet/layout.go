@@ -24,7 +24,7 @@ func cut(lines []line, before int, d dialect) layout {
 		if rec.mark != "" {
 			continue
 		}
-		if len(run) > 0 && len(rec.fields) != len(run[0].fields) || d.separator == none && !number && !csvtext.Missing(rec.fields[0]) {
+		if len(run) > 0 && len(rec.fields) != len(run[0].fields) || d.separator == none && !number && !csvtext.Missing(rec.fields[0]) && !IsFailure(rec.fields[0]) {
 			run, numbers = nil, false
 		}
 		run, numbers = append(run, rec), numbers || number
@@ -69,6 +69,10 @@ func guess(lines []line, before int, marks []string) (best layout) {
 	return best
 }
 
+func (l layout) hasStrays() bool {
+	return slices.ContainsFunc(l.run, func(rec record) bool { return rec.stray })
+}
+
 func (l layout) isMarkdown() bool { return len(l.run) > 1 && 2*len(l.run) > len(l.records)-8 }
 
 func (l layout) beats(best layout) bool {
@@ -76,6 +80,8 @@ func (l layout) beats(best layout) bool {
 	switch {
 	case l.run == nil || best.run == nil:
 		return l.run != nil
+	case best.hasStrays() && !l.hasStrays() && own > 0 && len(l.run) >= len(best.run):
+		return true
 	case l.separator == blanks && l.run[len(l.run)-1].tuples != nil && len(l.run) >= len(best.run)-1:
 		return own > other
 	case l.separator == blanks && best.coversAll() && best.run[0].line < l.run[0].line:
@@ -146,8 +152,8 @@ func allQuoted(records []record) bool {
 // body is the run without its first record, which may be names.
 func (l layout) body() []record { return l.run[min(1, len(l.run)-1):] }
 
-func (l layout) columns(quotesAreText bool) []column {
-	columns, body := make([]column, len(l.run[0].fields)), l.body()
+func (l layout) columns(body []record, quotesAreText bool) []column {
+	columns := make([]column, len(l.run[0].fields))
 	for i := range columns {
 		c := &columns[i]
 		c.labels = quotesAreText && slices.ContainsFunc(body, func(rec record) bool {

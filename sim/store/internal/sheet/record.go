@@ -28,6 +28,7 @@ type record struct {
 	mark       string // of a comment, if the line starts with one; it is still part of the first field
 	remark     string // a comment after the fields
 	afterGap   bool   // an empty line comes before it
+	stray      bool   // text follows a closing quote within a field
 	unclosed   bool   // a quote is still open at the end
 }
 
@@ -74,7 +75,7 @@ func (s *splitter) next(rec *record) bool {
 			s.split(rec, text)
 		}
 		rec.last = s.line
-		if width(rec.fields) > 0 || s.exact && text != "" {
+		if width(rec.fields) > 0 || s.exact && text != "" || s.separator == none && rec.quoted[0] {
 			return true
 		}
 	}
@@ -121,7 +122,8 @@ func (s *splitter) split(rec *record, text string) {
 			field, text = s.unquote(rec, text[1:])
 		}
 		end := s.endOfField(text)
-		rec.fields, rec.quoted = append(rec.fields, field+strings.TrimSpace(text[:end])), append(rec.quoted, quoted)
+		bare := strings.TrimSpace(text[:end])
+		rec.fields, rec.quoted, rec.stray = append(rec.fields, field+bare), append(rec.quoted, quoted), rec.stray || quoted && bare != ""
 		if end == len(text) {
 			break
 		}

@@ -2,7 +2,9 @@ package sheet
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -19,6 +21,7 @@ func (s *Sheet) Next() ([]string, bool) {
 			s.account.note(s.row, role)
 			continue
 		}
+		s.alignRow()
 		s.checkRow()
 		s.countRow()
 		for len(s.row.fields) < len(s.Names) {
@@ -59,14 +62,17 @@ func (s *Sheet) isNote(rec record) bool {
 	if s.rows == 0 || rec.unclosed || s.noteLine == 0 && len(rec.fields) == len(s.Names) && rec.fields[len(s.Names)-1] != "" {
 		return false
 	}
+	if s.noteLine > 0 {
+		return !s.hasShapeOfRow(rec.fields) || s.kinds[0].numeric && !isNumber(rec.fields[0])
+	}
 	first := rec.fields[0]
 	if s.kinds[0].numeric {
 		isWord := strings.ContainsFunc(first, unicode.IsLetter) && !isNumber(first) && !s.Missing(first) && !IsFailure(first)
-		return isWord && (len(rec.fields) != len(s.Names) || filled(rec.fields) == 1 || s.noteLine > 0)
+		return isWord && (len(rec.fields) != len(s.Names) || filled(rec.fields) == 1)
 	}
 	hasNumbers := slices.ContainsFunc(s.kinds, func(c column) bool { return c.numeric })
 	return hasNumbers && len(rec.fields) != len(s.Names) && !slices.ContainsFunc(rec.fields, isNumber) &&
-		strings.ContainsAny(strings.TrimSpace(rec.text), " :") && (len(rec.fields) == 1 || rec.afterGap || s.noteLine > 0)
+		strings.ContainsAny(strings.TrimSpace(rec.text), " :") && (len(rec.fields) == 1 || rec.afterGap)
 }
 
 // roleOfMarked decides on a line that starts as a comment does. With the shape of a row it may be one whose label
@@ -105,6 +111,29 @@ func (s *Sheet) hasShapeOfRow(fields []string) bool {
 	return 2*numbers > numeric || numeric == 0 || s.splitter.separator != blanks && len(fields) > 1 && !s.kinds[0].numeric
 }
 
+var word = regexp.MustCompile(`\S+`)
+
+// alignRow fills in the cells that a row leaves blank, if its fields start or end exactly under names.
+func (s *Sheet) alignRow() {
+	if s.splitter.separator != blanks || len(s.row.fields) >= len(s.Names) || s.splitter.ending == "" {
+		return
+	}
+	names, found := word.FindAllStringIndex(s.header, -1), word.FindAllStringIndex(s.row.text, -1)
+	if len(names) != len(s.Names) || len(found) != len(s.row.fields) || !strings.Contains(s.header, "  ") {
+		return
+	}
+	fields := make([]string, len(names))
+	for i, at := range found {
+		k := slices.IndexFunc(names, func(name []int) bool { return name[0] == at[0] || name[1] == at[1] })
+		if k < 0 || fields[k] != "" {
+			return
+		}
+		fields[k] = s.row.fields[i]
+	}
+	s.reader.Warn(s.Line(), "the row has too few fields, so they were matched to the names by where they stand, and the rest are missing")
+	s.row.fields, s.row.quoted = fields, make([]bool, len(fields))
+}
+
 func (s *Sheet) checkRow() {
 	r, fields := s.reader, s.row.fields
 	least, hint := width(s.Names), "; if the table ends above it, set Rows in store.Options"
@@ -126,6 +155,11 @@ func (s *Sheet) checkRow() {
 func (s *Sheet) countRow() {
 	if s.rows == 0 {
 		s.firstLine = s.row.line
+		if first := s.row.fields[0]; s.HeaderLine == 0 && s.countLine == 0 && s.options.Header == 0 && s.kinds[0].fraction {
+			s.count, _ = strconv.Atoi(first)
+		}
+	} else if s.row.afterGap && len(s.Names) == 1 {
+		s.gaps, s.gapLine = s.gaps+1, cmp.Or(s.gapLine, s.row.line-1)
 	}
 	s.rows, s.lastLine, s.summaryLine = s.rows+1, s.row.last, 0
 	if first := s.row.fields[0]; first != "" && first[0] >= 'A' && !s.own && summary.MatchString(first) {
@@ -149,6 +183,10 @@ func (s *Sheet) finish() {
 			"if this is not their number, set Skip in store.Options", s.count, s.rows)
 	case s.countLine > 0 && s.rows > s.count:
 		r.Warn(s.countLine, "the line was passed over as the number of rows, but there are %d", s.rows)
+	case s.countLine == 0 && s.count > 1 && s.count == s.rows-1:
+		r.Warn(s.firstLine, "the line was read as a row, though it could be the number of rows; if it is, set Skip in store.Options")
+	case s.gaps > 0 && s.gaps < s.rows-1:
+		r.Warn(s.gapLine, "empty lines were passed over, though in a file of one column they could be missing values")
 	case s.summaryLine > 0 && s.rows > 2:
 		r.Warn(s.summaryLine, "the last row looks like a summary of the others; to leave it out, set Rows in store.Options to %d", s.rows-1)
 	}

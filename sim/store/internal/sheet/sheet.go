@@ -45,6 +45,7 @@ type Sheet struct {
 	account       account
 	missing       []string // besides the usual words
 	own           bool
+	sampledAll    bool
 	quotesAreText bool
 	header        string // the line of the names
 
@@ -53,6 +54,7 @@ type Sheet struct {
 	rows                int
 	firstLine, lastLine int // of the rows
 	summaryLine         int // of the last row, if it looks like a total
+	gaps, gapLine       int // how many times empty lines part the rows of one column, and the first
 	noteLine            int // where prose starts below the rows
 }
 
@@ -62,6 +64,7 @@ func Open(r *input.Reader, o Options) *Sheet {
 	s.checkOptions()
 	lines := s.sample()
 	before := r.Number() - len(lines)
+	s.sampledAll = len(r.Peek(1)) == 0
 	l := s.choose(lines, before)
 	if l.run == nil {
 		r.FailAt(0, "it has no rows of data in its first %d lines; if they come later or look like comments, "+
@@ -73,12 +76,15 @@ func Open(r *input.Reader, o Options) *Sheet {
 		return s
 	}
 	s.quotesAreText = s.own || !allQuoted(l.body()) || len(l.run[0].fields) == 1 && !allQuoted(l.run)
-	s.kinds = l.columns(s.quotesAreText)
+	s.kinds = l.columns(l.body(), s.quotesAreText)
 	last := l.run[0].last
 	if s.own {
 		(&head{Sheet: s, used: len(s.kinds)}).setNames(1, l.run[0].fields)
 	} else {
 		last = s.findHead(l, s.options)
+		if first := slices.IndexFunc(l.run, func(rec record) bool { return rec.line > last }); first >= 0 {
+			s.kinds = l.columns(l.run[first:], s.quotesAreText)
+		}
 		s.doubtLayout(l, last)
 	}
 	s.kinds = append(s.kinds, make([]column, len(s.Names))...)[:len(s.Names)]
@@ -125,7 +131,7 @@ func (s *Sheet) sample() (lines []line) {
 		}
 		mark, found := strings.CutPrefix(strings.Trim(text, `"`), "sep=")
 		switch rec := (record{line: r.Number(), text: text}); {
-		case found && rec.line == 1 && len(mark) == 1 && mark[0] >= '\t' && o.Separator == 0: // Excel's way to name it
+		case found && rec.line == 1 && len(mark) == 1 && mark[0] >= '\t' && o.Separator == 0 && !o.Own: // Excel's way to name it
 			o.Separator = rune(mark[0])
 			s.account.note(rec, "the separator")
 		case rec.line <= max(o.Skip, o.Header-1):
