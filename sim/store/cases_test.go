@@ -225,7 +225,9 @@ func TestOddNumPy(t *testing.T) {
 		{read: asParticles, text: npy(header(`[(('title', 'x'), '<f8'), ('y', '<f8'), ('t', '<M8[ns]')]`, "(2,)"), 1, 2, 0, 4, 5, 0), want: two, warning: `"t"`},
 		{read: asParticles, text: npy(header(`'|O'`, "(2,)")), want: "error: : its values have the type '|O'…"},
 	})
-	vector := func(values ...float64) string { return npy(header("'<f8'", fmt.Sprintf("(%d,)", len(values))), values...) }
+	vector := func(values ...float64) string {
+		return npy(header("'<f8'", fmt.Sprintf("(%d,)", len(values))), values...)
+	}
 	matrix := func(shape string, values ...float64) string { return npy(header("'<f8'", shape), values...) }
 	x, y := vector(0, 1, 2), vector(5, 6)
 	const grid = "[] {[3 2 1] [0 5 0] 1} [], p [1 2 3 4 5 6]"

@@ -196,7 +196,9 @@ func (c *columns) keepOnGrid(arrays []npy.Array, shape []int, axes []int) {
 	}
 }
 
-func startsWith(shape, start []int) bool { return slices.Equal(shape[:min(len(shape), len(start))], start) }
+func startsWith(shape, start []int) bool {
+	return slices.Equal(shape[:min(len(shape), len(start))], start)
+}
 
 // sizeOf gives the lengths of a shape with the fastest first.
 func sizeOf(shape []int) [3]int {

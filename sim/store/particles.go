@@ -41,7 +41,9 @@ func ReadParticles(ctx context.Context, path string, options ...Options) (datase
 func (c columns) assumedNames(r *input.Reader) []string {
 	const settle = `name them, as with store.Options{Columns: []string{"x", "y", "vx", "vy"}}`
 	n := len(c.arrays)
-	isAxis := func(a dataset.Array) bool { return positions.has(columnKey(a.Name)) || velocities.has(columnKey(a.Name)) }
+	isAxis := func(a dataset.Array) bool {
+		return positions.has(columnKey(a.Name)) || velocities.has(columnKey(a.Name))
+	}
 	remark := c.namedByComment && !slices.ContainsFunc(c.arrays, isAxis) && (n == 2 || n == 3)
 	switch {
 	case n == 0 || !remark && slices.ContainsFunc(c.arrays, func(a dataset.Array) bool { return a.Name != "" }):
@@ -106,7 +108,7 @@ func (q quantity) has(key string) bool {
 	})
 }
 
-var componentIndex = regexp.MustCompile(`(?:[_.:]([012])|\[([012])\])(\s*[(\[].*)?$`)
+var componentIndex = regexp.MustCompile(`(?:[_.: ]([012])|\[([012])\])(\s*[(\[].*)?$`)
 
 // columnKey is [label.Key], with "Pos.x" spelt "posx", and "Points_0" and "points[0]" spelt "points:0".
 func columnKey(name string) string {

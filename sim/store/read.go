@@ -165,6 +165,7 @@ func Read(ctx context.Context, path string, options ...Options) (dataset.Set, er
 			set = dataset.Set{Points: c.points, Grid: c.grid, Arrays: slices.Concat(c.arrays, c.onElements)}
 		}
 		if b.Len() > 0 {
+			b.finish()
 			set.Points, set.Mesh = nil, b.Mesh
 		}
 		set.About = c.origin(path)

@@ -106,8 +106,7 @@ func cellOf(r *input.Reader, s *sheet.Sheet, index int, field string) table.Cell
 				s.Text(field), index+1, s.Names[index])
 		}
 		return table.Text(s.Text(field))
-	case s.Own():
-	case s.Labels(index) && field != strconv.FormatFloat(v, 'f', -1, 64): // among labels, 1.10 is not 1.1
+	case !s.Own() && s.Labels(index) && field != strconv.FormatFloat(v, 'f', -1, 64): // among labels, 1.10 is not 1.1
 		return table.Text(field)
 	case len(field) > 1 && field[0] == '0' && strings.Trim(field, "0123456789") == "":
 		r.Warn(s.Line(), "%s was read as the number %g; to keep a column as text, set Text in store.Options", field, v)

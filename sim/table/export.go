@@ -44,6 +44,9 @@ func (t Table) CSV() string {
 				out = csvtext.AppendText(out, c.Text)
 			}
 		}
+		if len(row) == 1 && row[0] == (Cell{}) { // readers pass over an empty line
+			out = append(out, `""`...)
+		}
 		out = append(out, '\n')
 	}
 	return string(out)

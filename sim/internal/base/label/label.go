@@ -37,7 +37,7 @@ func Matches(names []string, wanted string) (found []int) {
 func Key(name string) string {
 	name = Fold(name)
 	if len(name) > 1 {
-		name = strings.TrimPrefix(strings.TrimPrefix(name, "#"), "%")
+		name = strings.TrimPrefix(strings.TrimPrefix(strings.TrimPrefix(name, "#"), "%"), "//")
 	}
 	if i := strings.IndexAny(name, "(["); i > 0 && strings.ContainsAny(name[len(name)-1:], ")]") {
 		return name[:i]

@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // Binary says that values are binary from here on.
@@ -152,7 +154,7 @@ func Parse(text string) (float64, bool) {
 	if v, ok := notFinite[strings.ToLower(text)]; ok {
 		return v, true
 	}
-	text = spellings.Replace(text)
+	text = spellings.Replace(width.Fold.String(text))
 	if n := len(text); n > 4 && (text[n-4] == '-' || text[n-4] == '+') {
 		text = bareExponent.ReplaceAllString(text, "${1}e$2")
 	}

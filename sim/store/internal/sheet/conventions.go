@@ -33,12 +33,13 @@ func (h *head) uncommented(rec record) record {
 
 // refit cuts a line of names in the other ways that people part them, and returns them if they then fit.
 func (h *head) refit(rec record) []string {
-	if width(rec.fields) == h.used || h.separator != blanks && h.separator != '\t' && len(rec.fields) > 1 || h.used < 2 {
+	mixed := h.separator == '\t' && len(rec.fields) > 1 && filled(rec.fields) == len(rec.fields) // tabs and spaces may both part them
+	if width(rec.fields) == h.used || h.separator != blanks && !mixed && len(rec.fields) > 1 || h.used < 2 {
 		return nil
 	}
 	text := strings.TrimSpace(rec.text)
 	ways := [][]string{wideGap.Split(text, -1)}
-	if h.separator == blanks || h.separator == '\t' && len(rec.fields) > 1 || rec.mark != "" {
+	if h.separator == blanks || mixed || rec.mark != "" {
 		ways = append(ways, joinUnits(dialect{separator: blanks}.fieldsOf(text)))
 	}
 	if inner, ok := strings.CutPrefix(text, `("`); ok { // as Fluent has them
@@ -59,7 +60,7 @@ func (h *head) refit(rec record) []string {
 // commentsAbove returns the comments between a line and the record before it, the nearest first.
 func (h *head) commentsAbove(line int) (comments []record) {
 	for _, rec := range slices.Backward(h.records) {
-		if rec.line >= line || rec.line == h.countLine {
+		if rec.line >= line || rec.line == h.countLine || rec.mark == "" && isRule(rec) {
 			continue
 		}
 		if rec.mark == "" {

@@ -57,7 +57,9 @@ func (s *splitter) take() (text string, ok bool) {
 		text, ok = s.reader.Line()
 		s.ending = s.reader.Ending()
 	}
-	s.line++
+	if ok {
+		s.line++
+	}
 	return text, ok
 }
 

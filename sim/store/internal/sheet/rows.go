@@ -85,7 +85,7 @@ func (s *Sheet) roleOfMarked(rec record) string {
 	after := strings.TrimPrefix(strings.TrimLeft(rec.text, " \t"), rec.mark)
 	spaced := after == "" || after[0] == ' ' || after[0] == '\t'
 	switch {
-	case !spaced && !s.kinds[0].numeric && s.hasShapeOfRow(rec.fields):
+	case !spaced && (s.kinds[0].worded || !s.kinds[0].numeric) && s.hasShapeOfRow(rec.fields):
 		s.reader.Warn(rec.line, "the line was read as a row, though it starts as a comment does"+settle, rec.mark)
 		return ""
 	case s.hasShapeOfRow(dialect{separator: s.splitter.separator}.fieldsOf(after)) || !s.kinds[0].numeric && s.hasShapeOfRow(rec.fields):

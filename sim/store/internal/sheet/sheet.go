@@ -205,8 +205,13 @@ func ownLayout(lines []line, claimed bool) (layout, bool) {
 			return l, false
 		}
 	}
-	l.run = slices.DeleteFunc(slices.Clone(l.records), func(rec record) bool { return len(rec.fields) != len(names.fields) })
-	return l, true
+	isRagged := func(rec record) bool { return len(rec.fields) != len(names.fields) }
+	isEdited := func(rec record) bool { // every row of a sweep ends in a seed, a version and a folder
+		n := len(rec.fields)
+		return isRagged(rec) || n < 4 || rec.quoted[n-3] || !strings.HasPrefix(rec.fields[n-1], "points")
+	}
+	l.run = slices.DeleteFunc(slices.Clone(l.records), isRagged)
+	return l, claimed || !slices.ContainsFunc(l.records[1:max(len(l.records)-1, 1)], isEdited) && len(l.run) > 1 && !isEdited(l.run[len(l.run)-1])
 }
 
 // doubtLayout warns of the unusual ways to cut and to type fields.

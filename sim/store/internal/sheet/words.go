@@ -107,6 +107,8 @@ func withGroups(names, groups []string) []string {
 	for i := range names {
 		if i < len(groups) && groups[i] != "" {
 			group = groups[i]
+		} else if names[i] == "" {
+			continue
 		}
 		names[i] = strings.TrimSpace(group + " " + names[i])
 	}

@@ -120,7 +120,9 @@ func (d *Data) Len() int {
 // CellSize returns a grid's number of cells along each axis.
 func (d *Data) CellSize() [3]int { return cellsAlong(d.Size) }
 
-func cellsAlong(size [3]int) [3]int { return [3]int{max(size[0]-1, 1), max(size[1]-1, 1), max(size[2]-1, 1)} }
+func cellsAlong(size [3]int) [3]int {
+	return [3]int{max(size[0]-1, 1), max(size[1]-1, 1), max(size[2]-1, 1)}
+}
 
 func (d *Data) cellCount() int {
 	if size := d.CellSize(); d.IsGrid() {
