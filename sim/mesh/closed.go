@@ -25,7 +25,8 @@ func (e *OpenError) Error() string {
 	if len(e.At) == 1 {
 		return fmt.Sprintf("the outline is open at %d ends, such as that of segment %d at %.6g; join them", e.Count, e.Element, e.At[0])
 	}
-	return fmt.Sprintf("the surface is open along %d edges, such as that of triangle %d from %.6g to %.6g; fill its holes, as the mesh's FillHoles(1) does", e.Count, e.Element, e.At[0], e.At[1])
+	return fmt.Sprintf("the surface is open along %d edges, such as that of triangle %d from %.6g to %.6g; fill its holes, as the mesh's FillHoles(1) does",
+		e.Count, e.Element, e.At[0], e.At[1])
 }
 
 // CheckClosed returns an error unless the mesh encloses a region, with no hole of any size.

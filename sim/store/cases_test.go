@@ -64,7 +64,8 @@ func (c reading) check(t *testing.T, path string) {
 		got = "error: " + strings.TrimPrefix(err.Error(), path)
 	}
 	want, isStart := strings.CutSuffix(c.want, "…")
-	if got != want && !(isStart && strings.HasPrefix(got, want)) || !strings.Contains(*heard, c.warning) || c.warning == "" && *heard != "" && err == nil {
+	right := got == want || isStart && strings.HasPrefix(got, want)
+	if !right || !strings.Contains(*heard, c.warning) || c.warning == "" && *heard != "" && err == nil {
 		t.Errorf("%s %.200q\n gave %s, with warnings %q\n want %s, with %q", c.name, c.text, got, *heard, c.want, c.warning)
 	}
 }

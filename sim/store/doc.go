@@ -4,6 +4,9 @@
 // [Write] takes any solver, or a [dataset.Set]; a [Series] is many of them in time. A file is
 // replaced whole or not at all, and records piclab's version and the parameters that made it.
 //
-// The readers take files as people save them. Where one could mean two things, or is cut short, the
-// error gives the file, the line and the cause. Checkpoints belong to each solver: see fluid.Resume.
+// The readers take files as people save them. A doubtful choice gets a warning, and [Options] settles it. Where a
+// file could mean two things, or is cut short, the error gives the file, the line and the cause. [Read] is the inverse
+// of [Write].
+//
+// Checkpoints belong to each solver: see fluid.Resume.
 package store

@@ -104,7 +104,7 @@ func (h *head) findFirstRow() {
 		inTable := len(rec.fields) == len(h.kinds) || rec.line > h.run[0].line || allNumbers(rec)
 		groups := rec.line == h.run[0].line && len(h.run) > 2 && repeats(h.run[1].fields) && h.census(h.run[1]).words == h.used &&
 			filled(rec.fields) < h.used
-		return len(c.numbers) > 0 && c.words+c.failures == 0 && inTable && !groups && !(named && rec.line < h.run[0].line)
+		return len(c.numbers) > 0 && c.words+c.failures == 0 && inTable && !groups && (!named || rec.line >= h.run[0].line)
 	})
 	if h.first < 0 {
 		h.first = 1 + slices.IndexFunc(h.rows, func(rec record) bool { return rec.line >= h.run[0].line })
@@ -310,7 +310,7 @@ func (h *head) hasNumbersForNames(at int) bool {
 		return false
 	case c.words > 0 && ordered && h.kinds[0].numeric:
 		return true
-	case c.words == 0 && c.failures == 0 && !(ordered && fractions):
+	case c.words == 0 && c.failures == 0 && (!ordered || !fractions):
 		return false
 	case c.words > 0 && !h.kinds[0].numeric && !ordered && h.couldBeRow(at):
 		return false
@@ -334,7 +334,7 @@ func (h *head) takeNames(at, unitsLine int) (last int) {
 	for len(above) > 0 {
 		upper := above[len(above)-1]
 		if h.separator == blanks || len(upper.fields) > len(names) || upper.last+1 != h.rows[len(above)].line ||
-			!repeats(upper.fields) && !(repeats(names) && filled(upper.fields) > 1) {
+			!repeats(upper.fields) && (!repeats(names) || filled(upper.fields) < 2) {
 			break
 		}
 		h.account.note(upper, "the names of groups of columns")

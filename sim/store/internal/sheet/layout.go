@@ -24,7 +24,8 @@ func cut(lines []line, before int, d dialect) layout {
 		if rec.mark != "" {
 			continue
 		}
-		if len(run) > 0 && len(rec.fields) != len(run[0].fields) || d.separator == none && !number && !csvtext.Missing(rec.fields[0]) && !IsFailure(rec.fields[0]) {
+		isWord := !number && !csvtext.Missing(rec.fields[0]) && !IsFailure(rec.fields[0])
+		if len(run) > 0 && len(rec.fields) != len(run[0].fields) || d.separator == none && isWord {
 			run, numbers = nil, false
 		}
 		run, numbers = append(run, rec), numbers || number
@@ -163,7 +164,7 @@ func (l layout) columns(body []record, quotesAreText bool) []column {
 		for _, rec := range body {
 			field := rec.fields[i]
 			c.used = c.used || field != ""
-			if isNumber(field) && !(c.labels && rec.quoted[i]) {
+			if isNumber(field) && (!c.labels || !rec.quoted[i]) {
 				numbers, endsInNumber = numbers+1, true
 				c.fraction = c.fraction || !isWhole(field)
 			} else if !csvtext.Missing(field) && !IsFailure(field) {

@@ -84,7 +84,7 @@ func (s *Sheet) learnDecimals(l layout, last int) {
 	}
 	for _, rec := range l.run {
 		for i := 0; rec.line > last && i < min(len(rec.fields), len(s.kinds)); i++ {
-			if s.kinds[i].numeric && !(s.kinds[i].labels && rec.quoted[i]) {
+			if s.kinds[i].numeric && (!s.kinds[i].labels || !rec.quoted[i]) {
 				s.decimals.learn(rec.fields[i])
 			}
 		}
