@@ -127,7 +127,7 @@ func TestBadAnimationsAreExplained(t *testing.T) {
 		"no frames":                  plots.NewAnimation(),
 		"frame 1 is nil":             plots.NewAnimation(good, nil),
 		"frame 1: the heat map is":   plots.NewAnimation(good, uniform(math.NaN(), zeroOne)),
-		"frame 1: a series has y[0]": plots.NewAnimation(plots.New(), plots.New().Line("", unit, unit).LogY()),
+		"frame 1: a series has y[0]": plots.NewAnimation(plots.New(), plots.New().Line("", unit, []float64{0, 0}).LogY()),
 		"has 2 panels":               plots.NewAnimation(good, plots.Panels(2, good, good)),
 		"different ColorScales":      plots.NewAnimation(good, uniform(1, plots.ColorScale{Max: 2})),
 		"use 0.1 to 50":              plots.NewAnimation(good).FPS(0),

@@ -43,9 +43,20 @@ type axis struct {
 	loose   span  // of the data that need a margin: lines and markers, but not images
 	fixed   *span // chosen by the user
 	nonPlus error // about the first value that a logarithmic axis could not show
+	floor   floor
 }
 
-func newAxis(name string) axis { return axis{name: name, loose: emptySpan()} }
+// A floor says where a logarithmic axis starts if it leaves out the values that are not positive.
+type floor struct {
+	least  float64 // of the others
+	needed bool
+}
+
+func noFloor() floor { return floor{least: math.Inf(1)} }
+
+func (c floor) union(d floor) floor { return floor{min(c.least, d.least), c.needed || d.needed} }
+
+func newAxis(name string) axis { return axis{name: name, loose: emptySpan(), floor: noFloor()} }
 
 func (a *axis) fix(lo, hi float64) error {
 	if !finite(lo) || !finite(hi) || lo >= hi {
@@ -57,14 +68,28 @@ func (a *axis) fix(lo, hi float64) error {
 
 // take makes room on the axis for the values of a series.
 func (a *axis) take(on *plot.Axis, series string, values []float64, margin bool) {
-	s := emptySpan().with(values...)
-	if on.Min, on.Max = min(on.Min, s.lo), max(on.Max, s.hi); margin && len(values) > 0 {
-		a.loose = a.loose.with(s.lo, s.hi)
-	}
+	a.offer(on, values, margin)
 	for i, v := range values {
 		if v <= 0 && a.nonPlus == nil {
 			a.nonPlus = fmt.Errorf("%s has %s[%d] = %g, which a logarithmic axis cannot show", series, a.name, i, v)
 		}
+	}
+}
+
+// offer is take for values that may be left out: NaN, and on a logarithmic axis those that are not positive.
+func (a *axis) offer(on *plot.Axis, values []float64, margin bool) {
+	s := emptySpan()
+	for _, v := range values {
+		if v > 0 {
+			a.floor.least = min(a.floor.least, v)
+		}
+		if !math.IsNaN(v) {
+			s = s.with(v)
+		}
+	}
+	on.Min, on.Max, a.floor.needed = min(on.Min, s.lo), max(on.Max, s.hi), a.floor.needed || s.lo <= 0
+	if margin {
+		a.loose = a.loose.union(s)
 	}
 }
 
@@ -81,6 +106,9 @@ func (a axis) settle(on *plot.Axis) error {
 	log, s := isLog(on.Scale), span{on.Min, on.Max}
 	if log && a.nonPlus != nil {
 		return a.nonPlus
+	}
+	if log && a.floor.needed && s.lo <= 0 && s.hi > 0 && a.floor.least <= s.hi {
+		s.lo, a.loose.lo = a.floor.least, a.floor.least
 	}
 	switch {
 	case a.fixed != nil:

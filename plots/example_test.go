@@ -27,8 +27,8 @@ func ExampleFigure_Arrows() {
 }
 
 func ExampleFigure_Err() {
-	fmt.Println(plots.New().Line("energy", []float64{0, 1}, []float64{1, 0}).LogY().Err())
-	// Output: plots: cannot draw the figure: series "energy" has y[1] = 0, which a logarithmic axis cannot show
+	fmt.Println(plots.New().Line("energy", []float64{0, 1}, []float64{1, math.Inf(1)}).Err())
+	// Output: plots: cannot draw the figure: series "energy" has y[1] = +Inf
 }
 
 func ExampleAnimation() {

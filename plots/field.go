@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/plot/plotter"
 
 	"piclab/sim/grid"
@@ -40,6 +42,21 @@ func (a Area) Values(z [][]float64) plotter.GridXYZ {
 	g := a.divide(len(z), len(z[0]))
 	if g.err == nil {
 		g.values = slices.Concat(z...)
+	}
+	return g
+}
+
+// Matrix returns the field that has row i and column j of m in the jth cell along x, and the ith along y, as
+// NumPy's meshgrid has it. NaN is a gap.
+func (a Area) Matrix(m mat.Matrix) plotter.GridXYZ {
+	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+		return field{err: errors.New("is a nil matrix")}
+	}
+	rows, columns := m.Dims()
+	g := a.divide(columns, rows)
+	if g.err == nil {
+		g.gaps = true
+		g.fill(func(i, j int) float64 { return m.At(j, i) })
 	}
 	return g
 }

@@ -31,6 +31,8 @@ type Figure struct {
 	bars    []*colorBar // of the layers, which scale stands for
 	numbers int         // how many the layers hold
 
+	groups *barGroups
+
 	keyBelow bool // the legend never goes inside the axes
 	surfaces int  // drawn so far, each in its colour
 
@@ -231,6 +233,7 @@ func (f *Figure) summary() string {
 	for _, s := range f.legend() {
 		note("%s", s.name)
 	}
+	note("%s", f.remark())
 	return strings.Join(parts, "; ")
 }
 

@@ -57,10 +57,10 @@ func TestBadInputIsExplained(t *testing.T) {
 		noise[i] = float64(i % 2)
 	}
 	for want, f := range map[string]*plots.Figure{
-		`series "a" has y[1] = NaN`:          plots.New().Line("a", unit, []float64{1, nan}).Line("b", nil, nil),
+		`series "a" has y[1] = +Inf`:         plots.New().Line("a", unit, []float64{1, math.Inf(1)}).Line("b", nil, nil),
 		"2 values of x and 1 of y":           plots.New().Scatter("", unit, unit[:1]),
 		"no points":                          plots.New().Line("", nil, nil),
-		"y[0] = 0, which a logarithmic axis": plots.New().Line("", unit, unit).LogY(),
+		"y[0] = 0, which a logarithmic axis": plots.New().Line("", unit, []float64{0, -1}).LogY(),
 		"x[0] = 0, which a logarithmic axis": plots.New().PowerLaw("", unit, unit),
 		"x axis reaches -1":                  plots.New().LogX().XRange(-1, 1),
 		"rising order":                       plots.New().YRange(1, 1),
@@ -81,7 +81,7 @@ func TestBadInputIsExplained(t *testing.T) {
 		"1 values to colour":                 plots.New().ColorScatter(unit, unit, unit[:1], plots.ColorScale{}),
 		"but their v covers":                 plots.New().Arrows(square, plots.Area{}.Sample(9, math.Max)),
 		"panel 1: a series has no points":    plots.Panels(2, plots.New(), plots.New().Line("", nil, nil)),
-		"panel 1: a series has y[0] = 0":     plots.Panels(2, plots.New(), plots.New().Line("", unit, unit).LogY()),
+		"panel 1: a series has y[0] = 0":     plots.Panels(2, plots.New(), plots.New().Line("", unit, []float64{0, 0}).LogY()),
 		"columns, not 0":                     plots.Panels(0, plots.New()),
 		"panels, not 0":                      plots.Panels(1, nil),
 		"no panel 3":                         plots.New().Panel(3),

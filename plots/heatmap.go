@@ -5,14 +5,18 @@ import (
 	"errors"
 	"image"
 	"math"
+	"slices"
 	"sort"
+	"strconv"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"piclab/plots/internal/canvas"
+	"piclab/plots/internal/ticks"
 )
 
 // Heatmap draws a field in colours, with a colour bar. The field is a simulation's grid.Samples,
@@ -28,6 +32,28 @@ func (f *Figure) Heatmap(z plotter.GridXYZ, scale ColorScale) *Figure {
 		return f.fail(err)
 	}
 	return f.heatmap(g, bar)
+}
+
+// Matrix draws a heat map of a matrix as it is printed, with row 0 at the top. To lay one over
+// coordinates, give [Area.Matrix] to [Figure.Heatmap].
+func (f *Figure) Matrix(m mat.Matrix, scale ColorScale) *Figure {
+	return f.Heatmap(Area{}.Matrix(m), scale).each(func(f *Figure) {
+		p := f.plot
+		p.X.Label.Text, p.Y.Label.Text = cmp.Or(p.X.Label.Text, "column"), cmp.Or(p.Y.Label.Text, "row")
+		p.Y.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
+		p.X.Tick.Marker, p.Y.Tick.Marker = wholeTicks{}, wholeTicks{}
+	})
+}
+
+// wholeTicks marks indices.
+type wholeTicks struct{}
+
+func (wholeTicks) Ticks(lo, hi float64) []plot.Tick {
+	marks := slices.DeleteFunc(ticks.Linear(lo, hi, 7), func(t plot.Tick) bool { return t.Value != math.Round(t.Value) })
+	for i, t := range marks {
+		marks[i].Label = strconv.Itoa(int(t.Value))
+	}
+	return marks
 }
 
 // fieldBar returns the bar for a named quantity, unless it has no values at all.

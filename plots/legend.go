@@ -28,7 +28,7 @@ func (f *Figure) legend() []*series {
 // explains reports whether a legend has all of some entries, with the same names and looks.
 func explains(legend, entries []*series) bool {
 	look := func(s *series) string {
-		return fmt.Sprint(s.name, s.color, s.dashes, s.width, s.marker, s.radius > 0)
+		return fmt.Sprint(s.name, s.color, s.dashes, s.width, s.marker, s.radius > 0, s.area != nil)
 	}
 	return !slices.ContainsFunc(entries, func(s *series) bool {
 		return !slices.ContainsFunc(legend, func(t *series) bool { return look(s) == look(t) })
@@ -54,7 +54,7 @@ func newLegend(entries []*series, style text.Style, columns int, maxWidth vg.Len
 		for _, s := range column {
 			name := typeset.Wrap(style, s.name, maxWidth-sampleWidth-4*legendPad)
 			l.names, l.row, widest = append(l.names, name), max(l.row, style.Height(name)+2), max(widest, style.Width(name))
-			if s.arrow || s.width > 0 {
+			if s.arrow || s.width > 0 || s.area != nil {
 				sample = sampleWidth
 			}
 		}
@@ -114,6 +114,11 @@ func (l legendBox) draw(c draw.Canvas, at vg.Point, boxed bool) {
 			drawArrow(c, vg.Point{X: x + sample/2, Y: y}, vg.Point{X: sample * 0.7}, s.color)
 		case s.width > 0:
 			c.StrokeLine2(s.lineStyle(), x, y, x+sample, y)
+		case s.area != nil:
+			c.FillPolygon(s.area.ink(s), corners(vg.Point{X: x, Y: y - 3.5}, vg.Point{X: x + sample, Y: y + 3.5}))
+		}
+		if s.whiskers[1] != nil && s.area == nil {
+			s.drawWhisker(c, vg.Point{X: x + sample/2, Y: y - 5}, vg.Point{X: x + sample/2, Y: y + 5}, vg.Point{X: capLength})
 		}
 		if s.radius > 0 {
 			s.drawMarker(c, vg.Point{X: x + sample/2, Y: y}, markerRadius, s.color)

@@ -132,19 +132,25 @@ func render[C vg.Canvas](f *Figure, open func(w, h vg.Length) (C, error)) (c C, 
 	return c, nil
 }
 
+// texts returns all that is written on one set of axes, apart from numbers.
+func (f *Figure) texts() []string {
+	texts := []string{f.plot.Title.Text, f.plot.X.Label.Text, f.plot.Y.Label.Text}
+	for _, s := range f.series {
+		texts = append(texts, s.name)
+	}
+	for _, n := range f.notes {
+		texts = append(texts, n.text)
+	}
+	if f.scale != nil {
+		texts = append(texts, f.scale.Label)
+	}
+	return texts
+}
+
 func (f *Figure) checkText() error {
 	texts := []string{f.title}
 	for _, p := range f.leaves() {
-		texts = append(texts, p.plot.Title.Text, p.plot.X.Label.Text, p.plot.Y.Label.Text)
-		for _, s := range p.series {
-			texts = append(texts, s.name)
-		}
-		for _, n := range p.notes {
-			texts = append(texts, n.text)
-		}
-		if p.scale != nil {
-			texts = append(texts, p.scale.Label)
-		}
+		texts = append(texts, p.texts()...)
 		if n := len(p.legend()); n > 100 {
 			return fmt.Errorf("a legend of %d names is too long: name at most 100 series, and pass \"\" for the rest", n)
 		}

@@ -100,7 +100,7 @@ func TestSave(t *testing.T) {
 	if err := plots.New().Size(4, 3).Save(path); err != nil {
 		t.Fatal(err)
 	}
-	if plots.New().Line("", unit, []float64{0, math.NaN()}).Save(path) == nil {
+	if plots.New().Line("", unit, []float64{math.NaN(), math.NaN()}).Save(path) == nil {
 		t.Error("a figure of NaN was saved")
 	}
 	file, err := os.ReadFile(path)

@@ -25,11 +25,13 @@ type panel struct {
 	bar        *colorBar // its own
 	labels     [2]string // of its axes
 	bare       [2]bool   // whether an axis leaves its name and numbers to a neighbour
+	omitted    string    // says what is not shown
 	stage      *stage    // nil unless it is 3D, and then gonum draws nothing
 
 	size                  vg.Point // of the data area
 	ticks, all            margins  // the room for the tick labels, and for everything
 	title, xLabel, yLabel string   // wrapped
+	remark                string   // omitted, wrapped
 	notes                 []placedNote
 	legend                legendBox
 	legendAt              vg.Point // from the corner of the data area
@@ -37,7 +39,7 @@ type panel struct {
 }
 
 func newPanel(f *Figure) (*panel, error) {
-	p := &panel{source: f, plot: *f.Plot(), entries: f.legend(), bar: f.scale}
+	p := &panel{source: f, plot: *f.Plot(), entries: f.legend(), bar: f.scale, omitted: f.remark()}
 	q := &p.plot
 	p.labels = [2]string{q.X.Label.Text, q.Y.Label.Text}
 	p.background, q.BackgroundColor = q.BackgroundColor, nil
@@ -48,6 +50,9 @@ func newPanel(f *Figure) (*panel, error) {
 		if plain, ok := style.Handler.(text.Plain); ok {
 			style.Handler = typeset.Handler{Plain: plain}
 		}
+	}
+	if err := f.checkShown(); err != nil {
+		return nil, err
 	}
 	if err := f.x.settle(&q.X); err != nil {
 		return nil, err
@@ -105,6 +110,7 @@ func (p *panel) measure(room vg.Point) {
 	q, from := &p.plot, p.source.plot
 	p.measureTicks()
 	p.title = typeset.Wrap(q.Title.TextStyle, from.Title.Text, room.X+16)
+	p.remark = typeset.Wrap(remarkStyle, p.omitted, room.X+16)
 	p.xLabel = typeset.Wrap(q.X.Label.TextStyle, p.labels[0], room.X+16)
 	p.yLabel = typeset.Wrap(q.Y.Label.TextStyle, p.labels[1], room.Y+16)
 	if p.bare[0] {
@@ -116,7 +122,7 @@ func (p *panel) measure(room vg.Point) {
 	p.all = p.ticks
 	p.all.left += height(q.Y.Label.TextStyle, p.yLabel) + 2
 	p.all.bottom += height(q.X.Label.TextStyle, p.xLabel) + 2
-	p.all.top = max(p.all.top, 5, height(q.Title.TextStyle, p.title)+2)
+	p.all.top = max(p.all.top, 5, height(q.Title.TextStyle, p.title)+height(remarkStyle, p.remark)+2)
 	p.all.right = max(p.all.right, 3)
 	if p.bar != nil {
 		p.all.right = max(p.all.right, p.overhang()+p.bar.width(p.size.Y))
@@ -225,7 +231,11 @@ func (p *panel) draw(c draw.Canvas, at vg.Point) {
 	}
 	p.drawData(c.Canvas, at)
 	style := q.Title.TextStyle
-	centred(c, style, vg.Point{X: middle.X, Y: at.Y + p.size.Y + labelGap + 1 + style.Height(p.title)/2}, false, p.title)
+	above := at.Y + p.size.Y + labelGap + 1
+	if p.remark != "" {
+		centred(c, remarkStyle, vg.Point{X: middle.X, Y: above + remarkStyle.Height(p.remark)/2}, false, p.remark)
+	}
+	centred(c, style, vg.Point{X: middle.X, Y: above + height(remarkStyle, p.remark) + style.Height(p.title)/2}, false, p.title)
 	style = q.X.Label.TextStyle
 	centred(c, style, vg.Point{X: middle.X, Y: outer.Min.Y - labelGap - 1 - style.Height(p.xLabel)/2}, false, p.xLabel)
 	style = q.Y.Label.TextStyle

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot/vg"
+
+	"piclab/internal/numbers"
 )
 
 const maxPoints = 20_000_000
@@ -29,6 +31,11 @@ type series struct {
 	values    []float64 // colour the markers through scale
 	scale     *colorBar
 	spanned   byte // 'x' or 'y' for a line that crosses the whole of that axis
+
+	partial  bool        // points that cannot be shown are left out, and are no error
+	unbinned int         // values that a histogram has left out
+	area     area        // of bars or a band, in place of a line
+	whiskers [2]*whisker // error bars along x and y
 }
 
 func describe(name string) string {
@@ -45,8 +52,25 @@ func checkValues(what, label string, values []float64) error {
 	return nil
 }
 
-func checkPoints(name string, x, y []float64) error {
-	switch what := describe(name); {
+// checkGapped is checkValues with NaN allowed, for some but not all.
+func checkGapped(what, label string, values []float64) error {
+	if i := slices.IndexFunc(values, func(v float64) bool { return math.IsInf(v, 0) }); i >= 0 {
+		return fmt.Errorf("%s has %s[%d] = %g", what, label, i, values[i])
+	}
+	if !slices.ContainsFunc(values, finite) {
+		return fmt.Errorf("%s has no %s that is a number", what, label)
+	}
+	return nil
+}
+
+func checkPoints(name string, x, y []float64) error { return series{name: name, x: x, y: y}.check() }
+
+func (s series) check() error {
+	x, y, checkValues := s.x, s.y, checkValues
+	if s.partial {
+		checkValues = checkGapped
+	}
+	switch what := describe(s.name); {
 	case len(x) != len(y):
 		return fmt.Errorf("%s has %d values of x and %d of y", what, len(x), len(y))
 	case len(x) == 0:
@@ -63,7 +87,7 @@ func checkPoints(name string, x, y []float64) error {
 
 // add copies a series into each panel, in the next style of the cycle unless it has a colour.
 func (f *Figure) add(s series) *Figure {
-	if err := checkPoints(s.name, s.x, s.y); err != nil {
+	if err := s.check(); err != nil {
 		return f.fail(err)
 	}
 	s.x, s.y = slices.Clone(s.x), slices.Clone(s.y)
@@ -73,15 +97,27 @@ func (f *Figure) add(s series) *Figure {
 		if s.color == nil {
 			s.restyle(len(slices.DeleteFunc(slices.Clone(f.series), func(s *series) bool { return s.guide })))
 		}
+		s.makeRoom(f)
+		f.series, f.numbers = append(f.series, &s), f.numbers+2*len(s.x)+len(s.values)
+		f.plot.Add(&s)
+	})
+}
+
+func (s *series) makeRoom(f *Figure) {
+	switch {
+	case s.area != nil:
+		s.area.makeRoom(s, f)
+	case s.partial:
+		f.x.offer(&f.plot.X, s.x, true)
+		f.y.offer(&f.plot.Y, s.y, true)
+	default:
 		if s.spanned != 'x' {
 			f.x.take(&f.plot.X, describe(s.name), s.x, true)
 		}
 		if s.spanned != 'y' {
 			f.y.take(&f.plot.Y, describe(s.name), s.y, true)
 		}
-		f.series, f.numbers = append(f.series, &s), f.numbers+2*len(s.x)+len(s.values)
-		f.plot.Add(&s)
-	})
+	}
 }
 
 func (s *series) restyle(i int) {
@@ -106,14 +142,35 @@ func radiusFor(points int) vg.Length {
 	return vg.Length(max(0.5, min(markerRadius, 40/math.Sqrt(float64(points)))))
 }
 
-// Line joins the points in order. If name is not empty it goes in the legend.
+// Line joins the points in order. If name is not empty it goes in the legend. NaN makes a gap. So
+// does a point that a logarithmic axis cannot show, and a note above the axes counts those.
 func (f *Figure) Line(name string, x, y []float64) *Figure {
-	return f.add(series{name: name, x: x, y: y, width: lineWidth})
+	return f.add(series{name: name, x: x, y: y, width: lineWidth, partial: true})
 }
 
-// Scatter marks the points. If name is not empty it goes in the legend.
+// Graph is [Figure.Line] for slices of integers or of any other real numbers, and for gonum's vectors.
+// If x is nil, it is 0, 1, 2 and so on.
+func (f *Figure) Graph(name string, x, y any) *Figure {
+	ys, err := numbers.Floats(y)
+	if err != nil {
+		return f.fail(fmt.Errorf("the y of %s: %w", describe(name), err))
+	}
+	xs := make([]float64, len(ys))
+	for i := range xs {
+		xs[i] = float64(i)
+	}
+	if x != nil {
+		if xs, err = numbers.Floats(x); err != nil {
+			return f.fail(fmt.Errorf("the x of %s: %w", describe(name), err))
+		}
+	}
+	return f.Line(name, xs, ys)
+}
+
+// Scatter marks the points. If name is not empty it goes in the legend. A note above the axes counts
+// the points that are NaN, or that a logarithmic axis cannot show.
 func (f *Figure) Scatter(name string, x, y []float64) *Figure {
-	return f.add(series{name: name, x: x, y: y, radius: radiusFor(len(x))})
+	return f.add(series{name: name, x: x, y: y, radius: radiusFor(len(x)), partial: true})
 }
 
 // ColorScatter marks the points, each in the colour of its value, with a colour bar.

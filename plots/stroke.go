@@ -3,6 +3,7 @@ package plots
 import (
 	"fmt"
 	"image/color"
+	"iter"
 	"math"
 	"slices"
 
@@ -17,11 +18,42 @@ const maxMarks = 300_000
 
 // Plot implements plot.Plotter.
 func (s *series) Plot(c draw.Canvas, p *plot.Plot) {
+	if s.area != nil {
+		s.area.draw(s, c, p)
+	}
 	if s.width > 0 {
 		s.stroke(c, p)
 	}
+	for axis, w := range s.whiskers {
+		if w != nil {
+			w.draw(s, c, p, axis)
+		}
+	}
 	if s.radius > 0 {
 		s.mark(c, p)
+	}
+}
+
+// fits reports whether an axis has a place for a value.
+func fits(a *plot.Axis, v float64) bool { return v > 0 || v <= 0 && !isLog(a.Scale) }
+
+func (s *series) shows(p *plot.Plot, i int) bool {
+	return !s.partial || fits(&p.X, s.x[i]) && fits(&p.Y, s.y[i])
+}
+
+// stretches gives the start and the length of each run of indices that are kept.
+func stretches(n int, kept func(i int) bool) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		for start := 0; start < n; start++ {
+			end := start
+			for end < n && kept(end) {
+				end++
+			}
+			if end > start && !yield(start, end-start) {
+				return
+			}
+			start = end
+		}
 	}
 }
 
@@ -45,8 +77,16 @@ func (s *series) stroke(c draw.Canvas, p *plot.Plot) {
 	if s.trend != nil {
 		path = s.trend
 	}
-	line := thin(len(path.x), func(i int) vg.Point { return path.point(c, p, i) })
-	s.limit(len(line))
+	marks := 0
+	for start, n := range stretches(len(path.x), func(i int) bool { return path.shows(p, i) }) {
+		line := thin(n, func(i int) vg.Point { return path.point(c, p, start+i) })
+		marks += len(line)
+		s.limit(marks)
+		s.strokeLine(c, line)
+	}
+}
+
+func (s *series) strokeLine(c draw.Canvas, line []vg.Point) {
 	const piece = 1000 // the rasterizer takes time quadratic in the length of a path
 	for start := 0; start < len(line)-1; start += piece {
 		c.StrokeLines(s.lineStyle(), c.ClipLinesXY(line[start:min(start+piece+1, len(line))])...)
@@ -90,6 +130,9 @@ func (s *series) mark(c draw.Canvas, p *plot.Plot) {
 	seen := map[[2]int32]bool{}
 	var shown []int
 	for i := len(s.x) - 1; i >= 0; i-- {
+		if !s.shows(p, i) {
+			continue
+		}
 		at := s.point(c, p, i)
 		if key := [2]int32{int32(at.X / spot), int32(at.Y / spot)}; c.Contains(at) && !seen[key] {
 			seen[key], shown = true, append(shown, i)

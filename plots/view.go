@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"slices"
 
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 
 	"piclab/plots/internal/film"
@@ -18,24 +19,33 @@ type view struct {
 }
 
 // extent is the room that data take on an axis.
-type extent struct{ all, loose span }
+type extent struct {
+	all, loose span
+	floor      floor
+}
+
+func emptyExtent() extent { return extent{emptySpan(), emptySpan(), noFloor()} }
+
+func (e extent) impose(on *plot.Axis, a *axis) {
+	on.Min, on.Max, a.loose, a.floor = e.all.lo, e.all.hi, e.loose, e.floor
+}
 
 func (e extent) with(lo, hi float64, a axis) extent {
-	return extent{e.all.union(span{lo, hi}), e.loose.union(a.loose)}
+	return extent{e.all.union(span{lo, hi}), e.loose.union(a.loose), e.floor.union(a.floor)}
 }
 
 func (s span) union(t span) span { return span{min(s.lo, t.lo), max(s.hi, t.hi)} }
 
 // ShareY gives every panel the vertical range that serves the data which they all hold now.
 func (f *Figure) ShareY() *Figure {
-	all := extent{emptySpan(), emptySpan()}
+	all := emptyExtent()
 	f.each(func(f *Figure) { all = all.with(f.plot.Y.Min, f.plot.Y.Max, f.y) })
-	return f.each(func(f *Figure) { f.plot.Y.Min, f.plot.Y.Max, f.y.loose = all.all.lo, all.all.hi, all.loose })
+	return f.each(func(f *Figure) { all.impose(&f.plot.Y, &f.y) })
 }
 
 // commonViews returns, for each panel, the axes and the colour scale that serve every frame.
 func commonViews(frames []*Figure) ([]view, error) {
-	none := extent{emptySpan(), emptySpan()}
+	none := emptyExtent()
 	views := slices.Repeat([]view{{x: none, y: none, z: none}}, len(frames[0].leaves()))
 	for _, frame := range frames {
 		for i, f := range frame.leaves() {
@@ -88,9 +98,9 @@ func scaleColors(views []view) color.Palette {
 func renderFrame[C vg.Canvas](frame *Figure, views []view, open func(w, h vg.Length) (C, error)) (C, error) {
 	for i, f := range frame.leaves() {
 		v, p := views[i], f.plot
-		p.X.Min, p.X.Max, f.x.loose = v.x.all.lo, v.x.all.hi, v.x.loose
-		p.Y.Min, p.Y.Max, f.y.loose = v.y.all.lo, v.y.all.hi, v.y.loose
-		f.depth.Min, f.depth.Max, f.z.loose = v.z.all.lo, v.z.all.hi, v.z.loose
+		v.x.impose(&p.X, &f.x)
+		v.y.impose(&p.Y, &f.y)
+		v.z.impose(&f.depth, &f.z)
 		f.scale = v.bar
 		for _, b := range f.bars { // the clone shares its layers with the user's figure
 			defer func(own colorBar) { *b = own }(*b)

@@ -44,8 +44,8 @@ func Linear(lo, hi float64, n int) []plot.Tick {
 	return ticks
 }
 
-// Log returns at most about n labelled ticks for a logarithmic axis: powers of ten, and round
-// numbers between them when the axis is short.
+// Log returns at most about n labelled ticks for a logarithmic axis. They are powers of ten, written as such,
+// unless the axis is too short to hold two; then they are round numbers.
 func Log(lo, hi float64, n int) []plot.Tick {
 	first, last := int(math.Floor(math.Log10(lo))), int(math.Ceil(math.Log10(hi)))
 	decades := math.Log10(hi) - math.Log10(lo)
@@ -54,6 +54,7 @@ func Log(lo, hi float64, n int) []plot.Tick {
 	}
 	stride := int(math.Ceil(decades / float64(max(n, 3))))
 	stride = max(1, min(stride, int(decades/2))) // at least two labels
+	short := math.Floor(math.Log10(hi)+1e-12)-math.Ceil(math.Log10(lo)-1e-12) < 1
 	var ticks []plot.Tick
 	labelled := 0
 	for e := first; e <= last; e++ {
@@ -63,11 +64,13 @@ func Log(lo, hi float64, n int) []plot.Tick {
 				continue
 			}
 			t := plot.Tick{Value: math.Min(hi, math.Max(lo, v))}
-			switch between := decades < 2 && (m == 2 || m == 5); {
-			case (between || m == 1) && decades < 3 && lo > 9e-4 && hi < 2e4:
+			switch round := short && (m == 1 || m == 2 || m == 5); {
+			case round && lo > 9e-4 && hi < 2e4:
 				t.Label = strconv.FormatFloat(v, 'f', -1, 64)
-			case between || m == 1 && e%stride == 0:
+			case round:
 				t.Label = scientific(v)
+			case m == 1 && e%stride == 0:
+				t.Label = minus("10^{" + strconv.Itoa(e) + "}")
 			}
 			if ticks = append(ticks, t); t.Label != "" {
 				labelled++

@@ -1,6 +1,6 @@
 // Package typeset sets the text of figures. Beyond gonum's plain text it raises and lowers what is
-// written ^{thus}, _{thus} or in Unicode superscripts and subscripts, and takes the glyphs that a
-// font lacks from DejaVu Sans.
+// written ^{thus}, _{thus} or in Unicode superscripts and subscripts, sets the TeX between dollar
+// signs (tex.go), and takes the glyphs that a font lacks from DejaVu Sans.
 package typeset
 
 import (
@@ -91,17 +91,36 @@ func (h Handler) runs(line string, fnt font.Font) []run {
 	return runs
 }
 
-func width(runs []run) (w vg.Length) {
-	for _, r := range runs {
-		w += r.face.Width(r.text)
+// plain sets text that has no TeX.
+func (h Handler) plain(text string, fnt font.Font) (b box) {
+	for _, r := range h.runs(text, fnt) {
+		shift := [...]vg.Length{-0.2, 0, 0.38}[r.level+1] * fnt.Size
+		b.glyphs = append(b.glyphs, glyph{r.text, r.face, vg.Point{X: b.width, Y: shift}})
+		b.width += r.face.Width(r.text)
 	}
-	return w
+	return b
+}
+
+// line sets one, which is at least as high and as deep as the font.
+func (h Handler) line(text string, fnt font.Font) box {
+	e := h.Extents(fnt)
+	b := box{height: e.Ascent, depth: e.Descent}
+	for _, s := range segments(text) {
+		if !s.math {
+			b.put(h.plain(strings.ReplaceAll(s.text, `\$`, "$"), fnt), b.width, 0)
+		} else if set, err := h.formula(s.text, fnt); err == nil {
+			b.put(set, b.width, 0)
+		} else {
+			b.put(h.plain("$"+s.text+"$", fnt), b.width, 0)
+		}
+	}
+	return b
 }
 
 // Box measures one line.
 func (h Handler) Box(line string, fnt font.Font) (w, height, depth vg.Length) {
-	e := h.Extents(fnt)
-	return width(h.runs(line, fnt)), e.Ascent, e.Descent
+	b := h.line(line, fnt)
+	return b.width, b.height, b.depth
 }
 
 // Draw puts the baseline of a single line where gonum's plain handler puts it.
@@ -115,18 +134,45 @@ func (h Handler) Draw(c vg.Canvas, txt string, sty text.Style, at vg.Point) {
 		sin, cos := vg.Length(s), vg.Length(k)
 		at = vg.Point{X: at.Y*sin + at.X*cos, Y: at.Y*cos - at.X*sin}
 	}
-	lines, e, size := h.Lines(txt), h.Extents(sty.Font), sty.Font.Size
-	y := at.Y + sty.Height(txt)*vg.Length(sty.YAlign) - e.Ascent + size + vg.Length(len(lines)-1)*e.Height
-	for _, line := range lines {
-		runs := h.runs(line, sty.Font)
-		x := at.X + vg.Length(sty.XAlign)*width(runs)
-		for _, r := range runs {
-			shift := [...]vg.Length{-0.2, 0, 0.38}[r.level+1] * size
-			c.FillString(r.face, vg.Point{X: x, Y: y + shift}, r.text)
-			x += r.face.Width(r.text)
-		}
-		y -= e.Height
+	e, size := h.Extents(sty.Font), sty.Font.Size
+	y := at.Y + sty.Height(txt)*vg.Length(sty.YAlign+1) - e.Ascent - e.Descent + size
+	for _, line := range h.Lines(txt) {
+		b := h.line(line, sty.Font)
+		var placed box
+		placed.put(b, at.X+vg.Length(sty.XAlign)*b.width, y-b.height)
+		placed.draw(c, size)
+		y -= b.height + b.depth + e.Height - e.Ascent - e.Descent
 	}
+}
+
+func (b box) draw(c vg.Canvas, size vg.Length) {
+	for _, g := range b.glyphs {
+		c.FillString(g.face, g.at, g.text)
+	}
+	for _, line := range b.strokes {
+		var path vg.Path
+		path.Move(line[0])
+		for _, at := range line[1:] {
+			path.Line(at)
+		}
+		c.SetLineWidth(0.055 * size)
+		c.SetLineDash(nil, 0)
+		c.Stroke(path)
+	}
+}
+
+// words cuts a line at the spaces that are not within TeX.
+func words(line string) []string {
+	all := []string{""}
+	for _, s := range segments(line) {
+		parts := strings.Split(s.text, " ")
+		if s.math {
+			parts = []string{"$" + s.text + "$"}
+		}
+		all[len(all)-1] += parts[0]
+		all = append(all, parts[1:]...)
+	}
+	return all
 }
 
 // Wrap breaks txt at spaces into lines no wider than limit, as far as its words allow.
@@ -134,12 +180,12 @@ func (h Handler) Draw(c vg.Canvas, txt string, sty text.Style, at vg.Point) {
 func Wrap(sty text.Style, txt string, limit vg.Length) string {
 	var lines []string
 	for paragraph := range strings.SplitSeq(txt, "\n") {
-		if i := strings.LastIndex(paragraph, " ("); i > 0 && sty.Width(paragraph) > limit && !strings.Contains(paragraph, "{") &&
+		if i := strings.LastIndex(paragraph, " ("); i > 0 && sty.Width(paragraph) > limit && !strings.ContainsAny(paragraph, "{$") &&
 			max(sty.Width(paragraph[:i]), sty.Width(paragraph[i+1:])) <= limit {
 			lines = append(lines, paragraph[:i], paragraph[i+1:])
 			continue
 		}
-		words := strings.Split(paragraph, " ")
+		words := words(paragraph)
 		line := words[0]
 		for _, word := range words[1:] {
 			inScript := strings.LastIndex(line, "{") > strings.LastIndex(line, "}")
