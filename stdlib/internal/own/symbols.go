@@ -5,6 +5,7 @@ package own
 
 import (
 	piclab_plots "piclab/plots"
+	piclab_sim_analysis "piclab/sim/analysis"
 	piclab_sim_bslqb "piclab/sim/bslqb"
 	piclab_sim_cases "piclab/sim/cases"
 	piclab_sim_contact "piclab/sim/contact"
@@ -70,6 +71,25 @@ var Packages = []symbol.Package{
 		{Name: "Spectrum", Value: piclab_plots.Spectrum},
 		{Name: "SurfaceScene", Value: piclab_plots.SurfaceScene},
 		{Name: "Sweep", Value: piclab_plots.Sweep},
+	}},
+	{Path: "piclab/sim/analysis", Name: "analysis", Symbols: []symbol.Symbol{
+		{Name: "Arange", Value: piclab_sim_analysis.Arange},
+		{Name: "Fit", Value: (*piclab_sim_analysis.Fit)(nil)},
+		{Name: "FitCurve", Value: piclab_sim_analysis.FitCurve},
+		{Name: "FitPolynomial", Value: piclab_sim_analysis.FitPolynomial},
+		{Name: "Floats", Value: piclab_sim_analysis.Floats},
+		{Name: "Geomspace", Value: piclab_sim_analysis.Geomspace},
+		{Name: "Interpolate", Value: piclab_sim_analysis.Interpolate},
+		{Name: "Linspace", Value: piclab_sim_analysis.Linspace},
+		{Name: "Map", Value: piclab_sim_analysis.Map},
+		{Name: "Map2", Value: piclab_sim_analysis.Map2},
+		{Name: "Mask", Value: piclab_sim_analysis.Mask},
+		{Name: "Mean", Value: piclab_sim_analysis.Mean},
+		{Name: "Median", Value: piclab_sim_analysis.Median},
+		{Name: "PowerSpectrum", Value: piclab_sim_analysis.PowerSpectrum},
+		{Name: "Quantile", Value: piclab_sim_analysis.Quantile},
+		{Name: "Select", Value: piclab_sim_analysis.Select},
+		{Name: "Std", Value: piclab_sim_analysis.Std},
 	}},
 	{Path: "piclab/sim/bslqb", Name: "bslqb", Symbols: []symbol.Symbol{
 		{Name: "Advection", Value: (*piclab_sim_bslqb.Advection)(nil)},
@@ -348,11 +368,14 @@ var Packages = []symbol.Package{
 		{Name: "Wide", Value: piclab_sim_stokes.Wide},
 	}},
 	{Path: "piclab/sim/store", Name: "store", Symbols: []symbol.Symbol{
+		{Name: "Frame", Value: (*piclab_sim_store.Frame)(nil)},
 		{Name: "NewSeries", Value: piclab_sim_store.NewSeries},
 		{Name: "Options", Value: (*piclab_sim_store.Options)(nil)},
+		{Name: "Read", Value: piclab_sim_store.Read},
 		{Name: "ReadColumns", Value: piclab_sim_store.ReadColumns},
 		{Name: "ReadMesh", Value: piclab_sim_store.ReadMesh},
 		{Name: "ReadParticles", Value: piclab_sim_store.ReadParticles},
+		{Name: "ReadSeries", Value: piclab_sim_store.ReadSeries},
 		{Name: "ReadSurface", Value: piclab_sim_store.ReadSurface},
 		{Name: "ReadTable", Value: piclab_sim_store.ReadTable},
 		{Name: "Series", Value: (*piclab_sim_store.Series)(nil)},
@@ -379,9 +402,18 @@ var Packages = []symbol.Package{
 	}},
 	{Path: "piclab/sim/table", Name: "table", Symbols: []symbol.Symbol{
 		{Name: "Cell", Value: (*piclab_sim_table.Cell)(nil)},
+		{Name: "Count", Value: piclab_sim_table.Count},
+		{Name: "Max", Value: piclab_sim_table.Max},
+		{Name: "Mean", Value: piclab_sim_table.Mean},
+		{Name: "Median", Value: piclab_sim_table.Median},
+		{Name: "Min", Value: piclab_sim_table.Min},
 		{Name: "New", Value: piclab_sim_table.New},
 		{Name: "Number", Value: piclab_sim_table.Number},
 		{Name: "Rounded", Value: piclab_sim_table.Rounded},
+		{Name: "Std", Value: piclab_sim_table.Std},
+		{Name: "StdErr", Value: piclab_sim_table.StdErr},
+		{Name: "Sum", Value: piclab_sim_table.Sum},
+		{Name: "Summary", Value: (*piclab_sim_table.Summary)(nil)},
 		{Name: "Table", Value: (*piclab_sim_table.Table)(nil)},
 		{Name: "Text", Value: piclab_sim_table.Text},
 	}},
