@@ -1,25 +1,18 @@
 """The tour, in headless Chromium, on a real Jupyter server on loopback."""
 import json
-import os
-import secrets
 import shutil
-import subprocess
-import sys
-import unittest
 
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
-from selenium.webdriver.support.wait import WebDriverWait
 
-from harness import NOTEBOOKS, PATIENCE, piclab, scratch
+from browser import BrowserCase
+from harness import NOTEBOOKS, piclab
 
 TOUR = "01-tour.ipynb"
 
 
-class Browser(unittest.TestCase):
+class Browser(BrowserCase):
     def setUp(self):
-        self.dir = scratch(self)
+        super().setUp()
         self.notebooks = shutil.copytree(NOTEBOOKS, self.dir / "notebooks")
         tour = json.loads((self.notebooks / TOUR).read_text())
         self.figures = sum("image/png" in o.get("data", {}) for c in tour["cells"] for o in c.get("outputs", []))
@@ -30,55 +23,14 @@ class Browser(unittest.TestCase):
                 cell.update(outputs=[], execution_count=None)
         (self.notebooks / TOUR).write_text(json.dumps(tour))
 
-        options = webdriver.ChromeOptions()
-        options.binary_location = shutil.which("chromium")
-        for flag in [
-            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-            "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--window-size=1200,1000",
-            "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", f"--user-data-dir={self.dir / 'profile'}",
-        ]:
-            options.add_argument(flag)
-        if os.geteuid() == 0:
-            options.add_argument("--no-sandbox")  # Chromium does not start as root without it
-        self.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
-        self.addCleanup(self.browser.quit)
-
-    def wait(self, what, condition, limit=PATIENCE):
-        return WebDriverWait(self.browser, limit, 0.1).until(lambda _: condition(), f"waiting for {what}")
-
-    def find(self, selector):
-        return self.browser.find_elements(By.CSS_SELECTOR, selector)
-
-    def script(self, source, *args):
-        return self.browser.execute_script(source, *args)
-
-    def drawn_images(self, selector):
-        return self.script("return [...document.querySelectorAll(arguments[0])].filter(i => i.naturalWidth > 100).length", selector)
-
-    def serve(self):
-        """Starts a server, and returns the address of the tour."""
-        token, runtime = secrets.token_hex(16), self.dir / "runtime"
-        log = self.dir / "server.log"
-        server = subprocess.Popen(
-            [sys.executable, "-m", "notebook", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=18888"],
-            cwd=self.notebooks, env={**os.environ, "JUPYTER_TOKEN": token, "JUPYTER_RUNTIME_DIR": str(runtime)},
-            stderr=self.enterContext(log.open("w")),
-        )
-        self.addCleanup(server.wait, PATIENCE)
-        self.addCleanup(server.terminate)
-        # The server takes another port if that one is busy, and writes down which.
-        info = runtime / f"nbserver-{server.pid}.json"
-        self.wait("the server", lambda: server.poll() is not None or info.exists() and info.read_text().endswith("}"))
-        self.assertIsNone(server.poll(), log.read_text())
-        return f"{json.loads(info.read_text())['url']}notebooks/{TOUR}?token={token}"
-
     def run_new_cell(self, source):
         """Returns a function that reads the new cell's output."""
         self.script("window.added = Jupyter.notebook.insert_cell_at_bottom('code'); added.set_text(arguments[0]); added.execute()", source)
         return lambda: self.script("return added.output_area.element.text()")
 
     def test_the_tour_in_jupyter(self):
-        self.browser.get(self.serve())
+        address, token = self.serve(self.notebooks)
+        self.browser.get(f"{address}notebooks/{TOUR}?token={token}")
         self.wait("the kernel", lambda: self.script("return window.Jupyter?.notebook?.kernel?.info_reply?.implementation") == "piclab")
         self.wait("an idle kernel", lambda: self.find("#kernel_indicator_icon.kernel_idle_icon"))
         self.browser.find_element(By.LINK_TEXT, "Cell").click()
