@@ -12,6 +12,7 @@ require (
 	github.com/traefik/yaegi v0.16.3
 	github.com/ulikunitz/xz v0.5.18
 	github.com/yuin/goldmark v1.8.7
+	go.yaml.in/yaml/v3 v3.0.6
 	golang.org/x/image v0.30.0
 	golang.org/x/sys v0.50.0
 	golang.org/x/term v0.48.0

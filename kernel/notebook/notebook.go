@@ -18,6 +18,11 @@ type Notebook struct {
 	Metadata Metadata `json:"metadata"`
 	Major    int      `json:"nbformat"`
 	Minor    int      `json:"nbformat_minor"`
+
+	// Undivided says that it was read from a script that has no header and no markers, or is a whole package main.
+	Undivided bool `json:"-"`
+	// Notes tell of what was doubtful in a script. Each starts with a line's number and a colon.
+	Notes []string `json:"-"`
 }
 
 // Metadata is a JSON object.
@@ -179,6 +184,8 @@ func (nb *Notebook) Marshal() ([]byte, error) {
 
 var validID = regexp.MustCompile(`^[a-zA-Z0-9_-]{1,64}$`)
 
+func numberedID(n int) string { return fmt.Sprintf("cell-%d", n) }
+
 func (nb *Notebook) identify() {
 	owner := map[string]*Cell{}
 	for _, c := range slices.Backward(nb.Cells) {
@@ -190,7 +197,7 @@ func (nb *Notebook) identify() {
 	for _, c := range nb.Cells {
 		for owner[c.ID] != c {
 			next++
-			if id := fmt.Sprintf("cell-%d", next); owner[id] == nil {
+			if id := numberedID(next); owner[id] == nil {
 				c.ID, owner[id] = id, c
 			}
 		}

@@ -21,3 +21,9 @@ func (nb *Notebook) Origin() (o Origin, ok bool) {
 
 // SetOrigin records a run in the metadata.
 func (nb *Notebook) SetOrigin(o Origin) { nb.Metadata.Set(originKey, o) }
+
+// ForgetOutputs removes the metadata that describe the outputs of an earlier run.
+func (nb *Notebook) ForgetOutputs() {
+	delete(nb.Metadata, originKey)
+	delete(nb.Metadata, "widgets")
+}

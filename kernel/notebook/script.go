@@ -2,88 +2,124 @@ package notebook
 
 import (
 	"encoding/json"
-	"go/scanner"
-	"go/token"
 	"regexp"
+	"slices"
 	"strings"
 )
 
+// A script is Go source that is divided into cells as Jupytext divides it. In the percent format, a line "// %%" starts a cell.
+// In the light format, which only a header can ask for, a blank line ends one unless it stands between "// +" and "// -".
+
 var (
-	marker     = regexp.MustCompile(`^// ?%%(\s.*)?$`)
-	markerTags = regexp.MustCompile(`\btags\s*=\s*(\[[^\]]*\])`)
-	prose      = regexp.MustCompile(`\[(markdown|md)\]`)
+	percentMarker = regexp.MustCompile(`^// ?%%(\s.*)?$`)
+	// jupytextMarker also matches indented markers and those of subcells, which in other scripts are comments.
+	jupytextMarker = regexp.MustCompile(`^\s*//\s*%%+(\s.*)?$`)
+	lightMarker    = regexp.MustCompile(`^// ?\+(\s.*)?$`)
+	lightEnd       = regexp.MustCompile(`^// ?-\s*$`)
+	packageClause  = regexp.MustCompile(`^package\s`)
 )
 
-// ParseScript reads Go source as cells. As in Jupytext's percent format, a line "// %%" starts a cell,
-// and may go on with [markdown] or tags=["parameters"]. A whole package main is always one cell.
+// A chunk is the lines of one cell of a script.
+type chunk struct {
+	marked  bool
+	options string // what follows the marker
+	line    int    // of the first of lines, from 1
+	lines   []string
+}
+
+// ParseScript reads Go source as cells, and restores the magics that Jupytext has made into comments. A whole package main is
+// one cell. The notebook's Notes tell of comments that Jupytext would have read otherwise.
 func ParseScript(text string) *Notebook {
-	if strings.HasPrefix(text, "#!") {
-		text = text[strings.IndexByte(text+"\n", '\n'):]
-	}
 	nb := &Notebook{Metadata: Metadata{}}
-	markers := markerLines(text)
-	heading, start, n := "", 1, 0
-	var body strings.Builder
-	for line := range strings.Lines(text) {
-		if n++; !markers[n] {
-			body.WriteString(line)
-			continue
-		}
-		nb.addScriptCell(heading, body.String(), start)
-		heading, start = line, n+1
-		body.Reset()
+	lines := strings.Split(text, "\n")
+	h := nb.readHeader(lines)
+	chunks := h.divide(lines)
+	nb.Undivided = !h.found && len(chunks) == 1
+	for _, ch := range chunks {
+		nb.addChunk(ch, h)
 	}
-	nb.addScriptCell(heading, body.String(), start)
 	return nb
 }
 
-// markerLines finds the markers that are comments, and not part of a raw string or a longer comment.
-func markerLines(text string) map[int]bool {
-	file := token.NewFileSet().AddFile("", -1, len(text))
-	var s scanner.Scanner
-	s.Init(file, []byte(text), nil, scanner.ScanComments)
-	lines := map[int]bool{}
-	for {
-		pos, tok, literal := s.Scan()
-		switch at := file.PositionFor(pos, false); {
-		case at.Column == 1 && tok == token.PACKAGE:
-			return nil
-		case at.Column == 1 && tok == token.COMMENT && marker.MatchString(literal):
-			lines[at.Line] = true
-		case tok == token.EOF:
-			return lines
+// divide cuts the lines after the header into chunks.
+func (h header) divide(lines []string) []chunk {
+	marker := percentMarker
+	if h.light {
+		marker = lightMarker
+	} else if h.found {
+		marker = jupytextMarker
+	}
+	chunks := []chunk{{line: h.lines + 1}}
+	var lex lexer
+	for i := h.lines; i < len(lines); i++ {
+		line, last := lines[i], &chunks[len(chunks)-1]
+		switch m := marker.FindStringSubmatch(line); {
+		case m != nil && !lex.quoted():
+			chunks, lex = append(chunks, chunk{marked: true, options: m[1], line: i + 2}), lexer{}
+		case h.light && last.marked && !lex.quoted() && lightEnd.MatchString(line),
+			h.light && !last.marked && (lex.atTop() || lex.text) && strings.TrimSpace(line) == "":
+			chunks, lex = append(chunks, chunk{line: i + 2}), lexer{}
+		case !h.found && lex.atTop() && packageClause.MatchString(line):
+			return []chunk{{line: h.lines + 1, lines: lines[h.lines:]}}
+		default:
+			last.lines = append(last.lines, line)
+			lex.feed(line, h.found || last.marked)
 		}
 	}
+	return chunks
 }
 
-func (nb *Notebook) addScriptCell(heading, body string, line int) {
-	source := strings.TrimLeft(body, "\n")
-	line += len(body) - len(source)
-	if source = strings.TrimRight(source, " \t\n"); source == "" {
+func isBlank(line string) bool { return strings.TrimSpace(line) == "" }
+
+func (nb *Notebook) addChunk(ch chunk, h header) {
+	for len(ch.lines) > 0 && ch.lines[0] == "" {
+		ch.lines, ch.line = ch.lines[1:], ch.line+1
+	}
+	source := strings.TrimRight(strings.Join(ch.lines, "\n"), " \t\n")
+	if source == "" && (!h.found || !ch.marked) {
 		return
 	}
-	var tags []string
-	if m := markerTags.FindStringSubmatch(heading); m != nil {
-		_ = json.Unmarshal([]byte(strings.ReplaceAll(m[1], "'", `"`)), &tags) // what is not a list is a title
+	c := &Cell{Line: ch.line}
+	var own ownOptions
+	c.Type, c.Metadata, own = parseOptions(ch.options)
+	lines := strings.Split(source, "\n")
+	if h.light && !ch.marked && !slices.ContainsFunc(lines, commentedMagic.MatchString) {
+		c.Type = Markdown
 	}
-	kind := Code
-	// Code under a Markdown marker must not vanish, so the cell is prose only if all of it is comment.
-	if text, ok := uncomment(source); ok && prose.MatchString(heading) {
-		kind, source = Markdown, text
+	text, allComment := uncomment(lines)
+	exact, isQuoted := unquote(text)
+	switch {
+	case own.Quoted && allComment && isQuoted:
+		source = exact
+	case c.Type != Code && allComment:
+		source = strings.Join(text, "\n")
+	default: // Code under a Markdown marker must not vanish.
+		c.Type = Code
+		if !nb.Undivided && !h.bareMagics {
+			nb.restoreMagics(lines, ch.line, h.found, own.Shell)
+		}
+		source = strings.Join(lines, "\n")
 	}
-	c := NewCell(kind, source, tags...)
-	c.Line = line
+	c.ID, c.Attachments, c.Source = own.ID, own.Attachments, Text(own.Margins[0]+source+own.Margins[1])
+	c.Line = max(1, c.Line-strings.Count(own.Margins[0], "\n"))
 	nb.Cells = append(nb.Cells, c)
 }
 
-func uncomment(source string) (string, bool) {
-	var text strings.Builder
-	for line := range strings.Lines(source) {
-		rest, ok := strings.CutPrefix(line, "//")
-		if !ok && strings.TrimSpace(line) != "" {
-			return "", false
+// uncomment takes the slashes off lines, and reports whether all were comments.
+func uncomment(lines []string) (text []string, ok bool) {
+	for _, line := range lines {
+		rest, isComment := strings.CutPrefix(line, "//")
+		if !isComment && !isBlank(line) {
+			return nil, false
 		}
-		text.WriteString(strings.TrimPrefix(rest, " "))
+		text = append(text, strings.TrimPrefix(rest, " "))
 	}
-	return text.String(), true
+	return text, true
+}
+
+// unquote joins lines that are each a JSON string.
+func unquote(lines []string) (text string, ok bool) {
+	var parts []string
+	err := json.Unmarshal([]byte("["+strings.Join(lines, ",")+"]"), &parts)
+	return strings.Join(parts, ""), err == nil
 }

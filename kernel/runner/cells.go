@@ -84,7 +84,7 @@ func stopStatus(err *cell.Error) int {
 
 func (r *run) describe(i int, err *cell.Error) string {
 	if r.script {
-		return fmt.Sprintf("%s failed (%s)", r.Input, err.Kind)
+		return fmt.Sprintf("%s failed (%s)%s", r.Input, err.Kind, r.advice(err))
 	}
 	return fmt.Sprintf("%s stopped at cell %d of %d, In [%d] (%s)", r.Input, i+1, len(r.Cells), r.Cells[i].Count, err.Kind)
 }

@@ -43,10 +43,21 @@ func open(path, text string) (doc document, err error) {
 	return doc, nil
 }
 
+// form is a kind of output file.
+type form int
+
+const (
+	ipynb form = iota + 1
+	html
+	script
+)
+
+var forms = map[string]form{".ipynb": ipynb, ".html": html, ".htm": html, ".go": script}
+
 // destination is an output file that has been checked.
 type destination struct {
 	path    string // absolute
-	html    bool
+	form    form
 	inPlace bool
 }
 
@@ -55,14 +66,14 @@ func newDestination(path string, doc document) (*destination, error) {
 	if path == "" {
 		return nil, nil
 	}
-	d := &destination{html: extension(path) == ".html" || extension(path) == ".htm"}
-	if !d.html && extension(path) != ".ipynb" {
-		return nil, fmt.Errorf("the output %s must end in .ipynb or .html", path)
+	d := &destination{form: forms[extension(path)]}
+	if d.form == 0 {
+		return nil, fmt.Errorf("the output %s must end in .go, .ipynb or .html", path)
 	}
 	in, inErr := os.Stat(doc.path)
 	out, outErr := os.Stat(path)
 	d.inPlace = inErr == nil && outErr == nil && os.SameFile(in, out)
-	if d.inPlace && (d.html || doc.script) {
+	if d.inPlace && (d.form != ipynb || doc.script) {
 		return nil, fmt.Errorf("the output %s is the same file as the input", path)
 	}
 	var err error
@@ -79,10 +90,14 @@ func (d *destination) write(doc document, failed bool) (string, error) {
 	if failed && d.inPlace {
 		path = strings.TrimSuffix(path, filepath.Ext(path)) + ".failed.ipynb"
 	}
-	if d.html {
+	if d.form == html {
 		return path, atomicfile.Write(path, page.Render(doc.Notebook, doc.path))
 	}
-	data, err := doc.Marshal()
+	marshal := doc.Marshal
+	if d.form == script {
+		marshal = doc.Script
+	}
+	data, err := marshal()
 	if err != nil {
 		return path, err
 	}

@@ -24,8 +24,10 @@ type Options struct {
 	Input string
 	// Text, if not empty, stands for what is in Input, which is then not read.
 	Text string
-	// Output, if not empty, is the .ipynb or .html file to write.
+	// Output, if not empty, is the .ipynb, .html or .go file to write. For a .go file, which holds no outputs, nothing is run.
 	Output string
+	// NoExecute only converts the input to the output.
+	NoExecute bool
 	// Args follow the name of Input in os.Args.
 	Args []string
 	// Parameters override the cell that is tagged "parameters".
@@ -86,6 +88,12 @@ func Run(ctx context.Context, o Options) error {
 	dest, err := newDestination(o.Output, doc)
 	if err != nil {
 		return err
+	}
+	if err := doc.warn(o.Input); err != nil {
+		return err
+	}
+	if o.NoExecute || dest != nil && dest.form == script {
+		return convert(doc, dest, o)
 	}
 	injected, err := doc.injectParameters(o.Parameters)
 	if err != nil {

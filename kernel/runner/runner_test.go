@@ -254,3 +254,36 @@ fmt.Println(n, draw(), rand.N(1<<40), rand.Perm(9), rand.NormFloat64(), old.Int(
 		t.Errorf("%q twice, with no seed", first)
 	}
 }
+
+func TestConversionRunsNothingAndMagicsSurviveIt(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "in.go", "// %%\ns := 0\n// %time s = 45\n\n// %%\n!echo x >> ran\nfmt.Print(s)")
+	for _, step := range [][2]string{{"in.go", "a.ipynb"}, {"a.ipynb", "b.go"}, {"b.go", "c.ipynb"}} {
+		if err := runQuietly(step[0], Options{Output: step[1], NoExecute: step[1] != "b.go"}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if a, c := read(t, "a.ipynb"), read(t, "c.ipynb"); a != c || !strings.Contains(read(t, "b.go"), "\n// !echo") {
+		t.Errorf("%s\ncame back through\n%s\nas\n%s", a, read(t, "b.go"), c)
+	}
+	if err := runQuietly("b.go", Options{}); err != nil || !strings.HasSuffix(saved(t, "out.ipynb"), "45") || read(t, "ran") != "x\n" {
+		t.Errorf("the script gives %v, and prints %q", err, saved(t, "out.ipynb"))
+	}
+	if err := runQuietly("out.ipynb", Options{NoExecute: true}); err == nil || saved(t, "out.ipynb") == "" {
+		t.Errorf("converting a notebook to itself gives %v", err)
+	}
+}
+
+func TestCellsThatWereJoinedAreExplained(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for script, advised := range map[string]bool{
+		"x := 1\n\nx := 2\n": true, "x := 1\nx\n\nx + 1\n": true, "func f() {}\n\nfunc f() {}\n": true,
+		"%%native\nfunc f() {}\n\nf()\n": true, "%%writefile a.txt\ntext\n\nx := 1\n": true,
+		"nope\n": false, "// %%\nx := 1\nx := 2\n": false,
+	} {
+		write(t, "in.go", script)
+		if err := runQuietly("in.go", Options{}); err == nil || strings.Contains(err.Error(), "-o NAME.go") != advised {
+			t.Errorf("%q gives %v", script, err)
+		}
+	}
+}

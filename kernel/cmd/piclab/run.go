@@ -10,7 +10,9 @@ const runUsage = `Usage: piclab run FILE [FLAGS] [-- ARGUMENTS]
 
 Runs a .ipynb notebook, or a .go script in cell syntax or as a whole package main.
 
-  -o, --output OUT            write the cells and their outputs to a .ipynb or .html file
+  -o, --output OUT            write the cells and their outputs to a .ipynb or .html file,
+                              or convert them to a .go script, which runs nothing
+      --no-execute            only convert: write the cells to OUT with no outputs
   -p, --parameter NAME=VALUE  override a name in the cell tagged "parameters"; may be repeated
       --timeout TIME          stop the run after this long: seconds, or a time such as 10m
       --cell-timeout TIME     the same for each cell
@@ -43,6 +45,7 @@ func runOptions(args []string) (runner.Options, error) {
 	flags.Func("timeout", "", duration(&o.Timeout))
 	flags.Func("cell-timeout", "", duration(&o.CellTimeout))
 	flags.BoolVar(&o.AllowErrors, "allow-errors", false, "")
+	flags.BoolVar(&o.NoExecute, "no-execute", false, "")
 	flags.StringVar(&o.Dir, "cwd", "", "")
 	flags.BoolVar(&o.Quiet, "quiet", false, "")
 	flags.Func("seed", "", func(arg string) error { o.Seed = new(int64); return seed(o.Seed)(arg) })
