@@ -17,6 +17,8 @@ debian_packages=(
 	python3-numpy python3-scipy python3-meshio python3-vtk9 python3-pandas texlive-latex-base
 	slurm-wlm-basic-plugins slurm-wlm-mysql-plugin mariadb-server-core mariadb-client-core libreadline8 iproute2
 )
+# Debian's npm conflicts with the one in other builds of Node.js.
+command -v npm >/dev/null || debian_packages+=(npm)
 # These build plugins, for which Go needs a C compiler.
 native_tests='^TestNativeCell'
 # Debian's Python packages are for Debian's interpreter, which may not be the first on the PATH.
@@ -216,7 +218,9 @@ fi
 start analysis analyse
 run build test notebooks
 finish packages
+! wanted jupyter || start lab "$python" tests/lab_page.py
 run native race
+finish lab
 if wanted jupyter slurm; then
 	echo "== install (at ${SECONDS} s)"
 	install_piclab
