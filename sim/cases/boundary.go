@@ -46,8 +46,8 @@ const (
 )
 
 // A Boundary is a condition on some sides of the domain, or on a patch of them, for
-// all time or a part of it. Make one with [Slip], [NoSlip], [Moving], [Inflow] or
-// [Outflow], and narrow it with its methods.
+// all time or a part of it. Make one with [Slip], [Separating], [NoSlip], [Moving],
+// [Inflow] or [Outflow], and narrow it with its methods.
 type Boundary struct {
 	Kind  Kind
 	Sides Sides
@@ -63,10 +63,16 @@ type Boundary struct {
 	// The condition holds in the steps whose midpoint is at From or later, and before
 	// Until. An Until of zero means for ever.
 	From, Until float64
+
+	// Separates lets a liquid leave a slip wall, which then pushes and never pulls.
+	Separates bool
 }
 
 // Slip returns walls that the fluid slides along.
 func Slip(sides Sides) Boundary { return Boundary{Kind: SlipWall, Sides: sides} }
+
+// Separating returns slip walls that a liquid can leave.
+func Separating(sides Sides) Boundary { return Boundary{Kind: SlipWall, Sides: sides, Separates: true} }
 
 // NoSlip returns walls at rest that the fluid sticks to.
 func NoSlip(sides Sides) Boundary { return Boundary{Kind: NoSlipWall, Sides: sides} }

@@ -14,6 +14,9 @@ type Case struct {
 	Density float64  // 1 by default
 	// KinematicViscosity is ν = μ/ρ. What materials and chips call Viscosity is μ.
 	KinematicViscosity float64
+	// KinematicViscosityAt, unless nil, replaces it with one that varies in space. It is sampled once, at the
+	// cells' centres, and must be positive.
+	KinematicViscosityAt func(x geom.Vec) float64
 
 	// Boundaries apply in order, so a later one overrides an earlier. An axis whose
 	// sides none names is periodic. On the other axes, what none covers is a slip wall.
@@ -50,10 +53,21 @@ type Case struct {
 	Duration float64
 }
 
-// An Obstacle is a solid at rest. Its shape is sampled once, at the grid's nodes.
+// An Obstacle is a rigid solid. It is at rest, unless it has a Motion to follow, or a Density that frees it.
 type Obstacle struct {
+	// Shape is sampled at the grid's nodes: once, or near the surface in every step if the obstacle moves.
 	Shape  geom.Shape
 	NoSlip bool // if false, the fluid slides along it
+	// Separates lets a liquid leave a slip obstacle, which then pushes and never pulls.
+	Separates bool
+
+	// Motion, unless nil, gives the pose of the shape at each time.
+	Motion func(t float64) geom.Pose
+
+	// Density, if set, makes it a free body, which gravity and the fluid move. It starts with the
+	// Velocity and the Spin, about its centre of mass.
+	Density        float64
+	Velocity, Spin geom.Vec
 }
 
 // String returns the case's name.

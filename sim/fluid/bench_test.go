@@ -3,7 +3,9 @@ package fluid_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
+	"time"
 
 	"piclab/sim/cases"
 	"piclab/sim/fluid"
@@ -104,5 +106,59 @@ func BenchmarkDamBreak(b *testing.B) {
 				b.ReportMetric(energy, "energy")
 			})
 		}
+	}
+}
+
+// BenchmarkFeatures steps two set-ups in turn, and gives the median of the second's time over the first's.
+func BenchmarkFeatures(b *testing.B) {
+	ball := func(dim int, noSlip, wet bool, o cases.Obstacle) fluid.Setup {
+		o.Shape, o.NoSlip = geom.Ball(geom.Vec{}, 0.25), noSlip
+		c := cases.Case{Domain: centred(dim, 1), Boundaries: slipWalls, Obstacles: []cases.Obstacle{o}, Velocity: func(x geom.Vec, _ float64) geom.Vec {
+			return cases.TaylorGreen().Velocity(x.Scale(math.Pi), 0).Scale(0.3)
+		}}
+		if noSlip {
+			c.KinematicViscosity = 0.002
+		}
+		if wet {
+			c.Liquid, c.Gravity = below(0), geom.Vec{0, -1}
+		}
+		cells := []int{256, 48}[dim-2]
+		return fluid.Setup{Case: c, Cells: cells, Dt: 1 / float64(cells)}
+	}
+	type pair struct {
+		name          string
+		first, second fluid.Setup
+	}
+	var pairs []pair
+	for dim := 2; dim <= 3; dim++ {
+		for i, name := range []string{"slip", "viscous", "surface"} {
+			with := func(o cases.Obstacle) fluid.Setup { return ball(dim, i == 1, i == 2, o) }
+			pairs = append(pairs,
+				pair{fmt.Sprintf("motion/%dD/%s", dim, name), with(cases.Obstacle{}), with(cases.Obstacle{Motion: gliding(geom.Vec{0.3})})},
+				pair{fmt.Sprintf("free/%dD/%s", dim, name), with(cases.Obstacle{}), with(cases.Obstacle{Density: 0.5})})
+		}
+	}
+	for _, first := range []fluid.Setup{
+		{Case: cases.TaylorGreen(), Cells: 256}, {Case: cases.ABC(), Cells: 48}, {Case: cases.Cavity(1000), Cells: 256}, {Case: cases.DamBreak(), Cells: 512},
+	} {
+		second := first
+		second.SecondOrder = true
+		pairs = append(pairs, pair{"second order/" + first.Case.Name, first, second})
+	}
+	for _, p := range pairs {
+		b.Run(p.name, func(b *testing.B) {
+			flows, ratios := []*fluid.Sim{reference.Must(fluid.New(p.first)), reference.Must(fluid.New(p.second))}, []float64{}
+			for b.Loop() {
+				var times [2]float64
+				for i, flow := range flows {
+					start := time.Now()
+					reference.Must(0, flow.Step(b.Context()))
+					times[i] = time.Since(start).Seconds()
+				}
+				ratios = append(ratios, times[1]/times[0])
+			}
+			slices.Sort(ratios)
+			b.ReportMetric(ratios[len(ratios)/2], "ratio")
+		})
 	}
 }

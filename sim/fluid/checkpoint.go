@@ -48,4 +48,7 @@ func (f *Sim) exchange(file checkpoint.File) {
 		checkpoint.Slice(file, "smoke", f.smoke.Density)
 	}
 	f.method.Exchange(file.In("solver"), f.time)
+	if m, ok := f.method.(*staggered); ok {
+		m.followObstacles()
+	}
 }

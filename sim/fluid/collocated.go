@@ -33,13 +33,20 @@ func (s Setup) checkCollocated() error {
 	const inviscid = "the collocated solver is inviscid, so it cannot honour %s; remove that, or leave Collocated unset to use the MAC solver"
 	sticky := slices.IndexFunc(c.Boundaries, func(b cases.Boundary) bool { return b.Kind == cases.NoSlipWall })
 	rough := slices.IndexFunc(c.Obstacles, func(o cases.Obstacle) bool { return o.NoSlip })
+	moving := slices.IndexFunc(c.Obstacles, mac.Moves)
 	switch {
-	case c.KinematicViscosity != 0:
+	case mac.Viscous(c):
 		return fmt.Errorf(inviscid, "the case's KinematicViscosity")
 	case sticky >= 0:
 		return fmt.Errorf(inviscid, fmt.Sprintf("boundary %d, a NoSlip or Moving wall", sticky))
 	case rough >= 0:
 		return fmt.Errorf(inviscid, fmt.Sprintf("NoSlip on obstacle %d", rough))
+	case moving >= 0:
+		return fmt.Errorf("obstacle %d has a Motion or a Density, and the collocated solver's are at rest; leave Method unset to use the MAC solver", moving)
+	case mac.Separates(c):
+		return errors.New("the collocated solver has no surface that Separates; leave Method unset to use the MAC solver")
+	case s.SecondOrder:
+		return errors.New("the collocated solver has no SecondOrder step; leave it or Method unset")
 	case s.Reflection:
 		return errors.New("the collocated solver has no Reflection; leave one of the two unset")
 	case !quadratic(s.Kernel):

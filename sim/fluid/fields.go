@@ -50,7 +50,7 @@ func (f *Sim) Enstrophy() float64 {
 func (f *Sim) Circulation(window geom.Box) (float64, error) {
 	lo, hi := [3]int{}, f.grid.Cells()
 	for a := range min(f.grid.Dim(), window.Dim()) {
-		from, to := (window.Min[a]-f.problem.Domain.Min[a])/f.grid.Dx()-0.5, (window.Max[a]-f.problem.Domain.Min[a])/f.grid.Dx()-0.5
+		from, to := (window.Min[a]-f.grid.Domain().Min[a])/f.grid.Dx()-0.5, (window.Max[a]-f.grid.Domain().Min[a])/f.grid.Dx()-0.5
 		if from, to = max(0, math.Ceil(from)), min(float64(hi[a]), math.Floor(to)+1); !(from < to) {
 			return 0, fmt.Errorf("the window from %s to %s holds no cell's centre; put it in the domain, with Max above Min", f.place(window.Min), f.place(window.Max))
 		}
@@ -92,7 +92,12 @@ func (f *Sim) Smoke() grid.Samples {
 }
 
 // Solid returns a level set of the obstacles at the cells' centres, negative inside them.
-func (f *Sim) Solid() grid.Samples { return f.levelSet("solid", f.domain.Solid) }
+func (f *Sim) Solid() grid.Samples {
+	if m, ok := f.method.(*staggered); ok {
+		m.Resample()
+	}
+	return f.levelSet("solid", f.domain.Solid)
+}
 
 // Liquid returns a level set of the fluid at the cells' centres, negative inside it. Near a
 // free surface it is the distance from it. It is positive deep in an obstacle.
@@ -110,7 +115,7 @@ func (f *Sim) Extent() (box geom.Box) {
 				if beyond := f.method.Level(f.index(near)); beyond >= 0 && f.method.HasRoom(f.index(near)) {
 					reach = level / (level - beyond)
 				}
-				x := f.problem.Domain.Min[a] + f.grid.Dx()*max(0, min(float64(n[a]), float64(c[a])+0.5+float64(by)*reach))
+				x := f.grid.Domain().Min[a] + f.grid.Dx()*max(0, min(float64(n[a]), float64(c[a])+0.5+float64(by)*reach))
 				if first && by < 0 {
 					box.Min[a], box.Max[a] = x, x
 				}

@@ -38,15 +38,6 @@ func (f *Sim) LastSolve() solver.Solve {
 	return solver.Solve{Linear: stats.Iterations, Residual: stats.Residual}
 }
 
-// Force returns the fluid's force on one of the case's obstacles, averaged over the last
-// step. In 2D it is per unit depth.
-func (f *Sim) Force(obstacle int) (geom.Vec, error) {
-	if n := len(f.problem.Obstacles); obstacle < 0 || obstacle >= n {
-		return geom.Vec{}, fmt.Errorf("there is no obstacle %d; the case has %d Obstacles, and the first is number 0", obstacle, n)
-	}
-	return f.method.Force(obstacle), nil
-}
-
 // Velocity returns a copy of the grid velocity. Each cell has its lower faces, so those
 // on the domain's upper walls are left out; [Sim.VelocityAt] reaches them. A collocated
 // flow gives its values at the cells' centres.
@@ -62,11 +53,14 @@ func (f *Sim) Velocity() *grid.Field {
 }
 
 // VelocityAt returns the grid velocity at a point, by multilinear interpolation, or a collocated
-// flow's own spline. It is zero in an obstacle.
+// flow's own spline. In an obstacle it is the obstacle's.
 func (f *Sim) VelocityAt(place geom.Vec) (v geom.Vec, err error) {
 	x, err := f.locate(place)
-	if err != nil || f.domain.InSolid(x) {
+	if err != nil {
 		return v, err
+	}
+	if f.domain.InSolid(x) {
+		return f.domain.SolidVelocity(x), nil
 	}
 	return f.method.velocityAt(x), nil
 }

@@ -256,11 +256,8 @@ func TestFailedRunsKeepTheLastGoodState(t *testing.T) {
 }
 
 func TestWarnsOnceOfDoubtfulRuns(t *testing.T) {
-	thick := cases.Sloshing(0)
-	thick.KinematicViscosity = 1
 	for want, setup := range map[string]fluid.Setup{
 		"shortest waves":       {Case: cases.Sloshing(0), Dt: 1},
-		"not the stress":       {Case: thick},
 		"cells in a step":      {Case: cases.Cavity(1), Dt: 0.25},
 		"neighbours' velocity": {Case: cases.Cavity(1), Layout: particles.Block(4, geom.Vec{}), Reseeding: fluid.ReseedNever},
 	} {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"piclab/sim/bslqb"
 	"piclab/sim/cases"
@@ -37,7 +38,9 @@ type Setup struct {
 	// divergence-free fields between them, which loses far less energy than projecting it
 	// (Zehnder, Narain and Thomaszewski 2018).
 	Reflection bool
-	Reseeding  Reseeding
+	// SecondOrder makes the step second order in time, where Ding's is first. It needs no Reflection.
+	SecondOrder bool
+	Reseeding   Reseeding
 	// Tolerance is the relative residual of the linear solves: 1e-8 by default,
 	// and 1e-6 in a collocated flow.
 	Tolerance float64
@@ -70,6 +73,12 @@ func (s Setup) check() error {
 		return fmt.Errorf("the Reseeding is %d; use fluid.ReseedIfBounded, ReseedAlways or ReseedNever", s.Reseeding)
 	case s.Reseeding == ReseedAlways && c.Liquid != nil:
 		return errors.New("a liquid cannot be reseeded, since its particles are its volume; leave Reseeding unset")
+	case c.KinematicViscosity != 0 && c.KinematicViscosityAt != nil:
+		return errors.New("the case has both a KinematicViscosity and a KinematicViscosityAt; leave one unset")
+	case s.Reflection && s.SecondOrder:
+		return errors.New("a SecondOrder step keeps its energy with no Reflection, and cannot be reflected; leave one of the two unset")
+	case s.Reflection && slices.ContainsFunc(c.Obstacles, mac.Moves):
+		return errors.New("a step with Reflection cannot move obstacles; set SecondOrder in its place, which keeps the energy as well")
 	}
 	return errors.Join(
 		check.Optional("Dt", s.Dt), check.Optional("CFL", s.CFL), check.Tolerance("the Tolerance", s.Tolerance), check.Optional("Record", s.Record),
@@ -146,6 +155,9 @@ func (s Setup) label() string {
 	}
 	if s.Reflection {
 		label += ", reflected"
+	}
+	if s.SecondOrder {
+		label += ", second order"
 	}
 	return label
 }

@@ -23,8 +23,9 @@ import (
 // A Sim is a running flow. It is not for use from two goroutines at once.
 type Sim struct {
 	setup   Setup
-	problem cases.Case // the set-up's, with its defaults
-	grid    grid.Grid  // of the domain; the system's has margins
+	problem cases.Case    // the set-up's, with its defaults
+	grid    grid.Grid     // of the domain and its slabs; the system's has margins too
+	slabs   []cases.Sides // the side of each obstacle after the case's own
 	system  *system.System
 	domain  *mac.Domain
 	method  method
@@ -33,13 +34,14 @@ type Sim struct {
 	meter   meter.Meter
 	spent   time.Duration // in steps
 
-	fallen  float64 // see fallenSpeed
-	dt, cfl float64 // with a cfl, dt is the longest step, and may be infinite
+	fallen      float64 // see fallenSpeed
+	dt, cfl     float64 // with a cfl, dt is the longest step, and may be infinite
+	viscousTime float64 // dx²/ν, or 0 if that does not limit the step
 	clock
 	attempt attempt
 	loop    run.Loop
 	records run.Recorder
-	warned  struct{ holes, strides, waves, viscous, energy bool }
+	warned  struct{ holes, strides, waves, energy bool }
 }
 
 // An attempt is the step being taken.
@@ -74,11 +76,15 @@ func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 		return nil, err
 	}
 	c := filled(setup.Case)
-	g, err := grid.New(c.Domain, setup.Cells, grid.MAC)
+	padded, slabs, err := padToWholeCells(c, setup.Cells)
 	if err != nil {
 		return nil, err
 	}
-	f := &Sim{setup: setup, problem: c, grid: g}
+	g, err := grid.New(padded.Domain, setup.Cells, grid.MAC)
+	if err != nil {
+		return nil, err
+	}
+	f := &Sim{setup: setup, problem: c, grid: g, slabs: slabs}
 	use, scheme := f.useStaggered, setup.Scheme
 	if setup.collocated() {
 		use = f.useCollocated
@@ -87,8 +93,8 @@ func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 		scheme = transfer.PIC()
 	}
 	lattice, region, err := use(ctx, mac.Setup{
-		Case: c, Grid: g, Kernel: setup.Kernel, Layout: setup.Layout, Tolerance: setup.tolerance(),
-		Reseed: setup.reseeds(), LookAhead: setup.Advection != transfer.Euler,
+		Case: padded, Grid: g, Kernel: setup.Kernel, Layout: setup.Layout, Tolerance: setup.tolerance(),
+		Reseed: setup.reseeds(), LookAhead: setup.Advection != transfer.Euler, SecondOrder: setup.SecondOrder,
 	})
 	if err != nil {
 		return nil, err
@@ -113,6 +119,9 @@ func (f *Sim) start(ctx context.Context) error {
 	if err := system.SetVelocity(ctx, f.initial, c.Gradient); err != nil {
 		return err
 	}
+	if m, ok := f.method.(*staggered); ok && f.setup.SecondOrder && c.Liquid == nil {
+		m.startFromGrid()
+	}
 	if err := system.Start(ctx); err != nil {
 		return err
 	}
@@ -136,8 +145,11 @@ func (f *Sim) start(ctx context.Context) error {
 	if f.dt == 0 {
 		f.dt, f.cfl = math.Inf(1), cmp.Or(f.cfl, 0.5)
 	}
+	if m, ok := f.method.(*staggered); ok && mac.Viscous(c) && f.setup.Dt == 0 && f.setup.CFL == 0 && c.DtPerDx == 0 {
+		f.viscousTime = m.ViscousTime()
+	}
 	// A sliver of a step would have a poor pressure.
-	f.loop = run.Loop{Noun: "flow", Clock: f, Even: f.cfl > 0, Advance: f.step}
+	f.loop = run.Loop{Noun: "flow", Clock: f, Even: f.cfl > 0 || f.setup.SecondOrder, Retries: f.cfl > 0, Advance: f.step}
 	if f.setup.OnStep != nil {
 		f.loop.OnStep = func() error { return f.setup.OnStep(f) }
 	}
@@ -192,12 +204,36 @@ func (f *Sim) within(place geom.Vec) geom.Vec {
 
 // Dt returns the length of the next step.
 func (f *Sim) Dt() float64 {
-	if f.cfl == 0 {
-		return f.dt
+	dt := f.dt
+	if f.cfl > 0 {
+		speed, push := max(f.method.topSpeed(), f.peaks[0], f.peaks[1]), f.push+f.problem.Gravity.Norm()
+		if m, ok := f.method.(*staggered); ok {
+			push += m.Now.Shake
+		}
+		// The root is the speed that the forces give over a cell, and that of the shortest waves.
+		dt = min(dt, f.cfl*f.grid.Dx()/(speed+math.Sqrt(push*f.grid.Dx())))
 	}
-	speed := max(f.method.topSpeed(), f.peaks[0], f.peaks[1])
-	// The root is the speed that the forces give over a cell, and that of the shortest waves.
-	return min(f.dt, f.cfl*f.grid.Dx()/(speed+math.Sqrt((f.push+f.problem.Gravity.Norm())*f.grid.Dx())))
+	if f.viscousTime == 0 || math.IsInf(dt, 0) {
+		return dt
+	}
+	return min(dt, max(f.viscousTime/2, ageShare*f.age()))
+}
+
+// ageShare limits a default step of a viscous flow to that share of its age. By then the modes that are faster
+// have died away, and implicit Euler follows the rest to about a quarter of the share.
+const ageShare = 0.02
+
+// age returns the time since the start, or since a boundary last came or went.
+func (f *Sim) age() float64 {
+	since := 0.0
+	for _, b := range f.problem.Boundaries {
+		for _, t := range [2]float64{b.From, b.Until} {
+			if t <= f.time {
+				since = max(since, t)
+			}
+		}
+	}
+	return f.time - since
 }
 
 // holdSpeed makes a CFL step answer to a liquid's top speed over half a period of its

@@ -36,12 +36,21 @@ func (f *Sim) useStaggered(ctx context.Context, setup mac.Setup) (grid.Grid, *sy
 	return solver.Grid, region, nil
 }
 
+// startFromGrid gives the particles what they would gather from the case's velocity, as they do after every step.
+// Its values at their own places would reach the grid with an error of dx² ∇²u/8.
+func (m *staggered) startFromGrid() {
+	system := m.flow.system
+	u := system.ScatterModes(grid.NewField(system.Grid()))
+	m.Impose(u, m.flow.initial)
+	system.GatherModes(u)
+}
+
 func (m *staggered) start(context.Context) error {
 	system := m.flow.system
-	m.Start(system.New(), system.GridMass())
 	if m.flow.force != nil {
 		m.AddTerm(m.BodyForce(m.flow.force))
 	}
+	m.Start(system.New(), system.GridMass())
 	if m.flow.setup.Reflection {
 		m.half = grid.NewField(system.Grid())
 	}
@@ -50,19 +59,42 @@ func (m *staggered) start(context.Context) error {
 
 func (m *staggered) advance() error {
 	f, a := m.flow, &m.flow.attempt
-	if err := m.Begin(a.ctx, f.time, a.dt, f.setup.Reflection); err != nil {
+	whole := false
+	defer func() { // a user's function may panic
+		if !whole {
+			m.Abandon()
+			m.followObstacles()
+		}
+	}()
+	err := m.Begin(a.ctx, f.time, a.dt, f.setup.Reflection)
+	if err != nil {
 		return err
 	}
-	if f.setup.Reflection {
-		return f.system.Together(a.ctx, m.halves)
+	m.followObstacles()
+	if trip := m.Trip(); trip != nil && !f.setup.Reflection && f.setup.Scheme.ToGrid == nil {
+		f.system.ScatterModes(trip)
+		m.NoteTrip(f.system.New(), f.system.GridMass())
 	}
-	return f.system.StepWith(a.ctx, a.dt, m.Shift(a.dt), m.last)
+	if f.setup.Reflection {
+		err = f.system.Together(a.ctx, m.halves)
+	} else {
+		err = f.system.StepWith(a.ctx, a.dt, m.Shift(f.system.New(), a.dt), m.last)
+	}
+	whole = err == nil
+	return err
+}
+
+// followObstacles tells the particles which faces are hidden now.
+func (m *staggered) followObstacles() {
+	if m.Moving() {
+		m.flow.system.Reenter()
+	}
 }
 
 // In twoHalves the particles take the reflected velocity, and then move with the projected one.
 func (m *staggered) twoHalves() error {
 	f, a := m.flow, &m.flow.attempt
-	if err := f.system.StepWith(a.ctx, a.dt/2, m.Shift(a.dt/2), m.first); err != nil {
+	if err := f.system.StepWith(a.ctx, a.dt/2, m.Shift(f.system.New(), a.dt/2), m.first); err != nil {
 		return err
 	}
 	return f.system.StepWith(a.ctx, a.dt/2, m.half, m.last)

@@ -122,8 +122,4 @@ func (f *Sim) warn(ctx context.Context, dt float64) {
 		f.warned.waves = true
 		progress.Warn(ctx, fmt.Sprintf("the step of %.3g is too long for the surface's shortest waves, which may grow; keep it under %.3g, or set CFL", dt, longest/2))
 	}
-	if c.KinematicViscosity > 0 && !f.warned.viscous {
-		f.warned.viscous = true
-		progress.Warn(ctx, "viscosity at a free surface makes the velocity's normal derivative zero, not the stress: right for a film, but it damps a spinning drop, and waves at the wrong rate")
-	}
 }

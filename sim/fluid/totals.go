@@ -61,7 +61,7 @@ func (f *Sim) cellBulk() (t solver.Totals, moment geom.Vec) {
 		if !(share > 0) {
 			continue
 		}
-		x := f.problem.Domain.Min
+		x := f.grid.Domain().Min
 		for a := range f.Dim() {
 			x[a] += (float64(c[a]) + 0.5) * f.grid.Dx()
 		}

@@ -37,6 +37,7 @@ type Core struct {
 
 	bounds Bounds
 	near   []bool // cells from which a stencil may reach a hidden node; nil if none is
+	nearer []bool // scratch space for near
 	pad    padding
 	blocks blocks
 	tiles  *Tiles // nil unless the grid is sparse; then pad has no values, and blocks only travelled

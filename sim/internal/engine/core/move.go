@@ -27,6 +27,9 @@ func (c *Core) Bound(b Bounds) {
 	c.findNear()
 }
 
+// Rebound takes in a change to the marks of Hidden.
+func (c *Core) Rebound() { c.findNear() }
+
 type moveJob struct {
 	*Core
 	u       Vector

@@ -9,28 +9,34 @@ import (
 
 // findNear marks the cells within a stencil's reach of a hidden node.
 func (c *Core) findNear() {
-	near := make([]bool, c.grid.Len())
-	for _, hidden := range c.bounds.Hidden {
-		for i, h := range hidden {
-			near[i] = near[i] || h
-		}
-	}
-	c.near = nil
-	if !slices.Contains(near, true) {
+	if !slices.ContainsFunc(c.bounds.Hidden[:], func(hidden []bool) bool { return slices.Contains(hidden, true) }) {
+		c.near = nil
 		return
 	}
-	reach := (c.width + 1) / 2
-	for axis := range c.dim {
-		for i, marked := range slices.Clone(near) {
-			for d := -reach; marked && d <= reach; d++ {
-				var at [3]int
-				at[0], at[1], at[2] = c.grid.Cell(i)
-				at[axis] += d
-				near[c.grid.Index(at[0], at[1], at[2])] = true
-			}
+	if c.near == nil {
+		c.near, c.nearer = make([]bool, c.grid.Len()), make([]bool, c.grid.Len())
+	}
+	clear(c.near)
+	for _, hidden := range c.bounds.Hidden {
+		for i, h := range hidden {
+			c.near[i] = c.near[i] || h
 		}
 	}
-	c.near = near
+	reach, stride, cells := (c.width+1)/2, 1, c.grid.Cells()
+	for _, n := range cells[:c.dim] {
+		c.near, c.nearer = c.nearer, c.near
+		clear(c.near)
+		for i, marked := range c.nearer {
+			if !marked {
+				continue
+			}
+			at := i / stride % n
+			for d := at - reach; d <= at+reach; d++ {
+				c.near[i+((d+reach*n)%n-at)*stride] = true
+			}
+		}
+		stride *= n
+	}
 }
 
 // refit redoes the gather for particles that reach a hidden node, as the weighted

@@ -78,6 +78,9 @@ func (s *State) enter(r *Region) {
 	}
 }
 
+// Reenter takes in a change to the marks of the region's Hidden.
+func (s *System) Reenter() { s.core.Rebound() }
+
 func (s *State) reflect(velocity, mass *grid.Field, moving bool) {
 	if s.mirror != nil {
 		s.mirror(velocity, mass, moving)

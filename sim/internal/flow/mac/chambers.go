@@ -13,6 +13,7 @@ type Chambers struct {
 	Of     []int32   // for each pressure, from 1, or 0 if it is in none
 	List   []Chamber // the first stands for none
 	sealed int
+	runs   []cellRun // scratch space
 }
 
 // A Chamber is one of those parts.
@@ -23,6 +24,7 @@ type Chamber struct {
 	weight float64
 
 	net, gross float64 // the flow in through its walls
+	swept      float64 // the gross part of moving obstacles, whose net part is in net
 }
 
 // FindChambers floods n pressures from each cell that has room. beside calls join with those that a
@@ -101,19 +103,69 @@ func (c *Chambers) RemoveMeans(values []float64) {
 	}
 }
 
-// findChambers joins cells across the faces that are free.
+// findChambers joins cells across the faces that are free. It numbers the runs of cells along x, and then
+// merges those that meet.
 func (s *Domain) findChambers() {
-	hasRoom := func(cell int) bool { return s.inside(s.cell(cell)) && s.OpenShare(cell) != 0 }
-	s.chambers = FindChambers(s.Grid.Len(), hasRoom, func(cell int, join func(int)) {
-		around := s.around(cell)
-		for a, pair := range around[:s.dim] {
-			for i, face := range [2]int{cell, pair[1]} {
-				if s.kind[a][face] == free {
-					join(pair[i])
+	c := &s.chambers
+	if c.Of == nil {
+		c.Of = make([]int32, s.Grid.Len())
+	}
+	clear(c.Of)
+	c.runs = append(c.runs[:0], cellRun{})
+	for _, r := range s.lines {
+		for i := r.start + s.lo[0]; r.inside && i < r.start+s.hi[0]; i++ {
+			if s.OpenShare(i) == 0 {
+				continue
+			}
+			if i == r.start || c.Of[i-1] == 0 || s.kind[0][i] != free {
+				c.runs = append(c.runs, cellRun{first: i, parent: int32(len(c.runs))})
+			}
+			c.Of[i] = int32(len(c.runs) - 1)
+		}
+	}
+	for line := range s.lines {
+		r := &s.lines[line]
+		for a := range s.dim {
+			var last [2]int32
+			for i := r.start; i < r.end && (a > 0 || i == r.start); i++ {
+				if pair := [2]int32{c.Of[i], c.Of[r.below(i, a)]}; pair != last && s.kind[a][i] == free {
+					c.merge(pair[0], pair[1])
+					last = pair
 				}
 			}
 		}
-	})
+	}
+	c.List, c.sealed = c.List[:0], 0
+	for i := range c.runs {
+		run := &c.runs[i]
+		if run.chamber = c.runs[c.root(int32(i))].chamber; run.parent == int32(i) {
+			run.chamber, c.List = int32(len(c.List)), append(c.List, Chamber{First: run.first})
+		}
+	}
+	for i, run := range c.Of {
+		c.Of[i] = c.runs[run].chamber
+	}
+}
+
+// A cellRun is some cells in a row. Following the parents leads to the first run of its chamber.
+type cellRun struct {
+	first           int
+	parent, chamber int32
+}
+
+func (c *Chambers) root(run int32) int32 {
+	for c.runs[run].parent != run {
+		c.runs[run].parent = c.runs[c.runs[run].parent].parent
+		run = c.runs[run].parent
+	}
+	return run
+}
+
+func (c *Chambers) merge(a, b int32) {
+	if a != 0 && b != 0 {
+		a, b = c.root(a), c.root(b)
+		c.runs[max(a, b)].parent = min(a, b)
+	}
 }
 
 // checkChambers refuses a net flow into a chamber that has no way out.
@@ -123,7 +175,7 @@ func (s *Solver) checkChambers() error {
 	}
 	list := s.chambers.List
 	for i := range list {
-		list[i].net, list[i].gross = 0, 0
+		list[i].net, list[i].gross, list[i].swept = 0, 0, 0
 	}
 	for _, side := range s.walls.sides {
 		for i := range side.faces {
@@ -133,12 +185,46 @@ func (s *Solver) checkChambers() error {
 			}
 		}
 	}
-	for _, r := range list {
-		if r.Sealed && math.Abs(r.net) > 1e-6*r.gross+1e-12*s.walls.speed {
+	for i := 0; s.Moving() && i < len(s.solids.cut); i++ {
+		cut := &s.solids.cut[i]
+		r, flux := &list[s.chambers.Of[cut.cell]], -s.sweep(cut)
+		r.net, r.swept = r.net+flux, r.swept+math.Abs(flux)
+	}
+	// A cell that two obstacles share counts as the nearer one's, so their fluxes balance only to a cell or so.
+	unresolved := 1.5 * math.Pow(3, float64(s.dim-2)) * s.solidSpeed()
+	for id, r := range list {
+		switch net := math.Abs(r.net); {
+		case !r.Sealed || net <= 1e-6*r.gross+1e-12*s.walls.speed:
+		case r.swept == 0:
 			return s.Sealed(r.net, r.First)
+		case net > 1e-6*r.gross+unresolved:
+			return s.squeezed(int32(id))
 		}
 	}
 	return nil
+}
+
+// squeezed names the obstacle that changes a sealed chamber's volume fastest.
+func (s *Solver) squeezed(chamber int32) error {
+	rates := make([]float64, len(s.solids.bodies))
+	for i, cut := range s.solids.cut {
+		if s.chambers.Of[cut.cell] == chamber {
+			rates[cut.owner] += s.sweep(&s.solids.cut[i])
+		}
+	}
+	worst, r := 0, s.chambers.List[chamber]
+	for k, rate := range rates {
+		if math.Abs(rate) > math.Abs(rates[worst]) {
+			worst = k
+		}
+	}
+	verb := "squeezes"
+	if r.net < 0 {
+		verb = "stretches"
+	}
+	return fmt.Errorf("obstacle %d %s a sealed region, the one round %s, by a volume of %.4g in unit time; it is full and incompressible, "+
+		"so give it a cases.Outflow or a free surface, or leave a gap of a few cells round the obstacle",
+		worst, verb, s.show(s.PlaceIn(r.First, s.centre())), math.Abs(r.net)*math.Pow(s.Grid.Dx(), float64(s.dim-1)))
 }
 
 // Sealed is the error for a net inflow, in speed times faces, into the region round a cell.

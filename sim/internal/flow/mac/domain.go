@@ -8,8 +8,8 @@ import (
 
 	"piclab/sim/cases"
 	"piclab/sim/geom"
+	"piclab/sim/internal/base/check"
 	"piclab/sim/internal/compute/pool"
-	"piclab/sim/internal/stepping/run"
 )
 
 // A faceKind says what decides a face's velocity. Tests of it rely on the order.
@@ -79,11 +79,7 @@ func (s *Domain) build(ctx context.Context, setup Setup) error {
 		}
 	}
 	if len(c.Obstacles) > 0 {
-		if err := s.sampleSolids(ctx, c.Obstacles); err != nil {
-			return err
-		}
-		s.cutFaces()
-		if err := s.cutCells(); err != nil {
+		if err := s.buildSolids(ctx, c.Obstacles); err != nil {
 			return err
 		}
 	}
@@ -109,8 +105,8 @@ func (s *Domain) HasOpenings() bool { return s.seeding.openings }
 // HasRoom reports whether a cell could hold fluid: it is in the domain, and not all solid.
 func (s *Domain) HasRoom(cell int) bool { return s.Plain() || s.chambers.Of[cell] != 0 }
 
-// WallSpeed returns the largest speed of a wall or an inlet in the step being taken.
-func (s *Domain) WallSpeed() float64 { return s.walls.speed }
+// WallSpeed returns the largest speed of a wall, an inlet or an obstacle in the step being taken.
+func (s *Domain) WallSpeed() float64 { return max(s.walls.speed, s.solidSpeed()) }
 
 // Solid returns the distance from the obstacles, in cells, at a cell's centre.
 func (s *Domain) Solid(cell int) float64 {
@@ -130,7 +126,7 @@ func (s *Domain) Sample(ctx context.Context, shape geom.Shape, name string) (cel
 		place := s.Place(position(s.cell(i), s.centre()))
 		switch depth := shape(place); {
 		case ctx.Err() != nil:
-			return nil, run.Stopped(ctx, "sampling "+name)
+			return nil, check.Stopped(ctx, "sampling "+name)
 		case math.IsNaN(depth):
 			return nil, fmt.Errorf("%s is NaN at %s; make it a number over the whole domain", name, s.show(place))
 		case depth < 0:

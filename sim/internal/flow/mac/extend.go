@@ -25,9 +25,10 @@ type extension struct {
 // spreading runs spread on the components at the same time.
 type spreading struct {
 	*Domain
-	field  *grid.Field
-	layers int
-	narrow bool
+	field   *grid.Field
+	layers  int
+	narrow  bool
+	turning *[3][]float64 // if set, the faces with a weight here are the fluid, whose rotation goes on past them
 }
 
 // Extend carries a field from the known cells into the others within a cell of the domain,
@@ -58,7 +59,7 @@ func (s *Domain) Extend(field *grid.Field, known []bool, layers int) {
 // spread gives each target the mean of the sources beside it, and so makes it one,
 // for some layers. If narrow, the last layer does not grow along the component's own axis.
 func (s *Domain) spread(field *grid.Field, layers int, narrow bool) {
-	s.spreading = spreading{s, field, layers, narrow}
+	s.spreading = spreading{Domain: s, field: field, layers: layers, narrow: narrow}
 	s.run(s.dim, &s.spreading)
 }
 
@@ -71,10 +72,13 @@ func (s *spreading) Do(_, a int) {
 			sum, count := 0.0, 0.0
 			around := s.around(int(face))
 			for axis, pair := range around[:s.dim] {
-				for _, near := range pair {
+				for end, near := range pair {
 					switch e.mark[near] {
 					case source:
 						sum, count = sum+u[near], count+1
+						if s.turning != nil && layer == 1 && axis != a {
+							sum += float64(1-2*end) * s.rotation(a, axis, near, end)
+						}
 					case target:
 						if !s.narrow || layer+1 < s.layers || axis != a {
 							e.mark[near], e.next = queued, append(e.next, int32(near))
@@ -89,6 +93,21 @@ func (s *spreading) Do(_, a int) {
 		}
 		e.front, e.next = e.next, e.front
 	}
+}
+
+// rotation returns (∂u_a/∂b - ∂u_b/∂a)/2, per cell, on the edge below a face (end 0) or above it along b. It is
+// zero unless that edge is in the fluid.
+func (s *spreading) rotation(a, b, face, end int) float64 {
+	if end == 1 {
+		face = s.around(face)[b][1]
+	}
+	near, weight := s.around(face), s.turning
+	j, k := near[a][0], near[b][0]
+	if min(weight[a][face], weight[a][k], weight[b][face], weight[b][j]) == 0 {
+		return 0
+	}
+	u, v := s.field.Component(a), s.field.Component(b)
+	return (u[face] - u[k] - v[face] + v[j]) / 2
 }
 
 func (s *Domain) findFront(e *extension) {
@@ -134,14 +153,23 @@ func (s *Solver) markHoles(r *row) {
 
 // extrapolation is the innermost constraint. It carries a projected field into the solids and the air, as
 // far as a particle in the fluid reaches. Further out, spray keeps its own velocity.
+//
+// Ding's is constant along the normal. That shears a turning surface, so where the surface's stress or its
+// order matters, the first layer turns with the fluid.
 type extrapolation struct {
 	*Solver
 	passive
+	turns bool
 }
 
-func (c extrapolation) enforce(u *grid.Field, _ fieldKind) {
+func (c extrapolation) enforce(u *grid.Field, kind fieldKind) {
 	c.each((*Solver).markBeyond)
-	c.spread(u, c.margin, c.liquid) // with no narrowing, spray would hover two cells above the surface
+	// With no narrowing, spray would hover two cells above the surface.
+	c.spreading = spreading{Domain: c.Domain, field: u, layers: c.margin, narrow: c.liquid}
+	if c.turns && kind == wholeVelocity {
+		c.spreading.turning = &c.weight
+	}
+	c.run(c.dim, &c.spreading)
 }
 
 func (s *Solver) markBeyond(r *row) {

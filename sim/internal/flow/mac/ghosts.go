@@ -85,7 +85,7 @@ func (s *Domain) mirror(g *ghost, c *[3]int, a, axis int) {
 func (s *Domain) wallVelocity(side *side, a int, c [3]int) (v float64, held bool) {
 	if a == side.axis {
 		f := s.wallAt(side, c)
-		return f.velocity[a], f.kind != cases.Outlet
+		return f.velocity[a], f.kind != cases.Outlet && !f.loose
 	}
 	// A tangential component lies between two of the side's faces.
 	count := 0.0
@@ -133,7 +133,7 @@ func (s *Domain) holdWalls(velocity *grid.Field, moving bool) {
 	for _, side := range s.walls.sides {
 		u := velocity.Component(side.axis)
 		for i := range side.faces {
-			if f := &side.faces[i]; f.kind != cases.Outlet && (moving || f.velocity[side.axis] == 0) {
+			if f := &side.faces[i]; f.kind != cases.Outlet && !f.loose && (moving || f.velocity[side.axis] == 0) {
 				u[f.face] = f.velocity[side.axis]
 			}
 		}

@@ -3,7 +3,6 @@ package mac
 import (
 	"math"
 
-	"piclab/sim/geom"
 	"piclab/sim/grid"
 )
 
@@ -109,27 +108,13 @@ func (s *Solver) Pressure(cell int) (p float64) {
 	return s.density * s.Grid.Dx() * p
 }
 
-// Force returns the fluid's force on an obstacle, averaged over the last whole step.
-func (s *Solver) Force(obstacle int) (force geom.Vec) {
-	if s.Now.dt == 0 {
-		return force
-	}
-	area := math.Pow(s.Grid.Dx(), float64(s.dim-1))
-	for _, cut := range s.solids.cut {
-		if cut.owner == obstacle {
-			force = force.Add(cut.area.Scale(area * s.Pressure(cut.cell)))
-		}
-	}
-	return force.Add(s.Now.Impulse[obstacle].Scale(1 / s.Now.dt))
-}
-
 // measureSpeed sets the next state's Speed, unless the solver is plain.
 func (s *Solver) measureSpeed(u *grid.Field) {
 	if s.Plain() {
 		return
 	}
 	s.loops.field.run(s, (*Solver).rowSpeed, u)
-	s.next.Speed = s.walls.speed
+	s.next.Speed = s.WallSpeed()
 	for i := range s.lines {
 		s.next.Speed = max(s.next.Speed, s.lines[i].result)
 	}

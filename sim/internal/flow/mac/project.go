@@ -87,9 +87,7 @@ func (p *multigridProjection) project(ctx context.Context, u *grid.Field, potent
 	if err != nil {
 		return err
 	}
-	if stats.Iterations >= p.next.Stats.Iterations {
-		p.next.Stats = stats
-	}
+	p.next.note(stats)
 	p.addGradient(u, -1, potential)
 	p.scale(potential, 1/dt, potential)
 	return nil
@@ -183,8 +181,16 @@ func (s *Solver) convergence(r *row, velocity *grid.Field) {
 
 // solve improves the potential whose differences, subtracted from u, leave no divergence.
 func (p *multigridProjection) solve(ctx context.Context, u *grid.Field, potential []float64) (poisson.Stats, error) {
-	p.loops.field.run(p.Solver, (*Solver).convergence, u)
+	p.findConvergence(u)
 	return p.solveFor(ctx, potential, p.tolerance)
+}
+
+// findConvergence sets rhs to the flow into each cell, through its faces and from moving obstacles.
+func (s *Solver) findConvergence(u *grid.Field) {
+	s.loops.field.run(s, (*Solver).convergence, u)
+	for i := 0; s.Moving() && i < len(s.solids.cut); i++ {
+		s.rhs[s.solids.cut[i].cell] -= s.sweep(&s.solids.cut[i])
+	}
 }
 
 // solveFor is solve for the right-hand side that rhs holds.

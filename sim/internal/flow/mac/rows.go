@@ -7,10 +7,10 @@ import (
 
 // A row is a line of cells along x, from index start up to end.
 type row struct {
-	start, end int
-	inside     bool    // the line passes through the domain
-	down, up   [3]int  // from a cell to its neighbours along each axis
-	result     float64 // of a phase that has one
+	index, start, end int
+	inside            bool    // the line passes through the domain
+	down, up          [3]int  // from a cell to its neighbours along each axis
+	result            float64 // of a phase that has one
 }
 
 // below and above return the neighbours of the cell or face with index i.
@@ -34,7 +34,7 @@ func (l *Lattice) rows() []row {
 		start := line * l.n[0]
 		c := l.cell(start)
 		c[0] = l.lo[0]
-		r := row{start: start, end: start + l.n[0], inside: l.inside(c), down: [3]int{-1}, up: [3]int{1}}
+		r := row{index: line, start: start, end: start + l.n[0], inside: l.inside(c), down: [3]int{-1}, up: [3]int{1}}
 		for a, near := range l.around(start) {
 			if a > 0 {
 				r.down[a], r.up[a] = near[0]-start, near[1]-start

@@ -10,10 +10,10 @@ import (
 
 	"piclab/sim/cases"
 	"piclab/sim/geom"
+	"piclab/sim/internal/base/check"
 	"piclab/sim/internal/compute/array"
 	"piclab/sim/internal/compute/pool"
 	"piclab/sim/internal/engine/system"
-	"piclab/sim/internal/stepping/run"
 	"piclab/sim/particles"
 )
 
@@ -58,7 +58,7 @@ func (s *Domain) Seed(ctx context.Context, layout particles.Layout, liquid geom.
 			if depth = liquid(s.Place(x)); math.IsNaN(depth) {
 				return nil, fmt.Errorf("the case's Liquid is NaN at %s; make it a number over the whole domain", s.show(s.Place(x)))
 			}
-			if err := run.Stopped(ctx, "seeding"); err != nil {
+			if err := check.Stopped(ctx, "seeding"); err != nil {
 				return nil, err
 			}
 		}

@@ -32,6 +32,7 @@ type Stage struct {
 	Velocity, Mass *grid.Field
 	Dt             float64
 
+	span      float64   // the time that its forces stand for, which is longer than Dt in a second-order step
 	potential []float64 // dt p/(ρ dx), which starts as a guess
 }
 
@@ -76,6 +77,7 @@ const (
 func (s *Solver) Begin(ctx context.Context, t, dt float64, reflected bool) error {
 	n := s.next
 	n.dt, n.reflected, n.Stats, n.shifted = dt, reflected, poisson.Stats{}, false
+	n.implicit = 1
 	for _, c := range s.constraints {
 		if err := c.begin(ctx, t); err != nil {
 			return err
@@ -89,7 +91,7 @@ func (s *Solver) newStage(index int, u, mass *grid.Field) Stage {
 	if s.next.reflected {
 		dt /= 2
 	}
-	return Stage{u, mass, dt, s.potential(index, dt)}
+	return Stage{u, mass, s.next.implicit * dt, dt, s.potential(index, s.next.implicit*dt)}
 }
 
 func (s *Solver) findFluid(stage Stage) error {

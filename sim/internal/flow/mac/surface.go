@@ -17,12 +17,13 @@ import (
 // fill is the mean mass on its faces, over what it would be if the liquid were
 // everywhere, and the surface is where that is one half.
 type surface struct {
-	capacity []float64 // each cell's sum over its faces when full; zero for a cell that can hold none
-	fill     []float64
-	depths   [fillSteps + 1]float64 // the level at each fill
-	calm     [2][]bool              // cells far from the surface, by one cell and by two
-	shift    []float64              // the potential of a correction
-	extra    *grid.Field            // see Shift
+	capacity           []float64 // each cell's sum over its faces when full; zero for a cell that can hold none
+	fill               []float64
+	depths             [fillSteps + 1]float64 // the level at each fill
+	calm               [2][]bool              // cells far from the surface, by one cell and by two
+	shift              []float64              // the potential of a correction
+	extra              *grid.Field            // see Shift
+	centred, staggered []float64              // see spreadOf
 }
 
 // freeSurface bounds a liquid by the air, where the pressure is zero.
@@ -105,6 +106,11 @@ func (s *Solver) measureCapacity(ctx context.Context, kernel spline.Kernel) erro
 		}
 	}
 	if s.solids.level == nil {
+		return nil
+	}
+	if s.Moving() {
+		f.spreadOf(kernel, s.margin)
+		s.followCapacity(s.everyCell())
 		return nil
 	}
 	seeds, err := particles.Regular(2).Seed(ctx, s.Inner)
@@ -216,6 +222,7 @@ func (s *Solver) land(u *grid.Field) {
 					v[b] = (v[b] + values[back] + values[up] + values[back+up-f.face]) / 4
 				}
 			}
+			v = v.Sub(s.solids.states[f.owner].VelocityAt(f.arm))
 			u.Component(a)[f.face] -= max(0, min(1, 1-f.distance/skinDepth)) * min(0, v.Dot(f.normal)) * f.normal[a]
 		}
 	}

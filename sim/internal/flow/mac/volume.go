@@ -64,11 +64,17 @@ func (s *Solver) excess(r *row) {
 	}
 }
 
-// Shift returns the velocity, beyond the grid's, with which a move of length dt
-// restores the liquid's volume. It is nil if none is due.
-func (s *Solver) Shift(dt float64) *grid.Field {
-	if !s.Now.shifted {
-		return nil
+// Shift returns the velocity, beyond the grid's u, with which the particles make a move of length dt: to restore
+// a liquid's volume, and to follow their acceleration in a second-order step. It is nil if there is none.
+func (s *Solver) Shift(u *grid.Field, dt float64) (extra *grid.Field) {
+	if s.multistep.lead() > 0 {
+		extra = s.multistep.drift(u)
+	}
+	switch {
+	case !s.Now.shifted:
+		return extra
+	case extra != nil:
+		return extra.Add(1/dt, s.Now.shift)
 	}
 	return s.surface.extra.Set(s.Now.shift).Scale(1 / dt)
 }

@@ -10,14 +10,14 @@ import (
 	"piclab/sim/cases"
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/check"
-	"piclab/sim/internal/stepping/run"
 )
 
 // A wallFace is one cell's face on a side of the domain.
 type wallFace struct {
-	face, cell int // indices: of the face itself, and of the cell inside
-	kind       cases.Kind
-	velocity   geom.Vec
+	face, cell       int // indices: of the face itself, and of the cell inside
+	kind             cases.Kind
+	velocity         geom.Vec
+	separates, loose bool // a liquid may leave it, and is doing so
 }
 
 // A side holds its faces in the order of storage.
@@ -114,7 +114,7 @@ func (s *Domain) cover(index int, b cases.Boundary) error {
 				return fmt.Errorf("has a patch that is NaN at %s; make it a number on the whole side", s.show(place))
 			}
 			// A box that ends on the wall has the faces on its surface.
-			if depth <= 1e-9*s.Grid.Dx() && s.open[side.axis][side.faces[i].face] > 0 {
+			if depth <= 1e-9*s.Grid.Dx() && (s.open[side.axis][side.faces[i].face] > 0 || s.Moving()) {
 				side.covered[index] = append(side.covered[index], int32(i))
 				count++
 			}
@@ -144,7 +144,8 @@ func (s *Domain) SetWalls(ctx context.Context, mid, end float64) error {
 	for _, side := range w.sides {
 		side.before = append(side.before[:0], side.faces...)
 		for i := range side.faces {
-			side.faces[i].kind, side.faces[i].velocity = cases.SlipWall, geom.Vec{}
+			f := &side.faces[i]
+			f.kind, f.velocity, f.separates = cases.SlipWall, geom.Vec{}, false
 		}
 		for index, b := range w.boundaries {
 			w.speed = max(w.speed, b.Velocity.Norm())
@@ -186,7 +187,7 @@ func (s *Domain) applyBoundary(ctx context.Context, b cases.Boundary, side *side
 			if v = b.Profile(place, t); !v.Finite() {
 				return fmt.Errorf("has the velocity %v at %s and t = %g; make its Profile finite", v, s.show(place), t)
 			}
-			if err := cmp.Or(checkAlong(b.Kind, v, side), run.Stopped(ctx, "sampling")); err != nil {
+			if err := cmp.Or(checkAlong(b.Kind, v, side), check.Stopped(ctx, "sampling")); err != nil {
 				return err
 			}
 			s.walls.speed = max(s.walls.speed, v.Norm())
@@ -194,7 +195,7 @@ func (s *Domain) applyBoundary(ctx context.Context, b cases.Boundary, side *side
 		if b.Kind == cases.NoSlipWall {
 			v[side.axis] = 0
 		}
-		f.kind, f.velocity = b.Kind, v
+		f.kind, f.velocity, f.separates = b.Kind, v, b.Separates
 	}
 	return nil
 }
@@ -203,9 +204,10 @@ func (s *Domain) markWalls() {
 	for _, side := range s.walls.sides {
 		for _, f := range side.faces {
 			switch kind := &s.kind[side.axis][f.face]; {
+			case s.open[side.axis][f.face] == 0:
 			case f.kind == cases.Outlet:
 				*kind = outlet
-			case s.open[side.axis][f.face] > 0:
+			default:
 				*kind = given
 			}
 		}

@@ -176,6 +176,21 @@ func (s *Multigrid) Cycle(x, b []float64) {
 	s.each(0, (*Multigrid).leave)
 }
 
+// Apply sets dst to A x.
+func (s *Multigrid) Apply(dst, x []float64) {
+	s.x, s.b = x, x
+	s.each(0, (*Multigrid).load)
+	s.levels[0].wrap(s.solution)
+	s.x = dst
+	s.each(0, (*Multigrid).multiply)
+}
+
+func (s *Multigrid) multiply(_ int, r *line) float64 {
+	s.path.Laplace(&s.levels[0].Laplacian, r.span(s.product), s.solution, r.start+r.lo, 1)
+	s.copyOut(s.product, r)
+	return 0
+}
+
 func (s *Multigrid) enter(_ int, r *line) float64 {
 	to, b := r.span(s.levels[0].b), s.outer(s.b, r)[r.lo:r.hi]
 	for i, d := range r.span(s.levels[0].Diagonal) {

@@ -59,19 +59,19 @@ func TestFlows(t *testing.T) {
 		Boundaries: []cases.Boundary{cases.Slip(cases.AllSides), cases.Inflow(cases.Left, geom.Vec{1}), cases.Outflow(cases.Right)},
 		Obstacles:  []cases.Obstacle{{Shape: geom.Ball(geom.Vec{0.5, 0.2}, 0.12)}, {Shape: geom.Ball(geom.Vec{0.8, 0.6}, 0.1), NoSlip: true}},
 	}
+	harbour := cases.Tank(geom.Square(0, 1), geom.HalfSpace(geom.Vec{0, 0.6}, geom.Vec{0, 1}))
+	harbour.KinematicViscosity, harbour.Obstacles = 0.01, []cases.Obstacle{{Shape: geom.Ball(geom.Vec{0.5, 0.6}, 0.1), Density: 0.4, NoSlip: true}}
 	own := transfer.Scheme{Name: "own", ToParticles: func(s *transfer.State) {
 		visits := make([]int, s.Len())
 		s.ForEach(func(lo, _ int) { visits[lo]++ })
 	}}
 	for name, setup := range map[string]fluid.Setup{
-		"own":      {Case: cases.TaylorGreen(), Scheme: own, Cells: 32},
-		"periodic": {Case: cases.TaylorGreen(), Scheme: transfer.RPIC(), Cells: 72, Kernel: spline.Linear()},
-		"drag": {Cells: 48, Bodies: spinning(jelly), Integrator: solver.Midpoint(), Terms: []mpm.Term{
-			{Force: func(p mpm.Particle) formula.Vector { return p.Velocity.Scale(-1) }},
-		}},
+		"own":        {Case: cases.TaylorGreen(), Scheme: own, Cells: 32},
+		"periodic":   {Case: cases.TaylorGreen(), Scheme: transfer.RPIC(), Cells: 72, Kernel: spline.Linear()},
 		"3D":         {Case: cases.TaylorGreen3D(), Scheme: transfer.FLIP(0.9), Cells: 18, Layout: particles.Regular(1)},
 		"channel":    {Case: channel, Scheme: transfer.FMPM(2), Cells: 136, Layout: particles.Regular(1), CFL: 1, Tolerance: 1e-3},
 		"liquid":     {Case: cases.DamBreak(), Scheme: transfer.APIC(), Cells: 112, CFL: 1, Tolerance: 1e-3, Advection: transfer.RK2},
+		"float":      {Case: harbour, Scheme: transfer.APIC(), Cells: 96, Layout: particles.Regular(1), CFL: 1, Tolerance: 1e-3, SecondOrder: true},
 		"smoke":      {Case: cases.SmokePastCircle(), Method: bslqb.Backward(0.9), Scheme: transfer.FLIP(0.5), Cells: 48, CFL: 2, Tolerance: 1e-2},
 		"band":       {Case: cases.TwoDams2D(), Method: bslqb.Backward(0.9).NarrowBand(3), Scheme: transfer.APIC(), Cells: 80, CFL: 2, Tolerance: 1e-2},
 		"splines 3D": {Case: cases.ABC(), Method: bslqb.Explicit(1), Cells: 12, Tolerance: 1e-2},
@@ -98,6 +98,9 @@ func TestMPM(t *testing.T) {
 		"mesh":     {Cells: 32, Bodies: []mpm.Body{{Mesh: must(mesh.Box(geom.Square(0.2, 0.8), 48)), Material: jelly, Spin: geom.Vec{0, 0, 1}}}, Integrator: solver.BackwardEuler()},
 		"blade":    {Cells: 48, Bodies: spinning(material.Sand(1, 20, 0.3, 30)), Blades: []mpm.Blade{{Mesh: knife, Surface: mpm.Friction(0.3), Mass: 0.1}}},
 		"3D":       {Cells: 20, Domain: geom.Cube(0, 1), Bodies: []mpm.Body{{Shape: geom.Ball(geom.Vec{0.5, 0.5, 0.5}, 0.22), Material: jelly}}, Scheme: transfer.FLIP(0.9)},
+		"drag": {Cells: 48, Bodies: spinning(jelly), Integrator: solver.Midpoint(), Terms: []mpm.Term{
+			{Force: func(p mpm.Particle) formula.Vector { return p.Velocity.Scale(-1) }},
+		}},
 		"tension": {
 			Cells: 20, Domain: geom.Cube(0, 1), Integrator: solver.BackwardEuler(), Capillarity: mpm.Capillarity{Random: 12},
 			Bodies: []mpm.Body{{Shape: geom.Ball(geom.Vec{0.5, 0.5, 0.5}, 0.22), Material: material.Fluid(1, 60, 0.01), Tension: 0.3}},
