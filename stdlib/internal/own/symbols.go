@@ -118,6 +118,7 @@ var Packages = []symbol.Package{
 		{Name: "NoSlip", Value: piclab_sim_cases.NoSlip},
 		{Name: "Obstacle", Value: (*piclab_sim_cases.Obstacle)(nil)},
 		{Name: "Outflow", Value: piclab_sim_cases.Outflow},
+		{Name: "Separating", Value: piclab_sim_cases.Separating},
 		{Name: "Shedding", Value: piclab_sim_cases.Shedding},
 		{Name: "Sides", Value: (*piclab_sim_cases.Sides)(nil)},
 		{Name: "Slip", Value: piclab_sim_cases.Slip},
@@ -179,6 +180,7 @@ var Packages = []symbol.Package{
 		{Name: "Vectors", Value: piclab_sim_dataset.Vectors},
 	}},
 	{Path: "piclab/sim/fluid", Name: "fluid", Symbols: []symbol.Symbol{
+		{Name: "Body", Value: (*piclab_sim_fluid.Body)(nil)},
 		{Name: "Convergence", Value: piclab_sim_fluid.Convergence},
 		{Name: "Load", Value: piclab_sim_fluid.Load},
 		{Name: "Modes", Value: (*piclab_sim_fluid.Modes)(nil)},
