@@ -86,6 +86,24 @@ class OnThisMachine(Sweeps, unittest.TestCase):
         subprocess.run([other, "sweep", "-q", "s.go", *same], cwd=self.dir, env=self.env, check=True, timeout=PATIENCE)
         self.assertEqual(self.runs(), [2])
 
+    def test_points_import_through_go_mod(self):
+        files = {
+            "go.mod": "module example.org/lab\nrequire example.org/units v1.0.0\nreplace example.org/units => ./third/units",
+            "physics/a.go": 'package physics\nimport "example.org/units"\nconst Scale = units.Metre', "third/units/go.mod": "module example.org/units",
+            "third/units/a.go": "package units\nconst Metre = 1",
+        }
+        for name, text in files.items():
+            (self.dir / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.dir / name).write_text(text)
+        (self.dir / "book").mkdir()
+        nbformat.write(new_notebook(cells=[
+            new_code_cell("n := 1", metadata={"tags": ["parameters"]}), new_code_cell('import "example.org/lab/physics"\nx := n * physics.Scale'),
+        ]), self.dir / "book/s.ipynb")
+        for metre, to_run in ((1, 2), (100, 2), (100, 0)):
+            (self.dir / "third/units/a.go").write_text(f"package units\nconst Metre = {metre}")
+            self.assertIn(f" {to_run} to run", self.sweep("book/s.ipynb", "-g", "n=1,2").stderr)
+            self.assertEqual([int(x) for (x,) in self.table("x")], [metre, 2 * metre])
+
     def test_a_notebook_sees_its_inputs_and_no_others(self):
         files = {
             "book/a.txt": "1", "book/b.txt": "2", "data/scale.txt": "10", "far.txt": "1000",

@@ -1,13 +1,11 @@
 package batch
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"go/build"
-	"go/scanner"
-	"go/token"
 	"io"
 	"maps"
 	"os"
@@ -17,9 +15,9 @@ import (
 	"strconv"
 	"strings"
 
+	"piclab/kernel/internal/gomod"
 	"piclab/kernel/internal/textfile"
 	"piclab/kernel/runner"
-	"piclab/stdlib"
 )
 
 // input is a file that points read. With a relative path it is copied to each point, and with an
@@ -38,14 +36,13 @@ func resolve(dir, path string) string {
 
 // finder collects the files that all points depend on.
 type finder struct {
-	base     string
-	out      folder
-	files    map[string]input
-	packages map[string]bool
+	base  string
+	out   folder
+	files map[string]input
 }
 
 func (p *plan) findInputs(outline runner.Outline, out folder) (err error) {
-	f := finder{p.Base, out, map[string]input{}, map[string]bool{}}
+	f := finder{p.Base, out, map[string]input{}}
 	for _, c := range outline.Cells {
 		if err := f.addReferences(c.Source); err != nil {
 			return err
@@ -139,55 +136,25 @@ func (f finder) addReferences(source string) error {
 			return err
 		}
 	}
-	return f.addPackages(imports(source), ".")
-}
-
-func (f finder) addPackages(paths []string, from string) error {
-	for _, path := range slices.DeleteFunc(paths, stdlib.Has) {
-		dirs := []string{filepath.Join(from, path)}
-		if !build.IsLocalImport(path) {
-			dirs = nil
-			for _, root := range filepath.SplitList(build.Default.GOPATH) {
-				dirs = append(dirs, filepath.Join(root, "src", path))
+	work := gomod.Workdir(f.base)
+	_ = work.Fetch(context.Background(), source) // now, since a cluster's nodes may have no network
+	for p, listed := range work.Imported(source) {
+		var files []string
+		if p.GoMod != "" {
+			files = slices.DeleteFunc([]string{p.GoMod, strings.TrimSuffix(p.GoMod, "mod") + "sum"}, func(path string) bool { return !f.isFile(path) })
+		}
+		for _, name := range slices.Concat(listed.GoFiles, listed.CgoFiles, listed.SFiles) {
+			if !p.Cached {
+				files = append(files, filepath.Join(p.Dir, name))
 			}
 		}
-		for _, dir := range dirs {
-			listed, err := build.ImportDir(resolve(f.base, dir), 0)
-			if err != nil || f.packages[dir] {
-				continue
-			}
-			f.packages[dir] = true
-			for _, name := range slices.Concat(listed.GoFiles, listed.CgoFiles, listed.SFiles) {
-				err = errors.Join(err, f.addFile(filepath.Join(dir, name)))
-			}
-			if err := errors.Join(err, f.addPackages(listed.Imports, dir)); err != nil {
+		for _, path := range files {
+			if err := f.addFile(path); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
-}
-
-// imports lists the paths that a cell imports. A cell need not parse as a file, so it is only scanned.
-func imports(source string) (paths []string) {
-	var s scanner.Scanner
-	s.Init(token.NewFileSet().AddFile("", -1, len(source)), []byte(source), nil, 0)
-	for importing, grouped := false, false; ; {
-		switch _, tok, literal := s.Scan(); {
-		case tok == token.EOF:
-			return paths
-		case tok == token.IMPORT:
-			importing, grouped = true, false
-		case tok == token.LPAREN:
-			grouped = true
-		case tok == token.RPAREN, tok == token.SEMICOLON && !grouped:
-			importing = false
-		case tok == token.STRING && importing:
-			if path, err := strconv.Unquote(literal); err == nil {
-				paths = append(paths, path)
-			}
-		}
-	}
 }
 
 func hashFile(path string) (string, error) { return hashWhileCopying(io.Discard, path) }

@@ -15,7 +15,7 @@ import (
 // RunNative compiles a cell of declarations with the Go toolchain, and brings them into the notebook
 // as Run would. Where that cannot be done, it says why in one line and interprets the cell.
 func (n *Notebook) RunNative(ctx context.Context, c Cell) (Result, error) {
-	if err := n.awaitLingering(ctx, c); err != nil {
+	if err := n.prepare(ctx, c); err != nil {
 		return Result{}, err
 	}
 	var err error

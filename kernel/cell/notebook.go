@@ -6,9 +6,11 @@ import (
 	"go/types"
 	"os"
 	"reflect"
+	"slices"
 	"sync"
 
 	"piclab/kernel/cell/internal/check"
+	"piclab/kernel/cell/internal/habit"
 	"piclab/kernel/cell/internal/lower"
 	"piclab/kernel/cell/internal/native"
 	"piclab/kernel/cell/internal/rt"
@@ -26,6 +28,7 @@ var compiler sync.Mutex
 type Notebook struct {
 	env    *check.Env
 	linker *lower.Linker
+	habits habit.Finder
 	// native compiles native cells, unless unavailable says why it cannot.
 	native      *native.Compiler
 	unavailable error
@@ -56,7 +59,7 @@ func Seed(seed int64) { rt.Seed(seed) }
 // The error is an *Error. A cell that does not compile changes nothing; one that fails later keeps
 // its declarations, and the variables that it had defined by then.
 func (n *Notebook) Run(ctx context.Context, c Cell) (Result, error) {
-	if err := n.awaitLingering(ctx, c); err != nil {
+	if err := n.prepare(ctx, c); err != nil {
 		return Result{}, err
 	}
 	unit, program, err := n.compile(c, false, nil)
@@ -71,7 +74,7 @@ func (n *Notebook) finish(ctx context.Context, c Cell, unit *check.Unit, program
 	err := n.run(ctx, c, unit.Cell.Program, program.Run)
 
 	compiler.Lock()
-	notes := unit.Finish(program.Ran, program.Initialised)
+	notes := slices.Concat(n.habits.Notes(unit), native.Notes(unit), unit.Finish(program.Ran, program.Initialised))
 	if values := program.Values(); err == nil && len(values) > 0 {
 		unit.KeepResult(len(values))
 		n.last = values[0]

@@ -20,6 +20,8 @@ type checker struct {
 	problems syntax.Problems
 	// importing lists the directories of the packages that are being read.
 	importing []string
+	// unchanged has those that have been read, and are as the notebook has them.
+	unchanged map[string]*types.Package
 	// vars are the variable declarations that are checked as Go checks those of a package.
 	vars []ast.Decl
 	// reused are the types that the cell declares just as the notebook has them already.
@@ -51,7 +53,7 @@ func (e *Env) check(cell *syntax.Cell, native, persist bool) *checker {
 			names: map[string]types.Object{}, automatic: map[string]types.Object{}, entities: map[types.Object]*Entity{},
 			bodies: map[*Entity]*Func{}, uses: map[types.Object][]types.Object{}, holds: map[types.Object][]types.Object{},
 		},
-		reused: map[string]*types.Named{}, declared: map[*ast.FuncDecl]*types.Func{},
+		reused: map[string]*types.Named{}, declared: map[*ast.FuncDecl]*types.Func{}, unchanged: map[string]*types.Package{},
 	}
 	for _, phase := range []func(){c.onlyDeclarations, c.lastResult, c.imports, c.declarations, c.statements, c.functions, c.orderGlobals, c.followConstants} {
 		if len(c.problems) == 0 || persist {

@@ -12,6 +12,7 @@ import (
 
 var (
 	missingMember = regexp.MustCompile(`^(\pL\w*)\.(\w+) undefined \(type`)
+	notFloats     = regexp.MustCompile(`type \[\](u?int\d*|float32)\) as \[\]float64 value in argument`)
 	word          = regexp.MustCompile(`\pL[\pL\w]*`)
 )
 
@@ -23,6 +24,9 @@ func (c *checker) hint(e types.Error) string {
 				return fmt.Sprintf("\n\tthe variable %s hides the package; import %q gives the name back to the package", m[1], path)
 			}
 		}
+	}
+	if notFloats.MatchString(e.Msg) {
+		return "\n\tanalysis.Floats converts a slice of any numbers, and a figure's Graph is a Line that takes one"
 	}
 	if !strings.Contains(e.Msg, "cannot use") && !strings.Contains(e.Msg, "mismatched types") && !strings.Contains(e.Msg, "undefined (type") {
 		return ""

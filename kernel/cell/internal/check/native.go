@@ -6,9 +6,6 @@ import (
 	"maps"
 	"reflect"
 	"slices"
-	"strconv"
-
-	"piclab/stdlib"
 )
 
 // Compiled is what the Go toolchain has made of a cell.
@@ -50,11 +47,6 @@ func Written(id *ast.Ident) string { return overloadSuffix.ReplaceAllString(id.N
 
 // onlyDeclarations refuses what a native cell cannot hold.
 func (c *checker) onlyDeclarations() {
-	for _, spec := range c.Cell.Imports {
-		if path, _ := strconv.Unquote(spec.Path.Value); c.native && !stdlib.Has(path) {
-			c.errorf(spec.Path.Pos(), "package %s is not built into piclab, so a %%%%native cell cannot import it", path)
-		}
-	}
 	for _, s := range c.Cell.Body.Body.List {
 		if _, ok := s.(*ast.DeclStmt); !ok && c.native {
 			c.errorf(s.Pos(), "a %%%%native cell holds only declarations (func, type, const and var); put statements in the next cell")

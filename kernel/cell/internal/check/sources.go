@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"go/ast"
-	"go/build"
 	"go/token"
 	"go/types"
 	"maps"
@@ -13,6 +12,7 @@ import (
 	"slices"
 
 	"piclab/kernel/cell/internal/syntax"
+	"piclab/kernel/internal/gomod"
 	"piclab/stdlib"
 )
 
@@ -29,39 +29,35 @@ type Package struct {
 	imports map[string]*types.Package
 }
 
-// importAny returns a compiled package, or else one from a directory: relative to from, or in GOPATH.
+// importAny returns a compiled package, or else one from source, for a file in the directory from.
 func (c *checker) importAny(path, from string) (*types.Package, error) {
 	if stdlib.Has(path) {
 		return Import(path)
 	}
-	dirs := []string{filepath.Join(from, path)}
-	if !build.IsLocalImport(path) {
-		dirs = nil
-		for _, root := range filepath.SplitList(gopath()) {
-			dirs = append(dirs, filepath.Join(root, "src", path))
-		}
+	dir, err := os.Getwd()
+	if err != nil {
+		return nil, err
 	}
-	for _, dir := range dirs {
-		if info, err := os.Stat(dir); err == nil && info.IsDir() {
-			if dir, err = filepath.Abs(dir); err != nil {
-				return nil, err
-			}
-			return c.importDir(path, dir)
-		}
+	work := gomod.Workdir(dir)
+	p, err := work.Resolve(path, from)
+	if err != nil {
+		return nil, err
 	}
-	if build.IsLocalImport(path) {
-		return nil, fmt.Errorf("there is no directory %s", dirs[0])
-	}
-	return nil, fmt.Errorf("package %s is not built into piclab, which has the standard library, gonum, gonum/plot and its own packages; "+
-		`to interpret a package from source, import its directory, as in "./name"`, path)
+	return c.importDir(path, work.Abs(p.Dir))
 }
 
-func gopath() string {
-	if path := os.Getenv("GOPATH"); path != "" {
-		return path
+// SourceOf returns a package that was imported from source, or nil if the cell no longer has that very one.
+func (u *Unit) SourceOf(of *types.Package) *Package {
+	for _, p := range slices.AppendSeq(slices.Clone(u.Packages), maps.Values(u.Env.packages)) {
+		if p.Types == of {
+			return p
+		}
 	}
-	return build.Default.GOPATH
+	return nil
 }
+
+// Sources returns the package's files.
+func (p *Package) Sources() []syntax.Source { return p.sources }
 
 // importDir reads a package again at every import, and keeps the one that the notebook has only if
 // nothing has changed.
@@ -69,18 +65,24 @@ func (c *checker) importDir(path, dir string) (*types.Package, error) {
 	if i := slices.IndexFunc(c.Packages, func(p *Package) bool { return p.dir == dir }); i >= 0 {
 		return c.Packages[i].Types, nil
 	}
+	if unchanged := c.unchanged[dir]; unchanged != nil {
+		return unchanged, nil
+	}
 	if slices.Contains(c.importing, dir) {
 		return nil, fmt.Errorf("import cycle through %s", path)
 	}
 	c.importing = append(c.importing, dir)
 	defer func() { c.importing = c.importing[:len(c.importing)-1] }()
 
-	listed, err := build.ImportDir(dir, 0)
+	listed, err := gomod.List(dir)
 	if err != nil {
 		return nil, err
 	}
 	if len(listed.CgoFiles)+len(listed.SFiles) > 0 {
 		return nil, fmt.Errorf("package %s has cgo or assembly, which cannot be interpreted", path)
+	}
+	if len(listed.EmbedPatterns) > 0 {
+		return nil, fmt.Errorf("package %s has //go:embed, which cannot be interpreted", path)
 	}
 	p := &Package{Info: newInfo(), dir: dir, imports: map[string]*types.Package{}}
 	for _, name := range listed.GoFiles {
@@ -95,7 +97,10 @@ func (c *checker) importDir(path, dir string) (*types.Package, error) {
 			return nil, fmt.Errorf("in %s: %w", path, err)
 		}
 	}
-	if old := c.Env.packages[dir]; old != nil && slices.Equal(old.sources, p.sources) && maps.Equal(old.imports, p.imports) {
+	// The files' names depend on the path by which the package was imported.
+	sameText := func(a, b syntax.Source) bool { return a.Text == b.Text }
+	if old := c.Env.packages[dir]; old != nil && slices.EqualFunc(old.sources, p.sources, sameText) && maps.Equal(old.imports, p.imports) {
+		c.unchanged[dir] = old.Types
 		return old.Types, nil
 	}
 	if err := c.checkPackage(path, p); err != nil {

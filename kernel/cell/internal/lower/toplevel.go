@@ -13,11 +13,7 @@ import (
 // lowerCell lowers what a cell does when it runs.
 func (u *unit) lowerCell() *rt.Func {
 	return u.topLevel("cell", u.cell.Info, func(f *function) {
-		for _, p := range u.cell.Packages {
-			program := u.program
-			f.invoke(f.export(u.topLevel(p.Types.Name()+".init", p.Info, func(f *function) { f.initialise(p.Globals, p.Inits) }).Value))
-			f.invoke(helper(u, func() { program.ready.Store(p, true) }))
-		}
+		u.initialisePackages(f)
 		f.findEscapes(u.cell.Cell.Body)
 		f.initialise(u.cell.Globals, u.cell.Inits)
 		for _, statement := range u.cell.Statements {
@@ -30,6 +26,26 @@ func (u *unit) lowerCell() *rt.Func {
 			f.at(token.NoPos)
 			f.invoke(f.export(u.instance(u.cell.Entity(u.cell.Main), nil).Value))
 		}
+	})
+}
+
+// initialisePackages runs the initialisers of those that the cell imports from source.
+func (u *unit) initialisePackages(f *function) {
+	for _, p := range u.cell.Packages {
+		program := u.program
+		f.invoke(f.export(u.topLevel(p.Types.Name()+".init", p.Info, func(f *function) { f.initialise(p.Globals, p.Inits) }).Value))
+		f.invoke(helper(u, func() { program.ready.Store(p, true) }))
+	}
+}
+
+// afterPackages returns a native cell's function, preceded by those initialisers.
+func (u *unit) afterPackages(main *rt.Func) *rt.Func {
+	if len(u.cell.Packages) == 0 {
+		return main
+	}
+	return u.topLevel("imports", u.cell.Info, func(f *function) {
+		u.initialisePackages(f)
+		f.invoke(f.export(main.Value))
 	})
 }
 

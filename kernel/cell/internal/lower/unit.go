@@ -94,7 +94,7 @@ func (l *Linker) Compile(cell *check.Unit) (*Program, error) {
 		}
 		u.program.Revised = len(cell.Revised) > 0 && l.types.Revise(cell.Revised)
 		if cell.Compiled != nil {
-			u.program.main = u.link(cell.Compiled)
+			u.program.main = u.afterPackages(u.link(cell.Compiled))
 		} else {
 			u.program.main = u.lowerCell()
 		}

@@ -27,6 +27,7 @@ type Compiler struct {
 	workspace workspace
 	// packages holds the source of the cells that have been loaded, by import path.
 	packages map[string]string
+	copies   map[string]string // the files of what they import from source
 }
 
 // NewCompiler returns a Compiler, or an Unavailable.
@@ -35,7 +36,7 @@ func NewCompiler(ctx context.Context) (*Compiler, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Compiler{w, map[string]string{}}, nil
+	return &Compiler{w, map[string]string{}, map[string]string{}}, nil
 }
 
 // Package is a cell as a Go package.
@@ -43,6 +44,7 @@ type Package struct {
 	id, source string
 	cell       *syntax.Source
 	exports    []types.Object
+	copies     map[string]string // the files of the packages that it imports from source
 }
 
 func (p *Package) path() string { return rt.NativePath + p.id }
@@ -50,12 +52,12 @@ func (p *Package) file() string { return p.id + ".cell" }
 
 // Translate makes a package of a cell. The error is a syntax.Problems.
 func Translate(u *check.Unit) (*Package, error) {
-	source, exports, err := translate(u)
+	p, err := translate(u)
 	if err != nil {
 		return nil, err
 	}
-	p := &Package{id: "c" + toolchain.Fingerprint(source, support), cell: u.Cell.Source, exports: exports}
-	p.source = strings.ReplaceAll(source, "/*line "+fileName, "/*line "+p.file())
+	p.id = "c" + toolchain.Fingerprint(p.source, support)
+	p.source = strings.ReplaceAll(p.source, "/*line "+fileName, "/*line "+p.file())
 	return p, nil
 }
 
@@ -111,6 +113,7 @@ func (c *Compiler) Load(ctx context.Context, p *Package) (*check.Compiled, error
 	symbols, initialize, hooks := entry.(func() ([]any, func(), any))()
 	rt.ConnectNative(hooks, p.file(), p.cell)
 	c.packages[p.path()] = p.source
+	maps.Copy(c.copies, p.copies)
 	compiled := &check.Compiled{Path: p.path(), Init: initialize, Symbols: map[types.Object]reflect.Value{}}
 	for i, obj := range p.exports {
 		if obj != nil {
@@ -148,6 +151,8 @@ func (c *Compiler) build(ctx context.Context, p *Package) error {
 	packages := maps.Clone(c.packages)
 	packages[p.path()] = p.source
 	files := map[string]string{p.path() + "/plugin/entry.go": fmt.Sprintf(entryFormat, p.path())}
+	maps.Copy(files, c.copies)
+	maps.Copy(files, p.copies)
 	for path, source := range packages {
 		files[path+"/cell.go"], files[path+"/support.go"] = source, support
 	}

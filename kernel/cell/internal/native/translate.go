@@ -14,7 +14,6 @@ import (
 	"piclab/kernel/cell/internal/rt"
 	"piclab/kernel/cell/internal/syntax"
 	"piclab/kernel/cell/internal/typewalk"
-	"piclab/stdlib"
 )
 
 // translation is a cell on its way to being a package.
@@ -26,6 +25,7 @@ type translation struct {
 	borrowed strings.Builder
 	named    map[string]types.Object
 	mirrors  map[string]string
+	copies   copies
 	exports  []types.Object
 	problems syntax.Problems
 }
@@ -33,10 +33,11 @@ type translation struct {
 // fileName is what line directives call the cell, until the hash of the source is known.
 const fileName = "ˍcellˍ"
 
-// translate returns the source of the cell's package, and the objects that its symbol table lists.
-func translate(u *check.Unit) (string, []types.Object, error) {
+// translate returns the cell's package, which has no name yet.
+func translate(u *check.Unit) (*Package, error) {
 	t := &translation{
 		Unit: u, edits: newEdits(u), imports: map[string]string{}, named: map[string]types.Object{}, mirrors: map[string]string{},
+		copies: copies{map[*types.Package]string{}, map[string]string{}},
 	}
 	var roots []ast.Node
 	for _, d := range u.Cell.Decls {
@@ -65,14 +66,14 @@ func translate(u *check.Unit) (string, []types.Object, error) {
 	t.writeInit(&body, inits)
 	t.writeSymbols(&body)
 	if len(t.problems) > 0 {
-		return "", nil, t.problems
+		return nil, t.problems
 	}
 	var file strings.Builder
 	file.WriteString("package native\n")
 	for _, name := range slices.Sorted(maps.Keys(t.imports)) {
 		fmt.Fprintf(&file, "import %s %q\n", name, t.imports[name])
 	}
-	return file.String() + t.borrowed.String() + body.String(), t.exports, nil
+	return &Package{source: file.String() + t.borrowed.String() + body.String(), cell: u.Cell.Source, exports: t.exports, copies: t.copies.files}, nil
 }
 
 func (t *translation) errorf(pos token.Pos, format string, args ...any) {
@@ -104,16 +105,14 @@ func (t *translation) rename(root ast.Node) {
 		switch kind := check.Kind(obj); {
 		case obj == nil || obj.Pkg() == nil || kind == "field":
 		case kind == "package":
-			t.replace(id, t.importAs(obj.(*types.PkgName).Imported().Path()))
+			t.replace(id, t.importPackage(obj.(*types.PkgName).Imported(), id.Pos()))
 		case check.Prelude(obj) == "ctx":
 			t.errorf(id.Pos(), "a %%%%native cell has no ctx; give the function a parameter of type context.Context")
 		case check.Prelude(obj) == "must":
 			t.replace(id, obj.Name())
-		case obj.Pkg() != t.Env.Package() && kind != "method" && !stdlib.Has(obj.Pkg().Path()):
-			t.errorf(id.Pos(), "package %s is interpreted, so compiled code cannot use it", obj.Pkg().Path())
 		case obj.Pkg() != t.Env.Package():
 			if !qualified[id] {
-				t.replace(id, t.importAs(obj.Pkg().Path())+"."+id.Name)
+				t.replace(id, t.importPackage(obj.Pkg(), id.Pos())+"."+id.Name)
 			}
 		case kind == "method":
 			t.replace(id, rt.NativeName(id.Name))
@@ -211,7 +210,7 @@ func (t *translation) spell(typ types.Type, pos token.Pos) string {
 		if p == t.Env.Package() {
 			return ""
 		}
-		return t.importAs(p.Path())
+		return t.importPackage(p, pos)
 	})
 }
 
