@@ -1,4 +1,5 @@
 """Under the limits that a shell or Slurm sets on a process, what does not fit is refused, and the session goes on."""
+import os
 import resource
 import unittest
 
@@ -6,7 +7,7 @@ import numpy as np
 
 from harness import piclab, scratch
 
-LIMITS = {"ulimit -v": (resource.RLIMIT_AS, 2600 << 20), "ulimit -d": (resource.RLIMIT_DATA, 1000 << 20)}
+LIMITS = {"ulimit -v": (resource.RLIMIT_AS, 2250 << 20), "ulimit -d": (resource.RLIMIT_DATA, 1000 << 20)}
 REFUSED = r"needs [\d.]+ [kMG]B of memory, and [\d.]+ [kMG]?B is free"
 
 
@@ -32,6 +33,11 @@ class Limits(unittest.TestCase):
 
     def test_many_small_ones_are_refused(self):
         self.check(["var kept [][]byte", "for { kept = append(kept, make([]byte, 1<<20)) }", "kept = nil"], 1)
+
+    def test_many_threads_leave_room(self):
+        busy = "var wg sync.WaitGroup\nfor range 16 { wg.Go(func() { strings.Count(strings.Repeat(`x`, 1<<16), `y`); runtime.GC() }) }\nwg.Wait()"
+        fill = "for { kept = append(kept, make([]byte, 1<<20)) }"
+        self.check(["var kept [][]byte", fill, busy, "kept = nil"], 1, env={**os.environ, "GOMAXPROCS": "16"})
 
     def test_what_was_freed_can_be_used_again(self):
         # Each of these takes over half of the room.

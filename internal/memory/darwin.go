@@ -22,3 +22,5 @@ func available(bool) float64 {
 }
 
 func ceiling() float64 { return math.Inf(1) }
+
+func shareArena() {}

@@ -97,7 +97,7 @@ func processRoom(root fs.FS) float64 {
 	for limitKey, usedKey := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
 		if limit, ok := number(root, "proc/self/limits", limitKey); ok {
 			kB, _ := number(root, "proc/self/status", usedKey)
-			room = min(room, forHeap(limit-kB*1024))
+			room = min(room, forHeap(limit-kB*1024-futureStacks(root)))
 		}
 	}
 	return room
@@ -115,7 +115,7 @@ func commitRoom(root fs.FS) float64 {
 }
 
 // forHeap returns the share of some addresses that allocations may take. Go maps its heap in steps of 64 MiB, and keeps tables
-// beside it. The rest is for new threads, and for what is allocated unasked.
+// beside it. The rest is for what is allocated unasked.
 func forHeap(addresses float64) float64 {
 	const reserve = 160 << 20
 	return 0.99*addresses - reserve

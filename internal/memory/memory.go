@@ -13,6 +13,7 @@ import (
 // unasked is how many bytes may be allocated without a look at the machine, at once or in several parts.
 const unasked = 32 << 20
 
+// sinceAsked counts the bytes allocated since that look. It starts higher when less than unasked was left.
 var sinceAsked atomic.Int64
 
 // Check returns an error that gives both figures if so many bytes will not fit.
@@ -20,21 +21,26 @@ func Check(bytes float64) error {
 	if bytes <= unasked && sinceAsked.Add(int64(bytes)) <= unasked {
 		return nil
 	}
-	sinceAsked.Store(0)
-	if bytes <= available(false) {
-		return nil
+	free := available(false)
+	if !(bytes <= free) {
+		debug.FreeOSMemory()
+		free = available(true)
 	}
-	debug.FreeOSMemory()
-	if free := available(true); !(bytes <= free) {
-		sinceAsked.Store(unasked) // so the next small one asks too
+	if !(bytes <= free) {
+		sinceAsked.Store(unasked)
 		return fmt.Errorf("needs %s of memory, and %s is free", format(bytes), format(free))
 	}
+	sinceAsked.Store(unasked - int64(min(free-bytes, unasked)))
 	return nil
 }
 
-// PaceCollector makes Go collect garbage before the heap reaches a limit that has been set on the process. By default the heap
-// grows to twice what is in use. The user's own GOMEMLIMIT is left alone.
-func PaceCollector() {
+// FitLimits adapts the process to the limits that have been set on it. It must be the first thing that a program does, since it
+// may start the program again.
+//
+// It makes Go collect garbage before the heap reaches a limit. By default the heap grows to twice what is in use. The user's own
+// GOMEMLIMIT is left alone.
+func FitLimits() {
+	shareArena()
 	if most := ceiling(); os.Getenv("GOMEMLIMIT") == "" && most > 0 && most < math.MaxInt64 {
 		debug.SetMemoryLimit(int64(0.9 * most))
 	}

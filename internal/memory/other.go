@@ -8,3 +8,5 @@ import "math"
 func available(bool) float64 { return 16 << 30 }
 
 func ceiling() float64 { return math.Inf(1) }
+
+func shareArena() {}

@@ -16,7 +16,6 @@ import (
 // so the shell never reads either as code.
 const script = `#!/bin/sh
 export GOMAXPROCS="${SLURM_CPUS_ON_NODE:-1}"
-export MALLOC_ARENA_MAX="${MALLOC_ARENA_MAX:-1}" # or each thread takes 64 MiB of ulimit -v
 trap : TERM
 "$@" "$SLURM_ARRAY_TASK_ID" && exit
 status=$?

@@ -58,7 +58,7 @@ func (e usageError) Error() string { return string(e) }
 
 func main() {
 	stderr := os.Stderr // a cell may replace it
-	memory.PaceCollector()
+	memory.FitLimits()
 	err := dispatch(os.Args[1:])
 	if err == nil || errors.Is(err, flag.ErrHelp) {
 		return
