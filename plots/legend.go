@@ -117,11 +117,13 @@ func (l legendBox) draw(c draw.Canvas, at vg.Point, boxed bool) {
 		case s.area != nil:
 			c.FillPolygon(s.area.ink(s), corners(vg.Point{X: x, Y: y - 3.5}, vg.Point{X: x + sample, Y: y + 3.5}))
 		}
+		radius := vg.Length(markerRadius)
 		if s.whiskers[1] != nil && s.area == nil {
+			radius = capLength
 			s.drawWhisker(c, vg.Point{X: x + sample/2, Y: y - 5}, vg.Point{X: x + sample/2, Y: y + 5}, vg.Point{X: capLength})
 		}
 		if s.radius > 0 {
-			s.drawMarker(c, vg.Point{X: x + sample/2, Y: y}, markerRadius, s.color)
+			s.drawMarker(c, vg.Point{X: x + sample/2, Y: y}, radius, s.color)
 		}
 		centred(c, l.style, vg.Point{X: x + sample + legendPad + l.style.Width(l.names[i])/2, Y: y}, false, l.names[i])
 	}

@@ -14,7 +14,8 @@ import (
 
 // ErrorBars marks the points, each with a bar from y − dy to y + dy. Where dy is NaN there is no bar.
 func (f *Figure) ErrorBars(name string, x, y, dy []float64) *Figure {
-	return f.Scatter(name, x, y).YErrors(dy, dy)
+	const small = 2 // so that a marker does not hide a short bar
+	return f.add(series{name: name, x: x, y: y, radius: min(radiusFor(len(x)), small), partial: true}).YErrors(dy, dy)
 }
 
 // YErrors gives the last series error bars that reach so far below and above its points, or the tops of its [Figure.Bars].

@@ -86,7 +86,7 @@ func TestSpectrumOfAnyLength(t *testing.T) {
 
 // One standard error holds the truth 68% of the time, whatever the units, and for a parameter that is 0.
 func TestErrorsCoverTheTruth(t *testing.T) {
-	peak := func(x float64, p []float64) float64 { return p[0]*math.Exp(-math.Pow((x-p[1])/p[2], 2)) + p[3] }
+	peak := func(x float64, p []float64) float64 { return p[0]*math.Exp(-(x-p[1])*(x-p[1])/(p[2]*p[2])) + p[3] }
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, truth := range [][]float64{{2, 0, 1, 0}, {3e-19, 1.7e9, 40, 0}, {5e12, 6e-7, 1e-10, 1e12}} {
 		const fits = 150

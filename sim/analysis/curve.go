@@ -116,7 +116,8 @@ func (s *search) run() error {
 			}
 			trial := s.residuals(s.curve(delta))
 			if gain := chi - floats.Dot(trial, trial); gain > 0 {
-				s.p, r, lambda = delta, trial, max(1e-30, lambda*max(1.0/3, 1-math.Pow(2*gain/expected-1, 3)))
+				rho := 2*gain/expected - 1
+				s.p, r, lambda = delta, trial, max(1e-30, lambda*max(1.0/3, 1-rho*rho*rho))
 				break
 			}
 			lambda *= rise

@@ -76,9 +76,9 @@ func download(ctx context.Context, missing absent) error {
 	if err != nil {
 		return fmt.Errorf("there is no go command on the PATH, and %w", missing)
 	}
-	task := progress.Start(ctx, "fetching "+missing.Version.String())
+	task := progress.Start(ctx, "fetching "+missing.String())
 	defer task.Finish()
-	cmd := exec.CommandContext(ctx, path, "mod", "download", "-json", missing.Version.String())
+	cmd := exec.CommandContext(ctx, path, "mod", "download", "-json", missing.String())
 	cmd.Dir, cmd.WaitDelay = filepath.VolumeName(path)+string(filepath.Separator), 200*time.Millisecond
 	cmd.Env = append(os.Environ(), "GO111MODULE=on", "GOWORK=off", "GOTOOLCHAIN=local")
 	out, err := cmd.Output()
