@@ -192,6 +192,9 @@ func TestDoubtsAndOptions(t *testing.T) {
 		{read: asColumns, text: "t,h\n1,2\n3,4\nSource: a tank\n", want: "t [1 3], h [2 4]", warning: ":4: the table ends"},
 		{read: asColumns, text: "t,h\n1,2\n3,4\nSecond run\n5,6\n", want: "error: :4: the line is not a row…"},
 		{read: asTable, text: "a,b\n1,2\nc,d\n3,4\n", want: "a,b / 1,2 / c,d / 3,4", warning: ":3: \"c\""},
+		{read: asTable, text: "#1,16\n#2,32\nbase,64\n", want: `column 1,column 2 / "#1",16 / "#2",32 / base,64`, warning: ":1: the line was read as a row"},
+		{read: asColumns, text: "# t h\n# 1 2\n3 4\n", want: "t [3], h [4]", warning: ":2: the line was passed over as a comment"},
+		{read: asTable, text: `"id","v"` + "\n" + `"007","1.5"` + "\n" + `"1.10","2.5"`, want: `id,v / "007",1.5 / "1.10",2.5`},
 		{read: asTable, text: "id,v\n007,1\n", want: "id,v / 7,1", warning: "007 was read as"},
 		{read: asTable, text: "id,v\n\"007\",1\n\"1.10\",2\n", want: `id,v / "007",1 / "1.10",2`},
 		{read: asTable, text: "id,v\n007,1\n1.10,2\n", want: `id,v / "007",1 / "1.10",2`, options: store.Options{Text: []string{"id"}}},
@@ -201,13 +204,14 @@ func TestDoubtsAndOptions(t *testing.T) {
 		{read: asColumns, text: "a,b\nfathom,tide\n1,2\n", want: "a [1], b [2]", options: store.Options{Header: 1, Units: 2}},
 		{read: asColumns, text: "a,b\n1,-9999\n3,4\n5\n", want: "a [1 3], b [NaN 4]", options: store.Options{Missing: []string{"-9999"}, Rows: 2}},
 	})
-	got := reference.Must(store.ReadTable(t.Context(), file(t, "f.csv", "Tank 2\nt;h\ns;cm\n1;2,5\n# refilled\n2;3\n"))).Reading
+	got := reference.Must(store.ReadTable(t.Context(), file(t, "f.csv", "Tank 2\nt;h\ns;cm\n1;2,5\n# refilled\n2;3\n;\n"))).Reading
 	want := `separator: ';'
 decimal mark: ','
 line 1 is a title: Tank 2
 line 2 is the names: t;h
 line 3 is the units: s;cm
 line 5 is a comment: # refilled
+line 7 is a row of empty fields: ;
 rows: 2, from line 4 to line 6`
 	if got != want {
 		t.Errorf("the reading is\n%s", got)

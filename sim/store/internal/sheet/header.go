@@ -418,6 +418,13 @@ func (h *head) withoutNames() (last int) {
 	row, title := h.rows[start], h.rows[:start]
 	h.used = max(h.used, min(width(row.fields), len(h.kinds)))
 	h.Names = make([]string, h.used)
+	for _, comment := range h.commentsAbove(row.line) { // those with the shape of a row are decided among the rows
+		bare := h.uncommented(comment)
+		if c := h.census(bare); !h.fits(bare) || len(c.numbers) == 0 || c.words > 0 {
+			break
+		}
+		row.line = comment.line
+	}
 	if h.namesByConvention(row, &title) {
 		h.passOver(title)
 		return row.line - 1

@@ -157,8 +157,9 @@ func (l layout) columns(body []record, quotesAreText bool) []column {
 	columns := make([]column, len(l.run[0].fields))
 	for i := range columns {
 		c := &columns[i]
-		c.labels = quotesAreText && slices.ContainsFunc(body, func(rec record) bool {
-			return rec.quoted[i] && isNumber(rec.fields[i]) && l.endOfField(rec.fields[i]) == len(rec.fields[i])
+		c.labels = slices.ContainsFunc(body, func(rec record) bool {
+			field := rec.fields[i]
+			return rec.quoted[i] && (isPadded(field) || quotesAreText && isNumber(field) && l.endOfField(field) == len(field))
 		})
 		numbers, texts, endsInNumber := 0, 0, false
 		for _, rec := range body {

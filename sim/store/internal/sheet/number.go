@@ -95,7 +95,7 @@ func (s *Sheet) learnDecimals(l layout, last int) {
 func (s *Sheet) IsLabel(index int) bool {
 	field := s.row.fields[index]
 	needsQuotes := s.row.quoted[index] && s.splitter.endOfField(field) < len(field)
-	return s.row.quoted[index] && s.quotesAreText && (s.own || s.kinds[index].labels || !needsQuotes)
+	return s.row.quoted[index] && (s.own || s.kinds[index].labels || s.quotesAreText && !needsQuotes)
 }
 
 // Number reads a field of the current row, given with its index, if it is a number. One that

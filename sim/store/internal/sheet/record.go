@@ -44,10 +44,11 @@ var usualMarks = []string{"#", "%", "//", "!", "@", "```", "<!--"}
 // A splitter cuts lines into records: first those that it holds, and then those of a reader, if any.
 type splitter struct {
 	dialect
-	held   []line
-	reader *input.Reader
-	line   int    // the number of the last line taken
-	ending string // of that line
+	held    []line
+	reader  *input.Reader
+	account *account // if not nil, it is told of the records that are passed over
+	line    int      // the number of the last line taken
+	ending  string   // of that line
 }
 
 func (s *splitter) take() (text string, ok bool) {
@@ -79,6 +80,9 @@ func (s *splitter) next(rec *record) bool {
 		rec.last = s.line
 		if width(rec.fields) > 0 || s.exact && text != "" || s.separator == none && rec.quoted[0] {
 			return true
+		}
+		if s.account != nil && strings.TrimSpace(text) != "" {
+			s.account.note(*rec, "a row of empty fields")
 		}
 	}
 }

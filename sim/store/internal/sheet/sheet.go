@@ -97,7 +97,10 @@ func Open(r *input.Reader, o Options) *Sheet {
 			s.account.note(rec, "a comment")
 		}
 	}
-	s.splitter = splitter{dialect: l.dialect, held: lines[last-before:], reader: r, line: last}
+	above := splitter{dialect: l.dialect, held: lines[:last-before], account: &s.account, line: before}
+	for above.next(new(record)) {
+	}
+	s.splitter = splitter{dialect: l.dialect, held: lines[last-before:], reader: r, account: &s.account, line: last}
 	return s
 }
 
@@ -218,7 +221,7 @@ func ownLayout(lines []line, claimed bool) (layout, bool) {
 func (s *Sheet) doubtLayout(l layout, last int) {
 	row := l.run[len(l.run)-1]
 	padded := func(rec record) bool {
-		return rec.line > last && slices.ContainsFunc(rec.fields[1:], func(f string) bool { return len(f) > 1 && f[0] == '0' && isWhole(f) })
+		return rec.line > last && slices.ContainsFunc(rec.fields[1:], isPadded)
 	}
 	switch {
 	case s.options.Separator != 0:

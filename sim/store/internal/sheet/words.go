@@ -34,6 +34,9 @@ func isWhole(field string) bool {
 	return err == nil
 }
 
+// isPadded reports whether a whole number starts with a zero, as a label such as 007 does.
+func isPadded(field string) bool { return len(field) > 1 && field[0] == '0' && isWhole(field) }
+
 // ascending reports whether fields are whole numbers that rise or fall strictly, as resolutions and years do.
 func ascending(fields []string) bool {
 	values := make([]int, len(fields))
