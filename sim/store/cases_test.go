@@ -198,6 +198,7 @@ func TestDoubtsAndOptions(t *testing.T) {
 		{read: asTable, text: "id,v\n007,1\n", want: "id,v / 7,1", warning: "007 was read as"},
 		{read: asTable, text: "id,v\n\"007\",1\n\"1.10\",2\n", want: `id,v / "007",1 / "1.10",2`},
 		{read: asTable, text: "id,v\n007,1\n1.10,2\n", want: `id,v / "007",1 / "1.10",2`, options: store.Options{Text: []string{"id"}}},
+		{read: asColumns, text: "#\n1 2\n", want: "error: :1: the line is empty…", options: store.Options{Header: 1}},
 		{read: asColumns, text: "2019,2020\n1.5,2.5\n", want: "2019 [1.5], 2020 [2.5]", options: store.Options{Header: 1}},
 		{read: asTable, text: "a,b\n1,2\n", want: "column 1,column 2 / a,b / 1,2", options: store.Options{Header: store.None}, warning: "text among"},
 		{read: asTable, text: "a,b\nm,s\n1,2\n", want: "a,b / m,s / 1,2", options: store.Options{Units: store.None}, warning: ":2:"},

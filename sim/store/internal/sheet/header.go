@@ -71,7 +71,7 @@ func (s *Sheet) findHead(l layout, o Options) (last int) {
 	case o.Header > 0:
 		return h.givenNames(o)
 	case o.Header < 0:
-		s.Names = make([]string, max(h.used, width(l.run[0].fields)))
+		s.Names = make([]string, max(1, h.used, width(l.run[0].fields)))
 		return h.rows[0].line - 1
 	}
 	h.findFirstRow()
@@ -84,11 +84,12 @@ func (s *Sheet) findHead(l layout, o Options) (last int) {
 
 func (h *head) givenNames(o Options) (last int) {
 	rec := h.records[0]
-	if rec.line != o.Header {
-		h.reader.FailAt(o.Header, "the line is empty, so it cannot be the Header")
-	}
 	if rec.mark != "" {
 		h.rows = slices.Insert(h.rows, 0, h.uncommented(rec))
+	}
+	if rec.line != o.Header || width(h.rows[0].fields) == 0 {
+		h.reader.FailAt(o.Header, "the line is empty, so it cannot be the Header")
+		return rec.last
 	}
 	if names := h.refit(h.rows[0]); names != nil {
 		h.rows[0].fields = names

@@ -87,6 +87,9 @@ func Open(r *input.Reader, o Options) *Sheet {
 		}
 		s.doubtLayout(l, last)
 	}
+	if len(s.Names) == 0 {
+		r.FailAt(0, "its first rows have nothing in them; set Skip or Header in store.Options")
+	}
 	s.kinds = append(s.kinds, make([]column, len(s.Names))...)[:len(s.Names)]
 	s.learnDecimals(l, last)
 	for _, rec := range l.records {
