@@ -68,12 +68,16 @@ func BenchmarkCall(b *testing.B) {
 	book.run(`weight := func(x float64) float64 { return 0.75 - x*x }
 centre := geom.Vec{0.5, 0.5}
 func force(x geom.Vec, t float64) geom.Vec { return x.Sub(centre).Scale(-t / x.Norm()) }
+ball := geom.Ball(centre, 1)
+hollow := func(x geom.Vec) float64 { return math.Abs(ball(x)) - 0.1 }
 declared, wave := force, func(x geom.Vec) float64 { return x[1] - math.Sin(x[0]) }`)
 	weight := book.value("weight").(func(float64) float64)
 	force := book.value("declared").(func(geom.Vec, float64) geom.Vec)
 	wave := book.value("wave").(func(geom.Vec) float64)
+	hollow := book.value("hollow").(func(geom.Vec) float64)
 	for name, call := range map[string]func(){
 		"weight": func() { weight(0.25) }, "force": func() { force(geom.Vec{1, 2}, 3) }, "sine": func() { wave(geom.Vec{1, 2}) },
+		"calling a shape": func() { hollow(geom.Vec{1, 2}) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			var threads sync.WaitGroup

@@ -70,11 +70,13 @@ func TestPasses(t *testing.T) {
 
 // TestRandomPrograms compares generated programs with the Go compiler, in each mode, whole and cut into cells.
 func TestRandomPrograms(t *testing.T) {
-	t.Run("general", func(t *testing.T) { comparePrograms(t, smith.Generate, *programs) })
-	t.Run("numerical", func(t *testing.T) { comparePrograms(t, smith.Numerical, *programs) })
+	t.Run("general", func(t *testing.T) { comparePrograms(t, smith.Generate, true) })
+	t.Run("numerical", func(t *testing.T) { comparePrograms(t, smith.Numerical, false) })
 }
 
-func comparePrograms(t *testing.T, generate func(seed uint64) smith.Program, count int) {
+// comparePrograms can keep the collector busy, for programs that do not start it themselves.
+func comparePrograms(t *testing.T, generate func(seed uint64) smith.Program, stress bool) {
+	count := *programs
 	const batch, separator = 100, "=== next program ===\n"
 	for done := 0; done < count; done += batch {
 		var all []smith.Program
@@ -94,7 +96,7 @@ func comparePrograms(t *testing.T, generate func(seed uint64) smith.Program, cou
 				}
 				t.Run(fmt.Sprint(p.Seed, "/", mode, "/", form), func(t *testing.T) {
 					t.Setenv(cell.LoopsVariable, string(mode))
-					if mode != cell.Interpreted {
+					if stress && mode != cell.Interpreted {
 						collectAllTheTime(t)
 					}
 					if d := difference(newBook(t).printed(cells...), outputs[i]); d != "" {

@@ -15,7 +15,7 @@ type float interface{ ~float32 | ~float64 }
 var wholes = []int64{0, 1, -1, 2, -2, 3, 7, 8, 31, 32, 63, 64, 65, 127, -128, 255, 32767, -32768, 1<<24 + 1, 1<<31 - 1, -1 << 31, 1<<32 - 1,
 	1<<53 + 1, 1<<60 + 1<<36 + 1, math.MaxInt64, math.MinInt64, math.MinInt64 + 1025, -1000003}
 var reals = []float64{0, math.Copysign(0, -1), 0.5, -0.5, 1.5, 2.5, -3.7, 0.1, 300, -300, 7e4, 3e9, -3e9, 5e9, 1 << 63, -1 << 63, 1e19, 2e19, 1e39,
-	1e308, 5e-324, 1e-40, math.Inf(1), math.Inf(-1), math.NaN()}
+	0.49999999999999994, 1<<52 - 0.5, 1<<52 + 1, 1e308, 5e-324, 1e-40, math.Inf(1), math.Inf(-1), math.NaN()}
 var digest uint64
 func count[T integer](xs ...T) { for _, x := range xs { digest = (digest^uint64(x))*1099511628211 + digest>>31 } }
 func note[T float](xs ...T) { for _, x := range xs { if x != x { x = 9 }; count(math.Float64bits(float64(x))) } }
@@ -48,7 +48,8 @@ func floats[T float]() uint64 {
 		convert(x)
 		note(-x, x/4, x/0.125, x/3, 0-x, x*1, x+0)
 		note(math.Sqrt(a), math.Abs(a), math.Floor(a), math.Ceil(a), math.Trunc(a), math.Round(a), math.RoundToEven(a))
-		test(math.IsNaN(a), math.Signbit(a), math.IsInf(a, 0))
+		test(math.IsNaN(a), math.Signbit(a), math.IsInf(a, 0), math.IsInf(a, 2), math.IsInf(a, -1))
+		note(math.Inf(int(math.Float64bits(a)>>62) - 1))
 		for _, b := range reals {
 			y := T(b)
 			compare(x, y)

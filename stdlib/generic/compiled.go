@@ -30,6 +30,5 @@ func instances[E cmp.Ordered]() map[string]any {
 		"SlicesMin":          slices.Min[[]E],
 		"SlicesReverse":      slices.Reverse[[]E],
 		"SlicesSort":         slices.Sort[[]E],
-		"CmpCompare":         cmp.Compare[E],
 	}
 }

@@ -86,6 +86,7 @@ func (f *function) fillElements(v value, e *ast.CompositeLit) {
 func (f *function) container(e *ast.CompositeLit, t types.Type) value {
 	work := f.types.Work(t.Underlying())
 	if m, ok := t.Underlying().(*types.Map); ok {
+		f.at(e.Pos())
 		v := f.applyAs(core.Make, rt.Make(work), literal(len(e.Elts)), literal(0))
 		set := f.known(core.Meaning{Role: core.MapSet, Name: "writes a map"}, rt.MapSet(work))
 		for _, element := range e.Elts {

@@ -4,7 +4,11 @@ import (
 	"reflect"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
 
 	"piclab/kernel/cell/internal/rtype"
 )
@@ -24,27 +28,61 @@ type goroutine struct {
 	cleaning  int
 	computing int32
 	unwinding bool
+	// spare is a frame for the next host.
+	spare *Frame
+	entry *entry
 }
 
-var goroutines sync.Map // rtype.Goroutine to *goroutine
+// An entry belongs to one of the runtime's goroutines, which are used again and never freed. It is kept, since a library's
+// worker registers for each call of a cell's function.
+type entry struct {
+	owner      unsafe.Pointer
+	registered atomic.Bool
+	state      goroutine
+	_          cpu.CacheLinePad
+}
+
+var (
+	entries sync.Map // rtype.Goroutine to *entry
+	// recent is a cache of those, by a hash of the owner.
+	recent [1 << 10]atomic.Pointer[entry]
+)
+
+func ownEntry() *entry {
+	owner := rtype.Goroutine()
+	cached := &recent[uint64(uintptr(owner))*0x9e3779b97f4a7c15>>(64-10)]
+	if own := cached.Load(); own != nil && own.owner == owner {
+		return own
+	}
+	own, known := entries.Load(owner)
+	if !known {
+		own, _ = entries.LoadOrStore(owner, &entry{owner: owner})
+	}
+	cached.Store(own.(*entry))
+	return own.(*entry)
+}
 
 func register(r *Run) *goroutine {
-	g := &goroutine{run: r}
-	goroutines.Store(rtype.Goroutine(), g)
-	return g
+	own := ownEntry()
+	own.registered.Swap(true)
+	own.state.run, own.state.entry = r, own
+	return &own.state
 }
 
 func (g *goroutine) unregister() {
 	g.setUnwinding(false)
 	g.setComputing(0)
-	goroutines.Delete(rtype.Goroutine())
+	own := g.entry
+	*g = goroutine{spare: g.spare}
+	own.registered.Store(false)
 }
 
 // current returns nil on a goroutine that is not running a cell's code.
 func current() *goroutine {
-	v, _ := goroutines.Load(rtype.Goroutine())
-	g, _ := v.(*goroutine)
-	return g
+	if own := ownEntry(); own.registered.Load() {
+		return &own.state
+	}
+	return nil
 }
 
 // Poll ends the calling goroutine's work if its run has been stopped.

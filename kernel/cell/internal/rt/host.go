@@ -23,8 +23,13 @@ func newHost() exec.Host {
 	} else {
 		checkStack()
 	}
-	g.top = &Frame{g: g, parent: g.top, computing: g.computing, foreign: foreign}
-	return (*host)(g.top)
+	fr := g.spare
+	if fr == nil {
+		fr = new(Frame)
+	}
+	fr.g, fr.parent, fr.computing, fr.foreign = g, g.top, g.computing, foreign
+	g.top, g.spare = fr, nil
+	return (*host)(fr)
 }
 
 func (h *host) Reach(exit *exec.Exit, calls []*exec.Site) {
@@ -33,8 +38,8 @@ func (h *host) Reach(exit *exec.Exit, calls []*exec.Site) {
 	if h.g.deferrer != nil && slices.ContainsFunc(calls, func(s *exec.Site) bool { return !s.Forwards }) {
 		h.g.deferrer = nil
 	}
-	if exit.Why != "" {
-		h.g.run.Profile.note(exit.Site.At, exit.Why)
+	if exit.Why != "" && h.g.run.Profile != nil {
+		h.g.run.Profile.note(exit.Calls[len(exit.Calls)-1].At, exit.Why)
 	}
 }
 
@@ -56,13 +61,16 @@ func (h *host) Caught(value any) {
 
 // Leave ends a foreign goroutine that has a panic, as Func.callBack does.
 func (h *host) Leave() {
-	if !h.foreign {
+	g, run, foreign, failure := h.g, h.g.run, h.foreign, h.failure
+	if !foreign {
 		(*Frame)(h).finish()
-		return
 	}
-	h.g.unregister()
-	if h.failure != nil {
-		h.g.run.fail(h.failure)
+	h.parent, h.compiled, h.failure, g.spare = nil, nil, nil, (*Frame)(h)
+	if foreign {
+		g.unregister()
+	}
+	if failure != nil {
+		run.fail(failure)
 		runtime.Goexit()
 	}
 }

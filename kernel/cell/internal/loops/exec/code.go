@@ -30,18 +30,18 @@ type Code struct {
 	room atomic.Int32
 }
 
-// A Site is a place in a user's function. If that was inlined, Caller is the call.
+// A Site is a place in a user's function.
 type Site struct {
 	Function string
 	At       syntax.Location
-	Caller   *Site
 	// Forwards marks a generated function that only calls a method, and so lets that one recover.
 	Forwards bool
 }
 
 // An Exit is a piece of work for Go. One with neither Quick nor Signature only lets the goroutine yield.
 type Exit struct {
-	Site *Site
+	// Calls are the function's place, and then those in the functions that were copied into it there.
+	Calls []*Site
 	// Quick is tried first. It replaces the arguments by the results, or else reports false. It cannot panic, block or
 	// call a cell's function.
 	Quick func(args []Slot) bool

@@ -2,7 +2,6 @@ package exec
 
 import (
 	"runtime"
-	"slices"
 	"sync/atomic"
 	"unsafe"
 
@@ -146,7 +145,7 @@ func (a *activation) attach(exit *Exit, callee []Slot, served bool) {
 // serve makes an exit's call, unless it has been served, and polls. It reports true if it has gone on to the end of
 // the run, on a larger stack.
 func (a *activation) serve(exit *Exit, callee []Slot, served bool) (ended bool) {
-	a.host.Reach(exit, a.trace())
+	a.host.Reach(exit, a.trace(exit))
 	if served {
 		a.host.Poll()
 		return false
@@ -180,18 +179,18 @@ func (a *activation) serve(exit *Exit, callee []Slot, served bool) (ended bool) 
 	return true
 }
 
-func (a *activation) trace() []*Site {
-	list := a.calls[:0]
+// trace lists the calls in progress, of which the innermost has taken an exit.
+func (a *activation) trace(exit *Exit) []*Site {
+	if a.base == 0 {
+		return exit.Calls
+	}
+	a.calls = a.calls[:0]
 	for base := 0; base <= a.base; {
-		code, outermost := (*Code)(a.stack[base+ir.CodeSlot].Pointer), len(list)
-		for site := code.Exits[a.stack[base+ir.ClosureSlot].Bits].Site; site != nil; site = site.Caller {
-			list = append(list, site)
-		}
-		slices.Reverse(list[outermost:])
+		code := (*Code)(a.stack[base+ir.CodeSlot].Pointer)
+		a.calls = append(a.calls, code.Exits[a.stack[base+ir.ClosureSlot].Bits].Calls...)
 		base += code.size
 	}
-	a.calls = list
-	return list
+	return a.calls
 }
 
 // grow goes on to the end of the run on a stack of at least so many slots.

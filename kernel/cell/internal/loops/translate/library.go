@@ -94,6 +94,18 @@ func (b *body) formula(name string, x []*ir.Value) []*ir.Value {
 		return []*ir.Value{x[0], b.Unary(ir.Neg, x[1])}
 	case "math.IsNaN":
 		return b.boolean(ir.Test{Cond: ir.NotEqual, A: x[0], B: x[0]}).parts
+	case "math.Inf":
+		negative := b.Binary(ir.And, x[0], b.Int(math.MinInt64))
+		return fromBits(b.Binary(ir.Or, negative, b.Int(int64(math.Float64bits(math.Inf(1))))))
+	case "math.IsInf":
+		holds := func(c ir.Cond, x, y *ir.Value) *ir.Value { return b.boolean(ir.Test{Cond: c, A: x, B: y}).parts[0] }
+		above := b.Binary(ir.And, holds(ir.LessEqual, b.Int(0), x[1]), holds(ir.Less, b.float(math.MaxFloat64), x[0]))
+		below := b.Binary(ir.And, holds(ir.LessEqual, x[1], b.Int(0)), holds(ir.Less, x[0], b.float(-math.MaxFloat64)))
+		return []*ir.Value{b.Binary(ir.Or, above, below)}
+	case "math.Round":
+		// With the number just under a half, the sum's own rounding carries exactly those fractions that are a half or more.
+		half := b.formula("math.Copysign", []*ir.Value{b.float(math.Nextafter(0.5, 0)), x[0]})[0]
+		return []*ir.Value{b.Unary(ir.Trunc, b.Binary(ir.Add, x[0], half))}
 	case "math.Float64bits":
 		return []*ir.Value{bitsOf(x[0])}
 	case "math.Float64frombits":

@@ -123,10 +123,10 @@ func (b *body) ifStatement(s *ast.IfStmt) {
 			return
 		}
 	case *ast.ExprStmt:
-		site := b.site
+		calls := b.calls
 		b.statements(list[len(list)-2 : len(list)-1])
 		b.guard(s.Cond, last.X.(*ast.CallExpr))
-		b.site = site
+		b.calls = calls
 		return
 	}
 	after := &ir.Block{}

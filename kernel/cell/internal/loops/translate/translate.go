@@ -16,6 +16,7 @@ package translate
 import (
 	"go/ast"
 	"reflect"
+	"slices"
 	"unsafe"
 
 	"piclab/kernel/cell/internal/loops/core"
@@ -49,7 +50,7 @@ type body struct {
 	fn        *core.Function
 	variables map[string]place
 	labels    map[string]*ir.Block
-	site      *exec.Site
+	calls     []*exec.Site
 	// computing is set between the helpers Begin and End.
 	computing bool
 	// loops counts the loops that this place is in, and turns has the labels that are jumped back to, with the last such jump.
@@ -97,10 +98,11 @@ func (t *translator) newBody(fn *core.Function, caller *body) *body {
 
 // reach notes the place that a panic would come from.
 func (b *body) reach(site int) {
-	b.site = &exec.Site{Function: b.fn.Name, At: b.fn.Sites[site], Forwards: b.fn.Forwards}
+	b.calls = nil
 	if b.caller != nil {
-		b.site.Caller = b.caller.site
+		b.calls = slices.Clip(b.caller.calls)
 	}
+	b.calls = append(b.calls, &exec.Site{Function: b.fn.Name, At: b.fn.Sites[site], Forwards: b.fn.Forwards})
 }
 
 func (b *body) typeOf(name ast.Expr) reflect.Type {
@@ -148,7 +150,7 @@ func (b *body) translate(params []*ast.Field, args []value) {
 
 // exit adds a way to hand work to Go from here, and returns its number.
 func (b *body) exit(e exec.Exit) int64 {
-	e.Site = b.site
+	e.Calls = b.calls
 	b.code.Exits = append(b.code.Exits, &e)
 	return int64(len(b.code.Exits) - 1)
 }
