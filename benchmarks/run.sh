@@ -16,8 +16,8 @@ tension blades contact bslqb files plots stokes kernel validation
 With no part it runs them all, or with --quick the first three. --quick takes fewer rounds, the
 fastest code path alone, and no snow or sand. Run it on an idle machine.
 
-It needs Go, and for machine and cpp a C++ compiler with OpenMP (CXX, or g++). stokes and kernel
-need the peers that their scripts name. A part that fails is named at the end, and the rest still run."
+It needs Go, and for machine and cpp a C++ compiler with OpenMP (CXX, or g++). cells needs
+python3; stokes and kernel need the peers that their scripts name. A part that fails is named at the end, and the rest still run."
 
 quick=
 case ${1:-} in
@@ -98,7 +98,7 @@ run() {
 	memory) bench ./sim/mpm TenMillion -benchtime 1x ;;
 	pressure) bench ./sim/internal/numerics/poisson Solve -benchtime 1x ;;
 	variants) binary; benchmarks/variants.sh ;;
-	cells) bench ./kernel/cell . ;;
+	cells) bench ./kernel/cell .; binary; go run ./benchmarks/loops -piclab "$PICLAB" -rounds "$ROUNDS" ;;
 	schemes) for _ in $(seq "$ROUNDS"); do bench ./sim/fluid Step; done ;;
 	analyses) bench ./plots AgainstDrawing; bench ./sim/report Judge ;;
 	tension) onEach bench ./sim/mpm DropImpact -benchtime 6x ;;

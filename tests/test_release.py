@@ -188,7 +188,7 @@ class Release(unittest.TestCase):
         """Checks that exactly the expected lines are not ok, and that each matches its pattern."""
         done = call(self.program, "doctor", env={**self.env, **self.with_go(), **(env or {})}, **options)
         lines = {line[6:19].strip(): line[:6] + line[19:] for line in done.stdout.splitlines()}
-        self.assertEqual(len(lines), 12, done)
+        self.assertEqual(len(lines), 13, done)
         self.assertEqual({name for name, line in lines.items() if not line.startswith("ok")}, set(expected), done.stdout)
         for name, pattern in expected.items():
             self.assertRegex(lines[name], pattern)
@@ -250,7 +250,10 @@ class Release(unittest.TestCase):
         (old_go / self.go["GOVERSION"]).symlink_to(pathlib.Path(self.go["GOROOT"], "bin/go"))
         vectorised = "portable" not in self.doctor({}, {"PATH": f"{old_go}:{path}"})["vectors"]
         self.doctor({"vectors": "warn.*portable"} if vectorised else {}, {"PICLAB_SIMD": "portable"})
-        self.doctor({"formulas": "warn.*executable memory is refused"} if vectorised else {}, preexec_fn=refusing("mprotect", 4))
+        refused = "warn.*executable memory is refused"
+        self.doctor({"formulas": refused, "loops": refused} if vectorised else {}, preexec_fn=refusing("mprotect", 4))
+        for value, why in [("off", "interpreted.*PICLAB_LOOPS"), ("portable", "portable executor"), ("fast", "fast is none of")]:
+            self.doctor({"loops": "warn.*" + why}, {"PICLAB_LOOPS": value})
         self.doctor({"kernel": "FAIL.*nothing can be reached on 127.0.0.1"}, preexec_fn=refusing("connect"))
 
     def test_uninstall_removes_its_own_and_nothing_else(self):

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -14,8 +15,9 @@ import (
 )
 
 var (
-	programs  = flag.Int("programs", 30, "how many random programs of each kind to compare with the Go compiler")
-	firstSeed = flag.Uint64("first", 1, "the seed of the first")
+	programs     = flag.Int("programs", 30, "how many random programs of each kind to compare with the Go compiler")
+	withCompiler = flag.Bool("compiler", true, "compare with the Go compiler, and not only with the interpreter")
+	firstSeed    = flag.Uint64("first", 1, "the seed of the first")
 )
 
 // compiled returns what a package main prints when the Go compiler builds it in this module.
@@ -87,9 +89,12 @@ func comparePrograms(t *testing.T, generate func(seed uint64) smith.Program, str
 			source.WriteString(p.Source(fmt.Sprint("main", p.Seed)))
 			fmt.Fprintf(&calls, "main%d()\nfmt.Print(%q)\n", p.Seed, separator)
 		}
-		outputs := strings.Split(compiled(t, fmt.Sprintf("package main\n%s%s\nfunc main() {\n%s}\n", all[0].Imports, &source, &calls)), separator)
+		outputs := make([]string, len(all))
+		if *withCompiler {
+			outputs = strings.Split(compiled(t, fmt.Sprintf("package main\n%s%s\nfunc main() {\n%s}\n", all[0].Imports, &source, &calls)), separator)
+		}
 		for i, p := range all {
-			for k, mode := range modes {
+			for k, mode := range slices.Backward(modes) {
 				form, cells := "cells", p.Cells()
 				if (p.Seed+uint64(k))%3 == 0 {
 					form, cells = "whole", []string{p.Main()}
@@ -99,7 +104,11 @@ func comparePrograms(t *testing.T, generate func(seed uint64) smith.Program, str
 					if stress && mode != cell.Interpreted {
 						collectAllTheTime(t)
 					}
-					if d := difference(newBook(t).printed(cells...), outputs[i]); d != "" {
+					got := newBook(t).printed(cells...)
+					if !*withCompiler && mode == cell.Interpreted {
+						outputs[i] = got
+					}
+					if d := difference(got, outputs[i]); d != "" {
 						t.Error(d)
 						t.Log("\n" + strings.Join(cells, "\n// next cell\n"))
 					}

@@ -37,7 +37,7 @@ func (n *Notebook) RunNative(ctx context.Context, c Cell) (Result, error) {
 	case err != nil:
 		return Result{}, compileError(err)
 	}
-	c.note("note: this %%native cell is interpreted, and so is slow, because " + firstLine(n.unavailable.Error()))
+	c.note("note: this %%native cell is interpreted as a plain one, with its loops compiled, because " + firstLine(n.unavailable.Error()))
 	return n.Run(ctx, c)
 }
 

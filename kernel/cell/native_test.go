@@ -124,6 +124,8 @@ type (
 const pi = 3
 func square(x float64) float64 { return %s }
 func (b ball) area() float64 { return pi * square(b.r) }
+type spot struct { mass float64; geom.Vec }
+func place() spot { return spot{9, geom.Vec{3, 4}} }
 func grown(b ball) ball { b.r += %d; return b }
 func count(started chan struct{}) (sum int) { close(started); for i := 0; i < 1<<62; i++ { sum += i }; return }
 func turns(started chan struct{}) (sum int) { close(started); for i := range 1 << 62 { sum += i }; return }`
@@ -136,6 +138,8 @@ func turns(started chan struct{}) (sum int) { close(started); for i := range 1 <
 		}
 		b.expect("grown(balls[0]).area()", fmt.Sprint("=> ", 3*(2+growth)*(2+growth)))
 	}
+	// The method is that of the vector inside, whose numbers are not the first.
+	b.expect("func() float64 { return place().Norm() }()", "=> 5")
 	b.interrupt("count(started)")
 	b.interrupt("turns(started)")
 	b.run("1")

@@ -119,3 +119,24 @@ func viaGo(f any) any { return reflect.MakeFunc(reflect.TypeOf(f), reflect.Value
 		})
 	}
 }
+
+// The tier has its own copy of the formulas of package geom.
+func TestGeometryKeepsItsBits(t *testing.T) {
+	const source = `package main
+import ("fmt"; "math/rand/v2"; "piclab/sim/geom")
+func main() {
+	r := rand.New(rand.NewPCG(1, 2))
+	vector := func() geom.Vec { return geom.Vec{r.NormFloat64(), r.NormFloat64(), r.NormFloat64()} }
+	for range 20 {
+		u, v, m, n := vector(), vector(), geom.Mat{vector(), vector(), vector()}, geom.Mat{vector(), vector(), vector()}
+		fmt.Println(u.Add(v), u.Sub(v), u.Scale(v[0]), u.Dot(v), u.Cross(v), u.Outer(v), u.Norm(), geom.Identity())
+		fmt.Println(m.Apply(u), m.T(), m.Add(n), m.Sub(n), m.Scale(v[0]), m.Mul(n), m.Dot(n), m.Trace(), m.Det(), m.Inverse())
+	}
+}`
+	want := compiled(t, source)
+	inEachMode(t, func(t *testing.T) {
+		if d := difference(newBook(t).printed(source), want); d != "" {
+			t.Error(d)
+		}
+	})
+}

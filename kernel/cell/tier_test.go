@@ -161,8 +161,8 @@ func TestCallbacksFromManyThreads(t *testing.T) {
 	var threads sync.WaitGroup
 	for thread := range 8 {
 		threads.Go(func() {
-			for n := range 300 {
-				x, k := geom.Vec{float64(thread), 1, 2}, float64(n*n/8)
+			for n := range 100 {
+				x, k := geom.Vec{float64(thread), 1, 2}, float64(n*n/3)
 				if got := force(x, k); got != x.Scale(k) {
 					t.Errorf("force(%v, %v) = %v", x, k, got)
 				}

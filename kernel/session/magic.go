@@ -45,7 +45,7 @@ func init() {
 		{name: "%%time", help: "the same for the rest of the cell", takesCode: true, run: (*execution).time},
 		{name: "%timeit", usage: "[-n LOOPS] [-r RUNS] [--explain] STATEMENT", help: "time a statement by repeating it", takesCode: true, options: timeitOptions, run: (*execution).timeit},
 		{name: "%%timeit", usage: "[-n LOOPS] [-r RUNS] [--explain]", help: "the same for the rest of the cell", takesCode: true, options: timeitOptions, run: (*execution).timeit},
-		{name: "%%native", help: "compile the cell's declarations, to run at full speed", takesCode: true, run: (*execution).native},
+		{name: "%%native", help: "have the Go toolchain compile the cell's declarations; loops are fast without it", takesCode: true, run: (*execution).native},
 	}
 }
 

@@ -127,7 +127,6 @@ func (f *Sim) start(ctx context.Context) error {
 	}
 	if c.Force != nil {
 		f.force = grid.NewField(system.Grid())
-		f.meter.Watch(c.Force)
 	}
 	if err := f.method.start(ctx); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -159,7 +160,19 @@ func (f *function) native(obj *types.Func, symbol reflect.Value, work reflect.Ty
 		nature = computing
 	}
 	meaning := core.Meaning{Role: core.Library, Name: obj.FullName()}
+	if obj.Signature().Recv() != nil && !receives(obj, work.In(0)) {
+		meaning.Name = fmt.Sprintf("(%v).%s", work.In(0), obj.Name())
+	}
 	return callee{value: f.known(meaning, reflect.ValueOf(rtype.Cast(symbol, work).Interface())).as(obj.Type()), nature: nature}
+}
+
+// receives reports whether a method is declared on t, or on what t points to, and has not been promoted to it.
+func receives(m *types.Func, t reflect.Type) bool {
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	declared := typewalk.Receiver(m)
+	return declared != nil && declared.Obj().Name() == t.Name() && m.Pkg().Path() == t.PkgPath()
 }
 
 // deferCall lowers a defer statement. The operands are read now.

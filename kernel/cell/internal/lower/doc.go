@@ -1,5 +1,5 @@
 // Package lower rewrites a checked cell into the core of Go that yaegi runs faithfully, and has yaegi
-// compile it.
+// or the compiled tier, package loops, compile that.
 //
 // The core has top-level functions whose variables are all declared at the start, and these
 // statements: one operator or one call of a compiled function, assigned to a variable; a copy between

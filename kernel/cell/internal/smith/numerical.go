@@ -21,9 +21,9 @@ func Numerical(seed uint64) Program {
 	for range 3 + g.IntN(3) {
 		g.declareHelper()
 	}
-	g.declare("func kernel§(turns int) {\ncollect§()\n%s\n}", g.body(10+g.IntN(20), "turns"))
+	g.declare("func kernel§(turns int) {\nif turns == 3 { collect§() }\n%s\n}", g.body(10+g.IntN(20), "turns"))
 	g.program.Statements = []string{
-		"kernel§(3)", "{\ncollect§()\n" + g.body(g.IntN(8), "2") + "\n}", "kernel§(2)",
+		"kernel§(3)", "{\n" + g.body(g.IntN(8), "2") + "\n}", "kernel§(2)",
 		"fmt.Println(digest§, state§.inner, len(rows§[0]), ring§.total())",
 	}
 	g.program.resolve()
@@ -36,6 +36,7 @@ const numericalImports = `import (
 	"math/bits"
 	"math/cmplx"
 	"math/rand/v2"
+	"os"
 	"runtime"
 	"sort"
 
@@ -52,8 +53,9 @@ func note§(x float64) { if x != x { x = 0.5 }; digest§ = (digest§ ^ math.Floa
 func count§(n uint64) { digest§ = (digest§^n)*1099511628211 + 1 }
 func tame§(x float64) float64 { if math.IsNaN(x) { return 7 }; return max(0, min(math.Abs(x), 100)) }
 func mild§(x float64) float64 { if x > -1e6 && x < 1e6 { return x }; return 1.5 }
-// collect has the collector mark while the statements after it run.
-func collect§() { go runtime.GC(); runtime.Gosched() }
+// collect has the collector mark while the statements after it run, unless they are interpreted.
+func collect§() { if os.Getenv("PICLAB_LOOPS") != "off" { go runtime.GC(); runtime.Gosched() } }
+var swept§ bool
 func at§(i, n int) int { return int(uint(i) % uint(n)) }
 type real§ interface{ ~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~float32 | ~float64 }
 func clamp§[T real§](x, lo, hi T) T { if x < lo { return lo } else if x > hi { return hi }; return x }

@@ -83,7 +83,8 @@ var statementForms = []string{
 	"func() { defer func() { fmt.Println(recover()) }(); for k := range 3 { rows§[1][k*#3*9-#2]++; count§(uint64(7 / (k - #4))) } }()",
 	"func() { defer func() { fmt.Println(recover()) }(); l := ring§; for range #4 { l = l.next }; note§(l.data[:1:1][#2:][0]); dense§.At(#4, #5) }()",
 	"if at§($i, 16) == 0 { fmt.Println(digest§) }",
-	"if at§($i, 64) == 1 { runtime.GC(); collect§() }",
+	"if !swept§ { swept§ = true; runtime.GC() }",
+	"{ type grid struct{ n [2]int; data []float64 }; g := grid{data: rows§[1]}; p := &g.data[#3]; g.n[#2]++; *p += float64(g.n[1]) }",
 }
 
 var floatForms = []string{

@@ -4,8 +4,6 @@ package meter
 import (
 	"context"
 	"fmt"
-	"reflect"
-	"runtime"
 	"sync"
 	"time"
 
@@ -15,28 +13,15 @@ import (
 const (
 	// patience is how long callbacks may take before a warning is worth reading.
 	patience = 500 * time.Millisecond
-	// An interpreted callback is slow if it costs what a short interpreted loop does
-	// for each item. A compiled one may do real work in that time, so it is slow only
-	// if it costs what a call into the interpreter does.
-	slowInterpreted = 100 * time.Nanosecond
-	slowCompiled    = time.Microsecond
+	// slow is what a compiled callback seldom takes for one item, and one with a line for the interpreter does.
+	slow = time.Microsecond
 )
 
 // A Meter adds up the time of a run, and the part of it that callbacks took.
 type Meter struct {
-	total, spent        time.Duration
-	items               int64
-	interpreted, warned bool
-}
-
-// Watch notes whether any of the callbacks, which may be nil, is interpreted. An
-// interpreter hands its functions to compiled code through reflect.MakeFunc.
-func (m *Meter) Watch(callbacks ...any) {
-	for _, f := range callbacks {
-		if code := runtime.FuncForPC(reflect.ValueOf(f).Pointer()); code != nil && code.Name() == "reflect.makeFuncStub" {
-			m.interpreted = true
-		}
-	}
+	total, spent time.Duration
+	items        int64
+	warned       bool
 }
 
 // Callback records time spent in callbacks.
@@ -47,10 +32,6 @@ func (m *Meter) Callback(spent time.Duration) { m.spent += spent }
 func (m *Meter) Lap(ctx context.Context, total time.Duration, items int, what, item, cure string) {
 	m.total += total
 	m.items += int64(items)
-	slow := slowCompiled
-	if m.interpreted {
-		slow = slowInterpreted
-	}
 	if m.warned || m.spent < patience || 2*m.spent < m.total || m.spent < slow*time.Duration(m.items) {
 		return
 	}

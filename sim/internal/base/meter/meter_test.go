@@ -1,7 +1,6 @@
 package meter
 
 import (
-	"reflect"
 	"testing"
 	"time"
 
@@ -9,25 +8,19 @@ import (
 )
 
 func TestWhenItWarns(t *testing.T) {
-	compiled, absent := func() {}, (func())(nil)
-	interpreted := reflect.MakeFunc(reflect.TypeOf(compiled), func([]reflect.Value) []reflect.Value { return nil }).Interface()
 	for _, c := range []struct {
 		name           string
-		callback       any
 		perItem, other time.Duration
 		items, want    int
 	}{
-		{"an interpreted loop", interpreted, 300, 30, 1e6, 1},
-		{"a compiled loop", compiled, 300, 30, 1e6, 0},
-		{"a compiled loop that calls a cell", compiled, 1500, 30, 1e6, 1},
-		{"interpreted calls of operators", interpreted, 40, 30, 1e7, 0},
-		{"a small share", interpreted, 300, 400, 1e6, 0},
-		{"a short run", interpreted, 300, 30, 1e3, 0},
+		{"a compiled loop", 300, 30, 1e6, 0},
+		{"a loop with a line for the interpreter", 1500, 30, 1e6, 1},
+		{"a small share", 1500, 2000, 1e6, 0},
+		{"a short run", 1500, 30, 1e3, 0},
 	} {
 		var m Meter
 		got, n := 0, time.Duration(c.items)
 		ctx := progress.WithWarnings(t.Context(), func(string) { got++ })
-		m.Watch(absent, c.callback)
 		for range 5 {
 			m.Callback(n * c.perItem)
 			m.Lap(ctx, n*(c.perItem+c.other), c.items, "it", "item", "cure")

@@ -1,7 +1,6 @@
 package system
 
 import (
-	"piclab/sim/internal/base/meter"
 	"piclab/sim/particles"
 )
 
@@ -10,9 +9,8 @@ type Scheme struct {
 	Hooks[State]
 	Modes []Mode
 
-	name  string
-	err   error       // why it cannot be used
-	meter meter.Meter // knows whether the hooks are interpreted
+	name string
+	err  error // why it cannot be used
 }
 
 // Hooks are those of a transfer.Scheme, over a state of type S. Any may be nil.
@@ -35,7 +33,6 @@ func (h Hooks[S]) Scheme(name string, err error, front func(*State) *S) Scheme {
 	if h.Move != nil {
 		scheme.Move = func(s *State, velocity *particles.Field) { h.Move(front(s), velocity) }
 	}
-	scheme.meter.Watch(h.ToGrid, h.ToParticles, h.Move)
 	return scheme
 }
 

@@ -98,7 +98,7 @@ func New(ctx context.Context, setup Setup) (*System, error) {
 		s.mass.Component(0)[p] = mass
 	}
 
-	sys := &System{State: s, scheme: scheme, rule: setup.Advection, drift: s.V(), respin: s.newRespin(), meter: scheme.meter}
+	sys := &System{State: s, scheme: scheme, rule: setup.Advection, drift: s.V(), respin: s.newRespin()}
 	if scheme.ToParticles != nil || scheme.Move != nil {
 		sys.drift = s.attach(particles.NewField(s.dim, c.Len()))
 	}

@@ -7,8 +7,8 @@ import (
 	"go/parser"
 	"go/token"
 	"reflect"
-	"sync"
 	"sync/atomic"
+	"weak"
 
 	"piclab/kernel/cell/internal/loops/exec"
 	"piclab/kernel/cell/internal/syntax"
@@ -31,8 +31,8 @@ type Function struct {
 	// Version is different for each.
 	Version int64
 
-	parse sync.Once
-	decl  *ast.FuncDecl
+	// decl is kept only while the collector finds it in use, since it is many times the size of the text.
+	decl weak.Pointer[ast.FuncDecl]
 }
 
 var versions atomic.Int64
@@ -40,16 +40,18 @@ var versions atomic.Int64
 // NextVersion returns a number that is new in the process.
 func NextVersion() int64 { return versions.Add(1) }
 
-// Decl returns the syntax of the text.
+// Decl returns the syntax of the text. It is not safe for concurrent use.
 func (f *Function) Decl() *ast.FuncDecl {
-	f.parse.Do(func() {
-		file, err := parser.ParseFile(token.NewFileSet(), "", "package core\n"+f.Text, parser.SkipObjectResolution)
-		if err != nil {
-			panic(err)
-		}
-		f.decl = file.Decls[0].(*ast.FuncDecl)
-	})
-	return f.decl
+	if decl := f.decl.Value(); decl != nil {
+		return decl
+	}
+	file, err := parser.ParseFile(token.NewFileSet(), "", "package core\n"+f.Text, parser.SkipObjectResolution)
+	if err != nil {
+		panic(err)
+	}
+	decl := file.Decls[0].(*ast.FuncDecl)
+	f.decl = weak.Make(decl)
+	return decl
 }
 
 // A Symbol is a constant, a function, or a type, which is given as a nil pointer to it.

@@ -2,6 +2,7 @@ package exec
 
 import (
 	"math"
+	"sync/atomic"
 	"unsafe"
 
 	"piclab/kernel/cell/internal/loops/ir"
@@ -60,6 +61,7 @@ const (
 	storeWord
 	storeNarrow
 	storePointer
+	loadAtomic
 
 	checkIndex
 	checkPointer
@@ -218,6 +220,8 @@ func (f frame) compute(steps []step, pc int) int {
 			f.at(s.to).Bits = loadNumber(f.address(s), s.width)
 		case loadPointer:
 			f.at(s.to).Pointer = *(*unsafe.Pointer)(f.address(s))
+		case loadAtomic:
+			f.at(s.to).Bits = (*atomic.Uint64)(f.address(s)).Load()
 		case storeWord:
 			*(*uint64)(f.address(s)) = f.at(s.c).Bits
 		case storeNarrow:

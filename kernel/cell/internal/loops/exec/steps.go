@@ -95,6 +95,8 @@ func stepFor(f *ir.Func, v *ir.Value) step {
 		s.code, s.a = choose(moveNumber, movePointer), uint32(s.imm)
 	case v.Op == ir.Put || v.Op == ir.Argument:
 		s.code, s.to, s.a = choose(moveNumber, movePointer), uint32(s.imm), s.c
+	case v.Atomic:
+		s.code = loadAtomic
 	case v.Op == ir.Load || v.Op == ir.Store:
 		s.code, s.width = choose(loadWord, loadPointer), storedWidth(kind, v.Width)
 		if s.width != ir.Word {

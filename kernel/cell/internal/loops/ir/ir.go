@@ -172,6 +172,8 @@ type Value struct {
 	Shift uint8
 	// Header marks a load of a pointer, a length or a capacity, which no store of a float can change.
 	Header bool
+	// Atomic marks a load of a word that another goroutine may store at any time.
+	Atomic bool
 	// Recycles marks the accesses to a slot that keeps memory for the next turn of a loop; see Builder.Recycled.
 	Recycles bool
 	Imm      int64

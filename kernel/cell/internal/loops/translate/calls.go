@@ -163,10 +163,11 @@ func (b *body) callDeclared(target *exec.Function, f value, args []value) []valu
 	inner.after, inner.results = &ir.Block{}, b.resultVariables(inner.out)
 
 	redefined := &ir.Block{Cold: true}
-	b.JumpIf(ir.Test{Cond: ir.NotEqual, A: b.loadWord(ir.Int, b.pointer(target.Version()), 0), B: b.Int(fn.Version)}, redefined)
+	version := b.Emit(ir.Value{Op: ir.Load, Kind: ir.Int, Header: true, Atomic: true, A: b.pointer(target.Version())})
+	b.JumpIf(ir.Test{Cond: ir.NotEqual, A: version, B: b.Int(fn.Version)}, redefined)
 	b.aside(redefined, func() { b.storeAll(inner.results, b.callValue(f, args)) }, inner.after)
 
-	params := fn.Decl().Type.Params.List[1:]
+	params := inner.decl.Type.Params.List[1:]
 	copied := make([]value, len(args))
 	for i, t := range inner.types(params) {
 		copied[i] = value{t, args[i].parts}

@@ -133,9 +133,6 @@ func (b *body) matrixElement(symbol core.Symbol, args []value) (results []value,
 	default:
 		return nil, false
 	}
-	if args[0].t != reflect.TypeFor[*mat.Dense]() && args[0].t != reflect.TypeFor[*mat.VecDense]() {
-		return nil, false // It has been promoted to another type.
-	}
 	m, indices := args[0].parts[0], len(failures)
 	b.checkNotNil(m)
 	raw := b.field(memory(args[0].t.Elem(), m), "mat")

@@ -3,7 +3,6 @@ package translate
 import (
 	"fmt"
 	"go/ast"
-	"go/token"
 	"math/bits"
 	"reflect"
 	"strconv"
@@ -52,106 +51,6 @@ const (
 
 func memory(t reflect.Type, address *ir.Value) place {
 	return place{t: t, kind: inMemory, base: address}
-}
-
-// A need is something that a function does with a variable.
-type need uint8
-
-const (
-	mentioned need = 1 << iota
-	indexed        // by a number that is not constant
-	addressed
-)
-
-func findNeeds(list []ast.Stmt) map[string]need {
-	needs := map[string]need{}
-	var mark func(e ast.Expr, n need)
-	mark = func(e ast.Expr, n need) {
-		switch e := e.(type) {
-		case *ast.Ident:
-			needs[e.Name] |= n
-		case *ast.SelectorExpr:
-			mark(e.X, n)
-		case *ast.IndexExpr:
-			mark(e.X, n)
-		}
-	}
-	for _, s := range list {
-		ast.Inspect(s, func(n ast.Node) bool {
-			switch n := n.(type) {
-			case *ast.DeclStmt:
-				return false
-			case *ast.Ident:
-				mark(n, mentioned)
-			case *ast.IndexExpr:
-				if id, ok := n.Index.(*ast.Ident); ok && id.Name[0] != 'S' {
-					mark(n.X, indexed)
-				}
-			case *ast.UnaryExpr:
-				if n.Op == token.AND {
-					mark(n.X, addressed)
-				}
-			}
-			return true
-		})
-	}
-	return needs
-}
-
-// declare makes room for a variable.
-func (b *body) declare(t reflect.Type, n need) place {
-	// &p.x and &s[i] are not inside p and s. Lowering takes the address of no pointer or slice outside a heap cell.
-	aggregate := t.Kind() == reflect.Array || t.Kind() == reflect.Struct
-	switch {
-	case exec.Large(t) || n&addressed != 0 && aggregate:
-		return memory(t, b.allocate(t))
-	case n&indexed != 0 && aggregate && hasArray(t):
-		return place{t: t, kind: inSlots, offset: int64(b.Slots(len(exec.Leaves(t))))}
-	}
-	p := place{t: t}
-	for i, leaf := range exec.Leaves(t) {
-		p.offset = int64(b.Variable(leaf.Kind)) - int64(i)
-	}
-	return p
-}
-
-func hasArray(t reflect.Type) bool {
-	if t.Kind() == reflect.Struct {
-		for f := range t.Fields() {
-			if hasArray(f.Type) {
-				return true
-			}
-		}
-	}
-	return t.Kind() == reflect.Array
-}
-
-// allocate returns the address of a new zero value on the heap.
-func (b *body) allocate(t reflect.Type) *ir.Value {
-	raw := rtype.Raw(t)
-	return b.quick(func(args []exec.Slot) bool {
-		args[0].Pointer = raw.New()
-		return true
-	}, nil, pointerType)[0].parts[0]
-}
-
-// mostRecycled is the most parts that are cleared in place of allocating.
-const mostRecycled = 32
-
-// fresh is allocate, but in a loop it uses the memory of the last turn again if nothing has kept a pointer to that.
-func (b *body) fresh(t reflect.Type) *ir.Value {
-	if !b.looping() || t.Size() == 0 || exec.Large(t) || len(exec.Leaves(t)) > mostRecycled {
-		return b.allocate(t)
-	}
-	slot, held := b.Recycling()
-	none, after, p := &ir.Block{Cold: true}, &ir.Block{}, b.Variable(ir.Pointer)
-	b.JumpIf(ir.Test{A: held, B: b.Const(ir.Pointer, 0)}, none)
-	b.aside(none, func() { b.Assign(p, b.allocate(t)) }, after)
-	b.Assign(p, held)
-	b.store(memory(t, held), b.load(place{t: t, kind: allZero}))
-	b.Start(after)
-	b.Recycled(b.Read(p), slot)
-	return b.Read(p)
 }
 
 func (b *body) place(e ast.Expr) place {

@@ -3,7 +3,8 @@
 // The core already has Go's order of evaluation, its checks, and heap cells for the variables that are captured or pointed
 // at, so yaegi and the compiled tier cannot disagree about those. What is left to do here is:
 //
-//	places      values are taken apart into numbers and pointers, and variables into one for each of those
+//	variables   one for each number and pointer, unless an array must be in the frame or on the heap
+//	places      reading and writing those, fields and elements
 //	statements  copies, tests and jumps
 //	operators   arithmetic, comparisons and conversions
 //	calls       of cells' functions, which are copied inline if they are small, and of Go's
@@ -48,6 +49,7 @@ type translator struct {
 type body struct {
 	*translator
 	fn        *core.Function
+	decl      *ast.FuncDecl
 	variables map[string]place
 	labels    map[string]*ir.Block
 	calls     []*exec.Site
@@ -69,7 +71,7 @@ type body struct {
 func Function(fn *core.Function, definitions Definitions) (*ir.Func, *exec.Code) {
 	t := &translator{code: &exec.Code{Exits: []*exec.Exit{exec.Barrier}}, definitions: definitions}
 	b := t.newBody(fn, nil)
-	params := fn.Decl().Type.Params.List
+	params := b.decl.Type.Params.List
 	captured, passed := params[1:1+fn.Captured], params[1+fn.Captured:]
 	if fn.UsesFrame {
 		passed = append(passed[:len(passed):len(passed)], params[0])
@@ -88,9 +90,9 @@ func Function(fn *core.Function, definitions Definitions) (*ir.Func, *exec.Code)
 }
 
 func (t *translator) newBody(fn *core.Function, caller *body) *body {
-	b := &body{translator: t, fn: fn, caller: caller, variables: map[string]place{}, labels: map[string]*ir.Block{}}
+	b := &body{translator: t, fn: fn, decl: fn.Decl(), caller: caller, variables: map[string]place{}, labels: map[string]*ir.Block{}}
 	b.reach(0)
-	if results := fn.Decl().Type.Results; results != nil {
+	if results := b.decl.Type.Results; results != nil {
 		b.out = b.types(results.List)
 	}
 	return b
@@ -119,8 +121,16 @@ func (b *body) types(fields []*ast.Field) (list []reflect.Type) {
 // translate writes the function's statements, given its arguments. The text opens with "goto start", the declarations of
 // at and ticks, those of the variables, and the statement that has the label start.
 func (b *body) translate(params []*ast.Field, args []value) {
-	list := b.fn.Decl().Body.List[2:]
-	needs := findNeeds(list)
+	list, types := b.decl.Body.List[2:], map[string]reflect.Type{}
+	var locals []string
+	for declaration, ok := list[0].(*ast.DeclStmt); ok; declaration, ok = list[0].(*ast.DeclStmt) {
+		spec := declaration.Decl.(*ast.GenDecl).Specs[0].(*ast.ValueSpec)
+		list, locals, types[spec.Names[0].Name] = list[1:], append(locals, spec.Names[0].Name), b.typeOf(spec.Type)
+	}
+	for i, param := range params {
+		types[param.Names[0].Name] = args[i].t
+	}
+	needs := findNeeds(list, types)
 	for i, param := range params {
 		name := param.Names[0].Name
 		if exec.Large(args[i].t) {
@@ -130,14 +140,9 @@ func (b *body) translate(params []*ast.Field, args []value) {
 		b.variables[name] = b.declare(args[i].t, needs[name])
 		b.store(b.variables[name], args[i])
 	}
-	for ; ; list = list[1:] {
-		declaration, ok := list[0].(*ast.DeclStmt)
-		if !ok {
-			break
-		}
-		spec := declaration.Decl.(*ast.GenDecl).Specs[0].(*ast.ValueSpec)
-		if name := spec.Names[0].Name; needs[name] != 0 {
-			b.variables[name] = b.declare(b.typeOf(spec.Type), needs[name])
+	for _, name := range locals {
+		if needs[name] != 0 {
+			b.variables[name] = b.declare(types[name], needs[name])
 		}
 	}
 	b.turns = findLoops(list)
