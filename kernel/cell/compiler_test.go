@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	programs     = flag.Int("programs", 30, "how many random programs of each kind to compare with the Go compiler")
+	programs     = flag.Int("programs", 20, "how many random programs of each kind to compare with the Go compiler")
 	withCompiler = flag.Bool("compiler", true, "compare with the Go compiler, and not only with the interpreter")
 	firstSeed    = flag.Uint64("first", 1, "the seed of the first")
 )

@@ -87,14 +87,24 @@ func (t *translation) brief(loop *ast.RangeStmt) bool {
 			return false
 		}
 	}
-	for n := range ast.Preorder(loop.Body) {
+	return t.onlyComputes(loop.Body)
+}
+
+// onlyComputes reports whether code has no loop, and calls only package math and those of the cell's functions that are like it.
+func (t *translation) onlyComputes(code *ast.BlockStmt) bool {
+	for n := range ast.Preorder(code) {
 		switch n := n.(type) {
 		case *ast.ForStmt, *ast.RangeStmt:
 			return false
 		case *ast.CallExpr:
-			callee := typeutil.Callee(t.Info, n)
-			inMath := callee != nil && callee.Pkg() != nil && callee.Pkg().Path() == "math"
-			if fun := t.Info.Types[n.Fun]; !fun.IsType() && !fun.IsBuiltin() && !inMath {
+			fun, callee := t.Info.Types[n.Fun], typeutil.StaticCallee(t.Info, n)
+			if fun.IsType() || fun.IsBuiltin() || callee != nil && callee.Pkg().Path() == "math" {
+				continue
+			}
+			if callee == nil || !t.Owns(callee) {
+				return false
+			}
+			if d := t.Body(t.Entity(callee)).Decl; t.Recursive(d) || !t.onlyComputes(d.Body) {
 				return false
 			}
 		}
