@@ -31,7 +31,8 @@ func addedMass() {
 			{Shape: geom.Ball(geom.Vec{}, inner), Motion: func(t float64) geom.Pose { return geom.Pose{Offset: geom.Vec{t * t / 2}} }},
 			{Shape: geom.Ball(geom.Vec{}, outer).Outside()},
 		}}
-		_, force := record(fluid.Setup{Case: scene, Cells: c[1], Dt: 0.02}, 0.3, func(f *fluid.Sim) float64 { return -must(f.Force(0))[0] / want })
+		setup := fluid.Setup{Case: scene, Cells: c[1], Dt: 0.02}
+		_, force := record(setup, 0.3, func(f *fluid.Sim) float64 { return -must(f.Force(0))[0] / want })
 		mean, deviation := stat.MeanStdDev(force, nil)
 		fmt.Printf("| %dD | %g | %.3f | %.3f |", dim, inner*float64(c[1]), mean, deviation)
 
@@ -72,7 +73,7 @@ func floating() {
 		scene.KinematicViscosity, scene.Obstacles = 0.01, []cases.Obstacle{{Shape: hull.Shape(), Density: density, NoSlip: true}}
 		flow := until(start(fluid.Setup{Case: scene, Cells: cells}), 14)
 		body, level := must(flow.Body(0)), 0.2+must(flow.PressureAt(geom.Vec{0.1, 0.2}))
-		fmt.Printf("| %d | %.3f | %.2g | %v\n", cells, (level-body.Center[1]+height/2)/(density*height), body.Velocity.Norm(), flow.LastSolve())
+		fmt.Printf("| %d | %.3f |\n", cells, (level-body.Center[1]+height/2)/(density*height))
 	}
 }
 

@@ -25,8 +25,8 @@ var (
 	blueNoise = particles.Poisson(0.39, 1)
 	tables    = map[string]func(){
 		"convergence": convergence, "reflection": reflection, "shedding": shedding, "inlet": inlet, "cavity": cavity, "dam": dam, "sloshing": sloshing,
-		"added-mass": addedMass, "couette": couette, "floating": floating, "frames": frames, "drop": drop, "wave": wave, "vortices": vortices,
-		"steady-disc": steadyDisc, "shedding-disc": sheddingDisc, "fast-cavity": fastCavity,
+		"added-mass": addedMass, "couette": couette, "floating": floating, "frames": frames, "drop": drop, "wave": wave,
+		"vortices": vortices, "steady-disc": steadyDisc, "shedding-disc": sheddingDisc, "fast-cavity": fastCavity,
 	}
 )
 

@@ -58,7 +58,8 @@ func vortices() {
 	}
 	for _, second := range []bool{false, true} {
 		study := must(fluid.Convergence(ctx, fluid.Setup{Case: c, SecondOrder: second}, 16, 32, 64, 128))
-		fmt.Printf("| %v | %.2g | %.2f | %.2f |\n", second, study.Errors(fluid.GridL2), study.Order(fluid.GridL2), study.FinestOrder(fluid.GridL2))
+		norm := fluid.GridL2
+		fmt.Printf("| %v | %.2g | %.2f | %.2f |\n", second, study.Errors(norm), study.Order(norm), study.FinestOrder(norm))
 	}
 }
 
@@ -93,8 +94,8 @@ func steadyDisc() {
 }
 
 func sheddingDisc() {
-	for _, cells := range []int{110, 220, 330} {
-		times, drag, lift := coefficients(fluid.Setup{Case: schaferTurek(1.1, 1.5), Cells: cells, SecondOrder: true}, 1, 3.5, 4.6)
+	for _, cells := range []int{110, 220} {
+		times, drag, lift := coefficients(fluid.Setup{Case: schaferTurek(1.1, 1.5), Cells: cells, SecondOrder: true}, 1, 4, 5.1)
 		var rises []float64
 		for i := 1; i < len(lift); i++ {
 			if lift[i-1] < 0 && lift[i] >= 0 && (rises == nil || times[i] > rises[len(rises)-1]+0.2) {

@@ -66,19 +66,15 @@ func (m *staggered) advance() error {
 			m.followObstacles()
 		}
 	}()
-	err := m.Begin(a.ctx, f.time, a.dt, f.setup.Reflection)
+	err := m.Begin(a.ctx, f.system.New(), f.time, a.dt, f.setup.Reflection)
 	if err != nil {
 		return err
 	}
 	m.followObstacles()
-	if trip := m.Trip(); trip != nil && !f.setup.Reflection && f.setup.Scheme.ToGrid == nil {
-		f.system.ScatterModes(trip)
-		m.NoteTrip(f.system.New(), f.system.GridMass())
-	}
 	if f.setup.Reflection {
 		err = f.system.Together(a.ctx, m.halves)
 	} else {
-		err = f.system.StepWith(a.ctx, a.dt, m.Shift(f.system.New(), a.dt), m.last)
+		err = f.system.StepWith(a.ctx, a.dt, m.Shift(a.dt), m.last)
 	}
 	whole = err == nil
 	return err
@@ -94,7 +90,7 @@ func (m *staggered) followObstacles() {
 // In twoHalves the particles take the reflected velocity, and then move with the projected one.
 func (m *staggered) twoHalves() error {
 	f, a := m.flow, &m.flow.attempt
-	if err := f.system.StepWith(a.ctx, a.dt/2, m.Shift(f.system.New(), a.dt/2), m.first); err != nil {
+	if err := f.system.StepWith(a.ctx, a.dt/2, m.Shift(a.dt/2), m.first); err != nil {
 		return err
 	}
 	return f.system.StepWith(a.ctx, a.dt/2, m.half, m.last)

@@ -79,7 +79,7 @@ func (s *Domain) build(ctx context.Context, setup Setup) error {
 		}
 	}
 	if len(c.Obstacles) > 0 {
-		if err := s.buildSolids(ctx, c.Obstacles); err != nil {
+		if err := s.buildSolids(ctx, c); err != nil {
 			return err
 		}
 	}

@@ -29,6 +29,7 @@ type solids struct {
 	held  [3][]int32   // for a face within a no-slip obstacle, 1 + its index
 	skin  [3][]skinFace
 	layer [3][]layerFace
+	depth float64 // of the layer if there is one, and otherwise of the skin
 
 	tracker *tracker // nil unless an obstacle moves
 }
@@ -59,14 +60,18 @@ const (
 )
 
 // buildSolids cuts the obstacles out of the grid, where they are at t = 0.
-func (s *Domain) buildSolids(ctx context.Context, obstacles []cases.Obstacle) error {
+func (s *Domain) buildSolids(ctx context.Context, c cases.Case) error {
 	o, n := &s.solids, s.Grid.Len()
+	o.depth = skinDepth
+	if hasBoundaryLayer(c) {
+		o.depth = layerDepth
+	}
 	o.level, o.owner = slices.Repeat([]float64{distant}, n), make([]int32, n)
 	o.touched, o.volume = make([]bool, n), make([]float64, n)
 	for a := range s.dim {
 		o.gap[a], o.held[a] = make([]float64, n), make([]int32, n)
 	}
-	if err := s.makeBodies(ctx, obstacles); err != nil {
+	if err := s.makeBodies(ctx, c.Obstacles); err != nil {
 		return err
 	}
 	all := s.everyCell()
@@ -260,14 +265,14 @@ func (s *Domain) findSkin(a, face int) {
 	x := position(c, s.Grid.Offset(a))
 	level, gradient := s.Interpolate(o.level, geom.Vec{}, x)
 	slope, owner := max(gradient.Norm(), 1e-9), int(o.held[a][face])-1
-	if owner < 0 && !(math.Abs(level) < layerDepth*slope) {
+	if owner < 0 && !(math.Abs(level) < o.depth*slope) {
 		return
 	}
 	if owner < 0 {
 		_, owner = s.Corners(face)
 	}
-	if o.bodies[owner].NoSlip && math.Abs(level) < layerDepth*slope {
-		o.layer[a] = append(o.layer[a], layerFace{face, min(1, 2-2*level/slope/layerDepth)})
+	if o.depth == layerDepth && o.bodies[owner].NoSlip && math.Abs(level) < layerDepth*slope {
+		o.layer[a] = append(o.layer[a], layerFace{face, owner, min(1, 2-2*level/slope/layerDepth)})
 	}
 	if o.held[a][face] == 0 && !(math.Abs(level) < skinDepth*slope) {
 		return

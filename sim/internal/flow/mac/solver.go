@@ -33,6 +33,8 @@ type Solver struct {
 	Now  *State // after the last whole step
 	next *State
 
+	velocity *grid.Field // after the last whole step, until the particles reach the grid
+
 	terms       []Term
 	constraints []constraint // a plain solver has none
 	projection  projection
@@ -122,7 +124,7 @@ func (s *Solver) plugIn(ctx context.Context, setup Setup) error {
 		s.multistep = s.newMultistep(setup.LookAhead)
 	}
 	if hasBoundaryLayer(c) {
-		s.layer = &boundaryLayer{Solver: s, trip: grid.NewField(s.Grid)}
+		s.layer = &boundaryLayer{Solver: s, crossing: make([]float64, len(c.Obstacles))}
 	}
 
 	// The constraints, from the outermost.

@@ -73,11 +73,11 @@ const (
 	correction    fieldKind = false // for it the walls are at rest
 )
 
-// Begin readies the solver for a step from time t, which is one stage, or two if reflected.
-func (s *Solver) Begin(ctx context.Context, t, dt float64, reflected bool) error {
+// Begin readies the solver for a step from the velocity u at time t. It is one stage, or two if reflected.
+func (s *Solver) Begin(ctx context.Context, u *grid.Field, t, dt float64, reflected bool) error {
 	n := s.next
 	n.dt, n.reflected, n.Stats, n.shifted = dt, reflected, poisson.Stats{}, false
-	n.implicit = 1
+	n.implicit, s.velocity = 1, u
 	for _, c := range s.constraints {
 		if err := c.begin(ctx, t); err != nil {
 			return err

@@ -74,7 +74,7 @@ func (s *Domain) shiftSolids(ctx context.Context, states []rigid.State, travel f
 }
 
 // nearReach takes in the faces that a particle on a surface reaches, and its boundary layer.
-func (s *Domain) nearReach() int { return max(s.margin, layerDepth) }
+func (s *Domain) nearReach() int { return max(s.margin, int(math.Ceil(s.solids.depth))) }
 
 // recut samples the band, and cuts its cells.
 func (s *Domain) recut(ctx context.Context) error {

@@ -64,11 +64,11 @@ func (s *Solver) excess(r *row) {
 	}
 }
 
-// Shift returns the velocity, beyond the grid's u, with which the particles make a move of length dt: to restore
+// Shift returns the velocity, beyond the grid's, with which the particles make a move of length dt: to restore
 // a liquid's volume, and to follow their acceleration in a second-order step. It is nil if there is none.
-func (s *Solver) Shift(u *grid.Field, dt float64) (extra *grid.Field) {
+func (s *Solver) Shift(dt float64) (extra *grid.Field) {
 	if s.multistep.lead() > 0 {
-		extra = s.multistep.drift(u)
+		extra = s.multistep.drift(s.velocity)
 	}
 	switch {
 	case !s.Now.shifted:
