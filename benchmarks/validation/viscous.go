@@ -63,11 +63,11 @@ func vortices() {
 	}
 }
 
-// schaferTurek is their channel of some length, with the given speed in the middle of the inlet.
-func schaferTurek(length, peak float64) cases.Case {
+// schaferTurek is their channel, with the given speed in the middle of the inlet.
+func schaferTurek(peak float64) cases.Case {
 	in := func(x geom.Vec, _ float64) geom.Vec { return geom.Vec{4 * peak * x[1] * (0.41 - x[1]) / (0.41 * 0.41)} }
 	return cases.Case{
-		Domain: geom.Box{Max: geom.Vec{length, 0.41}}, KinematicViscosity: 1e-3, Velocity: in,
+		Domain: geom.Box{Max: geom.Vec{2.2, 0.41}}, KinematicViscosity: 1e-3, Velocity: in,
 		Boundaries: []cases.Boundary{cases.NoSlip(cases.AllSides), cases.Inflow(cases.Left, geom.Vec{}).With(in), cases.Outflow(cases.Right)},
 		Obstacles:  []cases.Obstacle{{Shape: geom.Ball(geom.Vec{0.2, 0.2}, 0.05), NoSlip: true}},
 	}
@@ -87,15 +87,16 @@ func coefficients(setup fluid.Setup, speed, from, to float64) (times, drag, lift
 func steadyDisc() {
 	for _, cells := range []int{220, 400} {
 		for _, second := range []bool{false, true} {
-			_, drag, lift := coefficients(fluid.Setup{Case: schaferTurek(2.2, 0.3), Cells: cells, SecondOrder: second}, 0.2, 6, 8)
+			_, drag, lift := coefficients(fluid.Setup{Case: schaferTurek(0.3), Cells: cells, SecondOrder: second}, 0.2, 6, 8)
 			fmt.Printf("| %d | %v | %.3f | %.4f | %.4f |\n", cells, second, stat.Mean(drag, nil), stat.Mean(lift, nil), stat.StdDev(lift, nil))
 		}
 	}
 }
 
 func sheddingDisc() {
-	for _, cells := range []int{110, 220} {
-		times, drag, lift := coefficients(fluid.Setup{Case: schaferTurek(1.1, 1.5), Cells: cells, SecondOrder: true}, 1, 4, 5.1)
+	for _, cells := range []int{220, 440} {
+		setup := fluid.Setup{Case: schaferTurek(1.5), Cells: cells, SecondOrder: true, Tolerance: 1e-6}
+		times, drag, lift := coefficients(setup, 1, 4.5, 5.6)
 		var rises []float64
 		for i := 1; i < len(lift); i++ {
 			if lift[i-1] < 0 && lift[i] >= 0 && (rises == nil || times[i] > rises[len(rises)-1]+0.2) {
@@ -103,7 +104,7 @@ func sheddingDisc() {
 			}
 		}
 		strouhal := 0.1 * float64(len(rises)-1) / (rises[len(rises)-1] - rises[0])
-		fmt.Printf("| %d | %.3f | %.3f | %.3f |\n", cells/11, strouhal, slices.Max(drag), slices.Max(lift))
+		fmt.Printf("| %d | %.3f | %.3f | %.3f |\n", cells/22, strouhal, slices.Max(drag), slices.Max(lift))
 	}
 }
 

@@ -214,10 +214,10 @@ func TestSamplesOfFormat1(t *testing.T) {
 			t.Fatal(err)
 		}
 		// The sample was made on one code path, and the others agree with it only to rounding. The stream's first
-		// steps had a viscous stress on its slip obstacle.
+		// steps had the viscous stress on its obstacles wrong.
 		tolerance := 1e-6
 		if name == "stream" {
-			tolerance = 0.03
+			tolerance = 0.05
 		}
 		if got, want := takeSteps(t, old, 3).Totals().ParticleKinetic, takeSteps(t, fresh, 3).Totals().ParticleKinetic; old.Steps() != 7 || !(math.Abs(got/want-1) < tolerance) {
 			t.Errorf("%s: energy %g at step %d, want %g at 7", name, got, old.Steps(), want)

@@ -75,14 +75,15 @@ func forEachScene(t *testing.T, test func(t *testing.T, s scene, checkpoint stri
 }
 
 // compareStepped is compare for readings that today's solver has stepped to. The release had the viscous stress on
-// obstacles wrong, and the stream's are under three cells across, so its energies need only be near.
+// obstacles wrong, and the stream's are under three cells across, so its energies need only agree to a
+// twentieth of their peak, which is 2.
 func (s scene) compareStepped(t *testing.T, when string, got, release readings) {
 	t.Helper()
 	if s.name != "fluid-stream" {
 		compare(t, when, got, release)
 		return
 	}
-	near := func(a, b float64) bool { return math.Abs(a-b) <= 0.2*math.Abs(b) }
+	near := func(a, b float64) bool { return math.Abs(a-b) <= 0.1 }
 	if !slices.EqualFunc(got["energies"], release["energies"], near) {
 		t.Errorf("%s, the energies are %g, and the release's %g", when, got["energies"], release["energies"])
 	}

@@ -16,52 +16,39 @@ import (
 // on how they happen to lie. That would thicken the layer, and make the force wander in a steady flow. So what the
 // particles bring is replaced by the last step's velocity at the point that the fluid came from, by a quadratic.
 //
-// The share that is replaced fades with the distance, and where the quadratic would not be stable or damped.
+// The share that is replaced fades with the distance, at a free surface, and where the quadratic would not be stable or damped.
 type boundaryLayer struct {
 	*Solver
 	passive
-	carried  [3][]carriedFace // for each of the solids' layer
-	crossing []float64        // each obstacle's greatest speed along its normal
-}
-
-// A layerFace is within layerDepth of a no-slip surface.
-type layerFace struct {
-	face, owner int
-	share       float64
+	carried [3][]carriedFace // for each of the solids' layer
 }
 
 type carriedFace struct{ value, share float64 }
 
 const (
 	layerDepth = 4 // cells
-	// Half of the share is left at these Reynolds numbers of a cell: by the flow past the surface, and by the surface's
-	// own speed along its normal. Particles follow a surface that crosses the grid better than the quadratic does.
-	passingReynolds, crossingReynolds = 40, 0.1
+	// layerReynolds is the cell's Reynolds number, in the obstacle's frame, at which half of the share is left.
+	layerReynolds = 40
 )
 
 func hasBoundaryLayer(c cases.Case) bool {
-	return Viscous(c) && c.Liquid == nil && slices.ContainsFunc(c.Obstacles, func(o cases.Obstacle) bool { return o.NoSlip })
+	return Viscous(c) && slices.ContainsFunc(c.Obstacles, func(o cases.Obstacle) bool { return o.NoSlip })
 }
 
 func (l *boundaryLayer) begin(context.Context, float64) error {
-	clear(l.crossing)
-	for _, f := range l.solids.skin[0] {
-		if math.Abs(f.distance) < 1 {
-			l.crossing[f.owner] = max(l.crossing[f.owner], math.Abs(l.solids.states[f.owner].VelocityAt(f.arm).Dot(f.normal)))
-		}
-	}
+	usable := !l.next.reflected && l.Now.dt > 0 // the first velocity is not yet continued into the obstacles
 	for a := range l.dim {
 		l.carried[a] = l.carried[a][:0]
-		for i := 0; !l.next.reflected && i < len(l.solids.layer[a]); i++ {
-			l.carried[a] = append(l.carried[a], l.carry(a, l.solids.layer[a][i]))
+		for i := 0; usable && i < len(l.solids.layer[a]); i++ {
+			l.carried[a] = append(l.carried[a], l.carry(a, &l.solids.layer[a][i]))
 		}
 	}
 	return nil
 }
 
-func (l *boundaryLayer) carry(a int, f layerFace) carriedFace {
+func (l *boundaryLayer) carry(a int, f *skinFace) carriedFace {
 	x, cells := position(l.cell(f.face), l.Grid.Offset(a)), l.next.dt/l.Grid.Dx()
-	solid := l.solids.states[f.owner].VelocityAt(l.arm(f.owner, l.Place(x)))
+	solid := l.solids.states[f.owner].VelocityAt(f.arm)
 	if l.kind[a][f.face] != free && l.kind[a][f.face] != stuck {
 		return carriedFace{}
 	}
@@ -71,13 +58,21 @@ func (l *boundaryLayer) carry(a int, f layerFace) carriedFace {
 	if !(reach < 1) {
 		return carriedFace{}
 	}
-	perSpeed := l.Grid.Dx() / l.viscosityAt(f.face)
-	passing, crossing := perSpeed*velocity.Sub(solid).Norm()/passingReynolds, perSpeed*l.crossing[f.owner]/crossingReynolds
-	share := f.share * min(1, 4*(1-reach)) / (1 + passing*passing + crossing*crossing)
-	if l.kind[a][f.face] == stuck {
+	re := velocity.Sub(solid).Norm() * l.Grid.Dx() / l.viscosityAt(f.face) / layerReynolds
+	share := min(1, 2-2*f.distance/layerDepth) * l.submersion(f.face) * min(1, 4*(1-reach)) / (1 + re*re)
+	if l.solids.held[a][f.face] != 0 {
 		return carriedFace{solid[a], share}
 	}
-	return carriedFace{l.quadratic(l.velocity.Component(a), f.face, l.driftAt(x.Sub(move)).Scale(-cells)), share}
+	return carriedFace{l.quadratic(a, f, l.driftAt(x.Sub(move)).Scale(-cells)), share}
+}
+
+// submersion is 1 in or beside a cell that is deep in the fluid, and falls to 0 at a free surface.
+func (l *boundaryLayer) submersion(cell int) float64 {
+	level, near := l.Now.Level[cell], l.around(cell)
+	for _, pair := range near[:l.dim] {
+		level = min(level, l.Now.Level[pair[0]], l.Now.Level[pair[1]])
+	}
+	return max(0, min(1, 4*(-level-1)))
 }
 
 // driftAt returns the velocity with which the fluid at a position moves in this step.
@@ -93,13 +88,40 @@ func (l *boundaryLayer) driftAt(x geom.Vec) (v geom.Vec) {
 	return v
 }
 
-// quadratic returns the Taylor series of some values about an index, by central differences, at an offset in cells.
-func (l *Lattice) quadratic(v []float64, i int, d geom.Vec) float64 {
-	near, sum := l.around(i), v[i]
-	for a, p := range near[:l.dim] {
-		sum += d[a] * (v[p[1]] - v[p[0]] + d[a]*(v[p[1]]-2*v[i]+v[p[0]])) / 2
-		for b, q := range near[:a] {
-			sum += d[a] * d[b] * (v[p[1]+q[1]-i] + v[p[0]+q[0]-i] - v[p[1]+q[0]-i] - v[p[0]+q[1]-i]) / 4
+// quadratic returns the Taylor series of the last velocity about a face, by central differences, at an offset d in
+// cells. Into the obstacle the relative velocity goes on in proportion to the distance, so that it has no kink.
+func (l *boundaryLayer) quadratic(a int, f *skinFace, d geom.Vec) float64 {
+	v, near, dx := l.velocity.Component(a), l.around(f.face), l.Grid.Dx()
+	then := &l.Now.Bodies[f.owner]
+	solid := l.solids.states[f.owner].VelocityAt(f.arm)
+	shift := solid.Scale(l.next.dt)
+	distance := f.distance + f.normal.Dot(shift)/dx // from where the surface was
+	rigid := func(offset geom.Vec) float64 { return then.VelocityAt(f.arm.Add(shift).Add(offset.Scale(dx)))[a] }
+	stored := func(offset geom.Vec) float64 {
+		i := f.face
+		for b, by := range offset[:l.dim] {
+			if by != 0 {
+				i += near[b][int(by+1)/2] - f.face
+			}
+		}
+		return v[i]
+	}
+	outward := geom.Vec{math.Round(f.normal[0]), math.Round(f.normal[1]), math.Round(f.normal[2])}
+	slope := (stored(outward) - rigid(outward)) / max(0.5, distance+f.normal.Dot(outward))
+	at := func(offset geom.Vec) float64 {
+		if s := distance + f.normal.Dot(offset); s <= 0 {
+			return rigid(offset) + s*slope
+		}
+		return stored(offset)
+	}
+
+	centre, axes := at(geom.Vec{}), geom.Identity()
+	sum := centre
+	for b, p := range axes[:l.dim] {
+		above, below := at(p), at(p.Scale(-1))
+		sum += d[b] * (above - below + d[b]*(above-2*centre+below)) / 2
+		for c, q := range axes[:b] {
+			sum += d[b] * d[c] * (at(p.Add(q)) + at(p.Add(q).Scale(-1)) - at(p.Sub(q)) - at(q.Sub(p))) / 4
 		}
 	}
 	return sum

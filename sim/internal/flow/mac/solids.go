@@ -28,8 +28,8 @@ type solids struct {
 	gap   [3][]float64 // level at the faces' centres
 	held  [3][]int32   // for a face within a no-slip obstacle, 1 + its index
 	skin  [3][]skinFace
-	layer [3][]layerFace
-	depth float64 // of the layer if there is one, and otherwise of the skin
+	layer [3][]skinFace // within layerDepth of a no-slip surface
+	depth float64       // of the layer if there is one, and otherwise of the skin
 
 	tracker *tracker // nil unless an obstacle moves
 }
@@ -271,13 +271,13 @@ func (s *Domain) findSkin(a, face int) {
 	if owner < 0 {
 		_, owner = s.Corners(face)
 	}
+	f := skinFace{face, owner, level / slope, gradient.Scale(1 / slope), s.arm(owner, s.Place(x))}
 	if o.depth == layerDepth && o.bodies[owner].NoSlip && math.Abs(level) < layerDepth*slope {
-		o.layer[a] = append(o.layer[a], layerFace{face, owner, min(1, 2-2*level/slope/layerDepth)})
+		o.layer[a] = append(o.layer[a], f)
 	}
-	if o.held[a][face] == 0 && !(math.Abs(level) < skinDepth*slope) {
-		return
+	if o.held[a][face] != 0 || math.Abs(level) < skinDepth*slope {
+		o.skin[a] = append(o.skin[a], f)
 	}
-	o.skin[a] = append(o.skin[a], skinFace{face, owner, level / slope, gradient.Scale(1 / slope), s.arm(owner, s.Place(x))})
 }
 
 func (s *Domain) openVolume(c [3]int) (volume float64) {

@@ -124,7 +124,7 @@ func (s *Solver) plugIn(ctx context.Context, setup Setup) error {
 		s.multistep = s.newMultistep(setup.LookAhead)
 	}
 	if hasBoundaryLayer(c) {
-		s.layer = &boundaryLayer{Solver: s, crossing: make([]float64, len(c.Obstacles))}
+		s.layer = &boundaryLayer{Solver: s}
 	}
 
 	// The constraints, from the outermost.
