@@ -40,6 +40,7 @@ func (f *Sim) exchange(file checkpoint.File) {
 	checkpoint.Value(file, "push", &f.push)
 	checkpoint.Value(file, "peaks", &f.peaks)
 	checkpoint.Value(file, "since", &f.since)
+	f.pace.exchange(file.In("pace"))
 	f.records.Exchange(file)
 	if f.setup.hasParticles() {
 		f.system.Exchange(file)

@@ -77,7 +77,11 @@ func (f *Sim) PressureAt(place geom.Vec) (float64, error) {
 
 func (f *Sim) locate(place geom.Vec) (geom.Vec, error) {
 	x, ok := f.domain.Locate(place, 1e-6)
-	if box := f.problem.Domain; !ok {
+	box := f.problem.Domain
+	if len(f.slabs) > 0 { // the grid reaches past a wall
+		ok = ok && f.within(place).Sub(place).Norm() <= 1e-6*f.grid.Dx()
+	}
+	if !ok {
 		return x, fmt.Errorf("the point %s is outside the domain, %s to %s; probe within it", f.place(place), f.place(box.Min), f.place(box.Max))
 	}
 	return x, nil

@@ -63,6 +63,8 @@ type clock struct {
 	// A liquid's top speed in the span of time that began at since, and in the one before.
 	peaks [2]float64
 	since float64
+
+	pace pace
 }
 
 // New seeds the particles with the case's velocity, and transfers it to the grid,
@@ -215,24 +217,7 @@ func (f *Sim) Dt() float64 {
 	if f.viscousTime == 0 || math.IsInf(dt, 0) {
 		return dt
 	}
-	return min(dt, max(f.viscousTime/2, ageShare*f.age()))
-}
-
-// ageShare limits a default step of a viscous flow to that share of its age. By then the modes that are faster
-// have died away, and implicit Euler follows the rest to about a quarter of the share.
-const ageShare = 0.02
-
-// age returns the time since the start, or since a boundary last came or went.
-func (f *Sim) age() float64 {
-	since := 0.0
-	for _, b := range f.problem.Boundaries {
-		for _, t := range [2]float64{b.From, b.Until} {
-			if t <= f.time {
-				since = max(since, t)
-			}
-		}
-	}
-	return f.time - since
+	return min(dt, f.viscousStep())
 }
 
 // holdSpeed makes a CFL step answer to a liquid's top speed over half a period of its

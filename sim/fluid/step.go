@@ -25,6 +25,7 @@ func (f *Sim) step(ctx context.Context, dt, end float64) error {
 		return err
 	}
 	next.time, next.steps = end, next.steps+1
+	next.pace.note([2]float64{next.push, f.domain.WallSpeed()}, dt, f.steps == 0)
 	f.clock = *next
 	f.method.Commit()
 	if f.smoke != nil {

@@ -1,11 +1,13 @@
 package fluid_test
 
 import (
+	"cmp"
 	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
+	"piclab/sim/bslqb"
 	"piclab/sim/cases"
 	"piclab/sim/fluid"
 	"piclab/sim/geom"
@@ -92,6 +94,21 @@ func TestDefaultStepFollowsAViscousStart(t *testing.T) {
 	near(t, "speed", probe(run(t, fluid.Setup{Case: c, Cells: 4}, 0.1), 0.1, 0.5)[0]/0.076919, 1, 0.006)
 }
 
+// A force of cos ωt sin πy drives the speed (λ cos ωt + ω sin ωt)/(λ² + ω²) on the centre line, with λ = ν π².
+func TestDefaultStepFollowsAnOscillation(t *testing.T) {
+	const w, rate = 4, math.Pi * math.Pi
+	c := cases.Case{
+		Domain: geom.Box{Max: geom.Vec{0.125, 1}}, KinematicViscosity: 1, Boundaries: []cases.Boundary{cases.NoSlip(cases.Top | cases.Bottom)},
+		Force: func(x geom.Vec, t float64) geom.Vec { return geom.Vec{math.Cos(w*t) * math.Sin(math.Pi*x[1])} },
+	}
+	flow := run(t, fluid.Setup{Case: c, Cells: 4}, 4)
+	for flow.Time() < 5 {
+		sin, cos := math.Sincos(w * takeSteps(t, flow, 1).Time())
+		near(t, "speed", probe(flow, 0.1, 0.5)[0]*math.Hypot(rate, w), (rate*cos+w*sin)/math.Hypot(rate, w), 0.012)
+	}
+	checkResumes(t, flow.Setup(), 3, 60, 5)
+}
+
 // The channel is 18.6 cells high, and one wall or both slide.
 func TestSideBetweenGridLines(t *testing.T) {
 	const height = 0.93
@@ -173,4 +190,22 @@ func TestWallsThatSeparateHoldAPool(t *testing.T) {
 	flow := run(t, fluid.Setup{Case: c, Cells: 16}, 2)
 	near(t, "speed", largest(flow.Speed().Values), 0, 1e-6)
 	near(t, "volume", flow.Volume(), 0.5, 1e-3)
+}
+
+// A tank whose height and depth are no whole numbers of cells holds its pool, by either solver.
+func TestPoolBetweenGridLines(t *testing.T) {
+	for _, box := range []geom.Box{{Max: geom.Vec{1, 0.83}}, {Max: geom.Vec{1, 0.83, 0.41}}} {
+		c := cases.Tank(box, nil)
+		for _, setup := range []fluid.Setup{{Case: c}, {Case: c, Method: bslqb.Backward(1)}, {Case: cases.Tank(box, below(0.5))}} {
+			setup.Cells, setup.Dt, setup.Tolerance = 12, 0.05, 1e-8
+			flow, volume := run(t, setup, 0.5), 0.83*cmp.Or(box.Max[2], 1)
+			if setup.Case.Liquid != nil {
+				volume *= 0.5 / 0.83
+			}
+			near(t, "speed", largest(flow.Speed().Values), 0, 1e-5)
+			near(t, "volume", flow.Volume()/volume, 1, 0.012) // where two such walls meet, the corner is cut off
+			_, err := flow.VelocityAt(geom.Vec{0.5, 0.85})
+			reference.Refused(t, err, "outside the domain")
+		}
+	}
 }
