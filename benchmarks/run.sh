@@ -2,13 +2,13 @@
 # Repeats the benchmarks that the docs quote.
 set -eu
 
-parts="machine cpp dam mpm memory pressure variants cells schemes analyses tension blades contact bslqb files plots stokes kernel validation"
+parts="machine cpp dam mpm memory pressure bodies variants cells schemes analyses tension blades contact bslqb files plots stokes kernel validation"
 usage="Usage: benchmarks/run.sh [--quick] [PART...]
 
 machine     the processor's and the memory's limits, on one thread and two
 cpp         MPM and MAC steps against the C++ baseline, and their scaling (compare.sh)
 dam         a dam break, and its scaling
-mpm memory pressure variants cells schemes analyses
+mpm memory pressure bodies variants cells schemes analyses
             the rest of docs/performance.md
 tension blades contact bslqb files plots stokes kernel validation
             the figures of the other pages
@@ -97,6 +97,7 @@ run() {
 	mpm) bench ./sim/mpm 'Variants|Implicit$' ;;
 	memory) bench ./sim/mpm TenMillion -benchtime 1x ;;
 	pressure) bench ./sim/internal/numerics/poisson Solve -benchtime 1x ;;
+	bodies) (export GOMAXPROCS=1 && bench ./sim/fluid Features -benchtime 15x) ;;
 	variants) binary; benchmarks/variants.sh ;;
 	cells) bench ./kernel/cell .; binary; go run ./benchmarks/loops -piclab "$PICLAB" -rounds "$ROUNDS" ;;
 	schemes) for _ in $(seq "$ROUNDS"); do bench ./sim/fluid Step; done ;;

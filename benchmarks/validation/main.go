@@ -1,5 +1,5 @@
 // Command validation prints the tables of docs/validation.md and docs/papers.md. Its arguments name the
-// ones to print; with none, it prints them all, in about ten minutes of one core.
+// ones to print; with none, it prints them all, in about twenty minutes of one core.
 package main
 
 import (

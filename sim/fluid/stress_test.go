@@ -174,8 +174,9 @@ func TestSecondOrder(t *testing.T) {
 func TestSlabLeavesTheLid(t *testing.T) {
 	const dt, steps = 0.02, 30
 	ceiling := cases.Obstacle{Shape: below(0.9).Outside(), Separates: true}
-	for _, obstacles := range [][]cases.Obstacle{nil, {ceiling}} {
-		c := cases.Tank(geom.Box{Max: geom.Vec{0.25, 1}}, below(0.7).Outside())
+	wide, narrow := below(0.7).Outside(), geom.Box{Min: geom.Vec{0.03, 0.7}, Max: geom.Vec{0.19, 1}}.Shape()
+	for i, obstacles := range [][]cases.Obstacle{nil, {ceiling}, nil} {
+		c := cases.Tank(geom.Box{Max: geom.Vec{0.25, 1}}, []geom.Shape{wide, wide, narrow}[i])
 		c.Boundaries, c.Obstacles = []cases.Boundary{cases.Separating(cases.AllSides)}, obstacles
 		for _, setup := range variants(fluid.Setup{Case: c, Cells: 8, Dt: dt}) {
 			totals := run(t, setup, steps*dt).Totals()
