@@ -49,7 +49,7 @@ func (f *function) assignable(v value, t types.Type) value {
 	case rt.StraddlesNative(f.types.Real(v.typ), to):
 		panic(reify.Unsupported(rt.Straddle))
 	}
-	if f.sites[0].Source != nil || f.inOrder {
+	if !f.once && (f.sites[0].Source != nil || f.inOrder) {
 		f.at(f.pos) // for a report of what is not compiled
 	}
 	if f.types.Real(v.typ) == v.work {

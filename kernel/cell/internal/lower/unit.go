@@ -41,7 +41,7 @@ type Program struct {
 }
 
 // Run runs the cell on the calling goroutine, which must be one of an rt.Run.
-func (p *Program) Run() { p.main.Value.Call(nil) }
+func (p *Program) Run() { p.main.Value.Interface().(func())() }
 
 // Values returns the values of the final expression, once Run has returned.
 func (p *Program) Values() []any {
