@@ -92,6 +92,8 @@ func TestCellsInTurn(t *testing.T) {
 		{"%env", `\nPICLAB_TEST_TOKEN=<hidden>\n`},
 		{"%env PICLAB_TEST_UNSET", `PICLAB_TEST_UNSET is not set`},
 		{"y = 0\n%timeit -n 7 -r3 y++\ny", `^` + duration + ` ± ` + duration + ` per loop .*3 runs, 7 loops each\)` + "\n=21$"},
+		{"%timeit -n 1 --explain -r 1 y++", `each\)\n(Loops are run by .*\n)?Every line that ran is compiled`},
+		{"%%timeit --explain -n 1\nfor range 3 {\n\t_ = fmt.Sprint(y)\n}", `:3: _ = fmt.Sprint\(y\)\n +3 times: puts a value in an interface`},
 		{"%timeit -n 0 y++", `-n must be`},
 		{"%timeit -n 2", `needs Go code`},
 		{"%load my lib.go\ntwice(x)", `^=40$`},

@@ -27,7 +27,7 @@ import (
 // An emitter writes machine code for one kind of processor.
 type emitter struct {
 	target ir.Target
-	emit   func(*ir.Func) (text []byte, start int)
+	emit   func(*ir.Func) []byte
 	// supported reports whether this processor has what the code needs.
 	supported func() bool
 	needs     string
@@ -119,8 +119,7 @@ func compile(fn *core.Function, definitions translate.Definitions, mode exec.Mod
 		code.SetPortable(f)
 		return code, nil
 	}
-	text, start := e.emit(f)
-	if code.SetMachineCode(f, text, start) != nil {
+	if code.SetMachineCode(f, e.emit(f)) != nil {
 		return compile(fn, definitions, exec.Portable)
 	}
 	return code, nil

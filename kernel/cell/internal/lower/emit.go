@@ -237,7 +237,11 @@ func (f *function) finish(fn *rt.Func, params []value, results []reflect.Type, f
 		w.WriteString(f.typeName(t) + ",")
 	}
 	// yaegi makes the variables on entry, and would make them again if it ran their declarations.
-	fmt.Fprintf(w, ") {\ngoto start\nvar at, ticks %s\n", f.typeName(intType))
+	counters := "at, ticks"
+	if f.once {
+		counters = "at"
+	}
+	fmt.Fprintf(w, ") {\ngoto start\nvar %s %s\n", counters, f.typeName(intType))
 	for _, v := range f.declared {
 		fmt.Fprintf(w, "var %s %s\n", v, f.typeName(v.work))
 	}

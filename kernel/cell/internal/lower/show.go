@@ -21,8 +21,12 @@ func (f *function) show(e ast.Expr) {
 			}
 		}
 	}
-	if len(values) > 0 && !f.cell.Cell.Quiet {
-		program := f.program
+	switch program := f.program; {
+	case len(values) == 0 || f.cell.Cell.Quiet:
+	case len(values) == 1:
+		// Most cells show one value, and the slice would be a tenth of what yaegi has to compile for a small one.
+		f.invoke(helper(f.unit, func(v any) { program.values.Store(&[]any{v}) }), f.assignable(values[0], anyType))
+	default:
 		f.invoke(helper(f.unit, func(values []any) { program.values.Store(&values) }), f.pack(values, types.NewSlice(anyType)))
 	}
 }

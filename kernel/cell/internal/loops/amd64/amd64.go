@@ -1,9 +1,9 @@
 // Package amd64 writes machine code for the intermediate form. It needs AVX and BMI2, which processors have had since 2013.
 //
 // BP points at the frame, R14 at the goroutine, and the word above the return address is the end of the slots. AX, DX, X14
-// and X15 are scratch. SP stays where Go left it: a callee pops its return address into its frame and pushes it again to
-// return, which keeps the processor's prediction of returns. To take an exit, the code returns to Go with the address to
-// resume at in AX; 0 there means that the outermost frame has returned.
+// and X15 are scratch. SP stays where Go left it. Calls and returns between compiled functions are jumps, with the address to
+// return to in the callee's frame: after a CALL, an exit would upset the processor's prediction of returns. To take an exit,
+// the code returns to Go with the address to resume at in AX; 0 there means that the outermost frame has returned.
 package amd64
 
 import (
@@ -53,11 +53,9 @@ type reference struct {
 	to label
 }
 
-// Emit returns the code for f, and the place in it at which Go enters.
-func Emit(f *ir.Func) (text []byte, start int) {
+// Emit returns the code for f.
+func Emit(f *ir.Func) []byte {
 	e := &emitter{f: f, layout: exec.MachineLayout(), labels: make([]int, len(f.Blocks)), constants: map[int64]label{}}
-	e.General(false, 0, number(ir.CodeSlot), 0x8f) // POP
-	start = len(e.Code)
 	for _, b := range f.Blocks {
 		e.bind(label(b.Index))
 		for _, v := range b.Values {
@@ -76,7 +74,7 @@ func Emit(f *ir.Func) (text []byte, start int) {
 	for _, r := range e.references {
 		e.SetInt32(r.at, e.labels[r.to]-(r.at+4))
 	}
-	return e.Code, start
+	return e.Code
 }
 
 func (e *emitter) newLabel() label {

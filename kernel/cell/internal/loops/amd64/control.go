@@ -107,7 +107,7 @@ func (e *emitter) control(v *ir.Value, b *ir.Block) {
 	case ir.Return:
 		e.General(true, ax, number(ir.CodeSlot), opLoad)
 		e.op(ax, register(ax), opTest)
-		e.Bytes(0x74, 1, 0x50, opReturn) // JZ over PUSH AX
+		e.Bytes(0x74, 2, 0xff, 0xe0, opReturn) // JZ over JMP AX
 	default:
 		e.Bytes(0x0f, 0x0b) // UD2
 	}
@@ -175,7 +175,7 @@ func (e *emitter) exit(v *ir.Value, exit int64) {
 // call goes straight to a cell's function if that has machine code and its frame fits. All registers are free in between.
 func (e *emitter) call(v *ir.Value) {
 	const cx = x86.CX
-	throughGo, done, size := e.newLabel(), e.newLabel(), e.f.Size*slotSize
+	throughGo, back, done, size := e.newLabel(), e.newLabel(), e.newLabel(), e.f.Size*slotSize
 	loadUnlessZero := func(r int, from x86.Operand) {
 		e.General(true, r, from, opLoad)
 		e.op(r, register(r), opTest)
@@ -194,8 +194,12 @@ func (e *emitter) call(v *ir.Value) {
 	e.alu(aluCompare, dx, operand{Operand: x86.Memory(x86.SP, 8)})
 	e.jumpIf(above, throughGo)
 	e.storeRegister(pointer(e.f.Size+ir.CodeSlot), ir.Pointer, ax)
+	e.General(true, ax, x86.Relative(), opAddress)
+	e.refer(back)
+	e.storeRegister(number(e.f.Size+ir.CodeSlot), ir.Int, ax)
 	e.aluImmediate(aluAdd, x86.Register(frame), size)
-	e.General(false, 2, x86.Register(cx), 0xff) // CALL
+	e.General(false, 4, x86.Register(cx), 0xff) // JMP
+	e.bind(back)
 	e.aluImmediate(aluSub, x86.Register(frame), size)
 	e.bind(done)
 	e.restore(v)

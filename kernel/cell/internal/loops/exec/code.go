@@ -21,7 +21,7 @@ type Code struct {
 	// Keep holds what its constants point to.
 	Keep []unsafe.Pointer
 
-	// Machine code is called at entry, and Go enters it at start.
+	// entry is the address of its machine code, or 0. start is that, or the place of its first step.
 	entry, start uintptr
 	// size is the number of slots in its frame, and need the bytes of that and of a callee's arguments.
 	size, need int
@@ -94,16 +94,16 @@ func MachineLayout() Layout {
 	}
 }
 
-// SetMachineCode makes c run the text that an emitter wrote for f. Calls enter that at its beginning, and Go at start.
+// SetMachineCode makes c run the text that an emitter wrote for f.
 // The memory is given back when c is collected; a frame that is running c points to it.
-func (c *Code) SetMachineCode(f *ir.Func, text []byte, start int) error {
+func (c *Code) SetMachineCode(f *ir.Func, text []byte) error {
 	mapped, err := execmem.Map(text)
 	if err != nil {
 		return err
 	}
 	runtime.AddCleanup(c, func(mapped []byte) { _ = execmem.Unmap(mapped) }, mapped) // It can only stay mapped.
 	c.entry = uintptr(unsafe.Pointer(&mapped[0]))
-	c.start = c.entry + uintptr(start)
+	c.start = c.entry
 	c.setFrame(f)
 	return nil
 }
