@@ -2,7 +2,7 @@
 # Repeats the benchmarks that the docs quote.
 set -eu
 
-parts="machine cpp dam mpm memory pressure bodies variants cells schemes analyses tension blades contact bslqb files plots stokes kernel validation"
+parts="machine cpp dam mpm memory pressure bodies variants cells schemes analyses tension blades contact bslqb files plots stokes course kernel validation"
 usage="Usage: benchmarks/run.sh [--quick] [PART...]
 
 machine     the processor's and the memory's limits, on one thread and two
@@ -10,14 +10,14 @@ cpp         MPM and MAC steps against the C++ baseline, and their scaling (compa
 dam         a dam break, and its scaling
 mpm memory pressure bodies variants cells schemes analyses
             the rest of docs/performance.md
-tension blades contact bslqb files plots stokes kernel validation
+tension blades contact bslqb files plots stokes course kernel validation
             the figures of the other pages
 
 With no part it runs them all, or with --quick the first three. --quick takes fewer rounds, the
 fastest code path alone, and no snow or sand. Run it on an idle machine.
 
 It needs Go, and for machine and cpp a C++ compiler with OpenMP (CXX, or g++). cells needs
-python3; stokes and kernel need the peers that their scripts name. A part that fails is named at the end, and the rest still run."
+python3; stokes, course and kernel need the peers that their scripts name. A part that fails is named at the end, and the rest still run."
 
 quick=
 case ${1:-} in
@@ -120,6 +120,11 @@ run() {
 		bench ./sim/mesh Shape -benchtime 32768x
 		;;
 	plots) bench ./plots Particles -cpu 1 ;;
+	course)
+		bench ./sim/neighbors Find -benchtime 2x
+		bench ./sim/fem HalfBeam -benchtime 5x
+		"${PYTHON:-/usr/bin/python3}" benchmarks/course/peers.py
+		;;
 	stokes)
 		bench ./sim/internal/compute/vec Multiply -cpu 1
 		bench ./sim/stokes/internal/elim Invert -cpu 1

@@ -77,7 +77,8 @@ func TestSolveAgreesWithADenseSolve(t *testing.T) {
 
 func TestFixedEdgesGiveAHarmonicFunction(t *testing.T) {
 	const n = 60
-	m, b := network(n), make([]float64, n*n)
+	var m *Matrix
+	b := make([]float64, n*n)
 	for _, scale := range []float64{1, 1e-200, 1e200} {
 		m = network(n)
 		clear(b)
