@@ -11,6 +11,7 @@ import (
 	piclab_sim_contact "piclab/sim/contact"
 	piclab_sim_converge "piclab/sim/converge"
 	piclab_sim_dataset "piclab/sim/dataset"
+	piclab_sim_fem "piclab/sim/fem"
 	piclab_sim_fluid "piclab/sim/fluid"
 	piclab_sim_formula "piclab/sim/formula"
 	piclab_sim_geom "piclab/sim/geom"
@@ -18,11 +19,13 @@ import (
 	piclab_sim_material "piclab/sim/material"
 	piclab_sim_mesh "piclab/sim/mesh"
 	piclab_sim_mpm "piclab/sim/mpm"
+	piclab_sim_neighbors "piclab/sim/neighbors"
 	piclab_sim_parallel "piclab/sim/parallel"
 	piclab_sim_particles "piclab/sim/particles"
 	piclab_sim_progress "piclab/sim/progress"
 	piclab_sim_report "piclab/sim/report"
 	piclab_sim_solver "piclab/sim/solver"
+	piclab_sim_sparse "piclab/sim/sparse"
 	piclab_sim_spectrum "piclab/sim/spectrum"
 	piclab_sim_spline "piclab/sim/spline"
 	piclab_sim_stokes "piclab/sim/stokes"
@@ -179,6 +182,14 @@ var Packages = []symbol.Package{
 		{Name: "System", Value: (*piclab_sim_dataset.System)(nil)},
 		{Name: "Vectors", Value: piclab_sim_dataset.Vectors},
 	}},
+	{Path: "piclab/sim/fem", Name: "fem", Symbols: []symbol.Symbol{
+		{Name: "Elasticity", Value: (*piclab_sim_fem.Elasticity)(nil)},
+		{Name: "Grid", Value: piclab_sim_fem.Grid},
+		{Name: "OnMesh", Value: piclab_sim_fem.OnMesh},
+		{Name: "Poisson", Value: (*piclab_sim_fem.Poisson)(nil)},
+		{Name: "Solid", Value: (*piclab_sim_fem.Solid)(nil)},
+		{Name: "Space", Value: (*piclab_sim_fem.Space)(nil)},
+	}},
 	{Path: "piclab/sim/fluid", Name: "fluid", Symbols: []symbol.Symbol{
 		{Name: "Body", Value: (*piclab_sim_fluid.Body)(nil)},
 		{Name: "Convergence", Value: piclab_sim_fluid.Convergence},
@@ -279,6 +290,13 @@ var Packages = []symbol.Package{
 		{Name: "SurfaceLoad", Value: (*piclab_sim_mpm.SurfaceLoad)(nil)},
 		{Name: "Term", Value: (*piclab_sim_mpm.Term)(nil)},
 	}},
+	{Path: "piclab/sim/neighbors", Name: "neighbors", Symbols: []symbol.Symbol{
+		{Name: "Find", Value: piclab_sim_neighbors.Find},
+		{Name: "List", Value: (*piclab_sim_neighbors.List)(nil)},
+		{Name: "Polynomial", Value: (*piclab_sim_neighbors.Polynomial)(nil)},
+		{Name: "Sample", Value: (*piclab_sim_neighbors.Sample)(nil)},
+		{Name: "Setup", Value: (*piclab_sim_neighbors.Setup)(nil)},
+	}},
 	{Path: "piclab/sim/parallel", Name: "parallel", Symbols: []symbol.Symbol{
 		{Name: "Blocks", Value: piclab_sim_parallel.Blocks},
 		{Name: "For", Value: piclab_sim_parallel.For},
@@ -324,6 +342,13 @@ var Packages = []symbol.Package{
 		{Name: "Solve", Value: (*piclab_sim_solver.Solve)(nil)},
 		{Name: "SymplecticEuler", Value: piclab_sim_solver.SymplecticEuler},
 		{Name: "Totals", Value: (*piclab_sim_solver.Totals)(nil)},
+	}},
+	{Path: "piclab/sim/sparse", Name: "sparse", Symbols: []symbol.Symbol{
+		{Name: "Matrix", Value: (*piclab_sim_sparse.Matrix)(nil)},
+		{Name: "New", Value: piclab_sim_sparse.New},
+		{Name: "Options", Value: (*piclab_sim_sparse.Options)(nil)},
+		{Name: "Preconditioner", Value: (*piclab_sim_sparse.Preconditioner)(nil)},
+		{Name: "Solution", Value: (*piclab_sim_sparse.Solution)(nil)},
 	}},
 	{Path: "piclab/sim/spectrum", Name: "spectrum", Symbols: []symbol.Symbol{
 		{Name: "ErrMemory", Value: &piclab_sim_spectrum.ErrMemory},
