@@ -138,15 +138,20 @@ func TestCodeIsGivenBack(t *testing.T) {
 		}
 		return execmem.InUse()
 	}
-	const source = "func f(x int) int { return x + 1 }\nsum := 0\nfor i := range 9 { sum += func() int { return f(i) }() }"
-	b.run(source)
+	const source = `type Body struct{ mass%d int }
+func (b Body) Mass() int { return b.mass%[1]d }
+func f(x int) int { return x + 1 }
+latest := interface{ Mass() int }(Body{%[1]d})
+for i := range 9 { func() { sum += f(i) + latest.Mass() }() }`
+	b.run("sum := 0", fmt.Sprintf(source, 200), "first := latest")
 	before := settled()
-	b.run(source)
+	b.run(fmt.Sprintf(source, 201))
 	once := execmem.InUse() - before
-	for range 200 {
-		b.run(source)
+	for version := range 200 {
+		b.run(fmt.Sprintf(source, version))
 	}
-	for deadline := time.Now().Add(10 * time.Second); settled()-before > 4*once; {
+	b.expect("sum = 0\nfor range 3 { sum += first.Mass() }\nsum", "=> 600")
+	for deadline := time.Now().Add(10 * time.Second); settled()-before > 4*max(once, 4096); {
 		if time.Now().After(deadline) {
 			t.Fatalf("%d more bytes of code are mapped, and one run maps %d", execmem.InUse()-before, once)
 		}

@@ -71,6 +71,9 @@ func (u *Unit) Entity(obj types.Object) *Entity {
 	return u.Env.entities[obj]
 }
 
+// Names reports whether obj is what its name stands for, once the cell is committed.
+func (u *Unit) Names(obj types.Object) bool { return u.lookup(obj.Name()) == obj }
+
 // Body returns the definition that a function has once the cell is committed.
 func (u *Unit) Body(e *Entity) *Func {
 	if f := u.bodies[e]; f != nil {

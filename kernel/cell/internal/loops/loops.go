@@ -87,10 +87,17 @@ func Compile(fn *core.Function, definitions translate.Definitions) (*exec.Code, 
 	}
 	code, err := compile(fn, definitions, mode)
 	if errors.Is(err, translate.TooLarge{}) {
-		code, err = compile(fn, func(*exec.Function) *core.Function { return nil }, mode)
+		code, err = compile(fn, noInlining, mode)
 	}
 	return code, err
 }
+
+// CompilePortable is Compile for a function that is not worth executable memory.
+func CompilePortable(fn *core.Function) (*exec.Code, error) {
+	return compile(fn, noInlining, exec.Portable)
+}
+
+func noInlining(*exec.Function) *core.Function { return nil }
 
 func compile(fn *core.Function, definitions translate.Definitions, mode exec.Mode) (code *exec.Code, err error) {
 	defer func() {

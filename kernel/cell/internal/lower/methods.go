@@ -119,6 +119,7 @@ func (u *unit) fillMethodTable(t reify.Unfinished) {
 		}
 		table = append(table, row)
 	}
+	u.noteTable(t.Type, table)
 	if err := t.Draft.SetMethods(table); err != nil {
 		refuse("%v", err)
 	}

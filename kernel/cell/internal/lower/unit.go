@@ -22,11 +22,13 @@ type Linker struct {
 	types     *reify.Types
 	symbol    func(path, name string) reflect.Value
 	instances map[*check.Entity][]instance
+	// tabled has the functions in the method tables of the notebook's types, by the type's name.
+	tabled map[string]*tabled
 }
 
 // NewLinker returns an empty Linker that finds compiled names with symbol.
 func NewLinker(symbol func(path, name string) reflect.Value) *Linker {
-	return &Linker{reify.New(symbol), symbol, map[*check.Entity][]instance{}}
+	return &Linker{reify.New(symbol), symbol, map[*check.Entity][]instance{}, map[string]*tabled{}}
 }
 
 // Program is a cell that is ready to run.
@@ -78,6 +80,7 @@ type unit struct {
 	queue   []func()
 	queued  map[*rt.Func]bool
 	undo    []func()
+	tables  []*tabled
 	// instantiated counts the instances of each function that are new in this unit.
 	instantiated map[*check.Entity]int
 	// pos is the last place in the user's own code that lowering has been at.
@@ -155,6 +158,9 @@ func (u *unit) build(start func()) (err error) {
 	u.pos = token.NoPos
 	u.interpret()
 	u.types.Commit()
+	for _, t := range u.tables {
+		u.retire(t)
+	}
 	return nil
 }
 
