@@ -5,10 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
 	"piclab/sim/grid"
 	"piclab/sim/internal/flow/mac"
+	"piclab/sim/internal/numerics/poisson"
 )
 
 // Modes is a flow's kinetic energy by Fourier mode (Ding 2019, figure 3.15). The samples
@@ -52,28 +51,11 @@ func (f *Sim) Modes() (Modes, error) {
 		for i, u := range f.method.values().Component(a) {
 			values[i] = complex(u, 0)
 		}
-		transform(values, n)
+		poisson.FFT(values, n)
 		for index, c := range values {
 			i, j, k := g.Cell(index)
 			s.Values[g.Index(i+n[0]/2, j+n[1]/2, k+n[2]/2)] += scale * (real(c)*real(c) + imag(c)*imag(c))
 		}
 	}
 	return Modes{s}, nil
-}
-
-func transform(values []complex128, size [3]int) {
-	stride := 1
-	for _, n := range size {
-		fft, line := fourier.NewCmplxFFT(n), make([]complex128, n)
-		for l := 0; l < len(values)/n && n > 1; l++ {
-			first := l%stride + l/stride*stride*n
-			for i := range line {
-				line[i] = values[first+i*stride]
-			}
-			for i, c := range fft.Coefficients(line, line) {
-				values[first+i*stride] = c
-			}
-		}
-		stride *= n
-	}
 }

@@ -7,6 +7,7 @@ import (
 	"piclab/sim/fem"
 	"piclab/sim/geom"
 	"piclab/sim/neighbors"
+	"piclab/sim/summation"
 )
 
 // scattered returns points that fill the unit square evenly, in no order.
@@ -30,5 +31,16 @@ func TestFiniteElements(t *testing.T) {
 	onThreads(t, "Poisson", func(t *testing.T) []any {
 		problem := fem.Poisson{Fixed: func(geom.Vec) bool { return true }, Source: geom.Vec.Norm}
 		return []any{must(must(fem.Grid(geom.Square(0, 1), 50, 50)).SolvePoisson(t.Context(), problem))}
+	})
+}
+
+func TestSums(t *testing.T) {
+	onThreads(t, "Laplace", func(t *testing.T) []any {
+		x, q := scattered(300)
+		open, periodic := summation.Setup{Dim: 2}, summation.Setup{Dim: 2, Period: 1}
+		return []any{
+			must(summation.Direct(t.Context(), x, q, open)), must(summation.Multipole(t.Context(), x, q, open)),
+			must(summation.PPPM(t.Context(), x, q, periodic)),
+		}
 	})
 }
