@@ -91,7 +91,7 @@ func TestErrorFallsWithTheOrder(t *testing.T) {
 
 func TestMadelungConstants(t *testing.T) {
 	// The checkerboard's is that of the logarithmic kernel, at unit spacing.
-	for dim, want := range map[int]float64{3: 1.747564594633, 2: math.Log(math.Gamma(0.25)*math.Gamma(0.25)/(4*math.SqrtPi))} {
+	for dim, want := range map[int]float64{3: 1.747564594633, 2: math.Log(math.Gamma(0.25) * math.Gamma(0.25) / (4 * math.SqrtPi))} {
 		var x []geom.Vec
 		var q []float64
 		for i := range 1 << (2 * dim) {
@@ -182,8 +182,8 @@ func BenchmarkSum(b *testing.B) {
 			period float64
 		}{
 			{"direct", Direct, 20_000, 0}, {"tree", TreeCode, 20_000, 0}, {"PPPM", PPPM, 20_000, 1},
-			{"multipole", Multipole, 20_000, 0}, {"multipole", Multipole, 100_000, 0},
-			{"multipole", Multipole, 200_000, 0}, {"multipole", Multipole, 1_000_000, 0},
+			{"multipole", Multipole, 20_000, 0}, {"multipole", Multipole, 50_000, 0},
+			{"multipole", Multipole, 200_000, 0}, {"multipole", Multipole, 500_000, 0},
 		} {
 			b.Run(fmt.Sprintf("%dD/%s/%d", dim, c.name, c.n), func(b *testing.B) {
 				x, q := cloud("box", c.n, dim)
