@@ -123,6 +123,8 @@ run() {
 	course)
 		bench ./sim/neighbors Find -benchtime 2x
 		bench ./sim/fem HalfBeam -benchtime 5x
+		bench ./sim/summation Sum -benchtime 1x
+		bench ./sim/adjoint Run -benchtime 2x
 		"${PYTHON:-/usr/bin/python3}" benchmarks/course/peers.py
 		;;
 	stokes)

@@ -16,7 +16,7 @@ import (
 var height = map[string]int{"base": 1, "compute": 2, "numerics": 3, "engine": 4, "stepping": 5, "flow": 6, "solid": 6, "verify": 7}
 
 // fronts are the public packages that stand on all the layers but the last.
-var fronts = []string{"fluid", "bslqb", "mpm", "contact", "stokes", "spectrum", "report"}
+var fronts = []string{"fluid", "bslqb", "mpm", "contact", "stokes", "spectrum", "report", "summation", "adjoint"}
 
 // allowed reports whether a package of a layer may import a path.
 func allowed(layer, path string) bool {
