@@ -5,6 +5,7 @@ package own
 
 import (
 	piclab_plots "piclab/plots"
+	piclab_sim_adjoint "piclab/sim/adjoint"
 	piclab_sim_analysis "piclab/sim/analysis"
 	piclab_sim_bslqb "piclab/sim/bslqb"
 	piclab_sim_cases "piclab/sim/cases"
@@ -30,6 +31,7 @@ import (
 	piclab_sim_spline "piclab/sim/spline"
 	piclab_sim_stokes "piclab/sim/stokes"
 	piclab_sim_store "piclab/sim/store"
+	piclab_sim_summation "piclab/sim/summation"
 	piclab_sim_surface "piclab/sim/surface"
 	piclab_sim_sweep "piclab/sim/sweep"
 	piclab_sim_table "piclab/sim/table"
@@ -74,6 +76,15 @@ var Packages = []symbol.Package{
 		{Name: "Spectrum", Value: piclab_plots.Spectrum},
 		{Name: "SurfaceScene", Value: piclab_plots.SurfaceScene},
 		{Name: "Sweep", Value: piclab_plots.Sweep},
+	}},
+	{Path: "piclab/sim/adjoint", Name: "adjoint", Symbols: []symbol.Symbol{
+		{Name: "Gradient", Value: piclab_sim_adjoint.Gradient},
+		{Name: "New", Value: piclab_sim_adjoint.New},
+		{Name: "Outcome", Value: (*piclab_sim_adjoint.Outcome)(nil)},
+		{Name: "Particle", Value: (*piclab_sim_adjoint.Particle)(nil)},
+		{Name: "Result", Value: (*piclab_sim_adjoint.Result)(nil)},
+		{Name: "Run", Value: (*piclab_sim_adjoint.Run)(nil)},
+		{Name: "Setup", Value: (*piclab_sim_adjoint.Setup)(nil)},
 	}},
 	{Path: "piclab/sim/analysis", Name: "analysis", Symbols: []symbol.Symbol{
 		{Name: "Arange", Value: piclab_sim_analysis.Arange},
@@ -410,6 +421,14 @@ var Packages = []symbol.Package{
 		{Name: "Write", Value: piclab_sim_store.Write},
 		{Name: "WriteSystem", Value: piclab_sim_store.WriteSystem},
 		{Name: "WriteTable", Value: piclab_sim_store.WriteTable},
+	}},
+	{Path: "piclab/sim/summation", Name: "summation", Symbols: []symbol.Symbol{
+		{Name: "Direct", Value: piclab_sim_summation.Direct},
+		{Name: "Field", Value: (*piclab_sim_summation.Field)(nil)},
+		{Name: "Multipole", Value: piclab_sim_summation.Multipole},
+		{Name: "PPPM", Value: piclab_sim_summation.PPPM},
+		{Name: "Setup", Value: (*piclab_sim_summation.Setup)(nil)},
+		{Name: "TreeCode", Value: piclab_sim_summation.TreeCode},
 	}},
 	{Path: "piclab/sim/surface", Name: "surface", Symbols: []symbol.Symbol{
 		{Name: "Around", Value: piclab_sim_surface.Around},
