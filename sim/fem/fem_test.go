@@ -94,6 +94,19 @@ func TestAPlateOnRollersStretchesByHookesLaw(t *testing.T) {
 	}
 }
 
+// The tip of a beam of length L and unit depth sags by 4 L³/E under a unit load. Rounding keeps this one's residual above 1e-8.
+func TestASlenderCantileverSolvesByDefault(t *testing.T) {
+	s := must(Grid(geom.Box{Max: geom.Vec{200, 1}}, 800, 4))
+	u := must(s.SolveElasticity(t.Context(), Elasticity{
+		Solid:    Solid{Young: 2e11, Poisson: 0.3, PlaneStress: true},
+		Fixed:    func(x geom.Vec) [3]bool { return [3]bool{x[0] == 0, x[0] == 0} },
+		Traction: func(_, n geom.Vec) geom.Vec { return geom.Vec{0, -max(n[0], 0)} },
+	}))
+	if share := -u[800][1] / (4 * 8e6 / 2e11); share < 0.96 || share > 1 {
+		t.Errorf("the tip sags by %g of the beam theory's", share)
+	}
+}
+
 // halfBeam returns a function that assembles and solves the half MBB beam, at a density of 0.5 and a penalty of 3.
 func halfBeam(t testing.TB, nx, ny int) (compliance func() float64) {
 	s := must(Grid(geom.Box{Max: geom.Vec{float64(nx), float64(ny)}}, nx, ny))

@@ -28,8 +28,8 @@ const (
 // Options say how to solve. The zero value suits most systems.
 type Options struct {
 	Preconditioner Preconditioner
-	Tolerance      float64   // on |b - A x| / |b|: 1e-8 by default
-	Iterations     int       // the most: by default 20 with Cholesky, and otherwise 100 more than twice the rows
+	Tolerance      float64   // on |b - A x| / |b|: by default 1e-8, or with Cholesky what rounding allows, up to 1e-4
+	Iterations     int       // the most: by default 8 with Cholesky, and otherwise 100 more than twice the rows
 	Guess          []float64 // the first x, which is not changed: zero by default
 }
 
@@ -84,14 +84,29 @@ func (m *Matrix) solve(ctx context.Context, b []float64, options Options) (Solut
 	_, exponent := math.Frexp(floats.Norm(b, math.Inf(1)))
 	x := make([]float64, len(b))
 	copy(x, options.Guess)
-	stats, err := cg.Solve(ctx, scaled(x, -exponent), scaled(slices.Clone(b), -exponent), limits)
+	b = scaled(slices.Clone(b), -exponent)
+	stats, err := cg.Solve(ctx, scaled(x, -exponent), b, limits)
 	if errors.Is(err, solve.ErrNotConverged) && options.Preconditioner == Cholesky {
 		err = fmt.Errorf("%w; the matrix is nearly singular, or the tolerance is below its rounding", err)
+		if options.Tolerance == 0 && stats.Residual <= min(m.rounding(x)/floats.Norm(b, 2), loosest) {
+			err = nil
+		}
 	}
 	if err != nil {
 		return Solution{}, fmt.Errorf("the solve failed: %w", err)
 	}
 	return Solution{scaled(x, exponent), stats.Iterations, stats.Residual}, nil
+}
+
+// loosest bounds the relative residual that is accepted as rounding.
+const loosest = 1e-4
+
+// rounding returns a few times ε | |A| |x| |, the residual that comes of rounding x. It is far above ε |b| for a slender
+// beam, whose large displacements nearly cancel in each row.
+func (m *Matrix) rounding(x []float64) float64 {
+	sums := make([]float64, len(m.rows))
+	m.DoNonZero(func(i, j int, value float64) { sums[i] += math.Abs(value * x[j]) })
+	return 1e-15 * floats.Norm(sums, 2)
 }
 
 func scaled(x []float64, exponent int) []float64 {
@@ -124,7 +139,7 @@ func (m *Matrix) limits(b []float64, options Options) (limits solve.Limits, err 
 	if limits.Iterations == 0 {
 		limits.Iterations = 2*n + 100
 		if options.Preconditioner == Cholesky {
-			limits.Iterations = 20
+			limits.Iterations = 8
 		}
 	}
 	return limits, check.Tolerance("Tolerance", options.Tolerance)
