@@ -198,6 +198,20 @@ parallel.Sum(len(x), func(i int) float64 { return x[i] })`)] = true
 	}
 }
 
+func TestAParallelLoopThatSharesASumGetsANote(t *testing.T) {
+	b := newBook(t)
+	b.run("var sum float64\nvar x, found []float64\nvar totals struct{ n [2]int }\nvar mu sync.Mutex")
+	for body, want := range map[string]string{
+		"sum += x[i]": "sum", "sum = max(sum, x[i])": "sum", "found = append(found, x[i])": "found", "totals.n[1]++": "totals.n[1]",
+		"x[i] += sum": "", "k := i + 1; sum := 0.0; sum += x[k]; x[k]++": "", "mu.Lock(); sum += x[i]; mu.Unlock()": "", "_, y := 1, 2; y++": "",
+	} {
+		b.run("parallel.For(len(x), func(i int) { " + body + " })")
+		if notes := b.notes(); (notes == "") != (want == "") || want != "" && !strings.Contains(notes, "update "+want+" at once") {
+			t.Errorf("%s: the notes are %q", body, notes)
+		}
+	}
+}
+
 func TestExplain(t *testing.T) {
 	b := newBook(t)
 	b.run(`func step(x []float64, names map[string]int) {

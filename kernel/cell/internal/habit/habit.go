@@ -1,5 +1,6 @@
 // Package habit finds legal Go that is almost surely written as if it were Python or a formula: a division of whole
-// constants that drops its remainder on the way to a float, and ^ for a power. The cell still means what Go says.
+// constants that drops its remainder on the way to a float, ^ for a power, and a sum that the turns of a parallel loop
+// share. The cell still means what Go says.
 package habit
 
 import (
@@ -32,7 +33,7 @@ func (f *Finder) Notes(u *check.Unit) []string {
 	for _, d := range u.Cell.Decls {
 		roots = append(roots, d)
 	}
-	for _, visit := range []func(ast.Node, []ast.Node){s.constants, s.expression} {
+	for _, visit := range []func(ast.Node, []ast.Node){s.constants, s.expression, s.sharedUpdates} {
 		for _, root := range roots {
 			ast.PreorderStack(root, nil, func(n ast.Node, stack []ast.Node) bool {
 				visit(n, stack)
