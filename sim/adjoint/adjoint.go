@@ -76,7 +76,8 @@ func refuseOnPanic(err *error, what string) {
 	if failure, isError := cause.(error); !isError || !errors.Is(failure, expr.ErrNoDerivative) {
 		panic(cause)
 	}
-	*err = fmt.Errorf("adjoint: cannot differentiate %s: it takes Stretches or WithStretches of a matrix other than an energy's own F", what)
+	*err = fmt.Errorf("adjoint: cannot differentiate %s: it takes Stretches or WithStretches of a matrix other than an energy's own F",
+		what)
 }
 
 func variable(s formula.Scalar) formula.Scalar { return formula.Scalar(expr.Variable(expr.Value(s))) }

@@ -115,7 +115,9 @@ func TestForwardIsPackageMPMsRun(t *testing.T) {
 	for dim := 2; dim <= 3; dim++ {
 		setup, p, v := ball(dim, 28-6*dim, 60, false)
 		setup.Energy, setup.Force = nil, nil
-		setup.Scene.Bodies[0] = mpm.Body{Material: material.Corotated(2, 30, 0.3), Points: setup.Targets, Volumes: []float64{1e-3}, Velocities: v}
+		setup.Scene.Bodies[0] = mpm.Body{
+			Material: material.Corotated(2, 30, 0.3), Points: setup.Targets, Volumes: []float64{1e-3}, Velocities: v,
+		}
 		got, sim := must(must(New(setup)).Forward(t.Context(), p, nil)), must(mpm.New(setup.Scene))
 		for range setup.Steps {
 			if err := sim.Step(t.Context()); err != nil {
@@ -185,7 +187,8 @@ func TestRefusals(t *testing.T) {
 	}
 	_, iterated := Gradient(func(p []formula.Scalar) formula.Scalar { return largestStretch(p[0]) }, []float64{1})
 	_, steep := Gradient(func(p []formula.Scalar) formula.Scalar { return p[0].Sqrt() }, []float64{0})
-	for want, err := range map[string]error{"Stretches": iterated, "by parameter 0": steep, "canceled": try(stopped, func(*Setup, *mpm.Body) {})} {
+	interrupted := try(stopped, func(*Setup, *mpm.Body) {})
+	for want, err := range map[string]error{"Stretches": iterated, "by parameter 0": steep, "canceled": interrupted} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

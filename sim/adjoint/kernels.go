@@ -140,7 +140,8 @@ func recordMove(k recorder, _ Setup) {
 func recordMoveBack(k recorder, _ Setup) {
 	r := k.run
 	xBar := k.vector(&r.nextBar.x)
-	slopeBar := k.matrix(&r.nextBar.f).Mul(k.matrix(&r.now.f).T()).Scale(r.dt).Add(k.matrix(&r.nextBar.velocity.slope)).Scale(1 / r.nodes.inertia)
+	throughF := k.matrix(&r.nextBar.f).Mul(k.matrix(&r.now.f).T()).Scale(r.dt)
+	slopeBar := throughF.Add(k.matrix(&r.nextBar.velocity.slope)).Scale(1 / r.nodes.inertia)
 	k.writeVector(&r.gatherBar.value, k.vector(&r.nextBar.velocity.value).Add(xBar.Scale(r.dt)))
 	k.write(&r.gatherBar.slope, slopeBar.Entries())
 	k.writeVector(&r.placeBar, xBar.Sub(slopeBar.T().Apply(k.vector(&r.next.velocity.value))))

@@ -59,7 +59,8 @@ func (s Setup) check() error {
 	body := s.Scene.Bodies[0]
 	for _, part := range []struct{ owner, field string }{
 		{"the scene", firstOtherField(reflect.ValueOf(s.Scene), "Domain", "Cells", "Dt", "Bodies", "Gravity", "Layout")},
-		{"the body", firstOtherField(reflect.ValueOf(body), "Name", "Material", "Shape", "Layout", "Points", "Volumes", "Velocity", "Velocities")},
+		{"the body", firstOtherField(reflect.ValueOf(body),
+			"Name", "Material", "Shape", "Layout", "Points", "Volumes", "Velocity", "Velocities")},
 		{"the material", firstOtherField(reflect.ValueOf(body.Material), "Name", "Density", "Energy", "Constants")},
 	} {
 		if part.field != "" {

@@ -32,7 +32,8 @@ func Grid(box geom.Box, cells ...int) (*Space, error) {
 	count, nodes := [3]int{1, 1, 1}, 1.0 // of nodes
 	for axis, n := range cells {
 		if n < 1 || !check.Positive(size[axis]) {
-			return nil, fmt.Errorf("fem: along %c the grid has %d cells and a length of %g; both must be positive", "xyz"[axis], n, size[axis])
+			return nil, fmt.Errorf("fem: along %c the grid has %d cells and a length of %g; both must be positive",
+				"xyz"[axis], n, size[axis])
 		}
 		count[axis], nodes = n+1, nodes*(float64(n)+1)
 	}

@@ -239,8 +239,8 @@ func (c *cholesky) eliminate(ctx context.Context, f *front, rows []row, diagonal
 		for k := top; k < end; k++ {
 			u, unknown := rowOf(f.panel, k), c.order[f.first+k]
 			if !(u[k] > leastPivot*diagonal[unknown]) {
-				return fmt.Errorf("the matrix is singular or not positive definite: the pivot of unknown %d is %.2g times its diagonal entry",
-					unknown, u[k]/diagonal[unknown])
+				return fmt.Errorf("the matrix is singular or not positive definite: "+
+					"the pivot of unknown %d is %.2g times its diagonal entry", unknown, u[k]/diagonal[unknown])
 			}
 			floats.Scale(1/math.Sqrt(u[k]), u[k:])
 			for i := k + 1; i < end; i++ {

@@ -60,8 +60,8 @@ func hierarchical(locals bool) method {
 				return f, nil
 			}
 			if order == maxOrder {
-				return Field{}, fmt.Errorf("the error is still %.2g at order %d, for a tolerance of %g: the terms cancel to within their rounding",
-					f.Error, order, setup.Tolerance)
+				return Field{}, fmt.Errorf("the error is still %.2g at order %d, for a tolerance of %g: "+
+					"the terms cancel to within their rounding", f.Error, order, setup.Tolerance)
 			}
 			order = int(min(maxOrder, float64(order)+math.Ceil(math.Log10(excess)/digitsPerOrder)+1))
 		}
