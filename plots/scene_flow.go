@@ -28,9 +28,10 @@ func flowScene(flow *fluid.Sim, t *tint) *Figure {
 		s.Contours(flow.Liquid(), 0)
 	}
 	if len(c.Obstacles) > 0 { // last, since a liquid's level set means nothing inside them
-		all := c.Obstacles[0].Shape
-		for _, o := range c.Obstacles[1:] {
-			all = all.Union(o.Shape)
+		all := geom.Shape(func(geom.Vec) float64 { return math.MaxFloat64 })
+		for i, o := range c.Obstacles {
+			body, _ := flow.Body(i) // there is one
+			all = all.Union(func(x geom.Vec) float64 { return o.Shape(body.Pose.Undo(x)) })
 		}
 		s.fillShape(all, c.Domain, flow.Grid().Cells())
 	}
