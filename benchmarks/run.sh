@@ -94,7 +94,7 @@ dam() {
 
 run() {
 	case $1 in
-	mpm) bench ./sim/mpm 'Variants|Implicit$' ;;
+	mpm) bench ./sim/mpm 'Variants|Corrections|Implicit$' ;;
 	memory) bench ./sim/mpm TenMillion -benchtime 1x ;;
 	pressure) bench ./sim/internal/numerics/poisson Solve -benchtime 1x ;;
 	bodies) (export GOMAXPROCS=1 && bench ./sim/fluid Features -benchtime 15x) ;;

@@ -90,6 +90,7 @@ func TestASceneShowsAnObstaclesPose(t *testing.T) {
 
 func TestObstaclesIn3DAreSeenThrough(t *testing.T) {
 	setup := pair(3)
+	setup.Plain = true // so that the obstacle changes no particle
 	_, bare := findShaded(picture(t, plots.Scene(after(t, setup, 0)).View(0, 0)), orange)
 	setup.Obstacles = []mpm.Obstacle{{Shape: geom.Ball(geom.Vec{0.3, 0.5, 0.5}, 0.2).Outside().Intersect(geom.HalfSpace(geom.Vec{0.55}, geom.Vec{1})), Surface: mpm.Slip()}}
 	img := picture(t, plots.Scene(after(t, setup, 0)).View(0, 0)).(*image.RGBA)

@@ -48,8 +48,8 @@ func newParticles(s *Sim) (*particles, error) {
 	}
 	setup := s.mpm.Setup()
 	switch {
-	case setup.Walls != mpm.Surface{} || len(setup.Obstacles)+len(setup.Blades) > 0:
-		return nil, errors.New("an MPM in a scene of bodies cannot have Walls, Obstacles or Blades; use the scene's obstacles")
+	case setup.Walls != mpm.Surface{} || setup.Sides != mpm.Sides{} || len(setup.Obstacles)+len(setup.Blades)+len(setup.Sinks) > 0:
+		return nil, errors.New("an MPM in a scene of bodies cannot have Walls, Obstacles or Blades, nor Sides or Sinks; use the scene's obstacles")
 	case slices.ContainsFunc(setup.Bodies, func(b mpm.Body) bool { return b.Tension != 0 }),
 		slices.ContainsFunc(setup.Emitters, func(e mpm.Emitter) bool { return e.Tension != 0 }):
 		return nil, errors.New("an MPM in a scene of bodies cannot have surface tension")
@@ -111,7 +111,8 @@ func (p *particles) residual(g, v []float64) {
 func (p *particles) linearise(diagonal []float64) {
 	p.Linearise(p.ctx, p.v)
 	copy(diagonal, p.Masses())
-	p.deliver(diagonal)
+	p.Spread(p.ctx, diagonal, p.impulses)
+	clear(p.impulses)
 }
 
 func (p *particles) product(dg, dv []float64) {

@@ -25,7 +25,8 @@ type Setup struct {
 	Bodies    []Body
 	Obstacles []Obstacle
 	// MPM, if it has bodies or emitters, adds them to the scene. It takes the scene's Gravity and Dt,
-	// and keeps its own Integrator.
+	// and keeps its own Integrator. Its bodies rub on each other with the scene's Friction, unless it has
+	// a Contact of its own or is Plain.
 	MPM     mpm.Setup
 	Gravity geom.Vec
 

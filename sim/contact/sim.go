@@ -1,6 +1,7 @@
 package contact
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -132,6 +133,9 @@ func (s *Sim) embed(ctx context.Context) (err error) {
 		return nil
 	}
 	s.setup.MPM.Gravity = s.setup.Gravity
+	if m := &s.setup.MPM; !m.Plain {
+		m.Contact = cmp.Or(m.Contact, mpm.Friction(s.setup.Friction))
+	}
 	if s.mpm, err = mpm.NewContext(ctx, s.setup.MPM); err != nil {
 		return fmt.Errorf("the MPM: %w", err)
 	}

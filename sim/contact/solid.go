@@ -21,10 +21,10 @@ func (s *Sim) newSolid(b Body) (elastic, []float64, error) {
 		return nil, nil, err
 	case len(b.Mesh.Element(0)) != s.dim+1:
 		return nil, nil, fmt.Errorf("its Mesh is a %v, in a %dD scene; a solid needs triangles in 2D and tetrahedra in 3D, and a surface can be rigid or cloth", b.Mesh, s.dim)
-	case m.Return != nil || m.Viscosity != 0:
+	case m.Return != nil || m.Flow != nil || m.Viscosity != 0:
 		return nil, nil, fmt.Errorf("%v yields or is viscous, and a solid must be elastic; give it Damping, or put it in the set-up's MPM", m)
 	}
-	l, err := law.Record(s.dim, len(m.History), m.Energy, nil)
+	l, err := law.Record(s.dim, len(m.History), m.Energy, nil, nil)
 	if err != nil {
 		return nil, nil, fmt.Errorf("material %q: %w", m.Name, err)
 	}

@@ -30,6 +30,8 @@ type Material struct {
 	// that is elastic, and may set the elements of q.
 	Return func(F formula.Matrix, q []formula.Scalar) formula.Matrix
 
+	// Flow, unless nil, is a Return that depends on the rate. It is given the length of the step too, and comes second.
+	Flow func(F formula.Matrix, q []formula.Scalar, dt formula.Scalar) formula.Matrix
 	// Constants are what Energy and Return were made with, by name. Tables, exports and checkpoints
 	// show them, and nothing else reads them.
 	Constants map[string]float64

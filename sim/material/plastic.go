@@ -51,8 +51,20 @@ func (s snow) clamp(F formula.Matrix, q []formula.Scalar) formula.Matrix {
 // Its history is the "plastic strain", and the "loose volume": the logarithm of what it has gained
 // by being pulled apart, which it must lose before it bears a load again.
 func Sand(density, young, poisson, friction float64) Material {
-	m, k := solid("sand", density, young, poisson)
-	s := sand{k, math.Sin(friction * math.Pi / 180)}
+	return granular("sand", density, young, poisson, friction, 0)
+}
+
+// DruckerPrager returns [Sand] with a cohesion c. In 2D, and in triaxial compression, it bears Mohr and
+// Coulomb's shear stress c + σ tan φ. It flows with no change of volume, and is pulled apart at a mean tension of c/tan φ.
+func DruckerPrager(density, young, poisson, friction, cohesion float64) Material {
+	m := granular("Drucker-Prager", density, young, poisson, friction, cohesion)
+	m.Constants["cohesion"] = cohesion
+	return m.require(check.Positive(cohesion) || cohesion == 0, "the cohesion is %g; it must be finite and not negative", cohesion)
+}
+
+func granular(name string, density, young, poisson, friction, cohesion float64) Material {
+	m, k := solid(name, density, young, poisson)
+	s := sand{k, math.Sin(friction * math.Pi / 180), cohesion * math.Cos(friction*math.Pi/180)}
 	m.Energy, m.Return, m.History = s.hencky, s.slide, []Variable{{"plastic strain", 0}, {"loose volume", 0}}
 	m.Constants["friction"] = friction
 	return m.require(friction >= 0 && friction < 90, "the friction angle is %g; it must be at least 0 and below 90, in degrees", friction)
@@ -60,7 +72,8 @@ func Sand(density, young, poisson, friction float64) Material {
 
 type sand struct {
 	moduli
-	sine float64
+	sine     float64
+	strength float64 // c cos φ
 }
 
 func logStretches(F formula.Matrix) []formula.Scalar {
@@ -76,12 +89,16 @@ func (k moduli) hencky(F formula.Matrix, _ []formula.Scalar) formula.Scalar {
 	return formula.Dot(e, e).Scale(k.mu).Add(formula.Sum(e...).Pow(2).Scale(k.lambda / 2))
 }
 
-// slide shortens the deviatoric strain until |dev τ| + a tr τ ≤ 0. Sand that is stretched apart
-// goes to the cone's tip, where there is no strain.
+// slide shortens the deviatoric strain until |dev τ| + a tr τ ≤ b. Sand that is stretched apart
+// goes to the cone's tip.
 func (s sand) slide(F formula.Matrix, q []formula.Scalar) formula.Matrix {
-	d, a := float64(F.Dim()), s.sine/math.Sqrt2
+	d, a, b := float64(F.Dim()), s.sine/math.Sqrt2, s.strength*math.Sqrt2
 	if d == 3 {
-		a = math.Sqrt(2.0/3) * 2 * s.sine / (3 - s.sine)
+		a, b = math.Sqrt(2.0/3)*2*s.sine/(3-s.sine), math.Sqrt(2.0/3)*6*s.strength/(3-s.sine)
+	}
+	tip := 0.0 // the trace of the strain there
+	if b > 0 {
+		tip = min(1e3, b/(a*(d*s.lambda+2*s.mu)))
 	}
 	e := logStretches(F)
 	trace := formula.Sum(e...)
@@ -89,8 +106,8 @@ func (s sand) slide(F formula.Matrix, q []formula.Scalar) formula.Matrix {
 		e[i] = e[i].Sub(trace.Scale(1 / d))
 	}
 	trace = trace.Add(q[1])
-	size, squeezed := formula.Dot(e, e).Sqrt(), trace.Min(formula.Const(0))
-	allowed := size.Min(squeezed.Scale(-a * (d*s.lambda + 2*s.mu) / (2 * s.mu)))
+	size, squeezed := formula.Dot(e, e).Sqrt(), trace.Min(formula.Const(tip))
+	allowed := size.Min(squeezed.Scale(-a * (d*s.lambda + 2*s.mu) / (2 * s.mu)).Plus(b / (2 * s.mu)))
 	for i := range e {
 		e[i] = e[i].Mul(allowed.Div(size.Plus(1e-300))).Add(squeezed.Scale(1 / d)).Exp()
 	}

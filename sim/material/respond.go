@@ -22,7 +22,8 @@ type Response struct {
 }
 
 // Respond takes one point of the material, in 2D or 3D, through a path of deformation gradients,
-// and returns its state at each. In 2D the entries that involve z are not read.
+// and returns its state at each. In 2D the entries that involve z are not read. For a
+// material that has a Flow, the points are a unit of time apart.
 func (m Material) Respond(dim int, path ...geom.Mat) ([]Response, error) {
 	if dim != 2 && dim != 3 {
 		return nil, fmt.Errorf("the dimension is %d; use 2 or 3", dim)
@@ -30,7 +31,7 @@ func (m Material) Respond(dim int, path ...geom.Mat) ([]Response, error) {
 	if err := m.Err(); err != nil {
 		return nil, err
 	}
-	l, err := law.Record(dim, len(m.History), m.Energy, m.Return)
+	l, err := law.Record(dim, len(m.History), m.Energy, m.Return, m.Flow)
 	if err != nil {
 		return nil, fmt.Errorf("material %q: %w", m.Name, err)
 	}
@@ -94,7 +95,7 @@ func newPoint(path vec.Path, l *law.Law, dim int, r *Response) *point {
 	for i := range q {
 		q[i] = p.Parameter(&r.History[i])
 	}
-	F, q := l.Project(formula.NewMatrix(dim, func(i, j int) formula.Scalar { return p.Parameter(&r.Elastic[i][j]) }), q)
+	F, q := l.Project(formula.NewMatrix(dim, func(i, j int) formula.Scalar { return p.Parameter(&r.Elastic[i][j]) }), q, formula.Const(1))
 	psi, P := l.Stress(F, q)
 	p.write(&r.Energy, psi)
 	p.writeMatrix(&r.Elastic, F)

@@ -14,6 +14,7 @@ import (
 	"piclab/sim/internal/solid/step"
 	"piclab/sim/internal/solid/stress"
 	"piclab/sim/internal/solid/tension"
+	"piclab/sim/internal/solid/volume"
 	"piclab/sim/internal/stepping/describe"
 )
 
@@ -21,33 +22,47 @@ import (
 type assembly struct {
 	*step.State
 	setup Setup
+	last  *stage // nil for a simulation that starts afresh
 
-	batches   []step.Batch // by kind: the particles that are there at the start
-	late      []source.Late
-	nozzles   []source.Nozzle
-	meshes    []*meshes.Body
-	loads     []force.Load
-	obstacles *obstacle.Set
+	batches      []step.Batch // by kind: the particles that are there at the start
+	layoutVolume float64      // of a particle of the last Shape, before any was trimmed
+	late         []source.Late
+	nozzles      []source.Nozzle
+	meshes       []*meshes.Body
+	loads        []force.Load
+	obstacles    *obstacle.Set
+	averaging    *volume.Averaging
 }
 
 // assemble seeds the particles and plugs in the parts of the step, in the order in which they act.
-func assemble(ctx context.Context, setup Setup) (*step.State, error) {
+func assemble(ctx context.Context, setup Setup, last *Sim) (*step.State, error) {
 	s, err := step.New(ctx, setup.method(), setup.kinds())
 	if err != nil {
 		return nil, err
 	}
 	a := &assembly{State: s, setup: setup}
+	if last != nil {
+		if err := a.follow(ctx, last); err != nil {
+			return nil, err
+		}
+	}
 	if err := a.seedAll(ctx); err != nil {
 		return nil, err
 	}
 	source.Add(s, a.nozzles, a.late)
+	source.AddSinks(s, setup.Sinks, func(kind int) bool {
+		return s.Kinds[kind].Meshed || kind < len(setup.Bodies) && len(setup.Bodies[kind].Loads) > 0
+	})
 	if err := a.addObstacles(); err != nil {
 		return nil, err
 	}
 	force.AddGravity(s, setup.Gravity)
-	stress.Add(s)
+	volume.WarnOfMeshes(ctx, s)
+	a.averaging = volume.Add(s)
+	a.averaging.Avoid(a.obstacles.Solids)
+	stress.Add(s, a.averaging)
 	meshes.Add(s, a.meshes)
-	for _, add := range []func() error{a.addForces, a.addTension, a.addBlades} {
+	for _, add := range []func() error{a.addForces, a.addContact, a.addTension, a.addBlades} {
 		if err := add(); err != nil {
 			return nil, err
 		}
@@ -60,7 +75,7 @@ func assemble(ctx context.Context, setup Setup) (*step.State, error) {
 
 func (s Setup) method() step.Method {
 	m := step.Method{
-		Domain: s.Domain, Cells: s.Cells, Walled: s.Walls.rule.Kind != obstacle.None,
+		Domain: s.Domain, Cells: s.Cells, Edges: s.edges(), Textbook: s.Plain,
 		Scheme: s.Scheme, Kernel: s.Kernel, Classic: s.Method == Classic, Integrator: s.Integrator, SecondOrder: s.SecondOrder,
 		MaxDt: s.Dt, CFL: s.CFL, Tolerance: s.Tolerance, StopNewtonAfter: s.StopNewtonAfter,
 	}
@@ -95,32 +110,52 @@ func (a *assembly) count() (n int) {
 func (a *assembly) seedAll(ctx context.Context) error {
 	a.batches = make([]step.Batch, len(a.Kinds))
 	lightest, heaviest := math.Inf(1), 0.0
-	for kind, b := range a.setup.Bodies {
-		batch, err := a.seed(ctx, kind, b)
-		if err == nil {
-			err = a.CheckRoom(float64(a.count() + len(batch.X)))
+	for kind := range a.Kinds {
+		seed := a.seedBody
+		if kind >= len(a.setup.Bodies) {
+			seed = a.seedEmitter
 		}
-		if err == nil {
-			err = a.addLoads(ctx, kind, b, batch)
-		}
+		masses, err := seed(ctx, kind)
 		if err != nil {
 			return fmt.Errorf("%s: %w", a.Kinds[kind].Name, err)
 		}
-		lightest, heaviest = min(lightest, slices.Min(batch.Masses)), max(heaviest, slices.Max(batch.Masses))
-		if b.From > 0 {
-			a.late = append(a.late, source.Late{Batch: batch, Kind: kind, From: b.From})
-		} else {
-			a.batches[kind] = batch
+		for _, m := range slices.Concat(masses, a.batches[kind].Masses) {
+			lightest, heaviest = min(lightest, m), max(heaviest, m)
 		}
-	}
-	for i, e := range a.setup.Emitters {
-		kind := len(a.setup.Bodies) + i
-		n, err := a.newNozzle(kind, e)
-		if err != nil {
-			return fmt.Errorf("%s: %w", a.Kinds[kind].Name, err)
-		}
-		a.nozzles, lightest, heaviest = append(a.nozzles, n), min(lightest, n.Mass), max(heaviest, n.Mass)
 	}
 	a.SetMassRange(lightest, heaviest)
 	return nil
+}
+
+// seedBody returns the masses that its particles have.
+func (a *assembly) seedBody(ctx context.Context, kind int) ([]float64, error) {
+	b := a.setup.Bodies[kind]
+	seeded, err := a.seed(ctx, kind, b)
+	if err == nil {
+		err = a.CheckRoom(float64(a.count() + len(seeded.X)))
+	}
+	if err == nil {
+		err = a.addLoads(ctx, kind, b, seeded)
+	}
+	if err != nil {
+		return nil, err
+	}
+	batch, present, err := a.inheritBody(ctx, kind, b, seeded)
+	if present {
+		a.batches[kind] = batch
+	} else {
+		a.late = append(a.late, source.Late{Batch: batch, Kind: kind, From: b.From})
+	}
+	return seeded.Masses, err
+}
+
+// seedEmitter returns the mass that its particles have.
+func (a *assembly) seedEmitter(_ context.Context, kind int) ([]float64, error) {
+	i := kind - len(a.setup.Bodies)
+	n, err := a.newNozzle(kind, a.setup.Emitters[i])
+	if err == nil {
+		a.nozzles = append(a.nozzles, n)
+		a.batches[kind], err = a.inheritEmitted(kind, i)
+	}
+	return []float64{n.Mass}, err
 }

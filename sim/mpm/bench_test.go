@@ -103,3 +103,29 @@ func BenchmarkImplicit(b *testing.B) {
 		b.ReportMetric(float64(implicit.LastSolve().Newton), "Newton")
 	}
 }
+
+// BenchmarkCorrections gives the time of a step over that of the plain method.
+func BenchmarkCorrections(b *testing.B) {
+	for _, c := range []struct {
+		name     string
+		material material.Material
+		inTank   bool
+	}{
+		{"sand", material.Sand(1000, 1e5, 0.3, 30), true}, {"water", material.Fluid(1000, 4e5, 1e-3), true},
+		{"inviscid water", material.Fluid(1000, 4e5, 0), true}, {"rubber", material.NeoHookean(1000, 1e5, 0.49), false},
+		{"von Mises", material.VonMises(1000, 1e5, 0.3, 1e3, 0), false},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			setup := mpm.Setup{Domain: geom.Cube(0, 1), Cells: 48, Gravity: geom.Vec{0, -9.81}}
+			setup.Bodies = []mpm.Body{{Shape: geom.Cube(0.2, 0.8).Shape(), Material: c.material}}
+			if c.inTank {
+				setup.Walls, setup.Bodies[0].Shape = mpm.Separating(), geom.Box{Max: geom.Vec{0.5, 0.5, 1}}.Shape()
+			}
+			plain := setup
+			plain.Plain = true
+			for b.Loop() {
+				b.ReportMetric(ratio(b, start(b, plain), start(b, setup), 5, 8), "time/plain")
+			}
+		})
+	}
+}

@@ -11,6 +11,7 @@ import (
 	"piclab/sim/internal/solid/cpic"
 	"piclab/sim/internal/solid/obstacle"
 	"piclab/sim/internal/solid/step"
+	"piclab/sim/internal/solid/volume"
 	"piclab/sim/internal/stepping/describe"
 	"piclab/sim/mesh"
 	"piclab/sim/solver"
@@ -48,7 +49,7 @@ func (b Blade) check(dim int) error {
 		return err
 	case dim == 2 && (len(m.Tetrahedra) > 0 || slices.ContainsFunc(m.Vertices, func(x geom.Vec) bool { return x[2] != 0 })), dim == 3 && len(m.Segments) > 0:
 		return fmt.Errorf("its Mesh is a %v; a blade needs segments or triangles at z = 0 in 2D, and triangles or tetrahedra in 3D", m)
-	case b.Surface.rule.Kind == obstacle.None:
+	case !b.Surface.solid():
 		return errors.New("it needs a Surface: mpm.Sticky(), Slip(), Separating() or Friction(μ)")
 	case b.Mass != 0 && b.Motion != nil:
 		return errors.New("it has a Mass and a Motion; give it a Mass to be free, or a Motion to follow")
@@ -104,14 +105,15 @@ func (a *assembly) addBlades() error {
 		}
 		err := b.check(a.Dim)
 		if err == nil {
-			err = made.Start(a.Dim, obstacle.Touching*a.Dx, b.Velocity, b.Spin)
+			err = made.Start(a.Dim, a.Time, obstacle.Touching*a.Dx, b.Velocity, b.Spin)
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", made.Name, err)
 		}
 		list = append(list, made)
 	}
-	cpic.Add(a.State, list, a.obstacles, a.setup.Gravity)
+	blades := cpic.Add(a.State, list, a.obstacles, a.setup.Gravity)
+	a.averaging.Avoid(func() volume.Solids { return blades.Solids })
 	return nil
 }
 
@@ -128,6 +130,8 @@ func (a *assembly) checkBlades() error {
 		return fmt.Errorf("a set-up with Blades cannot use %v; use APIC, RPIC or PIC", setup.Scheme)
 	case a.Stencil.Kinked:
 		return fmt.Errorf("a set-up with Blades cannot use the %v kernel; use a quadratic or cubic one", setup.Kernel)
+	case slices.Contains(a.Edges[:], [2]step.Edge{step.Periodic, step.Periodic}):
+		return errors.New("a set-up with Blades cannot have periodic sides")
 	case setup.hasTension():
 		return errors.New("a set-up with Blades cannot have surface tension")
 	case len(a.meshes) > 0:
@@ -147,7 +151,7 @@ func (s *Sim) Blade(blade int) (BladeState, error) {
 	return BladeState{
 		Mesh: b.Mesh.Map(now.Pose.Apply), Pose: now.Pose, Center: now.Center, Velocity: now.Velocity, Spin: now.Spin,
 		Force: now.Load[0], Torque: now.Load[1], Momentum: momentum, Angular: now.Angular.Add(now.Center.Cross(momentum)),
-		Kinetic: b.Kinetic(&now.State), Potential: 0 - b.Mass*s.Setup().Gravity.Dot(now.Center),
+		Kinetic: b.Kinetic(&now.State), Potential: 0 - b.Mass*s.given().Gravity.Dot(now.Center),
 	}, nil
 }
 
@@ -163,7 +167,7 @@ func (s *Sim) Sides(blade int) ([]int, error) {
 
 // bladesWith returns the blades, if one has the given number.
 func (s *Sim) bladesWith(blade int) (*cpic.Set, error) {
-	if count := len(s.Setup().Blades); blade < 0 || blade >= count {
+	if count := len(s.given().Blades); blade < 0 || blade >= count {
 		return nil, fmt.Errorf("there is no blade %d; the set-up has %d, numbered from 0", blade, count)
 	}
 	return step.Find[*cpic.Set](s.state()), nil

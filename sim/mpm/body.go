@@ -56,6 +56,9 @@ type Body struct {
 	// Deformation, if set, is the deformation gradient with which the body has its given form. In
 	// 2D the entries that involve z are not read.
 	Deformation geom.Mat
+	// Stress, unless nil, gives each particle's Cauchy stress at the start, with tension positive, in place of a
+	// Deformation. The body cannot then have a Mesh or a From.
+	Stress func(X geom.Vec) geom.Mat
 }
 
 func (b Body) hasLayout() bool { return !reflect.ValueOf(b.Layout).IsZero() }
@@ -79,6 +82,8 @@ func (b Body) check(dim int) error {
 		return fmt.Errorf("its Deformation has the determinant %g; it must be positive and finite", F.Det())
 	case b.From != 0 && (b.hasMesh() || F != geom.Identity()):
 		return errors.New("it has a From, and only a body with no Mesh and no Deformation can appear late")
+	case b.Stress != nil && (b.hasMesh() || b.From != 0 || F != geom.Identity()):
+		return errors.New("it has a Stress, which cannot go with a Mesh, a From or a Deformation")
 	case (b.Pin != nil || b.PinStiffness != 0) && (!b.hasMesh() || b.Pin == nil || !check.Positive(b.PinStiffness)):
 		return errors.New("a Pin needs a Mesh, and a positive, finite PinStiffness; to hold other bodies, use a sticky obstacle")
 	}

@@ -8,7 +8,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/check"
-	"piclab/sim/internal/solid/obstacle"
+	"piclab/sim/internal/solid/constraint"
 	"piclab/sim/internal/solid/step"
 	"piclab/sim/internal/solid/tension"
 	"piclab/sim/mesh"
@@ -90,6 +90,8 @@ func (a *assembly) checkTension(coefficient float64, meshed bool) error {
 	case !check.Positive(coefficient):
 		return fmt.Errorf("its Tension is %g; a liquid-gas coefficient must be finite and not negative, "+
 			"or the surface would grow without end", coefficient)
+	case slices.Contains(a.Edges[:], [2]step.Edge{step.Periodic, step.Periodic}):
+		return errors.New("it has a Tension, which cannot go with periodic sides")
 	case meshed:
 		return errors.New("it has a Tension and a Mesh, whose vertices need not fill the cells; fill the mesh's Shape with particles instead")
 	case a.Stencil.Kinked:
@@ -102,7 +104,7 @@ func (a *assembly) checkTension(coefficient float64, meshed bool) error {
 			"and that of the %v kernel is not; use spline.Quadratic() or Cubic(), %s", a.Kernel, massless)
 	}
 	for _, o := range a.obstacles.List {
-		if o.Rule.Wetting == obstacle.ByCoefficient && math.Abs(o.Rule.Wetness) > coefficient {
+		if o.Rule.Wetting == constraint.ByCoefficient && math.Abs(o.Rule.Wetness) > coefficient {
 			return fmt.Errorf("its Tension is %g, and the liquid-solid Tension of %s is %g, so no contact angle obeys Young's law; "+
 				"keep the second from %g to %[1]g", coefficient, o.Name, o.Rule.Wetness, -coefficient)
 		}

@@ -67,6 +67,7 @@ func TestAChangedSetUpIsRefused(t *testing.T) {
 		"young":              func(s *mpm.Setup) { s.Bodies[1].Material = material.Snow(1, 31, 0.2) },
 		"Bodies[0].Material": func(s *mpm.Setup) { s.Bodies[0].Material.Energy = material.Linear(1, 20, 0.3).Energy },
 		"Walls":              func(s *mpm.Setup) { s.Walls = mpm.Friction(0.31) },
+		"Plain is true":      func(s *mpm.Setup) { s.Plain = true },
 		"Integrator":         func(s *mpm.Setup) { s.Integrator = solver.Midpoint() },
 		"Motion":             func(s *mpm.Setup) { s.Obstacles[0].Motion = geom.Steady(geom.Vec{0, 2}, geom.Vec{}, geom.Vec{}) },
 	} {
@@ -82,6 +83,7 @@ func TestSamplesOfFormat1(t *testing.T) {
 	small.Cells = 24
 	hooked.Cells, hooked.Scheme, hooked.Integrator, hooked.Dt = 16, transfer.FMPM(2), solver.Midpoint(), 0.03
 	for name, setup := range map[string]mpm.Setup{"crowded": small, "implicit": hooked} {
+		setup.Plain = true
 		path, fresh := filepath.Join("testdata", "format1-"+name+".checkpoint"), takeSteps(t, start(t, setup), 8)
 		old, err := mpm.Load(t.Context(), path, setup)
 		if err != nil {

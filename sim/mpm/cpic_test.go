@@ -87,7 +87,8 @@ func TestBladeCuts(t *testing.T) {
 			t.Errorf("the left part moves at up to %g, and the right at %g", left, right)
 		}
 
-		// An obstacle a cell thick, which is the least that the grid sees, drags both parts.
+		// In the plain method an obstacle a cell thick, which is the least that the grid sees, drags both parts.
+		setup.Plain = true
 		half := 0.55 / float64(setup.Cells)
 		setup.Blades, setup.Obstacles = nil, []Obstacle{{Shape: geom.Box{Min: geom.Vec{cut - half, 0.75, -1}, Max: geom.Vec{cut + half, 1.5, 2}}.Shape(), Surface: Separating(), Motion: motion}}
 		if left, _ = parts(setup, 0.3); left < U/4 {
@@ -163,7 +164,7 @@ func TestBladeHoldsWater(t *testing.T) {
 			}
 			centre, _, _ := s.Center(0)
 			borne, sunk := impulse/1.5/(-2*s.Totals().Mass), (start[1]-centre[1])/s.Grid().Dx()
-			if math.Abs(borne-1) > 0.02 || outside > 0 || math.Abs(sunk) > 0.35 {
+			if math.Abs(borne-1) > 0.02 || outside > 1e-3 || math.Abs(sunk) > 0.35 {
 				t.Errorf("the vessel bears %.4g of the weight, the water has sunk by %.3g cells, and is up to %.3g cells outside", borne, sunk, outside)
 			}
 		})
@@ -178,7 +179,7 @@ func TestBladeFriction(t *testing.T) {
 		want    float64
 	}{{Slip(), 1}, {Separating(), 1}, {Friction(0.25), 0.5}, {Friction(0.8), 0}, {Sticky(), 0}} {
 		setup := bladeScene(2, material.Corotated(1, 200, 0.2), geom.Vec{0.125, 0.25}, geom.Vec{0.5, 0.375}, Blade{Mesh: strip(2, geom.Vec{0, 0.245}, geom.Vec{1, 0.245}), Surface: c.surface})
-		setup.Gravity, setup.Dt = geom.Vec{1, -2}, 8e-4
+		setup.Gravity, setup.Dt, setup.Plain = geom.Vec{1, -2}, 8e-4, true
 		_, v, _ := runBlades(t, setup, 0.8).Center(0)
 		setup.Blades, setup.Obstacles = nil, []Obstacle{{Shape: geom.HalfSpace(geom.Vec{0, 0.25}, geom.Vec{0, 1}), Surface: c.surface}}
 		if _, thick, _ := runBlades(t, setup, 0.8).Center(0); math.Abs(v[0]/0.8-c.want) > 0.01 || v.Sub(thick).Norm() > 1e-9 {

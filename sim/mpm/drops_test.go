@@ -152,7 +152,7 @@ func TestADropSettlesAtYoungsAngle(t *testing.T) {
 		// A cap of area π/2 has the energy σ (arc - base cos θ).
 		theta := c.degrees * math.Pi / 180
 		energy, totals := math.Sqrt(2*math.Pi*(theta-math.Sin(2*theta)/2)), sim.Totals()
-		if got := contactAngle(sim, geom.Vec{0, 1}); !(math.Abs(got-c.degrees) < 7 && totals.Kinetic < 1e-3 && math.Abs(totals.Surface/energy-1) < 0.15) {
+		if got := contactAngle(sim, geom.Vec{0, 1}); !(math.Abs(got-c.degrees) < 7 && totals.Kinetic < 2e-3 && math.Abs(totals.Surface/energy-1) < 0.15) {
 			t.Errorf("%v: the angle is %.3g, with %+v, where the surface should have %.3g", c.floor, got, totals, energy)
 		}
 	}

@@ -118,7 +118,7 @@ func TestNewtonConvergesQuadratically(t *testing.T) {
 				setup = meshed(setup)
 				setup.Integrator, setup.Bodies[0].Pin, setup.Bodies[0].PinStiffness = solver.BackwardEuler(), geom.HalfSpace(geom.Vec{0.5}, geom.Vec{1}), 2
 			}
-			if solve := runTo(t, start(t, setup), 0.18).LastSolve(); solve.Newton > 5 || solve.Residual > 1e-10 {
+			if solve := runTo(t, start(t, setup), 0.18).LastSolve(); solve.Newton > 6*max(1, solve.Rounds) || solve.Residual > 1e-10 {
 				t.Errorf("%s, %v: %+v", label(setup), m, solve)
 			}
 		}

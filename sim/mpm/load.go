@@ -63,12 +63,12 @@ func (a *assembly) addLoads(ctx context.Context, kind int, b Body, seeded step.B
 		return errors.New("it has Loads, and Points have no surface; give it a Shape or a Mesh")
 	case b.From > 0:
 		return errors.New("it has Loads and a From; only a body that is there at the start can bear them")
-	case a.Kinds[kind].Law.Liquid():
+	case a.Kinds[kind].Liquid:
 		return errors.New("it has Loads, and a liquid's surface does not stay with its particles; press on it with an obstacle or a blade")
 	case b.hasMesh():
 		skin = meshSkin(b.Mesh, a.Dim)
 	default:
-		skin, err = a.shapeSkin(ctx, b.Shape, seeded.X, seeded.Mass(0)/b.Material.Density*a.Kinds[kind].F.Det())
+		skin, err = a.shapeSkin(ctx, b.Shape, seeded.X, a.layoutVolume)
 	}
 	if err != nil {
 		return err

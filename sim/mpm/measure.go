@@ -15,7 +15,12 @@ import (
 )
 
 // Setup returns what the simulation was made from, with its Scheme and Integrator set.
-func (s *Sim) Setup() Setup { return (*step.Front[Setup])(s).Setup() }
+func (s *Sim) Setup() Setup {
+	setup := s.given()
+	setup.Bodies, setup.Emitters = slices.Clone(setup.Bodies), slices.Clone(setup.Emitters) // so that it can be changed for the next stage
+	setup.Obstacles, setup.Blades = slices.Clone(setup.Obstacles), slices.Clone(setup.Blades)
+	return setup
+}
 
 // Dim returns 2 or 3.
 func (s *Sim) Dim() int { return s.state().Dim }
@@ -37,9 +42,16 @@ func (s *Sim) LastSolve() solver.Solve { return s.state().Solve }
 
 // Particles returns each particle's position and velocity. Here and in the other lists, a
 // particle keeps its place: the bodies' come first, in order, and those that come later are added at the end.
+// When some are removed the rest close up, and [Sim.IDs] says which they are.
 func (s *Sim) Particles() (x, v []geom.Vec) {
 	st := s.state()
-	return step.ByID(st, func(p, _ int) geom.Vec { return st.System.Position(p) }), step.ByID(st, func(p, _ int) geom.Vec { return st.System.V().At(p) })
+	return step.ByID(st, func(p, _ int) geom.Vec { return st.Position(p) }), step.ByID(st, func(p, _ int) geom.Vec { return st.System.V().At(p) })
+}
+
+// IDs returns each particle's number, which is its place in the lists until particles are removed.
+func (s *Sim) IDs() []int {
+	st := s.state()
+	return step.ByID(st, func(p, _ int) int { return st.System.ID(p) })
 }
 
 // Bodies returns the index of each particle's body. Emitters are numbered after the bodies.
@@ -54,9 +66,9 @@ func (s *Sim) Masses() []float64 {
 // Volumes returns the volume that each particle has now.
 func (s *Sim) Volumes() []float64 {
 	st := s.state()
-	F := s.Deformation()
+	F, ranks := s.Deformation(), st.Ranks()
 	return step.ByID(st, func(p, kind int) float64 {
-		volume := st.Masses()[p] / st.Kinds[kind].Material.Density * F[st.System.ID(p)].Det()
+		volume := st.Masses()[p] / st.Kinds[kind].Material.Density * F[ranks[p]].Det()
 		if st.Plastic != nil {
 			volume *= st.Plastic.Component(0)[p]
 		}
@@ -113,15 +125,16 @@ func (s *Sim) Smooth(values []float64) ([]float64, error) {
 	if err := st.Resettle(); err != nil {
 		return nil, err
 	}
+	ranks := st.Ranks()
 	both := particles.NewField(st.Dim, s.Len()) // the value, and whether there is one
 	for p := range s.Len() {
-		if v := values[st.System.ID(p)]; !math.IsNaN(v) {
+		if v := values[ranks[p]]; !math.IsNaN(v) {
 			both.SetAt(p, geom.Vec{v, 1})
 		}
 	}
 	st.System.Gather(both, st.System.Scatter(grid.NewField(st.Grid), both))
 	return step.ByID(st, func(p, _ int) float64 {
-		if math.IsNaN(values[st.System.ID(p)]) {
+		if math.IsNaN(values[ranks[p]]) {
 			return math.NaN()
 		}
 		return both.At(p)[0] / both.At(p)[1]

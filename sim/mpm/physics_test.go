@@ -108,6 +108,7 @@ func TestObstaclesBearWhatTheMaterialLoses(t *testing.T) {
 				setup := impact(dim)
 				paddle := geom.Box{Min: flat(dim, geom.Vec{0.2, 0.35, 0}), Max: flat(dim, geom.Vec{1.5, 0.65, 2})}
 				setup.Obstacles = []mpm.Obstacle{{Shape: paddle.Shape(), Surface: surface, Motion: geom.Steady(geom.Vec{0, 1}, geom.Vec{0, 0, 0.5}, geom.Vec{0.5, 0.5})}}
+				setup.Plain = dim == 2 && i == 0 // by default, a particle that is put back at a surface changes the balance a little
 				var impulse, twist geom.Vec
 				last := 0.0
 				setup.Integrator, setup.Scheme, setup.OnStep = integrator, []transfer.Scheme{transfer.APIC(), transfer.ASFLIP(0.9, 0, 1)}[i%2], func(sim *mpm.Sim) error {
@@ -118,7 +119,7 @@ func TestObstaclesBearWhatTheMaterialLoses(t *testing.T) {
 				sim := start(t, setup)
 				before, after := sim.Totals(), runTo(t, sim, 0.2).Totals()
 				linear, angular := after.Momentum.Sub(before.Momentum).Add(impulse).Norm()/impulse.Norm(), after.Angular.Sub(before.Angular).Add(twist).Norm()/twist.Norm()
-				if _, v, _ := sim.Center(0); !(linear < 1e-8 && v[1] > 0.6) || i%2 == 0 && integrator == solver.SymplecticEuler() && !(angular < 1e-10) {
+				if _, v, _ := sim.Center(0); !(linear < 1e-8 && v[1] > 0.6) || i%2 == 0 && integrator == solver.SymplecticEuler() && !(angular < 1e-10 || !setup.Plain && angular < 1e-3) {
 					t.Errorf("%s, %v: the balances are off by %.2g and %.2g, and the ball has the velocity %v", label(setup), surface, linear, angular, v)
 				}
 			}

@@ -23,8 +23,8 @@ func (a *assembly) seed(ctx context.Context, kind int, b Body) (made step.Batch,
 	volumes := b.Volumes
 	switch {
 	case b.Shape != nil:
-		volumes = make([]float64, 1)
-		made.X, volumes[0], err = a.fill(ctx, b.Shape, a.layoutOf(b))
+		made.X, a.layoutVolume, err = a.fill(ctx, b.Shape, a.layoutOf(b))
+		volumes = a.trim(kind, b, made.X, a.layoutVolume)
 	case b.hasMesh():
 		volumes, err = a.addMesh(kind, b)
 		if err == nil {
@@ -42,6 +42,11 @@ func (a *assembly) seed(ctx context.Context, kind int, b Body) (made step.Batch,
 			return made, fmt.Errorf("a particle's mass would be %g; use units in which the domain and density are nearer to 1", m)
 		}
 		made.Masses = append(made.Masses, m)
+	}
+	if b.Stress != nil {
+		if err := a.prestress(kind, b.Stress, &made); err != nil {
+			return made, err
+		}
 	}
 	made.Motion = a.motion(b, made)
 	if b.From > 0 {
@@ -63,10 +68,12 @@ func (a *assembly) addMesh(kind int, b Body) ([]float64, error) {
 	switch err := m.Check(); {
 	case err != nil:
 		return nil, err
+	case slices.Contains(a.Edges[:], [2]step.Edge{step.Periodic, step.Periodic}):
+		return nil, errors.New("it has a Mesh, whose elements cannot cross a periodic side; fill the mesh's Shape with particles instead")
 	case len(m.Element(0)) != a.Dim+1 || m.Dim() != a.Dim:
 		return nil, fmt.Errorf("its Mesh is a %v; a body needs triangles in 2D and tetrahedra in 3D, "+
 			"or fill a surface with its Shape method", m)
-	case b.Material.Return != nil || b.Material.Viscosity != 0:
+	case b.Material.Return != nil || b.Material.Flow != nil || b.Material.Viscosity != 0:
 		return nil, fmt.Errorf("%v yields or is viscous, and a Mesh must be elastic; fill the mesh's Shape with particles instead", b.Material)
 	}
 	elements, volumes := fem.New(m, a.Kinds[kind].F)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/base/check"
@@ -19,17 +20,25 @@ import (
 type Setup struct {
 	Domain geom.Box // 2D or 3D; it is an error for a particle to leave it
 	Cells  int      // along x
-	// Walls, if set, closes every side of the domain.
+	// Walls, if set, is the surface of every side of the domain that has none in Sides.
 	Walls     Surface
+	Sides     Sides
 	Bodies    []Body
 	Obstacles []Obstacle
 	Blades    []Blade
 	Emitters  []Emitter
-	Gravity   geom.Vec
+	// Sinks remove the particles that enter them.
+	Sinks []geom.Shape
+	// Contact, if set, is the surface between bodies, which then slide and part. Unset, they share one velocity.
+	Contact Surface
+	Gravity geom.Vec
 	// Force, unless nil, acts on each unit of mass, by its present place and the time. It is called for every
 	// particle in every step, from one goroutine. Terms are faster, and may depend on the velocity.
 	Force func(x geom.Vec, t float64) geom.Vec
 	Terms []Term
+	// Damping is a drag of so much times the velocity on each unit of mass. Twice the lowest angular
+	// frequency brings a body to rest soonest.
+	Damping float64
 
 	// Capillarity has the options of surface tension, which a body's or an emitter's Tension turns on.
 	Capillarity Capillarity
@@ -42,6 +51,10 @@ type Setup struct {
 	Integrator solver.Integrator // SymplecticEuler by default
 	// SecondOrder updates F by I + H + H²/2, which cannot invert it (Jiang et al. 2017, §7.1).
 	SecondOrder bool
+
+	// Plain turns off the corrections to the papers' method: obstacles then act on the nodes inside them, and each
+	// particle's volume is its own affair. Use it to reproduce a published figure.
+	Plain bool
 
 	// Dt, alone, is the length of every step. By default each step is chosen, by a CFL of 0.5.
 	Dt float64
@@ -88,15 +101,17 @@ func (s Setup) check() error {
 		return errors.New("the set-up has no Bodies and no Emitters; give it one")
 	case kinds > core.MaxKinds:
 		return fmt.Errorf("the set-up has %d bodies and emitters, and the limit is %d; join those of one material", kinds, core.MaxKinds)
+	case slices.ContainsFunc(s.Sinks, func(sink geom.Shape) bool { return sink == nil }):
+		return errors.New("one of the Sinks is nil; give each a shape")
 	case s.Method != MLS && s.Method != Classic:
 		return fmt.Errorf("the Method is %d; use mpm.MLS or mpm.Classic", int(s.Method))
 	case !(lambda >= 0 && lambda <= 1):
 		return fmt.Errorf("the integrator's λ is %g; it must be from 0 to 1", lambda)
 	}
 	return errors.Join(
-		check.Optional("Dt", s.Dt), check.Optional("CFL", s.CFL), check.Tolerance("the Tolerance", s.Tolerance),
+		check.Optional("Damping", s.Damping), check.Optional("Dt", s.Dt), check.Optional("CFL", s.CFL), check.Tolerance("the Tolerance", s.Tolerance),
 		check.Optional("StopNewtonAfter", float64(s.StopNewtonAfter)), check.Optional("Record", s.Record),
-		check.Vec("Gravity", s.Gravity, s.Domain.Dim()), s.Walls.check("the Walls"), s.Layout.Err(), s.Capillarity.check())
+		check.Vec("Gravity", s.Gravity, s.Domain.Dim()), s.checkSides(), s.Layout.Err(), s.Capillarity.check())
 }
 
 // filled returns the set-up with its defaults.

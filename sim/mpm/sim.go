@@ -14,20 +14,25 @@ type Sim step.Front[Setup]
 
 func (s *Sim) state() *step.State { return (*step.Front[Setup])(s).State() }
 
+func (s *Sim) given() Setup { return (*step.Front[Setup])(s).Setup() }
+
 // New seeds the bodies with particles.
 func New(setup Setup) (*Sim, error) { return NewContext(context.Background(), setup) }
 
 // NewContext is [New] for set-ups so large that one may want to interrupt them.
-func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
+func NewContext(ctx context.Context, setup Setup) (*Sim, error) { return newSim(ctx, setup, nil) }
+
+// newSim goes on from the last simulation, unless that is nil.
+func newSim(ctx context.Context, setup Setup, last *Sim) (*Sim, error) {
 	if err := setup.check(); err != nil {
 		return nil, err
 	}
 	setup.Bodies, setup.Emitters = slices.Clone(setup.Bodies), slices.Clone(setup.Emitters)
 	setup.Obstacles, setup.Blades = slices.Clone(setup.Obstacles), slices.Clone(setup.Blades)
-	setup.Terms = slices.Clone(setup.Terms)
+	setup.Terms, setup.Sinks = slices.Clone(setup.Terms), slices.Clone(setup.Sinks)
 	filled := setup.filled()
 	setup.Scheme, setup.Integrator = filled.Scheme, filled.Integrator
-	state, err := assemble(ctx, filled)
+	state, err := assemble(ctx, filled, last)
 	if err != nil {
 		return nil, err
 	}
@@ -45,12 +50,21 @@ func NewContext(ctx context.Context, setup Setup) (*Sim, error) {
 
 // Step advances the simulation by one time step. A step that fails or is interrupted leaves it as
 // it was.
-func (s *Sim) Step(ctx context.Context) error { return s.state().Loop.Step(ctx) }
+func (s *Sim) Step(ctx context.Context) error {
+	if err := s.state().Loop.Step(ctx); err != nil {
+		return err
+	}
+	return s.state().Flush()
+}
 
 // RunUntil steps to time t, shortening steps to land on it. If it returns an error, the simulation
 // is at its last whole step.
 func (s *Sim) RunUntil(ctx context.Context, t float64) error {
-	return s.state().Loop.RunUntil(ctx, t, fmt.Sprintf("%v, %v, %d particles", s.Setup().Method, s.Setup().Scheme, s.Len()))
+	label := fmt.Sprintf("%v, %v, %d particles", s.Setup().Method, s.Setup().Scheme, s.Len())
+	if err := s.state().Loop.RunUntil(ctx, t, label); err != nil {
+		return err
+	}
+	return s.state().Flush()
 }
 
 // Dt returns the length of the next step.

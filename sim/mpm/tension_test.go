@@ -183,7 +183,7 @@ func TestTensionSurvivesWatchingInterruptsAndCheckpoints(t *testing.T) {
 
 func TestTheSampleOfFormat1WithTension(t *testing.T) {
 	setup, path := splash(2), filepath.Join("testdata", "format1-tension.checkpoint")
-	setup.Cells = 20
+	setup.Cells, setup.Plain = 20, true
 	fresh := runTo(t, start(t, setup), 0.05)
 	// The sample was made on one code path, and the others agree with it only to rounding.
 	old := runTo(t, must(mpm.Load(t.Context(), path, setup)), 0.1)

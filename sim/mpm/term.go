@@ -41,7 +41,7 @@ type Particle struct {
 // OfTime returns any function of the time as a formula. The function is called in each step.
 func (p Particle) OfTime(f func(t float64) float64) formula.Scalar { return p.ofTime(f) }
 
-// Work returns the work that the set-up's and the bodies' Force, the Loads and the Terms have done since the
+// Work returns the work that the set-up's and the bodies' Force, the Loads, the Terms and the Damping have done since the
 // start. With no losses, [Sim.Energy] has grown by as much.
 func (s *Sim) Work() float64 { return s.state().Work }
 
@@ -62,6 +62,11 @@ func (a *assembly) addForces() error {
 	}
 	if len(a.loads) > 0 {
 		laws = append(laws, force.OfLoads(a.State, a.loads))
+	}
+	if rate := a.setup.Damping; rate > 0 {
+		laws = append(laws, force.Law{Name: "the Damping", Force: func(w step.Sweep, _, v formula.Vector) formula.Vector {
+			return v.Times(w.Mass()).Scale(-rate)
+		}})
 	}
 	for i, term := range a.setup.Terms {
 		name := describe.Item("term", i, term.Name)

@@ -11,6 +11,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/solid/step"
+	"piclab/sim/internal/solid/stress"
 	"piclab/sim/internal/solid/tension"
 	"piclab/sim/material"
 	"piclab/sim/particles"
@@ -103,6 +104,26 @@ func TestTheSurfacesForceAndHessianMatchFiniteDifferences(t *testing.T) {
 			if fixed := floats.Dot(p.response(), p.du.Flat); fixes != (trial&3 == 3) || fixes != (fixed > curvature) || !(fixed > 0) {
 				t.Errorf("the fix, which applies: %v, takes the curvature from %g to %g", fixes, curvature, fixed)
 			}
+		})
+	}
+}
+
+func TestTheAveragedStressAndHessianMatchFiniteDifferences(t *testing.T) {
+	for trial := range 8 {
+		t.Run(fmt.Sprint(trial), func(t *testing.T) {
+			dim, squeezed := 2+trial%2, geom.Mat{{0.95, 0.02}, {0, 1.01}, {0, 0, 0.98}}
+			s, err := New(Setup{
+				Domain: []geom.Box{geom.Square(-2, 2), geom.Cube(-2, 2)}[dim-2], Cells: 10, Layout: particles.Jittered(2, 1), Dt: 0.01,
+				Integrator: []solver.Integrator{solver.BackwardEuler(), solver.Midpoint()}[trial/4], SecondOrder: trial&2 != 0,
+				Bodies: []Body{
+					{Material: material.NeoHookean(1, 20, 0.47), Shape: geom.Ball(geom.Vec{-0.6}, 0.6), Deformation: squeezed},
+					{Material: material.Fluid(2, 50, 0.1), Shape: geom.Ball(geom.Vec{0.6}, 0.6), Deformation: geom.Identity().Scale(0.98)},
+				},
+			})
+			if err != nil {
+				t.Fatal(err)
+			}
+			newTermProbe(t, s.state(), step.Find[*stress.Term](s.state())).checkDerivatives()
 		})
 	}
 }

@@ -118,6 +118,7 @@ func TestScenesRunAsTheyDid(t *testing.T) {
 var recorded = []string{"mpm-plastic", "contact-penalty", "fluid-dam-break"}
 
 func TestARunCarriesItsSeriesOn(t *testing.T) {
+	withoutPlain(t)
 	checkpoints, folder := unpack(t, "checkpoints.zip"), unpack(t, "series.zip")
 	for _, s := range scenes() {
 		if !slices.Contains(recorded, s.name) {
@@ -152,4 +153,25 @@ func TestARunCarriesItsSeriesOn(t *testing.T) {
 			}
 		}
 	}
+}
+
+// withoutPlain gives a test the set-ups that a program of the release's has.
+func withoutPlain(t *testing.T) {
+	plain = false
+	t.Cleanup(func() { plain = true })
+}
+
+func TestCheckpointsGoOnWithTheCorrections(t *testing.T) {
+	withoutPlain(t)
+	forEachScene(t, func(t *testing.T, s scene, checkpoint string, release outcome) {
+		sim, err := s.load(t.Context(), checkpoint)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if s.name == "mpm-viscous" { // its liquid's rate of strain no longer takes in the solid's velocity
+			delete(release.Saved, "data/stress")
+		}
+		compare(t, "when loaded", read(t, sim), release.Saved)
+		takeSteps(t, sim, 3)
+	})
 }

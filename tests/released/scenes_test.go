@@ -79,10 +79,14 @@ func rope(from, to geom.Vec, segments int) mesh.Mesh {
 	return m
 }
 
+// plain says whether MPM takes the steps of the release, which made none of the corrections.
+var plain = true
+
 // impact is two elastic balls, one of them spinning, that meet askew under gravity.
 func impact(dim int) mpm.Setup {
 	return mpm.Setup{
 		Domain: cube(dim, 0, 2), Cells: []int{20, 12}[dim-2], Layout: particles.Jittered(2, 5), Gravity: geom.Vec{0, -3}, Record: 0.02,
+		Plain: plain,
 		Bodies: []mpm.Body{
 			{Material: material.NeoHookean(1, 20, 0.3), Shape: geom.Ball(at(dim, 0.7, 0.9, 1), 0.3), Velocity: geom.Vec{0.8, 0.1}, Spin: geom.Vec{0, 0, 1.5}},
 			{Material: material.Corotated(2, 30, 0.2), Shape: geom.Ball(at(dim, 1.3, 1.1, 1.1), 0.28), Velocity: geom.Vec{-0.6}},
@@ -198,6 +202,7 @@ func heap(dim int) contact.Setup {
 			{Shape: geom.Ball(place(0.37, 0.1), 0.1), Motion: geom.Steady(geom.Vec{-0.1}, geom.Vec{0, 0, 1}, place(0.37, 0.1))},
 		},
 		MPM: mpm.Setup{
+			Plain:  plain,
 			Domain: cube(dim, -0.6, 0.6), Cells: 24, Integrator: solver.BackwardEuler(),
 			Bodies: []mpm.Body{{Shape: geom.Ball(place(0.09, 0.2), 0.06), Material: material.Corotated(1000, 1e4, 0.3)}},
 		},
@@ -224,6 +229,7 @@ func landing(dim int, method contact.Method) contact.Setup {
 			Kind: contact.Rigid, Mesh: ballMesh(dim, at(dim, 0.51, 0.605, 0.48), 0.15, 2), Density: 2, Velocity: geom.Vec{0.2, -1}, Spin: geom.Vec{0, 0, 2},
 		}},
 		MPM: mpm.Setup{
+			Plain:  plain,
 			Domain: cube(dim, 0, 1), Cells: []int{16, 10}[dim-2], Layout: particles.Jittered(2, 3),
 			Bodies: []mpm.Body{{Shape: geom.Ball(at(dim, 0.5, 0.25, 0.5), 0.21), Material: material.Corotated(1, 25, 0.2)}},
 		},

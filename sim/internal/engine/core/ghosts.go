@@ -76,10 +76,15 @@ func (s *Sweep) showLayers(w *frame, layers [][]Ghost) {
 	}
 }
 
-// enterLayers moves the stencils of a batch into their particles' layers.
+// enterLayers moves the stencils of a batch into their particles' layers. Spare lanes repeat the first particle, as they do
+// in every array, so that they change no maximum.
 func (s *Sweep) enterLayers(at *vec.Indices, lo, hi int) {
-	size := int32(s.layerLen())
-	for i, layer := range s.core.tiles.split.Layer[lo:hi] {
+	size, layers := int32(s.layerLen()), s.core.tiles.split.Layer[lo:hi]
+	for i := range at {
+		layer := layers[0]
+		if i < len(layers) {
+			layer = layers[i]
+		}
 		at[i] += layer * size
 	}
 }

@@ -1,6 +1,8 @@
 package core
 
 import (
+	"slices"
+
 	"piclab/sim/geom"
 	"piclab/sim/internal/compute/array"
 	"piclab/sim/internal/compute/pool"
@@ -45,6 +47,35 @@ func (c *Core) Append(lists ...[]geom.Vec) {
 func (c *Core) Remove(indices []int32) {
 	c.sort(indices)
 	c.resize(c.n - len(indices))
+}
+
+// RemoveFromTiles is Remove for a sparse grid. It takes rising indices, and leaves the particles Scattered.
+func (c *Core) RemoveFromTiles(indices []int32) {
+	for _, values := range slices.Concat(c.x[:c.dim], c.attached) {
+		closeUp(values[:c.n], indices)
+	}
+	closeUp(c.id, indices)
+	before := func(p int) int {
+		removed, _ := slices.BinarySearch(indices, int32(p))
+		return p - removed
+	}
+	for i := range c.tiles.List {
+		tile := &c.tiles.List[i]
+		tile.Lo, tile.Hi = before(tile.Lo), before(tile.Hi)
+	}
+	c.resize(c.n - len(indices))
+	c.Moved(2 * margin)
+}
+
+// closeUp moves the values down over those with the given rising indices.
+func closeUp[T float64 | int32](values []T, indices []int32) {
+	for k, first := range indices {
+		end := len(values)
+		if k+1 < len(indices) {
+			end = int(indices[k+1])
+		}
+		copy(values[int(first)-k:], values[first+1:end])
+	}
 }
 
 // A Snapshot is the particles' positions, their order, and the attached arrays.

@@ -51,6 +51,7 @@ type Tiles struct {
 
 	dim                 int
 	tileBits, blockBits int    // a side is 1 << bits
+	periods             [3]int // in nodes; zero along an axis that is not periodic
 	reach               int    // the most nodes that a tile reaches along an axis
 	strides             [3]int // of a window, whose lines hold whole links
 
@@ -77,6 +78,25 @@ func NewTiles() *Tiles { return &Tiles{blocks: map[uint64]int32{}, found: map[ui
 func (t *Tiles) Grid(domain geom.Box, cells int) (grid.Grid, error) {
 	g, err := grids.Sparse(domain, cells, t)
 	return grid.Grid(g), err
+}
+
+// SetPeriod makes the nodes repeat along an axis, before there are any.
+func (t *Tiles) SetPeriod(axis, cells int) error {
+	if axis == 0 && cells%vec.LinkLen != 0 {
+		return fmt.Errorf("the domain is periodic along x, which needs Cells to be a multiple of %d; it is %d", vec.LinkLen, cells)
+	}
+	t.periods[axis] = cells
+	return nil
+}
+
+// wrap returns the node that is stored for a given one.
+func (t *Tiles) wrap(at [3]int) [3]int {
+	for a, period := range t.periods {
+		if period > 0 {
+			at[a] = (at[a]%period + period) % period
+		}
+	}
+	return at
 }
 
 func (c *Core) adopt(nodes grids.Nodes, particles int) error {
@@ -128,7 +148,7 @@ func within(at [3]int, bits int) int {
 
 // Index returns where a node is stored, or -1.
 func (t *Tiles) Index(i, j, k int) int {
-	at := [3]int{i, j, k}
+	at := t.wrap([3]int{i, j, k})
 	block, ok := t.blocks[key(at, t.blockBits)]
 	if !ok || min(i, j, k) < -bias || max(i, j, k) > grids.MaxSparseCells+bias || t.dim == 2 && k != 0 {
 		return -1
@@ -298,7 +318,7 @@ func (t *Tiles) connect() error {
 		}
 		tile.end = len(t.links)
 	}
-	slices.SortFunc(t.patches, func(p, q patch) int { return cmp.Or(p.block-q.block, p.tile-q.tile) })
+	slices.SortFunc(t.patches, func(p, q patch) int { return cmp.Or(p.block-q.block, p.start-q.start) })
 	t.firsts = array.Resized(t.firsts[:0], len(t.corners)+1, 0)
 	for i, p := range t.patches {
 		t.firsts[p.block+1] = i + 1
@@ -307,26 +327,42 @@ func (t *Tiles) connect() error {
 	return nil
 }
 
+// link links a tile to its nodes in the cube of a block's size that has the given corner. Across a periodic
+// side those may be stored in several blocks.
 func (t *Tiles) link(index int, corner [3]int) {
-	block, ok := t.blocks[key(corner, t.blockBits)]
-	if !ok {
-		block = int32(len(t.corners))
-		t.blocks[key(corner, t.blockBits)], t.corners = block, append(t.corners, corner)
-	}
-	tile, start := &t.List[index], len(t.links)
+	tile := &t.List[index]
 	origin := tile.origin()
 	var lo, hi [3]int
 	for a := range corner {
 		lo[a], hi[a] = max(corner[a], origin[a]), min(corner[a]+t.BlockSide()-1, tile.last[a])
 	}
+	first, block := len(t.links), int32(0)
 	for z := lo[2]; z <= hi[2]; z++ {
 		for y := lo[1]; y <= hi[1]; y++ {
-			local := int32((z-origin[2])*t.strides[2] + (y-origin[1])*t.strides[1] + lo[0] - origin[0])
-			node := block*BlockLen + int32(within([3]int{lo[0], y, z}, t.blockBits))
-			for x := int32(0); x <= int32(hi[0]-lo[0]); x += vec.LinkLen {
-				t.links = append(t.links, vec.Link{Local: local + x, Node: node + x})
+			for x := lo[0]; x <= hi[0]; x += vec.LinkLen {
+				at := [3]int{x, y, z}
+				if t.periods != [3]int{} || len(t.links) == first {
+					at = t.wrap(at)
+					block = t.openPatch(index, at, len(t.links) == first)
+				}
+				local := (z-origin[2])*t.strides[2] + (y-origin[1])*t.strides[1] + x - origin[0]
+				t.links = append(t.links, vec.Link{Local: int32(local), Node: block*BlockLen + int32(within(at, t.blockBits))})
+				t.patches[len(t.patches)-1].end++
 			}
 		}
 	}
-	t.patches = append(t.patches, patch{int(block), index, start, len(t.links)})
+}
+
+// openPatch returns the block of a node, which it stores if it is new. The last patch is then the tile's with it.
+func (t *Tiles) openPatch(tile int, at [3]int, fresh bool) int32 {
+	block, ok := t.blocks[key(at, t.blockBits)]
+	if !ok {
+		mask := t.BlockSide() - 1
+		block = int32(len(t.corners))
+		t.blocks[key(at, t.blockBits)], t.corners = block, append(t.corners, [3]int{at[0] &^ mask, at[1] &^ mask, at[2] &^ mask})
+	}
+	if fresh || t.patches[len(t.patches)-1].block != int(block) {
+		t.patches = append(t.patches, patch{int(block), tile, len(t.links), len(t.links)})
+	}
+	return block
 }

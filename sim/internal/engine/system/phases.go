@@ -31,6 +31,12 @@ func (s *System) Append(positions [][]geom.Vec) {
 	s.resize()
 }
 
+// Remove drops the particles of a sparse grid that have the given rising indices. The rest must then be regrouped.
+func (s *System) Remove(indices []int32) {
+	s.core.RemoveFromTiles(indices)
+	s.resize()
+}
+
 // Regroup is the core's, and fits the system's grid fields.
 func (s *System) Regroup() error {
 	err := s.core.Regroup()

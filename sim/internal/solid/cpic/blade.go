@@ -3,7 +3,7 @@ package cpic
 import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/numerics/rigid"
-	"piclab/sim/internal/solid/obstacle"
+	"piclab/sim/internal/solid/constraint"
 	"piclab/sim/mesh"
 )
 
@@ -13,7 +13,7 @@ type Blade struct {
 	Name   string
 	Mesh   mesh.Mesh
 	Center geom.Vec // of mass, in the mesh's frame
-	Rule   obstacle.Rule
+	Rule   constraint.Rule
 	Motion func(t float64) geom.Pose
 
 	Now  Motion // at the last whole step
@@ -27,12 +27,12 @@ type Blade struct {
 // Motion is what a step changes of a blade.
 type Motion struct {
 	rigid.State
-	Pose geom.Pose     // which takes the mesh to where it is
-	Load obstacle.Load // with the torque about the centre at the start of the step
+	Pose geom.Pose       // which takes the mesh to where it is
+	Load constraint.Load // with the torque about the centre at the start of the step
 }
 
-// Start readies a blade whose exported fields are set. hair is a length that is only rounding.
-func (b *Blade) Start(dim int, hair float64, velocity, spin geom.Vec) (err error) {
+// Start readies a blade whose exported fields are set, at a time t. hair is a length that is only rounding.
+func (b *Blade) Start(dim int, t, hair float64, velocity, spin geom.Vec) (err error) {
 	skin := b.Mesh
 	if len(skin.Element(0)) > dim {
 		skin = skin.Boundary()
@@ -47,7 +47,7 @@ func (b *Blade) Start(dim int, hair float64, velocity, spin geom.Vec) (err error
 	b.box = b.Mesh.Bounds()
 	b.Now = Motion{State: b.Body.Start(b.Center, velocity, spin), Pose: geom.Pose{Rotation: geom.Identity()}}
 	if b.Motion != nil {
-		b.Now.Pose, err = rigid.PoseAt(b.Motion, 0, dim, b.Name)
+		b.Now.Pose, err = rigid.PoseAt(b.Motion, t, dim, b.Name)
 		b.Now.Center, b.Now.Turn = b.Now.Pose.Apply(b.Center), b.Now.Pose.Rotation
 	}
 	return err

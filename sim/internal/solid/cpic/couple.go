@@ -5,7 +5,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/numerics/facet"
-	"piclab/sim/internal/solid/obstacle"
+	"piclab/sim/internal/solid/constraint"
 	"piclab/sim/internal/stepping/run"
 )
 
@@ -99,7 +99,7 @@ func (b *Set) evaluate(its []iterate, length float64) (slope float64) {
 		for k := range withBlades {
 			withBlades[k].Velocity = b.List[withBlades[k].Owner].velocityAt(g.x, b.Dt)
 		}
-		g.v = obstacle.Respond(b.contacts[g.lo:g.hi], g.free)
+		g.v = constraint.Respond(b.contacts[g.lo:g.hi], g.free)
 		for k := range withBlades {
 			c := &withBlades[k]
 			if blade, it := b.List[c.Owner], &its[c.Owner]; blade.free() {
@@ -164,7 +164,7 @@ func (b *Set) newtonStep(owner int, it *iterate) twist {
 
 // responseSlope returns the derivative of a pressed contact's change by its own velocity, but for the
 // dependence of friction on the pressure.
-func responseSlope(c *obstacle.Contact, free geom.Vec) geom.Mat {
+func responseSlope(c *constraint.Contact, free geom.Vec) geom.Mat {
 	if c.Stuck {
 		return geom.Identity()
 	}

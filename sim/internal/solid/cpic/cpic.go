@@ -49,14 +49,15 @@ type Set struct {
 }
 
 // Add plugs the blades in, after the obstacles.
-func Add(s *step.State, blades []*Blade, obstacles *obstacle.Set, gravity geom.Vec) {
+func Add(s *step.State, blades []*Blade, obstacles *obstacle.Set, gravity geom.Vec) *Set {
 	b := &Set{State: s, List: blades, obstacles: obstacles, gravity: gravity, colours: s.Carry("colours", 1, nil)}
 	b.tagJob, b.paintJob, b.tagged = pool.Func(b.tagBlock), pool.Func(b.paintTile), -1
 	b.describePenalty()
-	s.Splitter = b.makeSplit
+	b.fields, s.Splitter = s.Splitter, b.makeSplit
 	s.FuseCorrection(func(w step.Sweep) formula.Vector { return s.Read(w.Kernel, step.Of(&b.corrections)) })
 	s.Reserve(2*s.Dim + 2)
 	s.AddConstraint(b)
+	return b
 }
 
 // Prepare implements [step.Part].

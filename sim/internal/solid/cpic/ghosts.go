@@ -7,18 +7,19 @@ import (
 	"piclab/sim/internal/compute/array"
 	"piclab/sim/internal/compute/vec"
 	"piclab/sim/internal/engine/core"
-	"piclab/sim/internal/solid/obstacle"
+	"piclab/sim/internal/solid/constraint"
 )
 
 // ghosts are those of the step in hand. Particles that the same blades cut off from a node, on the same
 // sides, share a ghost of it.
 type ghosts struct {
-	split core.Split
-	keys  []ghostKey // for each ghost
-	heads []int32    // for each node, 1 more than its last ghost
+	fields func() *core.Split // the ghosts of bodies that have fields of their own, or nil
+	split  core.Split
+	keys   []ghostKey // for each ghost
+	heads  []int32    // for each node, 1 more than its last ghost
 
 	touched  []touched
-	contacts []obstacle.Contact
+	contacts []constraint.Contact
 	listed   bool // those two are up to date
 }
 
@@ -55,7 +56,36 @@ func (b *Set) makeSplit() *core.Split {
 		}
 		s.Layers[tile] = layers
 	}
+	if b.fields != nil {
+		b.addFields(b.fields())
+	}
 	return s
+}
+
+// addFields puts the ghosts of the bodies' fields before the blades', which take their place where a node is cut off.
+func (b *Set) addFields(fields *core.Split) {
+	s, first := &b.split, int32(len(fields.Hosts))
+	s.Hosts, b.keys = slices.Insert(s.Hosts, 0, fields.Hosts...), slices.Insert(b.keys, 0, make([]ghostKey, first)...)
+	for i, tile := range b.Tiles.List {
+		own := slices.Concat(fields.Layers[i]...)
+		for k, layer := range s.Layers[i] {
+			cut := map[int32]bool{}
+			for g := range layer {
+				layer[g].Index += first
+				cut[layer[g].Place] = true
+			}
+			s.Layers[i][k] = append(layer, slices.DeleteFunc(slices.Clone(own), func(g core.Ghost) bool { return cut[g.Place] })...)
+		}
+		if len(own) == 0 {
+			continue
+		}
+		for p := tile.Lo; p < tile.Hi; p++ {
+			if len(s.Layers[i]) == 0 || s.Layer[p] == 0 {
+				s.Layer[p] = int32(len(s.Layers[i]) + 1)
+			}
+		}
+		s.Layers[i] = append(s.Layers[i], own)
+	}
 }
 
 // appendGhosts lists the ghosts that a colour uses in a tile.
@@ -91,7 +121,7 @@ func (b *Set) findTouches() {
 	b.touched, b.contacts, b.listed = b.touched[:0], b.contacts[:0], true
 	first, mass := b.Tiles.FirstGhost(), b.GridMass()
 	for i, key := range b.keys {
-		if mass[first+i] == 0 {
+		if mass[first+i] == 0 || key.cut == 0 {
 			continue
 		}
 		node := int(b.split.Hosts[i])
@@ -100,7 +130,7 @@ func (b *Set) findTouches() {
 			owner := cut.first()
 			at, _ := b.List[owner].locate(g.x, b.stencilReach())
 			normal := at.normal.Scale(colour{front: key.front}.side(owner))
-			b.contacts = append(b.contacts, obstacle.Contact{Owner: owner, Rule: &b.List[owner].Rule, Normal: normal})
+			b.contacts = append(b.contacts, constraint.Contact{Owner: owner, Rule: &b.List[owner].Rule, Normal: normal})
 		}
 		g.blades = len(b.contacts)
 		b.contacts = append(b.contacts, b.obstacles.ContactsAt(node)...)

@@ -7,7 +7,7 @@ import (
 	"piclab/sim/geom"
 	"piclab/sim/internal/engine/core"
 	"piclab/sim/internal/numerics/facet"
-	"piclab/sim/internal/solid/obstacle"
+	"piclab/sim/internal/solid/constraint"
 	"piclab/sim/internal/solid/step"
 )
 
@@ -65,6 +65,9 @@ func (b *Set) repelAll(ctx context.Context) (work float64) {
 // time of recovery. It acts by an impulse between the two, with friction, and returns the work.
 func (b *Set) repel(a *approach, recovery float64) (work float64) {
 	blade, p := b.List[a.blade], a.particle
+	if b.Shifting.Longest > 0 { // it could be shifted through
+		b.SetAt(b.Shifting.Moves, p, geom.Vec{})
+	}
 	x, gathered := b.System.Position(p), b.At(b.gathered, p)
 	u := gathered.Add(b.At(b.corrections, p))
 	least := max(0, -a.gap)/recovery - max(0, a.gap-skin*b.Dx)/b.Dt
@@ -82,7 +85,7 @@ func (b *Set) repel(a *approach, recovery float64) (work float64) {
 		return size
 	}
 	grip := blade.Rule.Friction * give(a.normal, lack, math.Inf(1))
-	if blade.Rule.Kind == obstacle.Sticky {
+	if blade.Rule.Kind == constraint.Sticky {
 		grip = math.Inf(1)
 	}
 	drag := blade.velocityAt(x, b.Dt).Sub(u)

@@ -67,7 +67,7 @@ func (f *field) place(p int) geom.Vec {
 	if f.first != nil {
 		return f.first.At(p)
 	}
-	return f.System.Position(p).Add(f.System.V().At(p).Scale(f.ahead))
+	return f.Position(p).Add(f.System.V().At(p).Scale(f.ahead))
 }
 
 func (f *field) sample(ctx context.Context, ahead float64) (stiffness float64, err error) {

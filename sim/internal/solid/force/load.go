@@ -83,7 +83,7 @@ func OfLoads(s *step.State, list []Load) Law {
 // locate finds the particles, and clears the forces.
 func (l *loads) locate() {
 	if l.layout != l.Tiles.Layouts {
-		l.layout, l.index = l.Tiles.Layouts, array.Resized(l.index, l.Len(), 0)
+		l.layout, l.index = l.Tiles.Layouts, array.Resized(l.index, l.Core.Born(), 0)
 		for p, id := range l.Core.ID() {
 			l.index[id] = int32(p)
 		}

@@ -14,16 +14,13 @@ import (
 // for a user's copy of it.
 func (l *Law) AlwaysFinite() bool {
 	F := l.matrix(l.variables)
-	positive := values([]formula.Scalar{F.Det(), F.StretchSum()}, F.Stretches())
+	positive := values([]formula.Scalar{F.Det(), F.StretchSum(), formula.Scalar(l.dt)}, F.Stretches())
 	return expr.Finite(slices.Concat(l.elastic, l.returned), positive)
 }
 
 // Relaxed reports whether the material stores no energy when it is undeformed and has the given history.
 func (l *Law) Relaxed(history []float64) bool {
-	var q []formula.Scalar
-	for _, initial := range history {
-		q = append(q, formula.Const(initial))
-	}
+	q := constants(history)
 	rest, _ := l.Stress(formula.Identity(l.dim), q)
 	squeezed, _ := l.Stress(formula.Identity(l.dim).Scale(0.99), q)
 	energy := expr.Evaluate(expr.Value(rest), expr.Value(squeezed))

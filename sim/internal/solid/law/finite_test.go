@@ -15,7 +15,7 @@ func TestBuiltInMaterialsAreProvedFinite(t *testing.T) {
 		material.Fluid(1, 9, 0), material.Snow(1, 9, 0.3), material.Sand(1, 9, 0.3, 30),
 	} {
 		for dim := 2; dim <= 3; dim++ {
-			l := reference.Must(law.Record(dim, len(m.History), m.Energy, m.Return))
+			l := reference.Must(law.Record(dim, len(m.History), m.Energy, m.Return, nil))
 			var history []float64
 			for _, v := range m.History {
 				history = append(history, v.Initial)
@@ -44,7 +44,7 @@ func TestOnlyEnergiesWithNoSingularityAreProvedFinite(t *testing.T) {
 	} {
 		energy := func(F matrix, _ []formula.Scalar) formula.Scalar { return c.energy(F) }
 		for dim := 2; dim <= 3; dim++ {
-			if got := reference.Must(law.Record(dim, 0, energy, nil)).AlwaysFinite(); got != c.finite {
+			if got := reference.Must(law.Record(dim, 0, energy, nil, nil)).AlwaysFinite(); got != c.finite {
 				t.Errorf("%s in %dD: AlwaysFinite is %v", name, dim, got)
 			}
 		}

@@ -11,11 +11,15 @@ import (
 	"piclab/sim/internal/compute/expr"
 )
 
-// These are the types of a material's Energy and Return.
+// These are the types of a material's Energy, Return and Flow.
 type (
 	Energy = func(F formula.Matrix, q []formula.Scalar) formula.Scalar
 	Return = func(F formula.Matrix, q []formula.Scalar) formula.Matrix
+	Flow   = func(F formula.Matrix, q []formula.Scalar, dt formula.Scalar) formula.Matrix
 )
+
+// longStep is one in which a material that flows has time to.
+var longStep = formula.Const(1e12)
 
 // A Law is a material's formulas in one dimension.
 type Law struct {
@@ -23,13 +27,14 @@ type Law struct {
 
 	dim       int
 	variables []expr.Value // F, a change of F, then the history
+	dt        expr.Value   // which returned has besides
 	elastic   []expr.Value // the energy, then P
 	change    []expr.Value // of P
 	returned  []expr.Value // F, then the history
 }
 
-// Record calls a material's functions. project may be nil.
-func Record(dim, history int, energy Energy, project Return) (l *Law, err error) {
+// Record calls a material's functions. project and flow may be nil.
+func Record(dim, history int, energy Energy, project Return, flow Flow) (l *Law, err error) {
 	defer func() {
 		switch r := recover(); r {
 		case nil:
@@ -40,17 +45,22 @@ func Record(dim, history int, energy Energy, project Return) (l *Law, err error)
 		}
 	}()
 	n := dim * dim
-	l = &Law{Plastic: project != nil, dim: dim, variables: make([]expr.Value, 2*n+history)}
+	l = &Law{Plastic: project != nil || flow != nil, dim: dim, variables: make([]expr.Value, 2*n+history)}
 	for i := range l.variables {
 		l.variables[i] = expr.Variable(expr.Row(i))
 	}
 	F, q := l.matrix(l.variables), scalars(l.variables[2*n:])
 	psi, P, change := formula.Derivatives(func(F formula.Matrix) formula.Scalar { return energy(F, slices.Clone(q)) }, F)
 	l.elastic, l.change = values([]formula.Scalar{psi}, P.Entries()), values(change(l.matrix(l.variables[n:])).Entries())
-	if l.Plastic {
-		if F = project(F, q); F.Dim() != dim {
-			return nil, fmt.Errorf("its Return gave a matrix of size %d in %dD; take the size from F.Dim()", F.Dim(), dim)
-		}
+	l.dt = expr.Variable(expr.Row(len(l.variables)))
+	if project != nil {
+		F = project(F, q)
+	}
+	if flow != nil && F.Dim() == dim {
+		F = flow(F, q, formula.Scalar(l.dt))
+	}
+	if F.Dim() != dim {
+		return nil, fmt.Errorf("its Return gave a matrix of size %d in %dD; take the size from F.Dim()", F.Dim(), dim)
 	}
 	l.returned = values(F.Entries(), q)
 	return l, nil
@@ -89,9 +99,9 @@ func (l *Law) Change(F, dF formula.Matrix, q []formula.Scalar) formula.Matrix {
 	return l.matrix(l.at(l.change, F, dF, q))
 }
 
-// Project returns the elastic deformation and the history that follow a trial deformation.
-func (l *Law) Project(F formula.Matrix, q []formula.Scalar) (formula.Matrix, []formula.Scalar) {
-	out := l.at(l.returned, F, F, q)
+// Project returns the elastic deformation and the history that follow a trial deformation, in a step of dt.
+func (l *Law) Project(F formula.Matrix, q []formula.Scalar, dt formula.Scalar) (formula.Matrix, []formula.Scalar) {
+	out := expr.Substitute(l.returned, append(slices.Clip(l.variables), l.dt), values(F.Entries(), F.Entries(), q, []formula.Scalar{dt}))
 	return l.matrix(out), scalars(out[l.dim*l.dim:])
 }
 
@@ -101,7 +111,7 @@ func (l *Law) Key() string {
 	for i, v := range append(l.elastic[:1:1], l.returned...) {
 		outputs = append(outputs, expr.Output{To: expr.Array(i), Value: v})
 	}
-	p := expr.Compile(outputs, expr.Sizes{Rows: len(l.variables), Arrays: len(outputs)})
+	p := expr.Compile(outputs, expr.Sizes{Rows: len(l.variables) + 1, Arrays: len(outputs)})
 	return fmt.Sprint(p.Code(), p.Constants)
 }
 

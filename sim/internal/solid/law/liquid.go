@@ -19,7 +19,7 @@ func (l *Law) Liquid() bool {
 		F := formula.ConstMatrix(l.dim, geom.Identity().Scale(trial[0]).Add(shear.Scale(trial[1])))
 		outcome := func(F formula.Matrix) []float64 {
 			psi, _ := l.Stress(F, nil)
-			kept, _ := l.Project(F, nil)
+			kept, _ := l.Project(F, nil, longStep)
 			return expr.Evaluate(values([]formula.Scalar{psi}, kept.Entries())...)
 		}
 		round := outcome(formula.Identity(l.dim).Times(F.Det().Pow(1 / float64(l.dim))))

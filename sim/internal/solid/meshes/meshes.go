@@ -220,7 +220,8 @@ func (t *Term) AddMeans(dst []geom.Mat, value func(e *fem.Elements, i int) geom.
 		return
 	}
 	t.Stored() // which leaves each element with its deformation and stress
+	ranks := t.Ranks()
 	for _, b := range t.bodies {
-		b.Spread(dst[b.FirstID:], value)
+		b.Spread(dst[ranks[b.Index[0]]:], value)
 	}
 }

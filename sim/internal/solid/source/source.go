@@ -1,5 +1,5 @@
 // Package source adds particles to a running MPM simulation: the layers that leave a nozzle, and the
-// bodies that appear late. They join at the end of the step in which they are due.
+// bodies that appear late. They join at the end of the step in which they are due. It also says which leave (sink.go).
 package source
 
 import (
@@ -9,6 +9,7 @@ import (
 
 	"piclab/sim/geom"
 	"piclab/sim/internal/solid/step"
+	"piclab/sim/progress"
 )
 
 // A Nozzle gives one layer of particles in each period.
@@ -19,6 +20,8 @@ type Nozzle struct {
 	Velocity    geom.Vec
 	Period      float64
 	From, Until float64 // with an Until of zero it never closes
+
+	warned bool
 }
 
 // layers returns how many have left by a time. Each leaves in the middle of its period.
@@ -59,11 +62,7 @@ func Add(s *step.State, nozzles []Nozzle, late []Late) {
 		kinds = append(kinds, l.Kind)
 	}
 	for _, kind := range kinds {
-		var history []float64
-		for _, variable := range s.Kinds[kind].Material.History {
-			history = append(history, variable.Initial)
-		}
-		if !s.Kinds[kind].Law.Relaxed(history) { // it brings energy that is not in the ledger
+		if k := &s.Kinds[kind]; !k.Law.Relaxed(k.History()) { // it brings energy that is not in the ledger
 			s.WatchEnergyEvery(0)
 		}
 	}
@@ -101,6 +100,36 @@ func (s *sources) Prepare(context.Context) error {
 	}
 	s.Expect(s.due)
 	return nil
+}
+
+// Detect holds back the layers of a nozzle that is buried in a solid or a granular material. Nothing would make room
+// for them, so the mass would pile up unseen. A liquid makes room (package volume).
+func (s *sources) Detect(ctx context.Context) error {
+	for i := 0; i < len(s.nozzles) && s.due != nil && !s.Textbook; i++ {
+		n := &s.nozzles[i]
+		if k := &s.Kinds[n.Kind]; k.Liquid || len(s.due[n.Kind].X) == 0 || !s.buried(n) {
+			continue
+		}
+		s.due[n.Kind] = step.Batch{}
+		if !n.warned {
+			n.warned = true
+			progress.Warn(ctx, fmt.Sprintf("at t = %.4g %s is buried, and gives nothing while it is; move it clear of the heap",
+				s.Time, s.Kinds[n.Kind].Name))
+		}
+	}
+	return nil
+}
+
+// buried reports whether the grid is denser at a nozzle than a free jet could make it. That fills only its front.
+func (s *sources) buried(n *Nozzle) bool {
+	mass, sum := s.GridMass(), 0.0
+	for _, x := range n.Layer {
+		node := s.Tiles.Index(int(math.Round(x[0])), int(math.Round(x[1])), int(math.Round(x[2])))
+		for ; node >= 0; node = s.NextCopy(node) {
+			sum += mass[node]
+		}
+	}
+	return sum > 1.1*float64(len(n.Layer))*s.Kinds[n.Kind].Material.Density*s.CellVolume()
 }
 
 func (s *sources) reserve(particles float64) error {

@@ -66,7 +66,7 @@ func (s *State) checkEnergy() error {
 		return s.ExplainNotFinite()
 	}
 	l := s.Ledger()
-	fast := s.kinetic > run.Unstable*l.Peak+1e-20*floats.Sum(s.limits.store)
+	fast := s.kinetic > run.Unstable*l.Peak+s.RoundingEnergy()
 	if s.Steps > 0 && (fast || s.warned.energy) {
 		gain := s.gain(l)
 		if s.defersWork() {

@@ -2,6 +2,7 @@ package step
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"piclab/sim/internal/base/checkpoint"
@@ -23,12 +24,15 @@ func (s *State) Checkpoint(f checkpoint.File) {
 	if len(s.fused.works) > 0 {
 		checkpoint.Value(f, "work", &s.Work)
 	}
+	s.exchangeMethod(f)
 	run.ExchangeSolve(f, &s.Solve)
 	s.Records.Exchange(f)
 
 	s.System.Exchange(f)
 	for _, q := range s.quantities {
-		f.In("particles").Vector(q.name, q.field.Components(), q.field)
+		if on := f.In("particles"); !q.optional || !f.Loading() || on.Has(q.name+"/0") {
+			on.Vector(q.name, q.field.Components(), q.field)
+		}
 	}
 	l := &s.limits
 	checkpoint.Value(f, "limits/speed", &l.speed)
@@ -49,11 +53,23 @@ func (s *State) Checkpoint(f checkpoint.File) {
 	}
 }
 
+// exchangeMethod refuses a file of the other method. One from before there were two may go on with either.
+func (s *State) exchangeMethod(f checkpoint.File) {
+	if f.Loading() && !f.Has("plain") {
+		return
+	}
+	saved := s.Textbook
+	checkpoint.Value(f, "plain", &saved)
+	if saved != s.Textbook {
+		f.Fail(fmt.Errorf("the set-up differs from the saved one: Plain is %v, and was %v", s.Textbook, saved))
+	}
+}
+
 // ErrForeignParticles refuses a checkpoint that would index an array outside its bounds.
 var ErrForeignParticles = errors.New("its particles do not belong to the set-up's bodies")
 
 func (s *State) valid() bool {
 	tiles, l := s.Tiles.List, &s.limits
-	return s.Core.Born() == s.Len() && len(l.modulus) == len(tiles) && len(l.store) == len(tiles) && len(l.strain) == len(tiles) &&
+	return (s.Core.Born() == s.Len() || s.Leaves != nil) && len(l.modulus) == len(tiles) && len(l.store) == len(tiles) && len(l.strain) == len(tiles) &&
 		!slices.ContainsFunc(tiles, func(t core.Tile) bool { return t.Kind >= len(s.Kinds) })
 }

@@ -2,7 +2,6 @@ package step
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -18,12 +17,17 @@ import (
 // The unknowns are the velocities ṽ at the end of the step, of the nodes that have mass, one component
 // after another. Their number changes from step to step. Lists of particles are in the order of their
 // identities.
+//
+// Contacts between the simulation's own bodies have one round in each step. Which of them press, slide and stick is
+// decided from the stress at its start, and the residual and its product are projected on what those allow.
 type Coupled struct {
 	s *State
 
-	active                []int32 // the nodes that have mass
-	masses, start, kicked []float64
-	in, out               Nodal
+	active                 []int32 // the nodes that have mass
+	masses, start, kicked  []float64
+	in, out                Nodal
+	holds                  bool  // the step has such contacts
+	target, friction, held Nodal // a velocity that obeys them, their friction, and scratch space
 
 	values          core.Vector // on the particles
 	idle            []bool      // for each tile: it has nothing to scatter
@@ -33,8 +37,6 @@ type Coupled struct {
 // Couple returns the simulation's stages, or says what in it another solver cannot step.
 func (s *State) Couple() (*Coupled, error) {
 	switch {
-	case len(s.constraints) > 0:
-		return nil, errors.New("an MPM in a scene of bodies cannot have Walls, Obstacles or Blades; use the scene's obstacles")
 	case !s.Plain:
 		return nil, fmt.Errorf("an MPM in a scene of bodies cannot use %v; use APIC, RPIC or PIC", s.Scheme)
 	case s.Stencil.Kinked:
@@ -49,10 +51,11 @@ func (s *State) Couple() (*Coupled, error) {
 // Begin takes a step of dt, which ends at the given time, as far as the solve.
 func (c *Coupled) Begin(ctx context.Context, dt, end float64) error {
 	s := c.s
+	s.dropGhosts() // of a step that was abandoned
 	if err := s.prepare(ctx, dt, end); err != nil {
 		return err
 	}
-	if err := s.Transfer.ToGrid(ctx); err != nil {
+	if err := s.toGrid(ctx); err != nil {
 		return err
 	}
 	mass := s.GridMass()
@@ -68,7 +71,33 @@ func (c *Coupled) Begin(ctx context.Context, dt, end float64) error {
 	c.kicked = c.pack(c.kicked, s.Velocity())
 	s.Resize(&c.values, s.Len())
 	s.Fit(&c.in)
+	c.holds = s.holder != nil && s.holder.Touches()
+	if c.holds {
+		s.push(ctx, s.copyOf(&c.out, s.Velocity()), s.nodes.start.Vector)
+		s.holder.BeginRound(s.copyOf(&c.target, s.Velocity()), c.out.Vector, s.Fit(&c.friction), true)
+	}
 	return nil
+}
+
+// hold replaces the momenta g, where the contacts prescribe the velocity, by M (v - share target). share is 1 for a
+// residual, which then has the friction too, and 0 for a change.
+func (c *Coupled) hold(g, v []float64, share float64) {
+	if !c.holds {
+		return
+	}
+	n, held := len(c.active), c.s.Fit(&c.held)
+	miss := func(a, i int) float64 { return v[a*n+i] - share*c.target.Vector[a][c.active[i]] }
+	for a := range c.s.Dim {
+		for i, node := range c.active {
+			held[a][node] = g[a*n+i]/c.masses[i] - share*c.friction.Vector[a][node] - miss(a, i)
+		}
+	}
+	c.s.holder.DropFixed(held)
+	for a := range c.s.Dim {
+		for i, node := range c.active {
+			g[a*n+i] = c.masses[i] * (held[a][node] + miss(a, i))
+		}
+	}
 }
 
 // Check takes the solution, and says why the particles cannot move with it, if they cannot. To audit the
@@ -106,6 +135,7 @@ func (c *Coupled) Residual(ctx context.Context, g, v []float64) {
 		g[i] = m * (v[i] - c.kicked[i])
 	}
 	c.addMomentum(g, -1)
+	c.hold(g, v, 1)
 }
 
 // Linearise readies Product for changes of ṽ.
@@ -123,6 +153,7 @@ func (c *Coupled) Product(ctx context.Context, dg, dv []float64) {
 	if c.s.Integrator.Implicit() {
 		c.s.respond(ctx, c.s.Fit(&c.out), c.unpack(c.in.Vector, dv, 1))
 		c.addMomentum(dg, c.s.Theta)
+		c.hold(dg, dv, 0)
 	}
 }
 
@@ -142,9 +173,23 @@ func (c *Coupled) Gather(ctx context.Context, values []geom.Vec, u []float64) {
 	}
 }
 
-// Scatter is the transpose of Gather: it adds Σ w value to g. Tiles whose values are all zero cost
-// next to nothing.
-func (c *Coupled) Scatter(ctx context.Context, g []float64, values []geom.Vec) {
+// Scatter adds impulses on the particles to g, less what the contacts bear.
+func (c *Coupled) Scatter(ctx context.Context, g []float64, impulses []geom.Vec) {
+	c.spread(ctx, impulses)
+	if c.holds {
+		c.s.holder.DropFixed(c.out.Vector)
+	}
+	c.addMomentum(g, 1)
+}
+
+// Spread is the transpose of Gather: it adds Σ w value to g.
+func (c *Coupled) Spread(ctx context.Context, g []float64, values []geom.Vec) {
+	c.spread(ctx, values)
+	c.addMomentum(g, 1)
+}
+
+// spread sets out to Σ w value/m. Tiles whose values are all zero cost next to nothing.
+func (c *Coupled) spread(ctx context.Context, values []geom.Vec) {
 	s := c.s
 	c.idle = c.idle[:0]
 	for _, tile := range s.Tiles.List {
@@ -157,7 +202,6 @@ func (c *Coupled) Scatter(ctx context.Context, g []float64, values []geom.Vec) {
 	}
 	c.scatter.Run(ctx)
 	s.Core.FoldOnto(s.Fit(&c.out), s.GridMass())
-	c.addMomentum(g, 1)
 }
 
 // pack returns a field's values at the active nodes, in the given list's memory.

@@ -10,6 +10,7 @@ import (
 type fused struct {
 	impulses    []func(w Sweep) core.Deposit
 	corrections []func(w Sweep) formula.Vector
+	strains     []func(w Sweep, H formula.Matrix) formula.Matrix
 	updates     []func(w Sweep, a Arrival)
 	works       []func(w Sweep, a Arrival) formula.Scalar
 }
@@ -27,6 +28,11 @@ func (s *State) FuseImpulse(impulse func(w Sweep) core.Deposit) (taken bool) {
 // FuseCorrection adds a velocity to the one that each particle gathers.
 func (s *State) FuseCorrection(correction func(w Sweep) formula.Vector) {
 	s.fused.corrections = append(s.fused.corrections, correction)
+}
+
+// FuseStrain lets a part change the [Sweep.Increment] of the particles' deformation.
+func (s *State) FuseStrain(change func(w Sweep, H formula.Matrix) formula.Matrix) {
+	s.fused.strains = append(s.fused.strains, change)
 }
 
 // FuseUpdate adds to the pass that moves the particles, for a part to advance what they [State.Carry].

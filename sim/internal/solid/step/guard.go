@@ -14,15 +14,6 @@ import (
 	"piclab/sim/progress"
 )
 
-// slack returns how far, in cells, a particle may be outside the domain. Walls act on nodes, so
-// they let it go a little way.
-func (s *State) slack() float64 {
-	if s.Walled {
-		return 6
-	}
-	return 1e-9
-}
-
 // longestMove returns the most cells that a particle may cross in a step.
 func (s *State) longestMove() float64 {
 	if s.Integrator.Implicit() {
@@ -33,8 +24,9 @@ func (s *State) longestMove() float64 {
 
 // What trial marks a particle with.
 const (
-	leaves    = 1 + iota
-	notFinite // its state or its stress
+	leaves     = 1 + iota
+	overshoots // a side that is not Bounded
+	notFinite  // its state or its stress
 	leaps
 	inverts
 )
@@ -42,10 +34,17 @@ const (
 // trial changes nothing, and marks the particles for which the step would go wrong.
 func (w Sweep) trial() bool {
 	s, a := w.state, w.arrive()
-	var longest, outside formula.Scalar
+	var longest formula.Scalar
+	mark, allowed := formula.Const(0), s.allowed()
 	for axis := range s.Dim {
 		longest = longest.Max(a.move[axis].Abs())
-		outside = outside.Max(a.x[axis].Plus(-float64(s.Grid.Cells()[axis])).Max(a.x[axis].Scale(-1)))
+		for side, beyond := range [2]formula.Scalar{a.x[axis].Plus(-allowed.Min[axis]).Scale(-1), a.x[axis].Plus(-allowed.Max[axis])} {
+			fault := overshoots
+			if s.Edges[axis][side] == Bounded {
+				fault = leaves
+			}
+			mark = formula.IfLess(formula.Const(0), beyond, formula.Const(float64(fault)), mark)
+		}
 	}
 	results := a.x[:s.Dim]
 	if !w.Kind.Meshed {
@@ -55,7 +54,6 @@ func (w Sweep) trial() bool {
 		psi, P := w.Kind.Law.Stress(a.elastic, a.q)
 		results = append(append(results, psi), P.Entries()...)
 	}
-	mark := formula.IfLess(formula.Const(s.slack()), outside, formula.Const(leaves), formula.Const(0))
 	mark = formula.IfLess(formula.Sum(results...).Abs(), formula.Const(math.MaxFloat64), mark, formula.Const(notFinite))
 	mark = formula.IfLess(formula.Const(s.longestMove()), longest, formula.Const(leaps), mark)
 	if !w.Kind.Meshed {
@@ -71,10 +69,14 @@ func (w Sweep) trial() bool {
 // must not be made. The nodes' own moves usually prove it safe, and then no particle is looked at.
 func (s *State) checkMove(ctx context.Context) (cells float64, err error) {
 	move := s.Fastest.Scale(s.Dt / s.Dx)
-	cells = max(move[0], move[1], move[2])
-	box, room := s.Core.Extent(), s.slack()-cells
+	cells = max(move[0], move[1], move[2]) + s.Shifting.Longest
+	box, allowed := s.Core.Extent(), s.allowed()
+	inside := true
+	for a := range s.Dim {
+		inside = inside && box.Min[a]-cells >= allowed.Min[a] && box.Max[a]+cells <= allowed.Max[a]
+	}
 	strain := move.Norm() * s.Stencil.steepness * math.Sqrt(float64(s.Dim)) // a bound on |H|
-	if s.finite && s.Scheme.Move == nil && strain < 0.9 && s.InDomain(box.Min, room) && s.InDomain(box.Max, room) {
+	if s.finite && s.Scheme.Move == nil && strain < 0.9 && inside {
 		return cells, nil
 	}
 	tried := s.passes.trial.Run(ctx)
@@ -97,16 +99,16 @@ func (s *State) checkMove(ctx context.Context) (cells float64, err error) {
 func (s *State) explainMarks() error {
 	worst := slices.Max(s.marks)
 	name := s.Name(slices.Index(s.marks, worst))
-	switch {
-	case worst == inverts:
+	switch worst {
+	case inverts:
 		return run.TooLong("a step of %.3g is unstable: it would turn %s inside out; %s", s.Dt, name, s.Advice())
-	case worst == leaps:
+	case leaps:
 		return run.TooLong("a step of %.3g is unstable: %s would cross over %g cells; %s", s.Dt, name, s.longestMove(), s.Advice())
-	case worst == notFinite:
+	case notFinite:
 		return run.TooLong("after a step of %.3g, %s would have no finite state or stress; check its material's Energy and Return, or %s",
 			s.Dt, name, s.Advice())
-	case s.Walled:
-		return run.TooLong("%s would pass through a wall; %s", name, s.Advice())
+	case overshoots:
+		return run.TooLong("%s would pass through a wall, or far beyond a side; %s", name, s.Advice())
 	}
 	return fmt.Errorf("%s would leave the domain, %s; enlarge the Domain, which costs no memory, or set Walls", name, s.DomainText())
 }

@@ -20,7 +20,21 @@ type Kind struct {
 
 	// [New] sets these.
 	Law     *law.Law
+	Liquid  bool
 	Dilates bool // steps change only its volume, by the divergence
+
+	Bulk float64 // its bulk modulus at rest, if package volume averages its changes of volume
+}
+
+// Averaged reports whether the kind has a Bulk.
+func (k *Kind) Averaged() bool { return k.Bulk > 0 }
+
+// History returns the values with which its material's variables start.
+func (k *Kind) History() (values []float64) {
+	for _, variable := range k.Material.History {
+		values = append(values, variable.Initial)
+	}
+	return values
 }
 
 // recordKinds records the materials' formulas, and gives the particles the fields that those need.
@@ -34,13 +48,14 @@ func (s *State) recordKinds(kinds []Kind) error {
 		k, m := &kinds[i], &kinds[i].Material
 		err := m.Err()
 		if err == nil {
-			k.Law, err = law.Record(s.Dim, len(m.History), m.Energy, m.Return)
+			k.Law, err = law.Record(s.Dim, len(m.History), m.Energy, m.Return, m.Flow)
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", k.Name, err)
 		}
 		m.History = slices.Clone(m.History)
-		k.Dilates = s.Integrator == solver.BackwardEuler() && k.Law.Liquid()
+		k.Liquid = k.Law.Liquid()
+		k.Dilates = k.Liquid && s.Integrator == solver.BackwardEuler()
 		key := fmt.Sprint(m.Density, m.Viscosity, k.Meshed, k.Law.Key())
 		if _, seen := first[key]; !seen {
 			first[key] = i
@@ -89,5 +104,5 @@ func (s *State) Distinguish(has func(kind int) bool) {
 func (s *State) Name(p int) string {
 	tile := slices.IndexFunc(s.Tiles.List, func(t core.Tile) bool { return p < t.Hi })
 	k := &s.Kinds[s.Tiles.List[tile].Kind]
-	return fmt.Sprintf("particle %d of %s (%v, at %s)", s.System.ID(p), k.Name, k.Material, s.Format(s.System.Position(p)))
+	return fmt.Sprintf("particle %d of %s (%v, at %s)", s.System.ID(p), k.Name, k.Material, s.Format(s.Position(p)))
 }

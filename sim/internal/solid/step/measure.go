@@ -39,6 +39,7 @@ func (s *State) ToOld() bool {
 	if s.Core.Scattered() {
 		return false
 	}
+	s.dropGhosts()
 	s.System.ScatterModes(s.System.Old())
 	return true
 }
@@ -51,7 +52,7 @@ func (s *State) RunOnOld(pass *core.Pass) bool {
 	}
 	s.makeGhosts()
 	defer s.dropGhosts()
-	if s.split {
+	if s.split != nil {
 		s.passes.toGrid.Run(context.Background())
 		s.Core.FoldMean(s.Components(s.System.Old()), core.Vector{s.GridMass()})
 	} else {
@@ -69,7 +70,7 @@ func (s *State) Moments(of func(kind int) bool) (mass float64, x, v geom.Vec) {
 		}
 		for p := tile.Lo; p < tile.Hi; p++ {
 			m := s.Masses()[p]
-			mass, x, v = mass+m, x.Add(s.System.Position(p).Scale(m)), v.Add(s.System.V().At(p).Scale(m))
+			mass, x, v = mass+m, x.Add(s.Position(p).Scale(m)), v.Add(s.System.V().At(p).Scale(m))
 		}
 	}
 	return mass, x, v
@@ -77,10 +78,10 @@ func (s *State) Moments(of func(kind int) bool) (mass float64, x, v geom.Vec) {
 
 // ByID returns a value for each particle, in the order of their identities.
 func ByID[T any](s *State, value func(p, kind int) T) []T {
-	values, tiles := make([]T, s.Len()), s.Tiles.List
+	values, tiles, ranks := make([]T, s.Len()), s.Tiles.List, s.Ranks()
 	pool.Run(len(tiles), pool.Func(func(_, task int) {
 		for p := tiles[task].Lo; p < tiles[task].Hi; p++ {
-			values[s.System.ID(p)] = value(p, tiles[task].Kind)
+			values[ranks[p]] = value(p, tiles[task].Kind)
 		}
 	}))
 	return values

@@ -31,19 +31,28 @@ func (w Sweep) arrive() (a Arrival) {
 	if s.Scheme.Move != nil {
 		velocity = w.drift(a.U)
 	}
-	a.move = velocity.Times(dt.Scale(1 / s.Dx))
+	a.move = velocity.Times(dt.Scale(1 / s.Dx)).Add(w.shift())
 	a.x = s.Read(w.Kernel, s.Core.X).Add(a.move)
 	if w.Kind.Meshed {
 		return a
 	}
 	F, q := w.Elastic()
-	H := w.Straining(a.L).Times(dt)
-	if s.SecondOrder {
-		H = H.Add(H.Mul(H).Scale(0.5))
+	H := w.Increment(a.L)
+	for _, change := range s.fused.strains {
+		H = change(w, H)
 	}
 	a.step, a.trial = formula.Identity(s.Dim).Add(H), F.Add(H.Mul(F))
-	a.elastic, a.q = w.Kind.Law.Project(a.trial, q)
+	a.elastic, a.q = w.Kind.Law.Project(a.trial, q, dt)
 	return a
+}
+
+// Increment returns H, by which a step with the velocity gradient L changes F to (I + H) F.
+func (w Sweep) Increment(L formula.Matrix) formula.Matrix {
+	H := w.Straining(L).Times(w.Parameter(&w.state.Dt))
+	if w.state.SecondOrder {
+		return H.Add(H.Mul(H).Scale(0.5))
+	}
+	return H
 }
 
 // drift adds to u what the scheme's Move adds to the grid's velocity, unless that would take a
@@ -52,7 +61,7 @@ func (w Sweep) drift(u formula.Vector) formula.Vector {
 	s, zero, share := w.state, formula.Const(0), formula.Const(1)
 	v, _ := w.Interpolate(s.Velocity, s.Stencil.Weights)
 	extra := w.Vector(s.System.DriftField()).Sub(v)
-	if len(s.holders) > 0 {
+	if s.holder != nil {
 		n, _ := w.Interpolate(Of(&s.nodes.normals.Vector), s.Stencil.Weights)
 		unlessInward := formula.IfLess(extra.Dot(n), zero, zero, share)
 		share = formula.IfLess(n.Dot(n), formula.Const(0.25*0.25), share, unlessInward)
@@ -67,7 +76,7 @@ func (w Sweep) move() bool {
 	if s.System.Respins() {
 		s.Write(w.Kernel, s.Core.Previous, s.Read(w.Kernel, s.Core.X))
 	}
-	s.Write(w.Kernel, s.Core.X, a.x)
+	s.Write(w.Kernel, s.Core.X, s.WithinWalls(a.x))
 	if s.CFL > 0 {
 		w.Max(speedTotal, w.speed(v, C))
 	}
@@ -105,4 +114,5 @@ func (s *State) fitSlopes() {
 	if s.System.Respins() {
 		s.System.Respin()
 	}
+	s.keepAngularMomentum()
 }

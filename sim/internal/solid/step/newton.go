@@ -30,17 +30,20 @@ const (
 //
 // The norm is weighted by mass, and every vector is a velocity: forces are divided by mass as they
 // reach the grid. So no iterate changes the momentum, however early the solve stops (§4.2).
+//
+// Contacts are solved in rounds. Each fixes which of them press or stick, and the friction on those that
+// slide, and then minimises.
 type newton struct {
 	*State
 	vectors solve.Vectors
 	ctx     context.Context
 
-	weight, goal Nodal // the mass, for each component; z, with the friction of sliding nodes
+	weight, goal Nodal // the mass, for each component; z, with the friction
+	friction     Nodal // its effect on the velocity, if the step is constrained
+	constrained  bool
 	now, tried   iterate
 	u, direction Nodal
-	r, p, q      Nodal // of conjugate gradients
-	holds        []Hold
-	spareHolds   []Hold
+	r, p, q      Nodal   // of conjugate gradients
 	energy       float64 // <r, r>
 	rounding     float64 // of |g|
 }
@@ -62,12 +65,12 @@ func (n *newton) solve(ctx context.Context) (stats solver.Solve, err error) {
 	tight := max(n.Tolerance*scale, n.rounding)
 	loose := max(max(n.Tolerance, contactTolerance)*scale, n.rounding)
 	var work solve.Progress
-	for settled := !n.constrained(); ; {
+	for settled := !n.constrained; ; {
 		goal.Residual = tight
 		if !settled {
 			goal.Residual = loose / 4
 			stats.Rounds++
-			value, residual = n.beginRound(ctx)
+			value, residual = n.beginRound(ctx, stats.Rounds == 1 && !n.Textbook)
 		}
 		if !check.Finite(value + residual) {
 			return stats, n.notFinite(ctx)
@@ -79,7 +82,7 @@ func (n *newton) solve(ctx context.Context) (stats solver.Solve, err error) {
 			break
 		}
 		loose = max(loose, contactTolerance*size) // in case it started from rest
-		settled = n.violation() <= loose
+		settled = n.holder.Violation(n.now.v.Vector, n.now.free.Vector) <= loose
 		if settled {
 			value, residual = n.assess(&n.now)
 		} else if stats.Rounds == maxRounds {
@@ -90,8 +93,8 @@ func (n *newton) solve(ctx context.Context) (stats solver.Solve, err error) {
 		return stats, err
 	}
 	n.copyTo(n.Velocity(), n.now.v.Vector)
-	for _, h := range n.holders {
-		h.Bear(n.now.v.Vector, n.now.free.Vector)
+	if n.constrained {
+		n.holder.Bear(n.now.v.Vector, n.now.free.Vector)
 	}
 	return stats, nil
 }
@@ -123,7 +126,7 @@ func (n *newton) judge(ctx context.Context, err error, stats solver.Solve) error
 // begin starts from z. If that deforms the material beyond what it can bear, it backs away towards
 // the velocity with which all nodes would move alike, which has the same momentum.
 func (n *newton) begin(ctx context.Context) (value, residual, scale float64) {
-	n.ctx, n.holds = ctx, n.holds[:0]
+	n.ctx, n.constrained = ctx, false
 	for _, v := range [...]*Nodal{&n.now.g, &n.now.free, &n.tried.v, &n.tried.g, &n.tried.free, &n.u, &n.direction, &n.r, &n.p, &n.q} {
 		n.Fit(v)
 	}
@@ -151,7 +154,29 @@ func (n *newton) begin(ctx context.Context) (value, residual, scale float64) {
 		scale = residual / (1 + n.Stencil.stiffness*stiff)
 	}
 	n.rounding = 2e-15 * (scale*(1+stiff) + stiff*n.Dx/n.Dt*math.Sqrt(floats.Sum(mass)))
+	n.constrained = n.holder != nil && n.holder.Touches()
 	return value, residual, scale
+}
+
+// beginRound fixes the active set from the current iterate, and returns E and |g|.
+//
+// The iterate z is a free fall. If the step is long, stopping that at the contacts crushes the material next to them. So with
+// restart, the velocity from before the step is tried too.
+func (n *newton) beginRound(ctx context.Context, restart bool) (value, residual float64) {
+	n.holder.BeginRound(n.now.v.Vector, n.now.free.Vector, n.Fit(&n.friction), false)
+	n.copyTo(n.goal.Vector, n.Velocity())
+	n.vectors.AddScaled(n.goal.Flat, n.goal.Flat, 1, n.friction.Flat)
+	value, residual = n.evaluate(ctx, &n.now)
+	if !restart {
+		return value, residual
+	}
+	n.vectors.AddScaled(n.direction.Flat, n.nodes.start.Flat, -1, n.now.v.Flat)
+	n.holder.DropFixed(n.direction.Vector)
+	if other, itsResidual := n.Try(ctx, 1); check.Finite(other+itsResidual) && !(value <= other) {
+		n.Accept()
+		return other, itsResidual
+	}
+	return value, residual
 }
 
 // motion sets u from a velocity.
@@ -173,11 +198,10 @@ func (n *newton) assess(it *iterate) (value, residual float64) {
 	n.vectors.AddScaled(it.g.Flat, it.v.Flat, -1, n.goal.Flat)
 	value = n.dot(&it.g, &it.g)/2 + n.Dt/n.Theta*it.potential
 	n.vectors.AddScaled(it.g.Flat, it.v.Flat, -1, it.free.Flat)
-	for i := range n.holds {
-		h := &n.holds[i]
-		n.SetAt(it.g.Vector, h.Node, n.At(it.g.Vector, h.Node).Sub(h.friction))
+	if n.constrained {
+		n.vectors.AddScaled(it.g.Flat, it.g.Flat, -1, n.friction.Flat)
+		n.holder.DropFixed(it.g.Vector)
 	}
-	n.dropFixed(it.g.Vector)
 	return value, n.norm(&it.g)
 }
 
@@ -232,7 +256,9 @@ func (n *newton) Turn(beta float64) float64 {
 	clear(n.q.Flat)
 	n.respond(n.ctx, n.q.Vector, n.p.Vector)
 	n.vectors.AddScaled(n.q.Flat, n.p.Flat, n.Theta, n.q.Flat)
-	n.dropFixed(n.q.Vector)
+	if n.constrained {
+		n.holder.DropFixed(n.q.Vector)
+	}
 	return n.dot(&n.p, &n.q)
 }
 

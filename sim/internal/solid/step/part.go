@@ -3,7 +3,6 @@ package step
 import (
 	"context"
 
-	"piclab/sim/geom"
 	"piclab/sim/internal/base/checkpoint"
 	"piclab/sim/internal/engine/core"
 	"piclab/sim/solver"
@@ -20,6 +19,8 @@ type Part interface {
 	Bound(b *Bounds)
 	// Prepare readies the part for the step in hand, before the transfer to the grid.
 	Prepare(ctx context.Context) error
+	// Detect looks at the material on the grid, after the transfer to it.
+	Detect(ctx context.Context) error
 	// Kick adds to the grid's velocity, or to the part's own, a change that is known before the solve.
 	Kick()
 	// Account returns the work that the part has done on the material, once the grid's motion is known.
@@ -65,28 +66,24 @@ type Constraint interface {
 	Speed(dt float64) float64
 }
 
-// A Holder is a constraint that acts on each node alone. Only such a one can take part in an implicit
-// step, or in that of a scheme with a Move.
+// A Holder is the constraint that can take part in an implicit step, which it does by an active set. There is
+// one, and others hand their contacts to it. Below, v is an iterate, and free what the forces there would
+// make of the velocity if nothing held it.
 type Holder interface {
 	Constraint
-	// Near reports whether any stored node is subject to it.
-	Near() bool
-	// AppendHolds lists what it would do to each node that has mass, if the forces alone gave it free.
-	AppendHolds(holds []Hold, free core.Vector) []Hold
+	// Touches reports whether it has any contact in this step.
+	Touches() bool
+	// BeginRound decides which contacts press, slide and stick. It changes v to obey them, and adds the effect of
+	// the friction of those that slide to the third argument. only says that no other round will follow.
+	BeginRound(v, free, friction core.Vector, only bool)
+	// DropFixed takes out of a vector what the active contacts prescribe. It is symmetric in the mass norm.
+	DropFixed(v core.Vector)
+	// Violation returns how far v is from obeying the contacts' rules, in that norm.
+	Violation(v, free core.Vector) float64
 	// Bear remembers the impulses that have made v of free.
 	Bear(v, free core.Vector)
-	// AddNormals adds its outward normals to the nodes that it acts on.
+	// AddNormals adds the surfaces' outward normals to the nodes that they act on.
 	AddNormals(field core.Vector)
-}
-
-// A Hold is a constraint's action on one node.
-type Hold struct {
-	Node     int
-	Velocity geom.Vec // what it makes of the free velocity
-	Fixed    geom.Mat // projects on the directions that it prescribes
-	Stopped  geom.Vec // the velocity of the node if friction holds it
-
-	friction geom.Vec // the change of the velocity along the other directions
 }
 
 // A Transfer takes the particles to the grid and back. A part may wrap [State.Transfer] in its own.
@@ -118,7 +115,7 @@ func (s *State) AddConstraint(c Constraint) {
 	s.AddPart(c)
 	s.constraints = append(s.constraints, c)
 	if h, ok := c.(Holder); ok {
-		s.holders = append(s.holders, h)
+		s.holder = h
 	}
 }
 
@@ -139,6 +136,7 @@ func (Defaults) Validate(context.Context) error                         { return
 func (Defaults) Settle()                                                {}
 func (Defaults) Bound(*Bounds)                                          {}
 func (Defaults) Prepare(context.Context) error                          { return nil }
+func (Defaults) Detect(context.Context) error                           { return nil }
 func (Defaults) Kick()                                                  {}
 func (Defaults) Account(context.Context) (float64, error)               { return 0, nil }
 func (Defaults) Commit()                                                {}

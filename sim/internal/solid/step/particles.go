@@ -32,17 +32,25 @@ type Particles struct {
 
 // A quantity is a field that follows the particles, and is saved with them.
 type quantity struct {
-	name  string
-	field *particles.Field
-	first func(kind int, place geom.Vec) geom.Vec
+	name     string
+	field    *particles.Field
+	first    func(kind int, place geom.Vec) geom.Vec
+	optional bool // a checkpoint may lack it
 }
 
 // Carry gives every particle a quantity of up to three components, which is sorted with it, and saved in
 // checkpoints under the name. first returns its value for a new particle, and is nil for zero.
 func (s *State) Carry(name string, components int, first func(kind int, place geom.Vec) geom.Vec) *particles.Field {
-	q := quantity{name, s.System.Attach(components), first}
+	q := quantity{name: name, field: s.System.Attach(components), first: first}
 	s.quantities = append(s.quantities, q)
 	return q.field
+}
+
+// CarryOptional is [State.Carry] for a quantity that starts at zero, also after a checkpoint that lacks it.
+func (s *State) CarryOptional(name string, components int) *particles.Field {
+	field := s.Carry(name, components, nil)
+	s.quantities[len(s.quantities)-1].optional = true
+	return field
 }
 
 // FirstPlaces returns where each particle started, which the particles carry once a part has asked for it.
@@ -108,6 +116,8 @@ type Batch struct {
 	Masses []float64  // one for all, or one for each
 	// Motion returns the velocity of the ith, and its gradient.
 	Motion func(i int) (geom.Vec, geom.Mat, error)
+	// Amend, unless nil, changes the quantities of the ith, which is stored at p.
+	Amend func(i, p, kind int)
 }
 
 // Mass returns that of the ith.
@@ -159,6 +169,9 @@ func (s *State) initialise(ctx context.Context, first, kind int, b Batch) error 
 			if q.first != nil {
 				q.field.SetAt(p, q.first(kind, place))
 			}
+		}
+		if b.Amend != nil {
+			b.Amend(i, p, kind)
 		}
 		s.ledger.Supply(b.Mass(i) * v.Dot(v) / 2)
 	}

@@ -2,9 +2,7 @@ package step
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"slices"
 
 	"piclab/sim/geom"
 	"piclab/sim/grid"
@@ -23,13 +21,14 @@ import (
 type Method struct {
 	Domain      geom.Box
 	Cells       int
-	Walled      bool // walls close the domain
-	Halo        int  // how far, in cells, a part's own points may be from their particles
+	Edges       [3][2]Edge // the low and the high side along each axis
+	Halo        int        // how far, in cells, a part's own points may be from their particles
 	Scheme      transfer.Scheme
 	Kernel      spline.Kernel
 	Classic     bool // forces and strain use ∇w, and not w r / D
 	Integrator  solver.Integrator
 	SecondOrder bool
+	Textbook    bool // parts make none of their corrections to the papers' method
 
 	MaxDt, CFL      float64 // with no CFL, MaxDt is the length of every step
 	Tolerance       float64
@@ -43,25 +42,31 @@ type State struct {
 	Discretisation
 	Particles
 	Clock
-	Loop     run.Loop
-	Records  run.Recorder
-	Transfer Transfer
+	Loop      run.Loop
+	Records   run.Recorder
+	Transfer  Transfer
+	Occupancy Occupancy
+	Shifting  Shifting
+	// Leaves, unless nil, reports whether the particle at an index is to be removed.
+	Leaves func(p, kind int) (bool, error)
 	// Splitter, unless nil, returns the ghost nodes that the particles use where they now are.
 	Splitter func() *core.Split
+	Fields   *Fields // nil if all bodies share one velocity
 
 	parts       []Part
 	terms       []Term
 	constraints []Constraint
-	holders     []Holder
+	holder      Holder // nil if there is none
 	fused       fused
 	integrator  integrator
 
 	attempt
-	nodes  nodes
-	passes passes
-	limits limits
-	bounds Bounds
-	warned struct{ marginal, unconverged, plastic, strides, energy bool }
+	nodes   nodes
+	passes  passes
+	limits  limits
+	bounds  Bounds
+	leaving []int32
+	warned  struct{ marginal, unconverged, plastic, strides, energy bool }
 }
 
 // Discretisation is what follows from the [Method].
@@ -70,6 +75,7 @@ type Discretisation struct {
 	Dx            float64
 	Lambda, Theta float64 // the integrator's weights
 	Grid          grid.Grid
+	Size          geom.Vec // of the domain, in cells
 	Stencil       Stencil
 	Sloped        bool // the scheme has slopes
 	Plain         bool // it has no hooks and no higher modes, so its transfers can be fused with the rest
@@ -100,7 +106,8 @@ type attempt struct {
 	kinetic float64 // the grid's energy at the end
 	cells   float64 // the longest move
 	born    []Batch
-	split   bool // the grid has ghosts
+	split   *core.Split // the grid's ghosts, or nil
+	copies  []int
 }
 
 // New returns a simulation of some kinds of particle, with no particles and no parts.
@@ -109,7 +116,7 @@ func New(ctx context.Context, method Method, kinds []Kind) (s *State, err error)
 	s.Dim, s.Tiles = method.Domain.Dim(), core.NewTiles()
 	s.Lambda, s.Theta = method.Integrator.Weights()
 	s.Tiles.Halo = method.Halo
-	if s.Grid, err = s.Tiles.Grid(method.Domain, method.Cells); err != nil {
+	if err := s.layGrid(); err != nil {
 		return nil, err
 	}
 	s.System, err = system.New(ctx, system.Setup{
@@ -137,6 +144,7 @@ func New(ctx context.Context, method Method, kinds []Kind) (s *State, err error)
 	}
 	s.describePasses()
 	s.describeNodes()
+	s.describeOccupancy()
 	s.describeLimits()
 	return s, nil
 }
@@ -175,6 +183,10 @@ func (s *State) Start(ctx context.Context) error {
 // settle readies the particles for a step, after they have moved or grown in number.
 func (s *State) settle() error {
 	if s.Core.Scattered() {
+		if err := s.remove(); err != nil {
+			return err
+		}
+		s.wrapParticles()
 		if err := s.System.Regroup(); err != nil {
 			return err
 		}
@@ -192,34 +204,4 @@ func (s *State) Resettle() error {
 		return nil
 	}
 	return s.settle()
-}
-
-// Place turns a position in cells into the user's units.
-func (s *State) Place(x geom.Vec) geom.Vec { return x.Scale(s.Dx).Add(s.Domain.Min) }
-
-// InCells is the inverse of Place.
-func (s *State) InCells(place geom.Vec) geom.Vec { return place.Sub(s.Domain.Min).Scale(1 / s.Dx) }
-
-// InDomain reports whether a position is in the domain, or within slack cells of it.
-func (s *State) InDomain(x geom.Vec, slack float64) bool {
-	cells := s.Grid.Cells()
-	for a, n := range cells[:s.Dim] {
-		if !(x[a] >= -slack && x[a] <= float64(n)+slack) {
-			return false
-		}
-	}
-	return s.Dim == 3 || x[2] == 0
-}
-
-// CellVolume returns dx to the power of the dimension.
-func (s *State) CellVolume() float64 { return math.Pow(s.Dx, float64(s.Dim)) }
-
-// Format writes a place for a message.
-func (s *State) Format(place geom.Vec) string {
-	return fmt.Sprintf("%.4g", slices.Clone(place[:s.Dim]))
-}
-
-// DomainText is a clause that gives the domain's corners.
-func (s *State) DomainText() string {
-	return "which runs from " + s.Format(s.Domain.Min) + " to " + s.Format(s.Domain.Max)
 }

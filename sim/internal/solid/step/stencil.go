@@ -14,6 +14,7 @@ type Stencil struct {
 	Basis             *core.Basis   // of degree 1; nil if neither the scheme nor the method needs it
 	Duals             *core.Factors // its factors
 
+	Variance  float64 // Σ w r², on average
 	steepness float64 // the greatest Σ |g|
 	stiffness float64 // the greatest Σ g²/w: a lone particle rings at this times its modulus over ρ dx²
 	// Kinked says that a weight ends with a slope, as a linear one does. A node can then have a
@@ -49,13 +50,15 @@ func newStencil(method Method, sloped bool, dx float64) (s Stencil, err error) {
 	s.Centre = float64(kernel.Width()%2) / 2
 	const probes = 512
 	for k := range probes {
-		steepness, stiffness := 0.0, 0.0
+		steepness, stiffness, offset := 0.0, 0.0, (float64(k)+0.5)/probes-0.5
 		for node := range kernel.Width() {
-			w, g := s.Gradient.At(node, (float64(k)+0.5)/probes-0.5)
+			w, g := s.Gradient.At(node, offset)
 			if w < -1e-12 {
 				return s, fmt.Errorf("the %v kernel has weights down to %.3g, which would give nodes a negative mass; "+
 					"use one that is nowhere negative", kernel, w)
 			}
+			r := float64(node) - float64(kernel.Width()-1)/2 - offset
+			s.Variance += w * r * r / probes
 			steepness, stiffness = steepness+math.Abs(g*dx), stiffness+g*dx*g*dx/max(w, 1e-14)
 		}
 		s.steepness, s.stiffness = max(s.steepness, steepness), max(s.stiffness, stiffness)

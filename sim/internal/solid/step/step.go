@@ -10,7 +10,7 @@ func (s *State) Step(ctx context.Context, dt, end float64) error {
 		return err
 	}
 	err := s.System.Whole(ctx, dt, func() error { // which undoes a scheme's hooks after a failure
-		if err := s.Transfer.ToGrid(ctx); err != nil { // m_i and v_i
+		if err := s.toGrid(ctx); err != nil { // m_i and v_i, and the contacts
 			return err
 		}
 		if err := s.integrate(ctx); err != nil { // m (ṽ - v) = dt Σ terms, within the constraints
@@ -33,18 +33,32 @@ func (s *State) prepare(ctx context.Context, dt, end float64) error {
 		return err
 	}
 	s.Dt, s.Ahead, s.End = dt, s.Lambda*dt, end
-	s.next, s.born = s.Clock, nil
+	s.next, s.born, s.Occupancy.fresh = s.Clock, nil, false
 	s.next.share = s.nextShare()
 	if err := s.checkDt(dt); err != nil {
 		return err
 	}
 	s.warnOfDt(ctx, dt)
+	s.prepareShifts()
 	for _, part := range s.parts {
 		if err := part.Prepare(ctx); err != nil {
 			return err
 		}
 	}
 	s.makeGhosts()
+	return nil
+}
+
+// toGrid transfers the particles, and lets the parts see the result.
+func (s *State) toGrid(ctx context.Context) error {
+	if err := s.Transfer.ToGrid(ctx); err != nil {
+		return err
+	}
+	for _, part := range s.parts {
+		if err := part.Detect(ctx); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 

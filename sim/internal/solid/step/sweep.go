@@ -87,7 +87,14 @@ func (w Sweep) Velocity() formula.Vector { return w.Vector(w.state.System.V()) }
 // Place returns x, in the user's units.
 func (w Sweep) Place() formula.Vector {
 	s := w.state
-	return s.Read(w.Kernel, s.Core.X).Scale(s.Dx).Add(formula.ConstVector(s.Domain.Min))
+	x := s.Read(w.Kernel, s.Core.X)
+	for a, period := range s.Size {
+		if s.Edges[a][0] == Periodic {
+			wrapped := formula.IfLess(x[a], formula.Const(period), x[a], x[a].Plus(-period))
+			x[a] = formula.IfLess(x[a], formula.Const(0), x[a].Plus(period), wrapped)
+		}
+	}
+	return x.Scale(s.Dx).Add(formula.ConstVector(s.Domain.Min))
 }
 
 // RestVolume returns that of a mass of the kind.
@@ -126,6 +133,11 @@ func (w Sweep) VolumeRatio(F formula.Matrix) formula.Scalar {
 		return F.Det()
 	}
 	return F.Det().Mul(w.Read(Column(w.state.Plastic, 0)))
+}
+
+// Volume returns the present one. For a mesh's vertex it is the one at the start.
+func (w Sweep) Volume() formula.Scalar {
+	return w.RestVolume(w.Mass()).Mul(w.VolumeRatio(w.Matrix(w.state.Deformation)))
 }
 
 // Straining returns the part of a velocity gradient that deforms the material. For a kind that only

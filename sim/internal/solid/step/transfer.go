@@ -78,8 +78,8 @@ func (s *State) callHooks(ctx context.Context) error {
 		return err
 	}
 	normals := s.Fit(&s.nodes.normals)
-	for _, h := range s.holders {
-		h.AddNormals(normals)
+	if s.holder != nil {
+		s.holder.AddNormals(normals)
 	}
 	return s.System.Drift(ctx)
 }
@@ -164,18 +164,4 @@ func (w Sweep) slopeCorrection(v, u formula.Vector) formula.Matrix {
 		B[axes[0]][axes[1]], B[axes[1]][axes[0]] = entry, entry.Scale(-1)
 	}
 	return formula.NewMatrix(s.Dim, func(a, axis int) formula.Scalar { return B[a][axis].Div(w.Inertia(s.Stencil.Basis, axis)) })
-}
-
-func (s *State) makeGhosts() {
-	if s.Splitter != nil {
-		s.System.SetSplit(s.Splitter())
-		s.split = true
-	}
-}
-
-func (s *State) dropGhosts() {
-	if s.split {
-		s.System.SetSplit(nil)
-		s.split = false
-	}
 }

@@ -13,6 +13,7 @@ import (
 	"piclab/sim/internal/solid/fem"
 	"piclab/sim/internal/solid/law"
 	"piclab/sim/internal/solid/step"
+	"piclab/sim/internal/solid/volume"
 	"piclab/sim/solver"
 )
 
@@ -20,28 +21,33 @@ import (
 type Term struct {
 	step.Defaults
 	*step.State
-	fused   bool        // its impulse goes to the grid with the momentum
-	u       core.Vector // what the passes gather
-	hessian fem.Hessian
-	cauchy  fem.Matrices // what measure writes
+	fused     bool        // its impulse goes to the grid with the momentum
+	u         core.Vector // what the passes gather
+	hessian   fem.Hessian
+	cauchy    fem.Matrices      // what measure writes
+	averaging *volume.Averaging // nil if no kind needs it
+	averaged
 
 	forces, tangents, product, stored, measure *core.Pass
 }
 
-// Add plugs the term in.
-func Add(s *step.State) {
-	t := &Term{State: s, hessian: fem.NewHessian(s.Dim)}
+// Add plugs the term in, after package volume has marked its kinds.
+func Add(s *step.State, averaging *volume.Averaging) {
+	t := &Term{State: s, averaging: averaging, hessian: fem.NewHessian(s.Dim)}
 	t.fused = s.FuseImpulse(t.impulse)
 	t.forces, t.tangents, t.product = t.pass(t.recordForces), t.pass(t.recordTangents), t.pass(t.recordProduct)
 	t.measure = t.pass(t.recordCauchy)
-	t.stored = t.pass(func(w step.Sweep, volume formula.Scalar) {
+	t.stored = t.pass(func(w step.Sweep, rest formula.Scalar) {
 		psi, _ := w.Kind.Law.Stress(w.Elastic())
-		w.Sum(0, volume.Mul(psi))
+		w.Sum(0, rest.Mul(psi))
 	})
+	if s.Lambda > 0 && averaging != nil {
+		t.describeAveraged()
+	}
 	s.AddTerm(t)
 }
 
-func (t *Term) pass(record func(w step.Sweep, volume formula.Scalar)) *core.Pass {
+func (t *Term) pass(record func(w step.Sweep, rest formula.Scalar)) *core.Pass {
 	return t.NewPass(func(w step.Sweep) bool {
 		if !w.Kind.Meshed {
 			record(w, w.RestVolume(w.Mass()))
@@ -55,9 +61,8 @@ func (t *Term) impulse(w step.Sweep) core.Deposit {
 	if w.Kind.Meshed {
 		return core.Deposit{}
 	}
-	F, q := w.Elastic()
-	_, P := w.Kind.Law.Stress(F, q)
-	return core.Deposit{Slopes: P.Mul(F.T()).Times(w.RestVolume(w.Mass()).Mul(w.Parameter(&t.Dt)).Scale(-1))}
+	_, Q, _ := t.energy(w, formula.Identity(t.Dim))
+	return core.Deposit{Slopes: Q.Times(w.RestVolume(w.Mass()).Mul(w.Parameter(&t.Dt)).Scale(-1))}
 }
 
 func (t *Term) gradient(w step.Sweep) formula.Matrix {
@@ -65,56 +70,87 @@ func (t *Term) gradient(w step.Sweep) formula.Matrix {
 	return L
 }
 
-// potential returns W for a unit of rest volume, as a function of L = ∇u, with its derivative T
-// and the change of that for a change of L. With a = Ahead and G = a L,
+// A derivative returns the change of a stress for a change of its argument.
+type derivative = func(d formula.Matrix) formula.Matrix
+
+// A deformation is the one from the start of a step to where its forces are taken:
 //
-//	W = ψ((I + G) F)/a + μ J |sym L|²,   T = P Fᵀ + 2 μ J sym L
+//	A = I + G + c G²,   G = Ahead ∇u
 //
-// The second-order update adds G²/(2λ) to G.
-func (t *Term) potential(w step.Sweep) (W formula.Scalar, T formula.Matrix, change func(dL formula.Matrix) formula.Matrix) {
-	mu := w.Kind.Material.Viscosity
-	L, a, curve := formula.Identity(t.Dim).Scale(0), formula.Const(0), 0.0
+// c is 1/(2λ) with the second-order update, and otherwise zero.
+type deformation struct {
+	A, G formula.Matrix
+	c    float64
+}
+
+func (t *Term) deformation(w step.Sweep, L formula.Matrix) (d deformation) {
+	d.G = L.Scale(0)
+	if t.Lambda > 0 {
+		d.G = w.Straining(L).Times(w.Parameter(&t.Ahead))
+	}
+	if t.Lambda > 0 && t.SecondOrder {
+		d.c = 0.5 / t.Lambda
+	}
+	d.A = formula.Identity(t.Dim).Add(d.G).Add(d.G.Mul(d.G).Scale(d.c))
+	return d
+}
+
+// secondOrder is what the G² adds to a derivative Q by A, to make it one by G.
+func (d deformation) secondOrder(Q, G formula.Matrix) formula.Matrix {
+	return Q.Mul(G.T()).Add(G.T().Mul(Q)).Scale(d.c)
+}
+
+// energy returns ψ(A F) for a unit of rest volume, with its derivative by A, and the change of that.
+func (t *Term) energy(w step.Sweep, A formula.Matrix) (psi formula.Scalar, Q formula.Matrix, change derivative) {
+	if t.splits(w) {
+		return t.splitEnergy(w, A)
+	}
+	before, q := w.Elastic()
+	F := before.Add(A.Sub(formula.Identity(t.Dim)).Mul(before))
+	psi, P := w.Kind.Law.Stress(F, q)
+	viscous, _ := t.averaging.Viscous(w, formula.Const(0))
+	Q = P.Mul(before.T()).Add(formula.Identity(t.Dim).Times(viscous.Mul(w.VolumeRatio(before))))
+	return psi, Q, func(dA formula.Matrix) formula.Matrix { return w.Kind.Law.Change(F, dA.Mul(before), q).Mul(before.T()) }
+}
+
+// potential returns W for a unit of rest volume, as a function of L = ∇u, with its derivative T and the change of that:
+//
+//	W = ψ(A F)/Ahead + μ J |sym L|²,   T = P Fᵀ + 2 μ J sym L
+func (t *Term) potential(w step.Sweep) (W formula.Scalar, T formula.Matrix, change derivative) {
+	mu, L := w.Kind.Material.Viscosity, formula.Identity(t.Dim).Scale(0)
 	if t.Lambda > 0 || mu > 0 {
 		L = t.gradient(w)
 	}
-	if t.Lambda > 0 {
-		a = w.Parameter(&t.Ahead)
-	}
-	if t.Lambda > 0 && t.SecondOrder {
-		curve = 0.5 / t.Lambda
-	}
-	// secondOrder is what the G² in F adds to a stress Q.
-	secondOrder := func(Q, G formula.Matrix) formula.Matrix { return Q.Mul(G.T()).Add(G.T().Mul(Q)).Scale(curve) }
-
-	before, q := w.Elastic()
-	G := w.Straining(L).Times(a)
-	F := before.Add(G.Add(G.Mul(G).Scale(curve)).Mul(before))
-	psi, P := w.Kind.Law.Stress(F, q)
-	Q, drag := P.Mul(before.T()), w.VolumeRatio(before).Scale(2*mu)
+	d, ahead := t.deformation(w, L), w.Parameter(&t.Ahead)
+	psi, Q, elastic := t.energy(w, d.A)
+	drag := w.VolumeRatio(w.Matrix(t.Deformation)).Scale(2 * mu)
 	viscous := L.Symmetric().Times(drag)
 	if t.Lambda > 0 {
-		W = psi.Div(a).Add(viscous.Dot(L).Scale(0.5))
+		W = psi.Div(ahead).Add(viscous.Dot(L).Scale(0.5))
 	}
-	return W, Q.Add(secondOrder(Q, G)).Add(viscous), func(dL formula.Matrix) formula.Matrix {
+	return W, Q.Add(d.secondOrder(Q, d.G)).Add(viscous), func(dL formula.Matrix) formula.Matrix {
 		dG := w.Straining(dL)
-		dF := dG.Add(dG.Mul(G).Add(G.Mul(dG)).Scale(curve)).Mul(before)
-		dQ := w.Kind.Law.Change(F, dF, q).Mul(before.T())
-		return dQ.Add(secondOrder(dQ, G)).Add(secondOrder(Q, dG)).Times(a).Add(dL.Symmetric().Times(drag))
+		dQ := elastic(dG.Add(dG.Mul(d.G).Add(d.G.Mul(dG)).Scale(d.c)))
+		return dQ.Add(d.secondOrder(dQ, d.G)).Add(d.secondOrder(Q, dG)).Times(ahead).Add(dL.Symmetric().Times(drag))
 	}
 }
 
-func (t *Term) recordForces(w step.Sweep, volume formula.Scalar) {
+func (t *Term) recordForces(w step.Sweep, rest formula.Scalar) {
 	W, T, _ := t.potential(w)
-	w.Scatter(t.Stencil.Gradient, core.Deposit{Slopes: T.Times(volume.Mul(w.Parameter(&t.Dt)).Scale(-1))})
+	w.Scatter(t.Stencil.Gradient, core.Deposit{Slopes: T.Times(rest.Mul(w.Parameter(&t.Dt)).Scale(-1))})
 	if t.Integrator.Implicit() {
-		w.Sum(0, volume.Mul(W))
+		w.Sum(0, rest.Mul(W))
 	}
 }
 
 // recordTangents stores the Hessian. That of a kind that only dilates is two numbers: its stiffness and its drag.
-func (t *Term) recordTangents(w step.Sweep, volume formula.Scalar) {
+func (t *Term) recordTangents(w step.Sweep, rest formula.Scalar) {
 	_, _, change := t.potential(w)
-	scale := volume.Mul(w.Parameter(&t.Dt))
+	scale := rest.Mul(w.Parameter(&t.Dt))
+	if t.splits(w) {
+		d := t.deformation(w, t.gradient(w))
+		t.slopes.Write(w.Kernel, d.A.Cofactor().Add(d.secondOrder(d.A.Cofactor(), d.G)))
+	}
 	if w.Kind.Dilates {
 		w.Write(t.hessian.Entry(0, 0), change(law.Unit(t.Dim, 0)).At(1, 1).Mul(scale))
 		w.Write(t.hessian.Entry(0, 1), change(law.Unit(t.Dim, 1)).At(1, 0).Mul(scale).Scale(2))
@@ -131,6 +167,9 @@ func (t *Term) recordProduct(w step.Sweep, _ formula.Scalar) {
 	} else {
 		dT = t.hessian.Apply(w.Kernel, dL)
 	}
+	if t.splits(w) {
+		dT = dT.Add(t.slopes.Read(w.Kernel, t.Dim).Times(t.variance.At(w).Mul(w.Volume()).Mul(w.Parameter(&t.Dt))))
+	}
 	w.Scatter(t.Stencil.Gradient, core.Deposit{Slopes: dT})
 }
 
@@ -140,6 +179,7 @@ func (t *Term) Push(ctx context.Context, dst, u core.Vector) float64 {
 		return 0
 	}
 	t.u = u
+	t.mean.Find(ctx)
 	totals := t.forces.Run(ctx)
 	t.Core.FoldOnto(dst, t.GridMass())
 	return totals[0]
@@ -149,12 +189,14 @@ func (t *Term) Push(ctx context.Context, dst, u core.Vector) float64 {
 func (t *Term) Linearise(ctx context.Context, u core.Vector) {
 	t.hessian.Resize(t.Len())
 	t.u = u
+	t.mean.Find(ctx)
 	t.tangents.Run(ctx)
 }
 
 // Respond implements [step.Term].
 func (t *Term) Respond(ctx context.Context, dst, du core.Vector) {
 	t.u = du
+	t.variance.Find(ctx)
 	t.product.Run(ctx)
 	t.Core.FoldOnto(dst, t.GridMass())
 }

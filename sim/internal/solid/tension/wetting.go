@@ -8,6 +8,7 @@ import (
 	"piclab/sim/formula"
 	"piclab/sim/internal/compute/array"
 	"piclab/sim/internal/engine/core"
+	"piclab/sim/internal/solid/constraint"
 	"piclab/sim/internal/solid/obstacle"
 	"piclab/sim/internal/solid/step"
 	"piclab/sim/internal/stepping/run"
@@ -48,7 +49,7 @@ const (
 
 func (t *Term) describeWetting() {
 	t.scale = scale{top: 1, blocks: map[[3]int][core.BlockLen]float64{}}
-	t.wets = slices.ContainsFunc(t.obstacles.List, func(o obstacle.Obstacle) bool { return o.Rule.Wetting != obstacle.Dry })
+	t.wets = slices.ContainsFunc(t.obstacles.List, func(o obstacle.Obstacle) bool { return o.Rule.Wetting != constraint.Dry })
 	own := func(w step.Sweep) (area, k formula.Scalar) {
 		return w.Read(step.Values(&t.areas)), w.Read(step.Values(&t.coefficients))
 	}
@@ -115,16 +116,16 @@ func (t *Term) weighSamples(ctx context.Context) error {
 	}
 	t.wet = array.Resized(t.wet, t.Tiles.Len(), 0)
 	t.samples.FoldMean(t.Fit(&t.pulls), core.Vector{t.wet})
-	t.eachWettable(func(c *obstacle.Contact) { c.Wet = t.wet[c.Node] > 1e-6*t.Heaviest })
+	t.eachWettable(func(c *constraint.Contact) { c.Wet = t.wet[c.Node] > 1e-6*t.Heaviest })
 	return nil
 }
 
 // eachWettable visits, for each node that is in an obstacle with a contact angle, the first such.
-func (t *Term) eachWettable(visit func(c *obstacle.Contact)) {
+func (t *Term) eachWettable(visit func(c *constraint.Contact)) {
 	last := -1
 	for i := range t.obstacles.Contacts {
 		c := &t.obstacles.Contacts[i]
-		if c.Rule.Wetting != obstacle.Dry && c.Node != last {
+		if c.Rule.Wetting != constraint.Dry && c.Node != last {
 			last = c.Node
 			visit(c)
 		}
@@ -136,10 +137,10 @@ func (t *Term) markSolids() {
 		t.solid[i] = array.Resized(t.solid[i][:0], t.Tiles.Len(), 0)
 	}
 	outward := t.Fit(&t.outward)
-	t.eachWettable(func(c *obstacle.Contact) {
+	t.eachWettable(func(c *constraint.Contact) {
 		t.SetAt(outward, c.Node, c.Normal)
 		t.solid[0][c.Node] = 1
-		if c.Rule.Wetting == obstacle.ByAngle {
+		if c.Rule.Wetting == constraint.ByAngle {
 			t.solid[1][c.Node] = -math.Cos(c.Rule.Wetness * math.Pi / 180)
 		} else {
 			t.solid[2][c.Node] = c.Rule.Wetness
@@ -158,7 +159,7 @@ func (t *Term) Account(ctx context.Context) (work float64, err error) {
 		power = t.marangoni.Run(ctx)[0]
 	}
 	if t.wets {
-		t.eachWettable(func(c *obstacle.Contact) {
+		t.eachWettable(func(c *constraint.Contact) {
 			force := t.At(t.pulls.Vector, c.Node).Scale(t.wet[c.Node])
 			t.obstacles.Pending[c.Owner].Add(t.Place(t.Node(c.Node)), force.Scale(-1))
 			power += force.Dot(c.Velocity)

@@ -144,7 +144,7 @@ func (w *walker) structure(name string, v reflect.Value) {
 		if x.Name != "" {
 			w.add(name, x.Name, func(p *prober) []float64 { return p.material(x) })
 		}
-		x.Name, x.Energy, x.Return = "", nil, nil
+		x.Name, x.Energy, x.Return, x.Flow = "", nil, nil, nil
 		w.fields(name, reflect.ValueOf(x))
 	case particles.Layout:
 		w.add(name, x.String(), func(p *prober) []float64 { return p.layout(x) })
@@ -173,7 +173,8 @@ func (w *walker) fields(name string, v reflect.Value) {
 	}
 	opaque := true
 	for i := range t.NumField() {
-		if f := t.Field(i); f.Name != "OnStep" && f.Name != "_" && (f.IsExported() || !own) {
+		// A checkpoint has a record of its own for Plain, which the first release's lack.
+		if f := t.Field(i); f.Name != "OnStep" && (f.Name != "Plain" || !own || w.prober == nil) && f.Name != "_" && (f.IsExported() || !own) {
 			opaque = false
 			w.walk(strings.TrimPrefix(name+"."+f.Name, "."), field(i))
 		}

@@ -87,6 +87,9 @@ func (p *prober) material(m material.Material) []float64 {
 		if m.Return != nil {
 			F = m.Return(F, q)
 		}
+		if m.Flow != nil {
+			F = m.Flow(F, q, formula.Const(0.01))
+		}
 		wanted := []expr.Value{expr.Value(m.Energy(F, slices.Clone(q)))}
 		for _, v := range q {
 			wanted = append(wanted, expr.Value(v))

@@ -1,4 +1,4 @@
-package obstacle
+package constraint
 
 import "piclab/sim/geom"
 
@@ -18,6 +18,8 @@ const (
 	Sticky              // none
 	Slip                // sliding
 	Separating          // sliding and parting
+	Open                // for a side of the domain: material leaves
+	Periodic            // and comes back through the opposite side
 )
 
 // A Wetting says what a rule's Wetness is.
@@ -29,14 +31,15 @@ const (
 	ByCoefficient         // the liquid-solid tension, less the solid-gas one
 )
 
-// A Contact is a node that a surface acts on.
+// A Contact is a place at which a surface acts on the material.
 type Contact struct {
 	Node, Owner      int // the second is the surface's number, among those of whoever made the contact
 	Rule             *Rule
 	Normal, Velocity geom.Vec // of the surface; the normal is zero where there is none
 	Wet              bool     // a liquid clings to it
+	gap              float64  // that the material has yet to close
 
-	// What the last response did: its change of the node's velocity, and whether it stopped the
+	// What the last response did: its change of the material's velocity, and whether it stopped the
 	// motion along the normal and along the surface.
 	Change         geom.Vec
 	Pressed, Stuck bool
