@@ -56,8 +56,8 @@ func (c CPIC) start(s *Sim) (_ stepper, err error) {
 			setup.Obstacles = append(setup.Obstacles, mpm.Obstacle{Shape: b.level, Surface: surface, Motion: b.motion})
 		}
 	}
-	if s.mpm, err = mpm.New(setup); err != nil {
-		return nil, fmt.Errorf("the MPM: %w", err)
+	if s.mpm, err = s.newMPM(context.Background(), setup); err != nil {
+		return nil, err
 	}
 	return &cpicStepper{Sim: s, state: stateOf(s.mpm)}, nil
 }

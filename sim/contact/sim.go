@@ -14,6 +14,7 @@ import (
 	"piclab/sim/internal/numerics/boxtree"
 	"piclab/sim/internal/numerics/collide"
 	"piclab/sim/internal/numerics/rigid"
+	"piclab/sim/internal/solid/step"
 	"piclab/sim/internal/stepping/describe"
 	"piclab/sim/internal/stepping/run"
 	"piclab/sim/mpm"
@@ -133,13 +134,24 @@ func (s *Sim) embed(ctx context.Context) (err error) {
 		return nil
 	}
 	s.setup.MPM.Gravity = s.setup.Gravity
-	if m := &s.setup.MPM; !m.Plain {
-		m.Contact = cmp.Or(m.Contact, mpm.Friction(s.setup.Friction))
+	s.mpm, err = s.newMPM(ctx, s.setup.MPM)
+	return err
+}
+
+// newMPM gives the bodies the scene's friction with each other. That is no part of the MPM's own set-up, by which a series
+// of its frames is known again.
+func (s *Sim) newMPM(ctx context.Context, setup mpm.Setup) (*mpm.Sim, error) {
+	given := setup.Contact
+	if !setup.Plain {
+		setup.Contact = cmp.Or(given, mpm.Friction(s.setup.Friction))
 	}
-	if s.mpm, err = mpm.NewContext(ctx, s.setup.MPM); err != nil {
-		return fmt.Errorf("the MPM: %w", err)
+	made, err := mpm.NewContext(ctx, setup)
+	if err != nil {
+		return nil, fmt.Errorf("the MPM: %w", err)
 	}
-	return nil
+	setup = made.Setup()
+	setup.Contact = given
+	return (*mpm.Sim)(step.NewFront(stateOf(made), setup)), nil
 }
 
 func (s *Sim) start(context.Context) (err error) {

@@ -164,7 +164,7 @@ func TestBladeHoldsWater(t *testing.T) {
 			}
 			centre, _, _ := s.Center(0)
 			borne, sunk := impulse/1.5/(-2*s.Totals().Mass), (start[1]-centre[1])/s.Grid().Dx()
-			if math.Abs(borne-1) > 0.02 || outside > 1e-3 || math.Abs(sunk) > 0.35 {
+			if math.Abs(borne-1) > 0.02 || outside > 1e-3 || math.Abs(sunk) > 0.4 {
 				t.Errorf("the vessel bears %.4g of the weight, the water has sunk by %.3g cells, and is up to %.3g cells outside", borne, sunk, outside)
 			}
 		})

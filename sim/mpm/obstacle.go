@@ -55,7 +55,7 @@ func (a *assembly) wall(side int) geom.Shape {
 // margins allows for the roughness of the material's surface. That is slight only for a solid that a regular layout
 // fills, and a liquid's changes all the time.
 func (a *assembly) margins() constraint.Margins {
-	m := constraint.Margins{Touch: 0.04, Grip: 0.1}
+	m := constraint.Smooth
 	for kind := range a.Kinds {
 		switch k := &a.Kinds[kind]; {
 		case k.Liquid:

@@ -107,12 +107,19 @@ type Margins struct {
 	Grip  float64 // up to which a surface that the material cannot leave holds it
 }
 
+// Smooth is for solids that a regular layout fills.
+var Smooth = Margins{Touch: 0.04, Grip: 0.1}
+
 var apart = Rule{Kind: Separating}
 
 // Across returns a contact that acts across a gap, in cells: the material may close it in the step, and no more.
 func (s *Set) Across(c Contact, gap float64, m Margins) Contact {
 	holds := c.Rule.Kind != Separating
-	if gap <= m.Touch || holds && gap <= m.Grip {
+	if gap <= Smooth.Touch || holds && gap <= m.Grip {
+		return c
+	}
+	if gap <= m.Touch { // a rough face settles slowly, so that its noise makes no impacts
+		c.Velocity = c.Velocity.Sub(c.Normal.Scale(0.01 * (gap - Smooth.Touch) * s.Dx / s.Dt))
 		return c
 	}
 	if holds {
