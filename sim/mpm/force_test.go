@@ -94,6 +94,7 @@ func TestAUniformForceIsGravity(t *testing.T) {
 		func(*mpm.Setup) {},
 		func(s *mpm.Setup) { s.Scheme = transfer.FLIP(0.9) },
 		func(s *mpm.Setup) { s.Scheme = transfer.PolyPIC(4) },
+		func(s *mpm.Setup) { s.Scheme, s.Walls = transfer.ASFLIP(0.9, 0, 1), mpm.Slip() },
 		func(s *mpm.Setup) { s.Method, s.Kernel = mpm.Classic, spline.Cubic() },
 		func(s *mpm.Setup) { s.Integrator = solver.Midpoint() },
 		func(s *mpm.Setup) { s.Bodies[0].Material = jelly.Viscous(0.1) },
@@ -111,7 +112,9 @@ func TestAUniformForceIsGravity(t *testing.T) {
 		for p := range got {
 			reference.Near(t, label(setup)+": a particle's miss", got[p].Sub(want[p]).Norm(), 0, 1e-9)
 		}
-		reference.Near(t, label(setup)+": the work", pushed.Work(), before-falling.Totals().Potential, 1e-9)
+		if setup.Scheme.Move == nil { // which moves particles where the force does not
+			reference.Near(t, label(setup)+": the work", pushed.Work(), before-falling.Totals().Potential, 1e-9)
+		}
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"piclab/sim/mpm"
 	"piclab/sim/progress"
 	"piclab/sim/solver"
+	"piclab/sim/spline"
 )
 
 // A column under its weight has σ = -ρ g (H - Y), down to a floor that is anywhere in a cell.
@@ -169,6 +170,28 @@ func TestABodyComesToRestAtTheSurface(t *testing.T) {
 		}), 0.8)
 		x, _ := centre(sim)
 		reference.Near(t, surface.String()+": the gap to a lid between two nodes, in cells", (0.37-0.0625-x[1])*32, 0, 0.1)
+	}
+}
+
+// A soft strip hangs from a ceiling, where it is stretched by half.
+func TestAStickySurfaceHoldsAtLargeStrain(t *testing.T) {
+	for _, integrator := range []solver.Integrator{solver.SymplecticEuler(), solver.BackwardEuler()} {
+		sim := runTo(t, start(t, mpm.Setup{
+			Domain: geom.Box{Min: geom.Vec{0, -1}, Max: geom.Vec{0.4, 0}}, Cells: 16, Gravity: geom.Vec{1, -9.8}, Damping: 4,
+			Sides: mpm.Sides{Top: mpm.Sticky(), Right: mpm.Slip()}, Integrator: integrator, Tolerance: 1e-5,
+			Bodies: []mpm.Body{{Shape: rectangle(0.1, -0.5, 0.3, 0), Material: material.NeoHookean(1000, 1.5e4, 0.3)}},
+		}), 3)
+		reference.Near(t, "the force on the ceiling", sim.WallForce()[1], -980, 20)
+		reference.Near(t, "the top's depth, in cells", sim.Extent().Max[1]*40, 0, 0.5)
+	}
+}
+
+// A particle that a wall has stopped would lie on a grid line, where a linear kernel has no inertia.
+func TestWallsStopParticlesOfALinearKernel(t *testing.T) {
+	setup := pool()
+	setup.Kernel, setup.Bodies[0].Shape = spline.Linear(), rectangle(0, 0, 0.25, 0.5)
+	if n := countOutside(runTo(t, start(t, setup), 0.5), setup.Domain.Shape()); n > 0 {
+		t.Errorf("%d particles are outside", n)
 	}
 }
 

@@ -62,7 +62,7 @@ func (c *contacts) offset(s side, by [3]int) side {
 }
 
 // flatness scores a side by how far its normal can be trusted. It is 1 if the body is full two cells in and two to
-// each side of that, and less at an edge, in a thin body, and in one whose particles are disordered.
+// each side of that, and less at an edge, or in a thin body.
 func (c *contacts) flatness(s side) (score float64) {
 	inward := constraint.Axis(s.area)
 	for way := range 2 * c.Dim {
@@ -72,23 +72,36 @@ func (c *contacts) flatness(s side) (score float64) {
 			score += min(1, c.offset(s, by).volume) / float64(2*c.Dim-2)
 		}
 	}
+	return score
+}
+
+// disorder is what a side's flatness loses if its particles flow.
+func (c *contacts) disorder(s side) float64 {
 	switch k := &c.Kinds[s.field]; {
 	case k.Liquid:
-		return score - 0.6
+		return 0.6
 	case k.Law.Plastic:
-		return score - 0.1
+		return 0.1
 	}
-	return score
+	return 0
+}
+
+// sinks reports whether the node is inside a body, and some stray particles have come within half a cell of its surface.
+// They have no face for a column to hold, so the node holds them.
+func (c *contacts) sinks(stray, body side) bool {
+	depth := 1.2 * math.Pow(max(0, 2*min(1, body.volume)-1), 1.5) // a fit to the share of a half space
+	return body.volume > 0.4 && !c.Kinds[body.field].Liquid && c.Stencil.Variance*stray.area.Norm()/stray.volume < depth+0.5
 }
 
 // meet adds the patches of two sides at a node. Their normal points from b to a.
 func (c *contacts) meet(host int, a, b side) {
-	trustA := 1 / (1 + math.Exp(40*(c.flatness(b)-c.flatness(a))))
+	flatA, flatB := c.flatness(a), c.flatness(b)
+	trustA := 1 / (1 + math.Exp(40*(flatB+c.disorder(a)-flatA-c.disorder(b))))
 	between := func(areaA, areaB geom.Vec) geom.Vec {
 		return unit(unit(areaB).Scale(1 - trustA).Sub(unit(areaA).Scale(trustA)))
 	}
 	normal := between(a.area, b.area)
-	if a.volume+b.volume > overlapping {
+	if a.volume+b.volume > overlapping || flatA < 0.2 && c.sinks(a, b) || flatB < 0.2 && c.sinks(b, a) {
 		contact := constraint.Contact{Rule: &c.rule} // with no normal they are stuck
 		if trustA*a.area.Norm()+(1-trustA)*b.area.Norm() > 0.1 {
 			contact.Normal = normal

@@ -83,9 +83,9 @@ func (s *Set) BeginRound(v, free, friction core.Vector, only bool) {
 	for i := range s.patches {
 		p, h := &s.patches[i], &s.holds[i]
 		group, last := s.contactsOf(p), *h
-		if first && !only && group[0].gap > 0 {
+		if c := &group[0]; first && !only && c.gap > 0 {
 			// The first trials lack the other contacts' impulses, and in a long step would close gaps that those keep open.
-			continue
+			h.trial = c.Velocity.Add(c.Normal.Scale(2 * s.Dx / s.Dt))
 		}
 		*h = hold{trial: h.trial, velocity: Respond(group, h.trial), releases: h.releases}
 		stopped := h.velocity

@@ -110,6 +110,10 @@ type Margins struct {
 // Smooth is for solids that a regular layout fills.
 var Smooth = Margins{Touch: 0.04, Grip: 0.1}
 
+// longestTether is the gap up to which a surface that the material cannot leave does not let it. A face that is held seems
+// to have a gap once it is stretched or sheared far.
+const longestTether = 0.9
+
 var apart = Rule{Kind: Separating}
 
 // Across returns a contact that acts across a gap, in cells: the material may close it in the step, and no more.
@@ -122,9 +126,12 @@ func (s *Set) Across(c Contact, gap float64, m Margins) Contact {
 		c.Velocity = c.Velocity.Sub(c.Normal.Scale(0.01 * (gap - Smooth.Touch) * s.Dx / s.Dt))
 		return c
 	}
-	if holds {
+	speed := (gap - m.Touch/2) * s.Dx / s.Dt
+	if holds && gap <= longestTether {
+		c.tether = speed
+	} else if holds {
 		c.Rule = &apart
 	}
-	c.gap, c.Velocity = gap, c.Velocity.Sub(c.Normal.Scale((gap-m.Touch/2)*s.Dx/s.Dt))
+	c.gap, c.Velocity = gap, c.Velocity.Sub(c.Normal.Scale(speed))
 	return c
 }

@@ -37,7 +37,8 @@ type Contact struct {
 	Rule             *Rule
 	Normal, Velocity geom.Vec // of the surface; the normal is zero where there is none
 	Wet              bool     // a liquid clings to it
-	gap              float64  // that the material has yet to close
+	gap              float64  // that the material has yet to close; Velocity includes the speed that would close it
+	tether           float64  // that speed, if the material may close the gap but not widen it
 
 	// What the last response did: its change of the material's velocity, and whether it stopped the
 	// motion along the normal and along the surface.
@@ -69,7 +70,14 @@ func Respond(group []Contact, v geom.Vec) geom.Vec {
 
 // respond stops the closing speed v_n, and shortens the sliding velocity by up to μ v_n.
 func (c *Contact) respond(v geom.Vec) geom.Vec {
-	relative, mu := v.Sub(c.Velocity), c.Rule.Friction
+	surface := c.Velocity
+	if opening := v.Sub(surface).Dot(c.Normal); c.tether > 0 && opening > 0 {
+		if opening < c.tether {
+			return v
+		}
+		surface = surface.Add(c.Normal.Scale(c.tether))
+	}
+	relative, mu := v.Sub(surface), c.Rule.Friction
 	closing := -relative.Dot(c.Normal)
 	sliding := relative.Add(c.Normal.Scale(closing))
 	switch speed := sliding.Norm(); {
@@ -83,7 +91,7 @@ func (c *Contact) respond(v geom.Vec) geom.Vec {
 	case mu > 0:
 		sliding = sliding.Scale(1 - mu*closing/speed)
 	}
-	after := c.Velocity.Add(sliding)
+	after := surface.Add(sliding)
 	c.Change, c.Pressed = c.Change.Add(after.Sub(v)), true
 	return after
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"piclab/sim/geom"
 	"piclab/sim/internal/solid/constraint"
 	"piclab/sim/progress"
 )
@@ -74,11 +75,24 @@ func (o *Set) warnIfThin(ctx context.Context, c *crossing, nodes *[constraint.Co
 		volume, _ := o.Occupied(node)
 		return volume > 0.7
 	}
-	if b := &o.List[c.contact.Owner]; !b.warned && !c.extended && full(nodes[1]) && full(nodes[constraint.ColumnLen/2+1]) {
+	if b := &o.List[c.contact.Owner]; !b.warned && !c.extended && full(nodes[1]) && full(nodes[constraint.ColumnLen/2+1]) && o.thin(b, c) {
 		b.warned = true
 		progress.Warn(ctx, fmt.Sprintf("at t = %.4g %s is under a cell thick near %s, with material on both sides; none passes, but stress "+
 			"does; use more Cells, or make it a Blade", o.Time, b.Name, o.Format(o.Place(o.Node(c.contact.Node)))))
 	}
+}
+
+// thin tells a sheet from the edge of a thicker obstacle, which is half a cell deep somewhere nearby.
+func (o *Set) thin(b *Obstacle, c *crossing) bool {
+	middle := o.Node(c.contact.Node).Sub(c.Normal.Scale(c.height + 0.5))
+	for k := range 6 * o.Dim {
+		offset := geom.Identity()[k/6].Scale(float64(k%3 - 1))
+		offset = offset.Sub(c.Normal.Scale(offset.Dot(c.Normal) + 0.5*float64(k/3%2)))
+		if height, _, err := o.locate(b, o.ownFrame(b, middle.Add(offset))); err != nil || height < -0.45 {
+			return false
+		}
+	}
+	return true
 }
 
 // interpolateAtSurface sets the shares to the kernel's weights at the surface.

@@ -63,19 +63,23 @@ func (s *State) allowed() (box geom.Box) {
 	return box
 }
 
-// lastWithin returns the highest position along an axis whose place is in the domain after rounding.
-func (s *State) lastWithin(a int) float64 {
-	return s.Size[a] - 1e-15*max(math.Abs(s.Domain.Min[a]), math.Abs(s.Domain.Max[a]))/s.Dx
+// within returns the lowest and the highest position along an axis whose places are in the domain after rounding. They keep
+// clear of a grid line if the kernel has a kink there.
+func (s *State) within(a int) [2]float64 {
+	if s.Stencil.Kinked {
+		return [2]float64{0.01, s.Size[a] - 0.01}
+	}
+	return [2]float64{0, s.Size[a] - 1e-15*max(math.Abs(s.Domain.Min[a]), math.Abs(s.Domain.Max[a]))/s.Dx}
 }
 
-// WithinWalls keeps a position, in cells, on the inner side of the walls, unless the method is the textbook's.
-func (s *State) WithinWalls(x formula.Vector) formula.Vector {
+// withinWalls keeps a position, in cells, on the inner side of the walls, unless the method is the textbook's.
+func (s *State) withinWalls(x formula.Vector) formula.Vector {
 	for a := 0; a < s.Dim && !s.Textbook; a++ {
 		if s.Edges[a][0] == Walled {
-			x[a] = x[a].Max(formula.Const(0))
+			x[a] = x[a].Max(formula.Const(s.within(a)[0]))
 		}
 		if s.Edges[a][1] == Walled {
-			x[a] = x[a].Min(formula.Const(s.lastWithin(a)))
+			x[a] = x[a].Min(formula.Const(s.within(a)[1]))
 		}
 	}
 	return x
@@ -85,10 +89,10 @@ func (s *State) WithinWalls(x formula.Vector) formula.Vector {
 func (s *State) Confine(x geom.Vec) geom.Vec {
 	for a := range s.Dim {
 		if s.Edges[a][0] <= Walled {
-			x[a] = max(x[a], 0)
+			x[a] = max(x[a], s.within(a)[0])
 		}
 		if s.Edges[a][1] <= Walled {
-			x[a] = min(x[a], s.lastWithin(a))
+			x[a] = min(x[a], s.within(a)[1])
 		}
 	}
 	return x

@@ -18,15 +18,20 @@ type Arrival struct {
 	q                    []formula.Scalar
 }
 
+// gatherMotion returns an arrival's exported part, which is known before a scheme's hooks have run.
+func (w Sweep) gatherMotion() (a Arrival) {
+	a.U, a.L = w.Interpolate(w.state.Moving, w.state.Stencil.Gradient)
+	for _, correction := range w.state.fused.corrections {
+		a.U = a.U.Add(correction(w))
+	}
+	return a
+}
+
 // arrive is equations 39 and 40 of Jiang et al. 2017, with 110 if the update is of second order:
 //
 //	x += dt u,   F ← (I + H) F or (I + H + H²/2) F,   H = dt ∇u
-func (w Sweep) arrive() (a Arrival) {
-	s, dt := w.state, w.Parameter(&w.state.Dt)
-	a.U, a.L = w.Interpolate(s.Moving, s.Stencil.Gradient)
-	for _, correction := range s.fused.corrections {
-		a.U = a.U.Add(correction(w))
-	}
+func (w Sweep) arrive() Arrival {
+	s, dt, a := w.state, w.Parameter(&w.state.Dt), w.gatherMotion()
 	velocity := a.U
 	if s.Scheme.Move != nil {
 		velocity = w.drift(a.U)
@@ -76,7 +81,7 @@ func (w Sweep) move() bool {
 	if s.System.Respins() {
 		s.Write(w.Kernel, s.Core.Previous, s.Read(w.Kernel, s.Core.X))
 	}
-	s.Write(w.Kernel, s.Core.X, s.WithinWalls(a.x))
+	s.Write(w.Kernel, s.Core.X, s.withinWalls(a.x))
 	if s.CFL > 0 {
 		w.Max(speedTotal, w.speed(v, C))
 	}

@@ -32,7 +32,7 @@ func (s *State) describePasses() {
 	}
 	p.trial, p.move = s.NewPass(Sweep.trial), s.NewPass(Sweep.move)
 	p.work = s.NewPass(func(w Sweep) bool {
-		w.sumWork(w.arrive())
+		w.sumWork(w.gatherMotion())
 		return true
 	})
 }
