@@ -82,13 +82,12 @@ func (o *Set) warnIfThin(ctx context.Context, c *crossing, nodes *[constraint.Co
 	}
 }
 
-// thin tells a sheet from the edge of a thicker obstacle, which is half a cell deep somewhere nearby.
+// thin tells a sheet from the edge of a thicker obstacle, which is over a quarter of a cell deep at some points half a cell apart.
 func (o *Set) thin(b *Obstacle, c *crossing) bool {
 	middle := o.Node(c.contact.Node).Sub(c.Normal.Scale(c.height + 0.5))
-	for k := range 6 * o.Dim {
-		offset := geom.Identity()[k/6].Scale(float64(k%3 - 1))
-		offset = offset.Sub(c.Normal.Scale(offset.Dot(c.Normal) + 0.5*float64(k/3%2)))
-		if height, _, err := o.locate(b, o.ownFrame(b, middle.Add(offset))); err != nil || height < -0.45 {
+	for k := range []int{25, 125}[o.Dim-2] {
+		offset := geom.Vec{float64(k%5 - 2), float64(k/5%5 - 2), float64((k/25+2)%5 - 2)}.Scale(0.5)
+		if b.Shape(o.Place(o.ownFrame(b, middle.Add(offset)))) < -0.25*o.Dx {
 			return false
 		}
 	}
