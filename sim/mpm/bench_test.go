@@ -76,6 +76,8 @@ func BenchmarkVariants(b *testing.B) {
 		{"chosen step", func(s *mpm.Setup) { s.CFL = 0.5 }},
 		{"own material", func(s *mpm.Setup) { s.Bodies[0].Material = own }},
 		{"viscous fluid", func(s *mpm.Setup) { s.Bodies[0].Material = material.Fluid(1, 100, 0.01) }},
+		{"a Go force", func(s *mpm.Setup) { s.Force = func(x geom.Vec, _ float64) geom.Vec { return geom.Vec{-x[0]} } }},
+		{"a term", func(s *mpm.Setup) { s.Terms = terms(drag(1)) }},
 		{"classic", func(s *mpm.Setup) { s.Method = mpm.Classic }},
 		{"cubic", func(s *mpm.Setup) { s.Kernel = spline.Cubic() }},
 		{"FLIP", func(s *mpm.Setup) { s.Scheme = transfer.FLIP(0.95) }},

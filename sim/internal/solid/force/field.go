@@ -26,6 +26,8 @@ type field struct {
 	of     func(kind int) Acceleration // nil for a kind that has none
 	first  *particles.Field            // the places at which it is taken; nil for the present ones
 	ahead  float64
+	locate *core.Pass
+	places core.Vector
 	values core.Vector
 	slopes fem.Matrices // by the present place, for an implicit step
 }
@@ -43,7 +45,8 @@ func OfFirstPlace(s *step.State, name string, byKind map[int]Acceleration) Law {
 
 func newField(f *field) Law {
 	f.law.Sample, f.law.Force = f.sample, f.force
-	f.Reserve(3 + f.Dim*f.Dim)
+	f.locate = f.NewPass(f.recordPlace)
+	f.Reserve(6 + f.Dim*f.Dim)
 	return f.law
 }
 
@@ -56,28 +59,41 @@ func (f *field) force(w step.Sweep, x, _ formula.Vector) formula.Vector {
 		a[axis] = w.Read(step.Values(&f.values[axis]))
 	}
 	if f.sloped() {
-		sampled := w.Place().Add(w.Velocity().Times(w.Parameter(&f.ahead)))
-		a = a.Add(f.slopes.Read(w.Kernel, f.Dim).Apply(x.Sub(sampled)))
+		a = a.Add(f.slopes.Read(w.Kernel, f.Dim).Apply(x.Sub(f.predicted(w))))
 	}
 	return a.Times(w.Mass())
 }
 
 // place returns where the function is taken for the particle at an index.
 func (f *field) place(p int) geom.Vec {
+	return geom.Vec{f.places[0][p], f.places[1][p], f.places[2][p]}
+}
+
+// recordPlace finds those places, for all the particles at once.
+func (f *field) recordPlace(w step.Sweep) bool {
 	if f.first != nil {
-		return f.first.At(p)
+		f.Write(w.Kernel, step.Of(&f.places), w.Vector(f.first))
+	} else {
+		f.Write(w.Kernel, step.Of(&f.places), f.predicted(w))
 	}
-	return f.Position(p).Add(f.System.V().At(p).Scale(f.ahead))
+	return true
+}
+
+func (f *field) predicted(w step.Sweep) formula.Vector {
+	return w.Place().Add(w.Velocity().Times(w.Parameter(&f.ahead)))
 }
 
 func (f *field) sample(ctx context.Context, ahead float64) (stiffness float64, err error) {
 	f.ahead = ahead
 	for axis := range f.values {
 		f.values[axis] = array.Resized(f.values[axis], f.Len(), 0)
+		f.places[axis] = array.Resized(f.places[axis], f.Len(), 0)
 	}
+	f.locate.Run(ctx)
 	if f.sloped() {
 		f.slopes.Resize(f.Dim, f.Len())
 	}
+	x, y, z := f.places[0], f.places[1], f.places[2]
 	t, strongest, top := f.Time+ahead, 0, -1.0
 	for _, tile := range f.Tiles.List {
 		if err := run.Stopped(ctx, "the simulation"); err != nil {
@@ -85,14 +101,13 @@ func (f *field) sample(ctx context.Context, ahead float64) (stiffness float64, e
 		}
 		at := f.of(tile.Kind)
 		for p := tile.Lo; at != nil && p < tile.Hi; p++ {
-			x := f.place(p)
-			a := at(x, t)
+			a := at(geom.Vec{x[p], y[p], z[p]}, t)
 			f.values[0][p], f.values[1][p], f.values[2][p] = a[0], a[1], a[2]
-			if size := a.Dot(a); size > top {
+			if size := a[0]*a[0] + a[1]*a[1] + a[2]*a[2]; size > top {
 				strongest, top = p, size
 			}
 			if f.sloped() {
-				f.slopes.SetAt(f.Dim, p, f.gradient(at, x, t, a))
+				f.slopes.SetAt(f.Dim, p, f.gradient(at, f.place(p), t, a))
 			}
 		}
 	}
