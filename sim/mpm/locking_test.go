@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"piclab/sim/formula"
 	"piclab/sim/geom"
 	"piclab/sim/internal/verify/reference"
 	"piclab/sim/material"
@@ -56,4 +57,23 @@ func TestAFootingBearsPrandtlsLoad(t *testing.T) {
 		noise = math.Hypot(noise, pressure[p]-smooth[p])
 	}
 	reference.Near(t, "the noise of the pressure", noise/math.Sqrt(float64(len(pressure))), 0, 0.1*c)
+}
+
+// A rubber of the user's own, in 3D and with explicit steps, is pulled by a traction. Its strain is t/E, with E = 3 μ.
+func TestAUsersRubberStretchesFreely(t *testing.T) {
+	const mu, bulk, traction = 1.0, 100.0, 0.003
+	rubber := material.Material{Name: "rubber", Density: 1, Energy: func(F formula.Matrix, _ []formula.Scalar) formula.Scalar {
+		J := F.Det()
+		return F.Dot(F).Mul(J.Pow(-2.0 / 3)).Plus(-3).Scale(mu / 2).Add(J.Log().Pow(2).Scale(bulk / 2))
+	}}
+	sim := start(t, mpm.Setup{
+		Domain: geom.Cube(0, 2), Cells: 12, Sides: mpm.Sides{Left: mpm.Slip(), Bottom: mpm.Slip(), Back: mpm.Slip()}, Damping: 5,
+		Bodies: []mpm.Body{{
+			Shape: geom.Box{Max: geom.Vec{1, 0.5, 0.5}}.Shape(), Material: rubber,
+			Loads: []mpm.SurfaceLoad{{Facing: geom.Vec{1}, Traction: geom.Vec{traction}}},
+		}},
+	})
+	x, _ := centre(runTo(t, sim, 4))
+	reference.Near(t, "the strain", 2*x[0]-1, traction*(1/(3*mu)+1/(9*bulk)), 1e-5)
+	reference.Near(t, "the scatter of the pressure", stat.StdDev(sim.Pressure(), nil), 0, 0.02*traction)
 }
