@@ -101,6 +101,10 @@ func (s *Set) BeginRound(v, free, friction core.Vector, only bool) {
 			// Friction turned the patch round, so it should have stopped it.
 			h.velocity, h.fixed, h.friction = stopped, geom.Identity(), geom.Vec{}
 		}
+		if c := &group[0]; c.tether > 0 && c.Pressed && last.fixed.Trace() > 0.5 && math.Abs(h.velocity.Sub(last.velocity).Dot(c.Normal)) > c.tether/2 {
+			// A stiff trial has jumped from one end of the gap to the other, so the answer may lie between.
+			h.fixed, h.friction = geom.Mat{}, geom.Vec{}
+		}
 		if h.fixed.Trace() < last.fixed.Trace()-0.5 {
 			h.releases++
 		}
