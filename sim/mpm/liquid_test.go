@@ -57,7 +57,7 @@ func TestAStillPoolHasHydrostaticPressure(t *testing.T) {
 		"jittered": {func(s *mpm.Setup) { s.Layout = particles.Jittered(2, 1) }, 0.05},
 		"off the grid": {func(s *mpm.Setup) {
 			s.Obstacles, s.Bodies[0].Shape = []mpm.Obstacle{{Shape: tank.Outside(), Surface: mpm.Slip()}}, s.Bodies[0].Shape.Intersect(tank)
-		}, 0.05},
+		}, 0.03},
 		"3D": {func(s *mpm.Setup) {
 			s.Domain.Max[2], s.Bodies[0].Shape = 0.125, geom.Box{Max: geom.Vec{0.5, 0.25, 0.125}}.Shape()
 		}, 0.01},

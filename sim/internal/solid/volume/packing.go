@@ -24,8 +24,8 @@ func (a *Averaging) Avoid(solids func() Solids) {
 // packing makes three slow corrections to material that flows. With γ its shear strain since the last ones, and τ the
 // time since in units of dx/c, for the speed of sound c:
 //
-//   - Each particle's mean stress moves towards the mean of those round it, by a share 100 γ + 0.02 τ. In a solid it
-//     is 100 γ alone, so nothing creeps.
+//   - Each particle's mean stress moves towards the mean of those round it, by a share 60 γ. A rate in time
+//     would wear away a hydrostatic gradient, and so drive currents.
 //   - A liquid's particles move down the gradient of the excess e, by (40 γ + 0.1 τ) dx² ∇e. e is how far the
 //     particles' volumes overfill the room that a node has. That evens out their spacing.
 //   - Their volumes shrink by a share (0.1 γ + 0.013 τ) e. The pressure then makes the room that they lack.
@@ -91,16 +91,14 @@ func (a *Averaging) recordCorrections(w step.Sweep) bool {
 	}
 	_, L := w.Interpolate(a.Moving, a.Stencil.Gradient)
 	D := L.Symmetric().Sub(formula.Identity(a.Dim).Times(L.Trace().Scale(1 / float64(a.Dim))))
-	strain, time := D.Dot(D).Sqrt().Mul(w.Parameter(&a.span)), formula.Const(0)
-	if liquid(w.Kind) {
-		time = w.Parameter(&a.span).Scale(math.Sqrt(w.Kind.Bulk/w.Kind.Material.Density) / a.Dx)
-	}
+	strain := D.Dot(D).Sqrt().Mul(w.Parameter(&a.span))
+	time := w.Parameter(&a.span).Scale(math.Sqrt(w.Kind.Bulk/w.Kind.Material.Density) / a.Dx)
 	share := func(byStrain, byTime, most float64) formula.Scalar {
 		return strain.Scale(byStrain).Add(time.Scale(byTime)).Min(formula.Const(most))
 	}
 	own := a.meanStress(w)
 	mean, _ := w.Gather(step.Values(&a.means[0]), a.Stencil.Weights)
-	change := mean.Sub(own).Mul(share(100, 0.02, 1)).Scale(1 / w.Kind.Bulk)
+	change := mean.Sub(own).Mul(share(60, 0, 1)).Scale(1 / w.Kind.Bulk)
 	if liquid(w.Kind) {
 		excess, slope := w.Gather(step.Values(&a.means[1]), a.Stencil.Gradient)
 		// A stray drop in a wall or a solid can make no room, so it would shrink without end.
@@ -164,7 +162,7 @@ func (a *Averaging) repack(ctx context.Context) (work float64) {
 		a.addOtherFields(host, excesses)
 	}
 	for node, taken := range excesses {
-		excesses[node] = max(0, (a.fills[node]+taken-1)/max(1-taken, leastRoom)-noise)
+		excesses[node] = max(0, a.fills[node]+taken-1-noise) / max(1-taken, leastRoom)
 	}
 	totals := a.gather.Run(ctx)
 	a.Shifting.Longest = totals[1]
