@@ -1,6 +1,7 @@
 package plots
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 	"math"
@@ -150,21 +151,35 @@ func posed(c mpm.Obstacle, t float64) geom.Shape {
 	return func(x geom.Vec) float64 { return c.Shape(pose.Undo(x)) }
 }
 
-// walls draws the domain's edges: heavily in 2D if it is closed, and in 3D only if it is.
+// walls draws the domain's edges: in 2D heavily where a side is solid, and in 3D only those of solid sides.
 func (s *scene) walls() {
-	closed, edges := s.setup.Walls != mpm.Surface{}, mesh.Mesh{}
+	sides := s.setup.Sides
+	surfaces := [3][2]mpm.Surface{{sides.Left, sides.Right}, {sides.Bottom, sides.Top}, {sides.Back, sides.Front}}
+	var solid, other mesh.Mesh
 	for bits := range 1 << s.dim {
-		edges.Vertices = append(edges.Vertices, corner(s.setup.Domain, bits))
+		solid.Vertices = append(solid.Vertices, corner(s.setup.Domain, bits))
 		for a := range s.dim {
+			edges := &other
+			for across := range s.dim {
+				surface := cmp.Or(surfaces[across][bits>>across&1], s.setup.Walls)
+				if across != a && !slices.Contains([]mpm.Surface{{}, mpm.Open(), mpm.Periodic()}, surface) {
+					edges = &solid
+				}
+			}
 			if bits>>a&1 == 1 {
 				edges.Segments = append(edges.Segments, [2]int{bits - 1<<a, bits})
 			}
 		}
 	}
-	switch {
-	case closed && s.dim == 2:
-		s.addMesh(edges, newWires(edges, rgb(0x222222), lineWidth), false)
-	case closed || s.dim == 2:
-		s.addMesh(edges, newWires(edges, grey, 0.4), false)
+	other.Vertices = solid.Vertices
+	faint := solid
+	if s.dim == 2 {
+		faint = other
+	}
+	if len(faint.Segments) > 0 {
+		s.addMesh(faint, newWires(faint, grey, 0.4), false)
+	}
+	if s.dim == 2 && len(solid.Segments) > 0 {
+		s.addMesh(solid, newWires(solid, rgb(0x222222), lineWidth), false)
 	}
 }

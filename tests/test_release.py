@@ -143,7 +143,7 @@ class Release(unittest.TestCase):
             names = {name.removeprefix(self.name + "/") for name in archive.getnames()}
         self.assertLessEqual({"piclab", "install.sh", "README.md", "LICENSE", "docs/install.md", "notebooks/01-tour.ipynb"}, names)
         self.assertNotIn("notebooks/private.ipynb", names)
-        notices = (self.unpacked / "NOTICES.txt").read_text()
+        notices = (self.unpacked / "NOTICES.txt").read_text(encoding="utf-8")
         linked = re.findall(r"\tdep\t(\S+)\t(\S+)", succeed("go", "version", "-m", self.program))
         self.assertGreater(len(linked), 10)
         for module, version in linked + [("Go", self.go["GOVERSION"])]:
