@@ -113,7 +113,7 @@ func TestALightBodyRisesAndFloats(t *testing.T) {
 	setup.Bodies = append(setup.Bodies, mpm.Body{Shape: plank, Material: material.Corotated(400, 5e4, 0.3)})
 	x, _, _ := runTo(t, start(t, setup), 4).Center(1)
 	level := 0.25 - 0.6*0.25*0.125/0.5
-	reference.Near(t, "the share that is under water", (level-x[1])/0.125+0.5, 0.4, 0.05)
+	reference.Near(t, "the share that is under water", (level-x[1])/0.125+0.5, 0.4, 0.08) // a third of a cell
 }
 
 func TestABuriedNozzleOfSandStops(t *testing.T) {

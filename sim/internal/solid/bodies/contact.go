@@ -87,10 +87,11 @@ func (c *contacts) disorder(s side) float64 {
 }
 
 // sinks reports whether the node is inside a body, and some stray particles have come within half a cell of its surface.
-// They have no face for a column to hold, so the node holds them.
+// They have no face for a column to hold, so the node holds them. A film of liquid is not held so, since it could not drain.
 func (c *contacts) sinks(stray, body side) bool {
 	depth := 1.2 * math.Pow(max(0, 2*min(1, body.volume)-1), 1.5) // a fit to the share of a half space
-	return body.volume > 0.4 && !c.Kinds[body.field].Liquid && c.Stencil.Variance*stray.area.Norm()/stray.volume < depth+0.5
+	return body.volume > 0.4 && !c.Kinds[body.field].Liquid && !c.Kinds[stray.field].Liquid &&
+		c.Stencil.Variance*stray.area.Norm()/stray.volume < depth+0.5
 }
 
 // meet adds the patches of two sides at a node. Their normal points from b to a.

@@ -28,7 +28,8 @@ func (a *Averaging) Avoid(solids func() Solids) {
 //     would wear away a hydrostatic gradient, and so drive currents.
 //   - A liquid's particles move down the gradient of the excess e, by (40 γ + 0.1 τ) dx² ∇e. e is how far the
 //     particles' volumes overfill the room that a node has. That evens out their spacing.
-//   - Their volumes shrink by a share (0.1 γ + 0.013 τ) e. The pressure then makes the room that they lack.
+//   - Their volumes shrink by a share (0.1 γ + 0.017 τ) e. The pressure then makes the room that they lack. Implicit
+//     steps are long, and pack the particles faster, so they have 2 γ.
 //
 // An underfull node may be at a free surface, so it has no excess. A regular layout at rest has none either. The rates
 // were found by trial, on pools, dam breaks and nozzles.
@@ -104,7 +105,11 @@ func (a *Averaging) recordCorrections(w step.Sweep) bool {
 		// A stray drop in a wall or a solid can make no room, so it would shrink without end.
 		fill, _ := w.Gather(step.Values(&a.fills), a.Stencil.Weights)
 		shrinks := formula.IfLess(fill, formula.Const(0.5), formula.Const(0), excess.Min(formula.Const(0.5)))
-		change = change.Sub(shrinks.Mul(share(0.1, 0.013, 0.3)))
+		byStrain := 0.1
+		if a.Integrator.Implicit() {
+			byStrain = 2
+		}
+		change = change.Sub(shrinks.Mul(share(byStrain, 0.017, 0.3)))
 		move := formula.Vector(slope).Times(share(40, 0.1, 1)).Scale(-a.Dx)
 		move = move.Times(move.Norm().Pow(-1).Scale(step.LongestShift).Min(formula.Const(1)))
 		a.Write(w.Kernel, step.Of(&a.Shifting.Moves), move)
