@@ -130,7 +130,7 @@ func (a *assembly) checkBlades() error {
 		return fmt.Errorf("a set-up with Blades cannot use %v; use APIC, RPIC or PIC", setup.Scheme)
 	case a.Stencil.Kinked:
 		return fmt.Errorf("a set-up with Blades cannot use the %v kernel; use a quadratic or cubic one", setup.Kernel)
-	case slices.Contains(a.Edges[:], [2]step.Edge{step.Periodic, step.Periodic}):
+	case a.HasPeriodicAxis():
 		return errors.New("a set-up with Blades cannot have periodic sides")
 	case setup.hasTension():
 		return errors.New("a set-up with Blades cannot have surface tension")

@@ -90,7 +90,7 @@ func (a *assembly) checkTension(coefficient float64, meshed bool) error {
 	case !check.Positive(coefficient):
 		return fmt.Errorf("its Tension is %g; a liquid-gas coefficient must be finite and not negative, "+
 			"or the surface would grow without end", coefficient)
-	case slices.Contains(a.Edges[:], [2]step.Edge{step.Periodic, step.Periodic}):
+	case a.HasPeriodicAxis():
 		return errors.New("it has a Tension, which cannot go with periodic sides")
 	case meshed:
 		return errors.New("it has a Tension and a Mesh, whose vertices need not fill the cells; fill the mesh's Shape with particles instead")

@@ -68,7 +68,7 @@ func (a *assembly) addMesh(kind int, b Body) ([]float64, error) {
 	switch err := m.Check(); {
 	case err != nil:
 		return nil, err
-	case slices.Contains(a.Edges[:], [2]step.Edge{step.Periodic, step.Periodic}):
+	case a.HasPeriodicAxis():
 		return nil, errors.New("it has a Mesh, whose elements cannot cross a periodic side; fill the mesh's Shape with particles instead")
 	case len(m.Element(0)) != a.Dim+1 || m.Dim() != a.Dim:
 		return nil, fmt.Errorf("its Mesh is a %v; a body needs triangles in 2D and tetrahedra in 3D, "+

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"piclab/sim/geom"
+	"piclab/sim/internal/numerics/facet"
 	"piclab/sim/internal/solid/constraint"
 )
 
@@ -99,7 +100,7 @@ func (c *contacts) meet(host int, a, b side) {
 	flatA, flatB := c.flatness(a), c.flatness(b)
 	trustA := 1 / (1 + math.Exp(40*(flatB+c.disorder(a)-flatA-c.disorder(b))))
 	between := func(areaA, areaB geom.Vec) geom.Vec {
-		return unit(unit(areaB).Scale(1 - trustA).Sub(unit(areaA).Scale(trustA)))
+		return facet.Unit(facet.Unit(areaB).Scale(1 - trustA).Sub(facet.Unit(areaA).Scale(trustA)))
 	}
 	normal := between(a.area, b.area)
 	if a.volume+b.volume > overlapping || flatA < 0.2 && c.sinks(a, b) || flatB < 0.2 && c.sinks(b, a) {
@@ -120,8 +121,6 @@ func (c *contacts) meet(host int, a, b side) {
 		}
 	}
 }
-
-func unit(v geom.Vec) geom.Vec { return v.Scale(1 / max(v.Norm(), 1e-300)) }
 
 func (c *contacts) addColumn(host, axis int, a, b side, normal geom.Vec) {
 	// D a/V leads from a body's mean place to the node. The two differ by about the node's height over the middle.

@@ -110,7 +110,7 @@ func (s *State) Wrap(x geom.Vec) geom.Vec {
 
 // wrapParticles is Wrap for all of them. Between two sorts they may be a cell beyond a periodic side.
 func (s *State) wrapParticles() {
-	if !slices.Contains(s.Edges[:], [2]Edge{Periodic, Periodic}) {
+	if !s.HasPeriodicAxis() {
 		return
 	}
 	for p, x := 0, s.Core.X(); p < s.Len(); p++ {
@@ -148,4 +148,9 @@ func (s *State) Format(place geom.Vec) string {
 // DomainText is a clause that gives the domain's corners.
 func (s *State) DomainText() string {
 	return "which runs from " + s.Format(s.Domain.Min) + " to " + s.Format(s.Domain.Max)
+}
+
+// HasPeriodicAxis reports whether the domain wraps round along any axis.
+func (s *State) HasPeriodicAxis() bool {
+	return slices.Contains(s.Edges[:], [2]Edge{Periodic, Periodic})
 }
